@@ -1,0 +1,3 @@
+from hdg_exact.cli.main import main
+
+main()

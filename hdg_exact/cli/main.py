@@ -1,0 +1,71 @@
+"""The `hdg-exact` command."""
+
+import io
+import pkgutil
+import sys
+import warnings
+from importlib import import_module
+from typing import Any
+
+import click
+
+from hdg_exact.cli import commands
+from hdg_exact.cli.output import complain, show_warning
+from hdg_exact.errors import HdgError
+from hdg_exact.version import __version__
+
+INTERRUPTED = 130
+
+
+class _Commands(click.Group):
+    """Imports a command's module only when it is needed, and turns errors into exit codes."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted(module.name for module in pkgutil.iter_modules(commands.__path__))
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        command: click.Command = import_module(f"{commands.__name__}.{cmd_name}").command
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            with warnings.catch_warnings():
+                warnings.showwarning = show_warning
+                return super().invoke(ctx)
+        except HdgError as error:
+            complain(error)
+            ctx.exit(error.exit_code)
+        except KeyboardInterrupt:
+            click.echo("Interrupted.", err=True)
+            ctx.exit(INTERRUPTED)
+
+
+@click.group(
+    "hdg-exact",
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, prog_name="hdg-exact")
+def cli() -> None:
+    """Exact answers for hedonic diversity games.
+
+    \b
+    Examples:
+      hdg-exact solve game.json
+      hdg-exact solve game.json --stability individual --maximize welfare
+      hdg-exact solve class.csv --min-size 3 --max-size 5 --minimize deviators
+      hdg-exact check game.json groups.json
+
+    \b
+    Exit codes: 0 answered, 1 a check failed, 2 bad input, 3 stopped by a limit,
+    4 a solver failed, 130 interrupted.
+    """
+
+
+def main() -> None:
+    # A name that the terminal's encoding lacks must not end the run.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    cli()

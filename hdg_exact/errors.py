@@ -1,0 +1,71 @@
+"""The errors that the package raises on purpose, and how they quote users' text."""
+
+import unicodedata
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+_BIDI_CONTROLS = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
+
+
+class HdgError(Exception):
+    """Base of every deliberate error. `exit_code` is what the command line returns."""
+
+    exit_code = 2
+
+
+class InputError(HdgError, ValueError):
+    """A file, game or option cannot be used. The message names the place and the cause."""
+
+
+class TooLargeError(HdgError):
+    """A model or search would pass a stated limit."""
+
+    exit_code = 3
+
+
+class SolverError(HdgError, RuntimeError):
+    """A solver failed, or returned something that the exact check rejected."""
+
+    exit_code = 4
+
+
+@contextmanager
+def place(where: object) -> Iterator[None]:
+    """Prefix any `InputError` raised inside with where it happened."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{printable(str(where))}: {error}") from None
+
+
+def printable(text: str) -> str:
+    """The text with anything that could steer a terminal written as an escape."""
+    if text.isprintable():
+        return text
+    return "".join(
+        ascii(char)[1:-1]
+        if char in _BIDI_CONTROLS or unicodedata.category(char) in ("Cc", "Cs", "Zl", "Zp")
+        else char
+        for char in text
+    )
+
+
+def quoted(thing: object) -> str:
+    """Users' text, shortened and made safe for a message."""
+    if isinstance(thing, list | tuple | dict):
+        return "an object" if isinstance(thing, dict) else "a list"
+    if isinstance(thing, int) and thing.bit_length() > 200:
+        return "a very long number"
+    text = str(thing)
+    text = printable(text if len(text) <= 60 else text[:57] + "...")
+    return f'"{text}"' if isinstance(thing, str) else text
+
+
+def unknown(kind: str, word: object, choices: Iterable[str]) -> InputError:
+    """The error for a word that is not among the choices, suggesting the nearest."""
+    known = list(choices)
+    near = get_close_matches(word[:100].lower(), known, n=1) if isinstance(word, str) else []
+    listed = ", ".join(map(quoted, known[:12])) + (", ..." if len(known) > 12 else "")
+    hint = f"did you mean {quoted(near[0])}?" if near else f"expected one of {listed}"
+    return InputError(f"unknown {kind} {quoted(word)}; {hint}")

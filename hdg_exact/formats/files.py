@@ -1,0 +1,95 @@
+"""The one place where users' files are read and written."""
+
+import codecs
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from hdg_exact.errors import InputError, printable
+from hdg_exact.limits import MAX_FILE_BYTES
+
+PathLike = str | os.PathLike[str]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: PathLike) -> bytes:
+    """The file's content. Callers name the file, with `errors.place`."""
+    chunks: list[bytes] = []
+    try:
+        with Path(path).open("rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            # A pipe has no size, so count while reading too.
+            while max(size, len(chunks) * 2**20) <= MAX_FILE_BYTES:
+                if not (chunk := file.read(2**20)):
+                    return b"".join(chunks)
+                chunks.append(chunk)
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+    raise InputError(
+        f"the file is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB; "
+        'shorten the lists, or merge identical agents with "count"'
+    )
+
+
+def decode(data: bytes, fallback: str | None = None) -> str:
+    """Text from UTF-8, UTF-16 or UTF-32, or else from the fallback encoding if there is one."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and b"\0" in data[:200]:
+        is_little = data[1:200:2].count(0) > data[0:200:2].count(0)
+        encoding = "utf-16-le" if is_little else "utf-16-be"
+    try:
+        return data.decode(encoding).lstrip("\ufeff")
+    except UnicodeDecodeError as error:
+        if fallback and encoding == "utf-8":
+            try:
+                return data.decode(fallback)
+            except UnicodeDecodeError:
+                pass
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(f"line {line}: not {encoding.upper()} text; save it as UTF-8") from None
+
+
+def read_text(path: PathLike, fallback: str | None = None) -> str:
+    return decode(read_bytes(path), fallback)
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[Path]:
+    """A scratch path, with the same suffix, that replaces `path` if the block succeeds."""
+    target = Path(path)
+    try:
+        if target.exists() and not target.is_file() and not target.is_dir():
+            yield target  # a pipe or a device must not be replaced
+            return
+        target = target.resolve()
+        scratch = target.with_name(f".{secrets.token_hex(6)}{target.suffix}")
+        try:
+            yield scratch
+            with scratch.open("r+b") as file:
+                os.fsync(file.fileno())
+            if target.is_file():
+                shutil.copymode(target, scratch)
+            scratch.replace(target)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{printable(str(path))}: cannot be written: {error.strerror}") from None
+
+
+def write_bytes(path: PathLike, data: bytes) -> None:
+    """Write atomically: the file is either whole or as it was."""
+    with replacing(path) as scratch:
+        scratch.write_bytes(data)
+
+
+def write_text(path: PathLike, text: str) -> None:
+    write_bytes(path, text.encode("utf-8", errors="backslashreplace"))

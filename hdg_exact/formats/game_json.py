@@ -1,0 +1,65 @@
+"""The game file, format hdg/1."""
+
+import json
+from typing import Any
+
+from hdg_exact.errors import InputError, quoted, unknown
+from hdg_exact.formats.exact_json import parse_json, require_format
+from hdg_exact.games.game import Entry, Game
+
+FORMAT = "hdg/1"
+_KEYS = ("format", "model", "classes", "agents", "title", "description")
+
+
+def parse_game(text: str) -> Game:
+    return from_document(parse_json(text))
+
+
+def from_document(document: Any) -> Game:
+    """The game in a parsed game file."""
+    if not isinstance(document, dict):
+        raise InputError(f'a game is an object with "format": "{FORMAT}", not {quoted(document)}')
+    if "format" in document:  # first, since a newer format may have other keys
+        require_format(document, "hdg", 1)
+    for key in document:
+        if key not in _KEYS:
+            raise unknown("key", key, _KEYS)
+    require_format(document, "hdg", 1)
+    for key in ("model", "agents"):
+        if key not in document:
+            raise InputError(f'"{key}" is missing')
+    return Game(**{key: value for key, value in document.items() if key != "format"})
+
+
+def to_document(game: Game) -> dict[str, Any]:
+    head = {
+        "format": FORMAT,
+        "title": game.title,
+        "description": game.description,
+        "model": game.model,
+        "classes": list(game.classes) or None,
+        "agents": [_agent(game, entry) for entry in game.entries],
+    }
+    return {key: value for key, value in head.items() if value is not None}
+
+
+def format_game(game: Game) -> str:
+    """The text of a game file, with one agent a line."""
+    document = to_document(game)
+    agents = ",\n".join(f"    {_dumps(agent)}" for agent in document.pop("agents"))
+    head = "".join(f'  "{key}": {_dumps(value)},\n' for key, value in document.items())
+    return f'{{\n{head}  "agents": [\n{agents}\n  ]\n}}\n'
+
+
+def _agent(game: Game, entry: Entry) -> dict[str, object]:
+    agent: dict[str, object] = {"name": entry.name}
+    if game.classes:
+        agent["class"] = game.classes[entry.cls]
+    if entry.count != 1:
+        agent["count"] = entry.count
+    agent[entry.preference.key] = entry.preference.written(game.model)
+    return agent
+
+
+def _dumps(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False)

@@ -1,0 +1,81 @@
+"""A question put to a solver: a game, its rules, and what to optimise."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+
+from hdg_exact.errors import InputError, unknown
+from hdg_exact.games import measures
+from hdg_exact.games.game import Game
+from hdg_exact.games.partitions import Partition
+from hdg_exact.games.rules import Rules
+
+
+@dataclass(frozen=True)
+class Objective:
+    """`sign` is 1 to maximise the measure and −1 to minimise it."""
+
+    name: str
+    phrase: str
+    measure: Callable[[Game, Partition], Fraction]
+    sign: int = 1
+
+
+WELFARE = Objective("max-welfare", "highest welfare", measures.mean_utility)
+LOW_WELFARE = Objective("min-welfare", "lowest welfare", measures.mean_utility, sign=-1)
+EGALITARIAN = Objective("max-egalitarian", "highest least utility", measures.least_utility)
+DIVERSITY = Objective("max-diversity", "highest diversity", measures.mean_diversity)
+# Welfare breaks ties among the partitions with the fewest deviators.
+DEVIATORS = Objective("min-deviators", "fewest people who would move", measures.mean_utility)
+
+MAXIMIZE = {"welfare": WELFARE, "egalitarian": EGALITARIAN, "diversity": DIVERSITY}
+MINIMIZE = {"welfare": LOW_WELFARE, "deviators": DEVIATORS}
+OBJECTIVES = {objective.name: objective for objective in (*MAXIMIZE.values(), *MINIMIZE.values())}
+
+
+@dataclass(frozen=True)
+class Question:
+    """`tolerated` is how many agents may have a move; it is 0 except when minimising deviators."""
+
+    game: Game
+    rules: Rules
+    objective: Objective | None = None
+    tolerated: int = 0
+
+    @classmethod
+    def of(
+        cls,
+        game: Game,
+        stability: str = "nash",
+        maximize: str | None = None,
+        minimize: str | None = None,
+        min_size: int | None = None,
+        max_size: int | None = None,
+    ) -> "Question":
+        """The question that a user's options stand for."""
+        if not isinstance(game, Game):
+            raise InputError("expected a Game; read a file with load() first")
+        rules = Rules.of(stability, min_size, max_size)
+        rules.require_room_for(game.n)
+        if maximize is not None and minimize is not None:
+            raise InputError("give either maximize or minimize, not both")
+        word, known = (maximize, MAXIMIZE) if minimize is None else (minimize, MINIMIZE)
+        if word is not None and word not in known:
+            raise unknown("objective", word, known)
+        objective = None if word is None else known[word]
+        if objective == DIVERSITY:
+            measures.require_classes(game)
+        if objective == DEVIATORS and rules.notion.blocking:
+            raise InputError(f'deviators are not defined for "{rules.notion.name}" stability')
+        return cls(game, rules, objective)
+
+    @property
+    def is_rational(self) -> bool:
+        """Whether every answer leaves each agent at least as well off as alone."""
+        return self.rules.implies_rationality and not self.tolerated
+
+    def score(self, partition: Partition) -> Fraction:
+        """The objective, signed so that higher is better; 0 without one."""
+        if self.objective is None:
+            return Fraction(0)
+        return self.objective.sign * self.objective.measure(self.game, partition)

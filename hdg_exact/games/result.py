@@ -1,0 +1,47 @@
+"""The answer to a question."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from importlib import import_module
+from typing import Literal
+
+from hdg_exact.games.game import Game
+from hdg_exact.games.partitions import NamedPartition
+
+Status = Literal["found", "optimal", "none", "unknown"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """An answer whose partition, if it has one, has passed the exact checker.
+
+    `value` is the partition's score on the `objective`, and `bound` a proven limit on the score of
+    every stable partition: an upper one when maximising, a lower one when minimising. When
+    minimising deviators, `deviators` names them and `deviators_bound` is the fewest possible;
+    `value` and `bound` are then about welfare among partitions with no more deviators.
+    """
+
+    status: Status
+    partition: NamedPartition | None = None
+    welfare: Fraction | None = None
+    bound: Fraction | None = None
+    method: str
+    seconds: float = field(compare=False)
+    stability: str
+    objective: str | None = None
+    value: Fraction | None = None
+    min_size: int | None = None
+    max_size: int | None = None
+    deviators: tuple[str, ...] | None = None
+    deviators_bound: int | None = None
+    message: str | None = None
+    game: Game = field(repr=False, compare=False)
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether the question was answered in full."""
+        return self.status in ("optimal", "none") or (self.status == "found" and not self.objective)
+
+    def _repr_html_(self) -> str:
+        # Jupyter looks for this method. The import is late because reports sit above games.
+        return str(import_module("hdg_exact.reports.notebook").result_table(self))

@@ -1,0 +1,128 @@
+"""The shapes that can be filled with agents who each reach a given utility."""
+
+from bisect import bisect_left, bisect_right
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from itertools import count
+
+from hdg_exact.games.game import AgentType, Game
+from hdg_exact.games.utility import PeakUtility
+from hdg_exact.games.values import Shape, Value, lowest_terms, position
+
+# (type, how many of its agents, the utility they need or None for any)
+Demand = tuple[AgentType, int, Fraction | None]
+
+
+class Supply:
+    """For each class and value, how many agents reach (or, if `strict`, exceed) their demand."""
+
+    def __init__(self, game: Game, demands: Iterable[Demand], strict: bool = False) -> None:
+        self.game, self.strict = game, strict
+        classes = range(len(game.class_sizes))
+        self.unlisted = [0 for _ in classes]
+        self.listed: list[Counter[Value]] = [Counter() for _ in classes]
+        self._starts: list[list[Fraction]] = [[] for _ in classes]
+        self._ends: list[list[Fraction]] = [[] for _ in classes]
+        for kind, agents, needed in demands:
+            self._add(kind, agents, needed)
+        for ends in (*self._starts, *self._ends):
+            ends.sort()
+
+    def _add(self, kind: AgentType, agents: int, needed: Fraction | None) -> None:
+        utility = kind.utility
+        if needed is None:
+            self.unlisted[kind.cls] += agents
+        elif isinstance(utility, PeakUtility):
+            start, end = utility.interval(needed)
+            if start < end or (start == end and not self.strict):
+                self._starts[kind.cls] += [start] * agents
+                self._ends[kind.cls] += [end] * agents
+        else:
+            lowest = (bisect_right if self.strict else bisect_left)(utility.levels, needed)
+            takes_unlisted = utility.default_rank >= lowest
+            self.unlisted[kind.cls] += agents * takes_unlisted
+            listed, change = self.listed[kind.cls], -agents if takes_unlisted else agents
+            for value, rank in utility.rank.items():
+                if (rank >= lowest) != takes_unlisted:
+                    listed[value] += change
+
+    def of(self, cls: int, value: Value) -> int:
+        agents = self.unlisted[cls] + self.listed[cls].get(value, 0)
+        if starts := self._starts[cls]:
+            at, ends = position(value), self._ends[cls]
+            if self.strict:
+                return agents + bisect_left(starts, at) - bisect_right(ends, at)
+            return agents + bisect_right(starts, at) - bisect_left(ends, at)
+        return agents
+
+    def fills(self, shape: Shape) -> bool:
+        value = self.game.value
+        return all(self.of(c, value(c, shape)) >= need for c, need in enumerate(shape) if need)
+
+    def counts(self, cls: int, size: int) -> list[int]:
+        """In a k-HDG: how many of the class, 0 included, a coalition of this size can hold."""
+        own = self.game.class_sizes[cls]
+        return [
+            j
+            for j in range(max(0, size - self.game.n + own), min(size, own) + 1)
+            if j == 0 or self.of(cls, lowest_terms((j, size - j))) >= j
+        ]
+
+    def shapes(self, sizes: range) -> Iterator[Shape]:
+        """Every shape of these sizes that can be filled, once."""
+        classes = range(len(self.unlisted))
+        if self.game.model == "k-hdg":
+            for size in sizes:
+                yield from compositions(size, [self.counts(cls, size) for cls in classes])
+            return
+        # A value that nobody lists can hold only the agents who take unlisted values.
+        box = [self.unlisted[cls] + len(self._starts[cls]) for cls in classes]
+        for value in sorted({value for listed in self.listed for value in listed}):
+            for shape in self._shapes_with(value, sizes):
+                if any(map(int.__gt__, shape, box)) and self.fills(shape):
+                    yield shape
+        choices = [range(side + 1) for side in box]
+        for size in range(sizes.start, min(sizes.stop, sum(box) + 1)):
+            yield from filter(self.fills, compositions(size, choices))
+
+    def _shapes_with(self, value: Value, sizes: range) -> Iterator[Shape]:
+        for times in [1] if self.game.model == "anonymous" else count(1):
+            shape = tuple(times * part for part in value)
+            if sum(shape) >= sizes.stop or any(map(int.__gt__, shape, self.game.class_sizes)):
+                return
+            if sum(shape) in sizes:
+                yield shape
+
+
+def compositions(total: int, choices: Sequence[Sequence[int]]) -> Iterator[Shape]:
+    """Every way to take one number from each rising list so that they add up to the total."""
+    if len(choices) == 1:
+        yield from [(total,)] if total in choices[0] else []
+        return
+    # Bit s of sums[c] says that the lists from c on can add up to s, so no branch is wasted.
+    sums = [1]
+    for options in reversed(choices):
+        sums.append(_shifted_union(sums[-1], options))
+    sums.reverse()
+    stack: list[tuple[Shape, int]] = [((), total)]
+    while stack:
+        start, left = stack.pop()
+        depth = len(start)
+        if depth == len(choices):
+            yield start
+            continue
+        options, rest = choices[depth], sums[depth + 1]
+        fitting = options[
+            bisect_left(options, left - rest.bit_length() + 1) : bisect_right(options, left)
+        ]
+        stack += [((*start, j), left - j) for j in reversed(fitting) if rest >> (left - j) & 1]
+
+
+def _shifted_union(bits: int, shifts: Sequence[int]) -> int:
+    if isinstance(shifts, range) and bits & (bits + 1) == 0 and shifts.start == 0:
+        return (1 << (bits.bit_length() + len(shifts) - 1)) - 1
+    union = 0
+    for shift in shifts:
+        union |= bits << shift
+    return union

@@ -1,0 +1,12 @@
+"""The stated limits, set well above real use. `docs/limits.md` lists them for users."""
+
+MAX_FILE_BYTES = 256 * 2**20
+MAX_NESTING = 32
+MAX_AGENTS = 1_000_000
+MAX_CLASSES = 1_000
+MAX_TUPLE_CLASSES = 100
+MAX_DIGITS = 200  # of a number as written, and the size of its exponent
+
+MAX_SHAPES = 200_000
+MAX_MODEL_TERMS = 20_000_000  # occurrences of variables in constraints
+MAX_BRUTE_AGENTS = 15

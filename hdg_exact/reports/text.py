@@ -1,0 +1,126 @@
+"""Results and deviations in words."""
+
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from fractions import Fraction
+
+from hdg_exact.errors import printable
+from hdg_exact.games.game import Game
+from hdg_exact.games.question import DEVIATORS, LOW_WELFARE, OBJECTIVES, WELFARE
+from hdg_exact.games.result import Result
+from hdg_exact.games.rules import NOTIONS
+from hdg_exact.games.stability import BlockingCoalition, Deviation
+from hdg_exact.games.values import Shape, format_value, with_member
+
+
+def number(value: Fraction) -> str:
+    """The fraction if it is short enough to read, with its decimal."""
+    if value.denominator == 1:
+        return str(value)
+    decimal = f"{Decimal(value.numerator) / value.denominator:.6g}"
+    return f"{value} ({decimal})" if value.denominator < 10**6 else f"about {decimal}"
+
+
+def plural(count: int, noun: str, nouns: str | None = None) -> str:
+    return f"{count:,} {noun if count == 1 else nouns or noun + 's'}"
+
+
+def listing(names: Iterable[str], most: int | None = None) -> str:
+    shown = list(names)
+    rest = f" and {len(shown) - most} more" if most and len(shown) > most else ""
+    return ", ".join(map(printable, shown[:most])) + rest
+
+
+def mix(game: Game, shape: Shape) -> str:
+    """A shape in words, such as "2 french + 1 spanish"."""
+    if not game.classes:
+        return plural(shape[0], "agent")
+    parts = zip(shape, game.classes, strict=True)
+    return " + ".join(f"{count} {printable(name)}" for count, name in parts if count)
+
+
+def seen_as(game: Game, cls: int, shape: Shape) -> str:
+    """What an agent of the class sees in a shape, such as "french share 2/3"."""
+    value = format_value(game.value(cls, shape), game.model)
+    if game.model in ("hdg", "k-hdg"):
+        return f"{printable(game.classes[0 if game.model == 'hdg' else cls])} share {value}"
+    return f"{'size' if game.model == 'anonymous' else 'mix'} {value}"
+
+
+def describe_groups(game: Game, partition: Sequence[Sequence[str]]) -> list[str]:
+    mixes = [mix(game, game.shape(game.index[name] for name in group)) for group in partition]
+    width, digits = min(40, max(map(len, mixes))), len(str(len(partition)))
+    return [
+        f"  {index:>{digits}}. {text:<{width}}  {listing(group)}"
+        for index, (text, group) in enumerate(zip(mixes, partition, strict=True), start=1)
+    ]
+
+
+def describe_deviation(game: Game, deviation: Deviation | BlockingCoalition) -> str:
+    if isinstance(deviation, BlockingCoalition):
+        shape = game.shape(game.index[name] for name in deviation.members)
+        changes = list(zip(deviation.members, deviation.before, deviation.after, strict=True))
+        gaining = [name for name, before, after in changes if after > before]
+        who = "all gain" if len(gaining) == len(changes) else f"{listing(gaining, 6)} would gain"
+        return f"{listing(deviation.members, 12)} would form a group ({mix(game, shape)}): {who}."
+    cls = game.class_of[game.index[deviation.agent]]
+    source = game.shape(game.index[name] for name in deviation.source)
+    target = with_member(game.shape(game.index[name] for name in deviation.target), cls)
+    action = f"join {listing(deviation.target, 6)}" if deviation.target else "rather be alone"
+    return (
+        f"{printable(deviation.agent)} would {action}: {seen_as(game, cls, target)} is worth "
+        f"{number(deviation.after)}, against {number(deviation.before)} for "
+        f"{seen_as(game, cls, source)} now."
+    )
+
+
+def headline(result: Result) -> str:
+    """The answer, in one sentence."""
+    stable = f"{NOTIONS[result.stability].adjective} partition{_limits(result)}"
+    a_stable = f"{'an' if stable[0] in 'aeiou' else 'a'} {stable}"
+    if result.status == "none":
+        return f"No {stable} exists."
+    if result.status == "unknown":
+        return f"Undecided: the search stopped before finding {a_stable} or ruling one out."
+    if result.deviators:
+        people = plural(len(result.deviators), "person", "people")
+        if result.deviators_bound == len(result.deviators):
+            return f"No {stable} exists; in this one only {people} would move, the fewest possible."
+        return f"In this partition {people} would move; the search stopped before ruling out fewer."
+    if result.objective is None:
+        return f"{a_stable[0].upper()}{a_stable[1:]} exists."
+    objective = OBJECTIVES[result.objective]
+    best = (WELFARE if objective == DEVIATORS else objective).phrase
+    if result.status == "optimal":
+        return f"This is {a_stable} with the {best}."
+    return f"This is {a_stable}; the search stopped before proving that it has the {best}."
+
+
+def describe_result(result: Result) -> str:
+    """The answer, then each group with its mix and members, then the figures."""
+    lines = [headline(result)]
+    if result.partition is not None and result.welfare is not None:
+        lines += ["", *describe_groups(result.game, result.partition), ""]
+        if result.deviators:
+            lines.append(f"Would move: {listing(result.deviators)}")
+            if result.deviators_bound != len(result.deviators):
+                lines.append(f"Fewest possible: at least {result.deviators_bound}")
+        lines.append(f"Welfare: {number(result.welfare)}")
+    objective = OBJECTIVES.get(result.objective or "")
+    if objective and result.value is not None and objective.measure != WELFARE.measure:
+        lines.append(f"{objective.phrase.split(' ', 1)[1].capitalize()}: {number(result.value)}")
+    if result.bound is not None and result.status != "optimal":
+        side = "at least" if objective == LOW_WELFARE else "at most"
+        lines.append(f"Bound: {side} {number(result.bound)}")
+    if result.message:
+        lines.append(f"Note: {printable(result.message)}")
+    lines.append(f"Method: {result.method}, {result.seconds:.2f} s")
+    return "\n".join(lines)
+
+
+def _limits(result: Result) -> str:
+    if result.min_size and result.max_size:
+        return f" into groups of {result.min_size} to {result.max_size}"
+    if result.min_size:
+        return f" into groups of at least {result.min_size}"
+    return f" into groups of at most {result.max_size}" if result.max_size else ""
