@@ -1,0 +1,86 @@
+import os
+import random
+import sys
+import time
+from itertools import combinations, product
+
+import pytest
+
+from hdg_exact.backends.drat import check_refutation, dimacs, refute
+from hdg_exact.errors import SolverError
+
+
+def pigeons(count, holes):
+    seat = [[bird * holes + hole + 1 for hole in range(holes)] for bird in range(count)]
+    apart = [[-a[h], -b[h]] for a, b in combinations(seat, 2) for h in range(holes)]
+    return seat + apart
+
+
+def is_valid(clauses, proof):
+    return check_refutation(clauses, proof, "dratify").valid
+
+
+def test_exactly_the_formulas_without_a_model_are_refuted():
+    refuted = 0
+    for seed in range(150):
+        rng = random.Random(seed)
+        clauses = [
+            [rng.choice([-1, 1]) * rng.randint(1, 6) for _ in range(rng.choice([1, 2, 3, 3, 3]))]
+            for _ in range(rng.randint(0, 30))
+        ]
+        has_model = any(
+            all(any(signs[abs(lit) - 1] * lit > 0 for lit in clause) for clause in clauses)
+            for signs in product([-1, 1], repeat=6)
+        )
+        proof = refute(clauses)
+        assert (proof is None) == has_model
+        assert is_valid(clauses, proof or "0\n") != has_model
+        refuted += not has_model
+    assert 30 < refuted < 120
+
+
+@pytest.mark.parametrize("clauses", [[[]], [[1], [-1]], pigeons(6, 5), pigeons(9, 8)])
+def test_a_proof_ends_with_the_empty_clause_and_checks(clauses):
+    proof = refute(clauses)
+    assert proof.splitlines().index("0") == len(proof.splitlines()) - 1
+    assert is_valid(clauses, proof)
+
+
+def test_truncated_foreign_and_garbled_proofs_are_rejected():
+    clauses = pigeons(6, 5)
+    proof = refute(clauses)
+    steps = proof.splitlines(keepends=True)
+    assert not is_valid(clauses, "".join(steps[: len(steps) // 3]))
+    assert not is_valid(clauses, "".join(steps[: len(steps) // 3]) + "0\n")
+    assert not is_valid(clauses, refute(pigeons(5, 4)))
+    assert not is_valid(clauses[1:], proof)
+    for garbled in ("", "0\n", "1 2", "hello 0\n", "99999999999999 0\n0\n"):
+        assert not is_valid(clauses, garbled)
+
+
+def test_a_deadline_is_neither_a_proof_nor_a_model():
+    with pytest.raises(TimeoutError):
+        refute(pigeons(14, 13), deadline=time.monotonic() + 0.05)
+
+
+def test_dimacs():
+    assert dimacs([[1, -3], []]) == "p cnf 3 2\n1 -3 0\n0\n"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the stand-in is a shell script")
+@pytest.mark.parametrize(
+    ("says", "valid"), [("s VERIFIED", True), ("s NOT VERIFIED", False), ("c crashed", False)]
+)
+def test_drat_trim_on_the_path_gives_the_verdict(tmp_path, monkeypatch, says, valid):
+    program = tmp_path / "drat-trim"
+    program.write_text(f'#!/bin/sh\ngrep -q "p cnf 1 2" "$1" && printf "c x\\n\\r{says}\\n"\n')
+    program.chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
+    verdict = check_refutation([[1], [-1]], "0\n")
+    assert (verdict.valid, verdict.checker) == (valid, "drat-trim")
+
+
+def test_a_missing_drat_trim_is_an_error(tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with pytest.raises(SolverError, match="drat-trim cannot be run"):
+        check_refutation([[1], [-1]], "0\n", "drat-trim")
