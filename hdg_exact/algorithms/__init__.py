@@ -1,0 +1,1 @@
+"""The polynomial and XP algorithms, and better-response dynamics."""

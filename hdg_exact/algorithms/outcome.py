@@ -1,0 +1,76 @@
+"""How an algorithm's partition becomes a `Result`, and how it refuses a game."""
+
+from time import perf_counter
+
+from hdg_exact.errors import InputError, SolverError, quoted
+from hdg_exact.games.game import Game
+from hdg_exact.games.measures import mean_utility
+from hdg_exact.games.partitions import Partition, is_partition, named
+from hdg_exact.games.result import Result
+from hdg_exact.games.rules import Rules
+from hdg_exact.games.stability import holds
+from hdg_exact.games.values import ModelName
+
+
+def outcome(
+    game: Game,
+    partition: Partition | None,
+    *,
+    stability: str,
+    method: str,
+    started: float,
+    message: str | None = None,
+) -> Result:
+    """Status "found" once the partition passes the exact checker, or "none" for `None`.
+
+    Pass `None` only when it is proven that no stable partition exists. `started` is the
+    `time.perf_counter()` at which the work began.
+    """
+    rules = Rules.of(stability)
+    if partition is not None and not (
+        is_partition(game, partition) and holds(game, partition, rules)
+    ):
+        raise SolverError(
+            f"{method} returned something that is not a partition, or not "
+            f"{rules.notion.adjective}; please report this with the game"
+        )
+    return Result(
+        status="none" if partition is None else "found",
+        partition=None if partition is None else named(game, partition),
+        welfare=None if partition is None else mean_utility(game, partition),
+        method=method,
+        seconds=perf_counter() - started,
+        stability=rules.notion.name,
+        message=message,
+        game=game,
+    )
+
+
+def undecided(game: Game, *, stability: str, method: str, started: float, message: str) -> Result:
+    """Status "unknown", for an algorithm that a limit stopped. The message says which."""
+    return Result(
+        status="unknown",
+        method=method,
+        seconds=perf_counter() - started,
+        stability=Rules.of(stability).notion.name,
+        message=message,
+        game=game,
+    )
+
+
+def require_game(game: object) -> None:
+    if not isinstance(game, Game):
+        raise InputError("expected a Game; read a file with load() first")
+
+
+def require_model(game: Game, algorithm: str, *models: ModelName) -> None:
+    """Refuse a game of any other model."""
+    require_game(game)
+    if game.model not in models:
+        wanted = " or ".join(map(quoted, models))
+        raise InputError(f"{algorithm} needs the model {wanted}, not {quoted(game.model)}")
+
+
+def outside_domain(game: Game, agent: int, algorithm: str, needs: str, but: str) -> InputError:
+    """The error that says which agent breaks which condition."""
+    return InputError(f"agent {quoted(game.names[agent])}: {algorithm} needs {needs}, but {but}")

@@ -1,0 +1,75 @@
+"""The workers of a Dask scheduler, which itself runs a dead worker's tasks again."""
+
+import warnings
+from collections.abc import Callable
+from concurrent.futures import CancelledError
+from time import monotonic
+from typing import Any
+
+from hdg_exact.errors import InputError, SolverError, quoted
+
+CONNECT_SECONDS = 10
+RECOUNT_SECONDS = 5
+
+
+class ClusterPool:
+    def __init__(self, address: str) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise InputError('a scheduler needs Dask: pip install "hdg-exact[cluster]"') from None
+        # Given no address, Dask would start a cluster of its own.
+        if not isinstance(address, str) or not address.strip():
+            raise InputError('the scheduler must be an address like "tcp://HOST:8786"')
+        try:
+            self._client = distributed.Client(
+                address, timeout=CONNECT_SECONDS, set_as_default=False
+            )
+        except (OSError, ValueError, TypeError) as error:
+            raise InputError(f"cannot use the Dask scheduler {quoted(address)}: {error}") from None
+        self._killed = distributed.KilledWorker
+        self._threads, self._counted = self._count_threads(), monotonic()
+        if not self._threads:
+            warnings.warn("the Dask scheduler has no workers yet; waiting for one", stacklevel=3)
+
+    def capacity(self) -> int:
+        # Workers come and go during a run.
+        if monotonic() - self._counted > RECOUNT_SECONDS:
+            self._threads, self._counted = self._count_threads(), monotonic()
+        return max(1, self._threads)
+
+    def submit(self, function: Callable[[Any], Any], task: object) -> Any:
+        self._require_connection()
+        return self._client.submit(_Call(function, task), pure=False)
+
+    def result(self, future: Any) -> Any:
+        try:
+            return future.result()
+        except self._killed:
+            raise SolverError("Dask workers kept dying on the same task") from None
+        except CancelledError:
+            raise SolverError("the Dask scheduler was lost, or cancelled a task") from None
+
+    def close(self) -> None:
+        self._client.close()
+
+    def _count_threads(self) -> int:
+        self._require_connection()
+        try:
+            return sum(self._client.nthreads().values())
+        except OSError:
+            raise SolverError("the Dask scheduler was lost") from None
+
+    def _require_connection(self) -> None:
+        if self._client.status != "running":
+            raise SolverError("the Dask scheduler was lost")
+
+
+class _Call:
+    """Hides the task from Dask, which would search it for futures and rebuild its containers."""
+
+    def __init__(self, function: Callable[[Any], Any], task: object) -> None:
+        self.function, self.task = function, task
+
+    def __call__(self) -> Any:
+        return self.function(self.task)
