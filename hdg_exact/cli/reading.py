@@ -1,8 +1,10 @@
 """How commands read a GAME argument."""
 
 from collections.abc import Callable
-from functools import wraps
+from functools import partial, wraps
 from typing import Any
+
+import click
 
 from hdg_exact.formats.loading import load
 from hdg_exact.games.game import Game
@@ -10,11 +12,48 @@ from hdg_exact.games.game import Game
 Reader = Callable[[str], Game]
 
 
+def _split(_context: click.Context, _option: click.Parameter, text: str | None) -> list[str] | None:
+    return None if text is None else text.split(",")
+
+
+def _column(what: str) -> dict[str, Any]:
+    return {"metavar": "TEXT", "help": f"Roster: the heading, or part of it, over {what}."}
+
+
+# By the keyword of `load` that each option sets.
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "share_of": {
+        "metavar": "CLASS",
+        "help": "Roster: the class whose share everyone means.  [default: each her own]",
+    },
+    "classes": {
+        "metavar": "A,B,...",
+        "callback": _split,
+        "help": "Roster: all the classes, so that none is taken for a misspelling.",
+    },
+    "name_column": {**_column("the names; repeat to join columns"), "multiple": True},
+    "class_column": _column("the classes"),
+    "peak_column": _column("the ideal shares"),
+    "ranking_column": _column("the rankings"),
+    "approves_column": _column("the approved shares"),
+    "percent": {"is_flag": True, "help": "Roster: bare numbers such as 50 are percentages."},
+    "sheet": {"metavar": "NAME", "help": "Roster: the sheet of a workbook."},
+    "charset": {"metavar": "NAME", "help": "Roster: the code page, if not Unicode or Western."},
+    "voters": {
+        "metavar": "FILE",
+        "help": "PrefLib: the table of voters' classes.  [default: the .dat file beside it]",
+    },
+}
+
+
 def reads_games(command: Callable[..., None]) -> Callable[..., None]:
     """Add the options that say how to read a game, and pass the command a `read` function."""
 
     @wraps(command)
     def with_reader(**options: Any) -> None:
-        command(read=load, **options)
+        keywords = {keyword: options.pop(f"read_{keyword}") for keyword in _OPTIONS}
+        command(read=partial(load, **keywords), **options)
 
+    for keyword, settings in reversed(_OPTIONS.items()):
+        click.option(f"--{keyword.replace('_', '-')}", f"read_{keyword}", **settings)(with_reader)
     return with_reader

@@ -4,11 +4,11 @@ import codecs
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from hdg_exact.errors import InputError, printable
+from hdg_exact.errors import InputError, place, printable
 from hdg_exact.limits import MAX_FILE_BYTES
 
 PathLike = str | os.PathLike[str]
@@ -60,6 +60,32 @@ def decode(data: bytes, fallback: str | None = None) -> str:
 
 def read_text(path: PathLike, fallback: str | None = None) -> str:
     return decode(read_bytes(path), fallback)
+
+
+def suffix_of(path: PathLike) -> str:
+    return Path(path).suffix.lower()
+
+
+def check_output(
+    path: PathLike, suffixes: Sequence[str], inputs: Iterable[PathLike | None] = ()
+) -> None:
+    """Refuse early a path that cannot be written, or that is one of the files being read."""
+    target = Path(path)
+    with place(path):
+        if suffix_of(path) not in suffixes:
+            raise InputError(f"the name must end in {', '.join(suffixes[:-1])} or {suffixes[-1]}")
+        try:
+            if not target.parent.is_dir():
+                raise InputError(f"the folder {printable(str(target.parent))} does not exist")
+            if target.is_dir():
+                raise InputError("cannot be written: it is a folder")
+            if not os.access(target.resolve().parent, os.W_OK):
+                raise InputError("cannot be written: its folder is read-only")
+            read = [Path(source) for source in inputs if source is not None]
+            if target.exists() and any(p.exists() and p.samefile(target) for p in read):
+                raise InputError("this file is being read and would be lost; choose another name")
+        except OSError as error:
+            raise InputError(f"cannot be written: {error.strerror}") from None
 
 
 @contextmanager

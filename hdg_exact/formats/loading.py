@@ -1,36 +1,154 @@
 """Games and partitions from and to files of any supported kind."""
 
+import json
 import warnings
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Literal, Unpack
 
-from hdg_exact.errors import place
-from hdg_exact.formats.files import PathLike, read_text, write_text
+from hdg_exact.errors import InputError, place, quoted
+from hdg_exact.formats.files import (
+    PathLike,
+    check_output,
+    decode,
+    read_bytes,
+    replacing,
+    suffix_of,
+    write_bytes,
+    write_text,
+)
 from hdg_exact.formats.game_json import format_game, parse_game
-from hdg_exact.formats.result_json import parse_partition
+from hdg_exact.formats.groups import format_groups, parse_groups
+from hdg_exact.formats.options import ReadKeywords, ReadOptions
+from hdg_exact.formats.preflib.profile import PREFLIB_SUFFIXES
+from hdg_exact.formats.preflib.reading import parse_preflib
+from hdg_exact.formats.preflib.voters import voters_path
+from hdg_exact.formats.preflib.writing import format_preflib
+from hdg_exact.formats.result_json import parse_partition, to_reply
+from hdg_exact.formats.rosters.reading import notes_of, parse_roster
+from hdg_exact.formats.rosters.writing import format_roster
+from hdg_exact.formats.tables.storage import (
+    OLD_OFFICE_MARK,
+    TABLE_SUFFIXES,
+    ZIP_MARK,
+)
 from hdg_exact.games.game import Game
 from hdg_exact.games.partitions import NamedPartition, indexed
+from hdg_exact.games.result import Result
 from hdg_exact.games.slips import slips
+
+GROUPS_SUFFIXES = (*TABLE_SUFFIXES, ".json")
+GAME_SUFFIXES = (".json", *TABLE_SUFFIXES, *PREFLIB_SUFFIXES)
 
 
 class InputWarning(UserWarning):
-    """A file was read, but something in it may not be what its author meant."""
+    """A file was read or written, but something in it may not be what its author meant."""
 
 
-def load(path: PathLike) -> Game:
-    """Read a game. Anything doubtful in it is reported as an `InputWarning`."""
+def load(path: PathLike, **keywords: Unpack[ReadKeywords]) -> Game:
+    """Read a game file, a roster (CSV, TSV, xlsx) or a PrefLib file.
+
+    Whatever was assumed or looks doubtful is reported as an `InputWarning`. The keywords apply to
+    rosters and PrefLib files:
+
+    share_of: the class whose share everyone means. Without it each means her own class's.
+    classes: all the classes, so that none is taken for a misspelling.
+    name_column, class_column, peak_column, ranking_column, approves_column: a heading, or a part
+        of one. Several name columns are joined.
+    percent: bare numbers, such as 50, are percentages.
+    sheet: the sheet of a workbook.
+    charset: the code page of a text file that is not Unicode.
+    voters: the table of a PrefLib file's voters, if it is not the .dat file beside it.
+    """
+    options = ReadOptions(**keywords)
+    notes: list[str] = []
     with place(path):
-        game = parse_game(read_text(path))
-    for slip in slips(game):
-        warnings.warn(f"{path}: {slip}", InputWarning, stacklevel=2)
+        data = read_bytes(path)
+        kind = _kind(path, data)
+        if kind == "table":
+            game: Game = parse_roster(data, options)
+        elif kind == "preflib":
+            game = parse_preflib(data, path, options, notes)
+        else:
+            game = parse_game(decode(data))
+            if options.share_of and (game.model, *game.classes[:1]) != ("hdg", options.share_of):
+                notes.append("--share-of has no effect: a game file says what its values mean")
+    _warn(path, [*notes, *notes_of(game), *slips(game)])
     return game
 
 
 def save(game: Game, path: PathLike) -> None:
-    """Write a game, atomically."""
-    write_text(path, format_game(game))
+    """Write a game atomically, as a roster or a PrefLib file if the suffix says so, or as JSON.
+
+    A PrefLib file's voters go in a .dat file beside it. Whatever the format cannot keep is reported
+    as an `InputWarning`, and a game that it cannot hold is refused.
+    """
+    suffix = suffix_of(path)
+    notes: list[str] = []
+    if suffix in TABLE_SUFFIXES:
+        with place(path):
+            data = format_roster(game, suffix, notes)
+        write_bytes(path, data)
+    elif suffix in PREFLIB_SUFFIXES:
+        with place(path):
+            text, voters = format_preflib(game, Path(path), notes)
+        with replacing(path) as scratch:  # neither file is replaced unless both can be written
+            write_text(scratch, text)
+            write_bytes(voters_path(path), voters)
+    else:
+        write_text(path, format_game(game))
+    _warn(path, notes)
+
+
+def files_of(path: PathLike) -> list[PathLike]:
+    """The files that hold the game at this path."""
+    return [path, voters_path(path)] if suffix_of(path) in PREFLIB_SUFFIXES else [path]
 
 
 def load_partition(game: Game, path: PathLike) -> NamedPartition:
-    """Read a partition of the game's agents."""
+    """Read a groups file, a saved reply of `solve`, or a JSON list of lists of names."""
     with place(path):
-        groups = indexed(game, parse_partition(read_text(path)))
+        data = read_bytes(path)
+        is_table = _kind(path, data) == "table"
+        written = parse_groups(game, data) if is_table else parse_partition(decode(data))
+        groups = indexed(game, written)
     return tuple(tuple(game.names[agent] for agent in group) for group in groups)
+
+
+def check_groups_path(path: PathLike, *, source: PathLike | None = None) -> None:
+    """Refuse, before a long solve, a path that `save_groups` would refuse after it."""
+    check_output(path, GROUPS_SUFFIXES, [source])
+
+
+def save_groups(result: Result, path: PathLike, *, source: PathLike | None = None) -> None:
+    """Write a result's groups as .csv, .tsv or .xlsx, or the whole reply as .json.
+
+    A game that was loaded from a roster keeps that roster's other columns. `source` is the game's
+    file, which the reply names and which is never overwritten.
+    """
+    check_groups_path(path, source=source)
+    if suffix_of(path) == ".json":
+        reply = to_reply(result, None if source is None else str(source))
+        write_text(path, json.dumps(reply, ensure_ascii=False) + "\n")
+        return
+    with place(path):
+        if result.partition is None:
+            raise InputError(f"there are no groups to write: the status is {quoted(result.status)}")
+        data = format_groups(result.game, result.partition, suffix_of(path))
+    write_bytes(path, data)
+
+
+def _kind(path: PathLike, data: bytes) -> Literal["json", "table", "preflib"]:
+    """By the suffix, or by the content where a pipe or a .txt file has no telling one."""
+    suffix = suffix_of(path)
+    if suffix in TABLE_SUFFIXES or data.startswith((ZIP_MARK, OLD_OFFICE_MARK)):
+        return "table"
+    start = data[:1000].lstrip(b"\xef\xbb\xbf\xfe\xff\0 \t\r\n")
+    if suffix in PREFLIB_SUFFIXES or start.startswith(b"# FILE NAME:"):
+        return "preflib"
+    return "json" if suffix == ".json" or start[:1] in b"{[" else "table"
+
+
+def _warn(path: PathLike, notes: Iterable[str]) -> None:
+    for note in notes:
+        warnings.warn(f"{path}: {note}", InputWarning, stacklevel=3)

@@ -4,6 +4,7 @@ from fractions import Fraction
 
 from hdg_exact.errors import InputError
 from hdg_exact.formats.exact_json import parse_json, require_format
+from hdg_exact.formats.rosters.reading import notes_of
 from hdg_exact.games.result import Result
 
 FORMAT = "hdg-result/1"
@@ -17,6 +18,8 @@ def to_reply(result: Result, source: str | None = None) -> dict[str, object]:
     fields = {name: getattr(result, name) for name in _FIELDS}
     fields["seconds"] = round(result.seconds, 4)
     plain = {name: str(v) if isinstance(v, Fraction) else v for name, v in fields.items()}
+    if notes := notes_of(result.game):
+        plain["notes"] = list(notes)
     return {"game": source, **plain, "format": FORMAT}
 
 

@@ -1,0 +1,104 @@
+"""Groups files: the roster again, with each person's group in the first column."""
+
+import re
+from collections.abc import Callable
+
+from hdg_exact.errors import InputError, place, quoted, unknown
+from hdg_exact.formats.rosters.reading import NAME_HEADINGS, Roster
+from hdg_exact.formats.rosters.writing import roster_rows
+from hdg_exact.formats.tables.cells import Cell, folded, keyword, tidy
+from hdg_exact.formats.tables.headings import Column, Records, find_records
+from hdg_exact.formats.tables.storage import format_table, read_tables
+from hdg_exact.games.game import Game
+from hdg_exact.games.partitions import NamedPartition
+
+_GROUP = Column(["group", "groups", "group number", "team"])
+_NUMBERED = re.compile(r"(?:group ?)?0*(\d{1,9})(?:[.,]0+)?")
+_LONGEST_ANSWER = 1000
+
+
+def format_groups(game: Game, partition: NamedPartition, suffix: str) -> bytes:
+    header, *people = _own_rows(game) if isinstance(game, Roster) else _made_rows(game)
+    header = [Cell("previous group") if keyword(c.text) == "group" else c for c in header]
+    rows = [[Cell("group"), *header]]
+    for number, group in enumerate(partition, start=1):
+        rows += [[Cell(str(number), number), *people[game.index[name]]] for name in group]
+    delimiter = game.records.table.delimiter if isinstance(game, Roster) else None
+    return format_table(rows, suffix, "Groups", delimiter)
+
+
+def parse_groups(game: Game, data: bytes) -> list[list[str]]:
+    """People with the same label form a group. Numbered groups come first, in their order."""
+    charset = game.options.charset if isinstance(game, Roster) else None
+    records = find_records(read_tables(data, charset=charset), {"group": _GROUP}, [["group"]])
+    find = _finder(game)
+    names = _name_column(game, records, find)
+    groups: dict[tuple[int, int, str], list[str]] = {}
+    row_of: dict[str, int] = {}
+    for row in records.rows:
+        with place(records.table.where(row)):
+            if not (text := row.at(names).read()) and not find(row.at(names).text):
+                continue  # a remark, or a seat left empty; anyone who is missing is reported
+            if (name := find(row.at(names).text)) is None:
+                raise unknown("person", text, game.names)
+            if row_of.setdefault(name, row.number) != row.number:
+                raise InputError(f"{quoted(name)} is also in row {row_of[name]}; delete one row")
+            if not (label := keyword(row.at(records.columns["group"]).read())):
+                raise InputError(f"{quoted(name)} has no group; give her one")
+        numbered = _NUMBERED.fullmatch(label)
+        groups.setdefault((0, int(numbered[1]), "") if numbered else (1, 0, label), []).append(name)
+    return [groups[label] for label in sorted(groups)]
+
+
+def _own_rows(roster: Roster) -> list[list[Cell]]:
+    records = roster.records
+    rows = [records.header, *records.rows]
+    used = sorted({at for row in rows for at, cell in enumerate(row.cells) if cell.text})
+    table = [[row.at(at) for at in used] for row in rows]
+    if "name1" in records.columns:  # reading the groups back needs each name in one cell
+        for cells, name in zip(table, ["full name", *roster.names], strict=True):
+            cells.insert(0, Cell(name))
+    return table
+
+
+def _made_rows(game: Game) -> list[list[Cell]]:
+    """A ranking of thousands of shares helps nobody here, and may not fit in a cell."""
+    rows = roster_rows(game)
+    is_long = any(len(cell.text) > _LONGEST_ANSWER for row in rows for cell in row[2:])
+    return [row[:2] for row in rows] if is_long else rows
+
+
+def _finder(game: Game) -> Callable[[str], str | None]:
+    """The agent that a cell names: exactly, or else as the only one spelt much like it."""
+    alike: dict[str, str | None] = {}
+    for name in game.names:
+        key = _plain(name)
+        alike[key] = None if key in alike else name
+    return lambda text: text if text in game.index else alike.get(_plain(text))
+
+
+def _plain(name: str) -> str:
+    """A spreadsheet drops the zeros of a student number such as 00417."""
+    text = folded(name)
+    return text.lstrip("0") or "0" if text.isdecimal() else text
+
+
+def _name_column(game: Game, records: Records, find: Callable[[str], str | None]) -> int:
+    """The column with the names, under the heading that it was written with or any other."""
+    known = list(NAME_HEADINGS)
+    if isinstance(game, Roster):
+        joined = "name1" in game.records.columns
+        known.insert(0, "full name" if joined else keyword(game.records.heading("name")))
+    if headed := Column(known).among([keyword(cell.text) for cell in records.header.cells]):
+        return headed[0]
+    people = {
+        at: len({find(row.at(at).text) for row in records.rows} - {None})
+        for at, cell in enumerate(records.header.cells)
+        if at != records.columns["group"] and tidy(cell.text)
+    }
+    best = [at for at, count in people.items() if 0 < count == max(people.values())]
+    if len(best) != 1:
+        raise InputError(
+            f'{records.table.where(records.header)}: head the column of people\'s names "name"'
+        )
+    return best[0]

@@ -1,0 +1,1 @@
+"""PrefLib files whose alternatives are shares, mixes or sizes."""

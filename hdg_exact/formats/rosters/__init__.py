@@ -1,0 +1,1 @@
+"""Rosters: a game as a table with one person a row."""
