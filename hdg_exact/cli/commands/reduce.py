@@ -1,0 +1,63 @@
+"""`hdg-exact reduce`."""
+
+from pathlib import Path
+
+import click
+
+from hdg_exact.cli import options
+from hdg_exact.cli.output import print_json
+from hdg_exact.errors import HdgError, InputError, printable
+from hdg_exact.formats.game_json import format_game, to_document
+from hdg_exact.formats.loading import save
+from hdg_exact.reductions import REDUCTIONS, find_reduction, load_x3c, reduce
+from hdg_exact.reductions.catalogue import described
+from hdg_exact.reports.text import plural
+
+
+@click.command("reduce")
+@click.argument("path", metavar="X3C")
+@click.option(
+    "--to",
+    required=True,
+    metavar="REDUCTION",
+    help=f"One of {', '.join(REDUCTIONS)}, or your own as module:name.",
+)
+@click.option("-o", "--output", metavar="GAME", help="The file to write; by default, print it.")
+@options.as_json
+def command(path: str, to: str, output: str | None, as_json: bool) -> None:
+    """Build the game that a reduction makes of an X3C instance.
+
+    The game has a stable partition exactly when the instance has an exact cover. X3C is a file
+    like {"elements": [1, 2, 3], "sets": [[1, 2, 3]]}, or text with one set a line.
+
+    \b
+    Examples:
+      hdg-exact reduce sets.txt --to nash -o game.json
+      hdg-exact reduce instance.json --to individual -o game.json
+    """
+    reduction, instance = find_reduction(to), load_x3c(path)
+    try:
+        game = reduce(instance, reduction)
+    except HdgError:
+        raise
+    except Exception as error:
+        raise InputError(f"{printable(to)}: game() failed: {described(error)}") from error
+    if output in (None, "-"):
+        if as_json:
+            print_json(to_document(game))
+        else:
+            click.echo(format_game(game), nl=False)
+        return
+    assert output is not None
+    if Path(output).is_file() and Path(output).samefile(path):
+        raise InputError(f"{printable(output)}: this is the X3C file; write the game elsewhere")
+    save(game, output)
+    if as_json:
+        sizes = {"elements": len(instance.elements), "sets": len(instance.sets), "agents": game.n}
+        names = {"reduction": reduction.name, "stability": reduction.stability}
+        print_json({"instance": path, "game": output, **names, **sizes})
+    else:
+        click.echo(
+            f"Wrote {printable(output)}, a game of {plural(game.n, 'agent')}. "
+            f"Solve it with --stability {reduction.stability}."
+        )

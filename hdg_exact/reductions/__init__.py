@@ -1,0 +1,24 @@
+"""Reductions from Exact Cover by 3-Sets to games, and conversions between the models."""
+
+from hdg_exact.reductions.catalogue import LITERAL_DICHOTOMOUS, REDUCTIONS, find_reduction, reduce
+from hdg_exact.reductions.conversions import as_k_hdg, as_k_tuple
+from hdg_exact.reductions.protocol import Reduction
+from hdg_exact.reductions.x3c import X3C, exact_cover
+from hdg_exact.reductions.x3c_files import load_x3c, save_x3c
+from hdg_exact.reductions.x3c_sampling import all_instances, random_instances
+
+__all__ = [
+    "LITERAL_DICHOTOMOUS",
+    "REDUCTIONS",
+    "X3C",
+    "Reduction",
+    "all_instances",
+    "as_k_hdg",
+    "as_k_tuple",
+    "exact_cover",
+    "find_reduction",
+    "load_x3c",
+    "random_instances",
+    "reduce",
+    "save_x3c",
+]

@@ -1,0 +1,99 @@
+"""Reductions by name: the built-in ones, and users' own as module:name."""
+
+import sys
+from collections.abc import Mapping
+from importlib import import_module
+from pathlib import Path
+from runpy import run_path
+from types import MappingProxyType
+from typing import Any
+
+from hdg_exact.errors import InputError, place, printable, quoted, unknown
+from hdg_exact.games.game import Game
+from hdg_exact.games.rules import Rules
+from hdg_exact.reductions.individual import IndividualReduction
+from hdg_exact.reductions.nash import NashReduction
+from hdg_exact.reductions.protocol import Reduction
+from hdg_exact.reductions.x3c import X3C
+
+_CORRECT: tuple[Reduction, ...] = (
+    NashReduction("nash", "weak"),
+    NashReduction("nash-strict", "strict"),
+    NashReduction("nash-dichotomous", "dichotomous"),
+    IndividualReduction(),
+)
+REDUCTIONS: Mapping[str, Reduction] = MappingProxyType({r.name: r for r in _CORRECT})
+
+# As the paper prints it. It is wrong, and kept as the example of what `validate` refutes.
+LITERAL_DICHOTOMOUS: Reduction = NashReduction(
+    "nash-dichotomous-literal", "dichotomous", stalkers_approve_solitude=True
+)
+
+BUILT_IN = {**REDUCTIONS, LITERAL_DICHOTOMOUS.name: LITERAL_DICHOTOMOUS}
+_METHODS = ("game", "partition_from_cover", "cover_from_partition")
+
+
+def reduce(instance: X3C, to: str | Reduction) -> Game:
+    """The game that a reduction builds for an instance."""
+    require_instance(instance)
+    reduction = find_reduction(to)
+    game = reduction.game(instance)
+    if not isinstance(game, Game):
+        raise InputError(f"reduction {quoted(reduction.name)} returned {quoted(game)}, not a Game")
+    return game
+
+
+def require_instance(instance: object) -> None:
+    if not isinstance(instance, X3C):
+        raise InputError("expected an X3C instance; read a file with load_x3c() first")
+
+
+def find_reduction(reduction: str | Reduction) -> Reduction:
+    """The reduction with a built-in name, or at `module:name` or `file.py:name`.
+
+    The last two run that code. A class is called without arguments.
+    """
+    if not isinstance(reduction, str):
+        return _checked(reduction)
+    if reduction in BUILT_IN:
+        return BUILT_IN[reduction]
+    source, _, name = reduction.rpartition(":")
+    if not source:
+        raise InputError(f"{unknown('reduction', reduction, BUILT_IN)} (or write module:name)")
+    with place(reduction):
+        members = _members(source)
+        if name not in members:
+            raise unknown("name", name, [key for key in members if not key.startswith("_")])
+        return _checked(members[name])
+
+
+def _members(source: str) -> dict[str, Any]:
+    is_file = source.endswith(".py")
+    # An installed command, unlike `python`, does not look for modules where the user is.
+    folder = str(Path(source).resolve().parent if is_file else Path.cwd())
+    if folder not in sys.path:
+        sys.path.append(folder)
+    try:
+        return run_path(source) if is_file else vars(import_module(source))
+    except Exception as error:
+        raise InputError(f"cannot be loaded: {described(error)}") from error
+
+
+def _checked(thing: Any) -> Reduction:
+    try:
+        reduction: Reduction = thing() if isinstance(thing, type) else thing
+    except Exception as error:
+        raise InputError(f"cannot be made without arguments: {described(error)}") from error
+    lacks = [
+        key for key in ("name", "stability") if not isinstance(getattr(reduction, key, 0), str)
+    ]
+    lacks += [f"{key}()" for key in _METHODS if not callable(getattr(reduction, key, None))]
+    if lacks:
+        raise InputError(f"this is not a reduction: it lacks {', '.join(lacks)}")
+    Rules.of(reduction.stability)
+    return reduction
+
+
+def described(error: Exception) -> str:
+    """An exception from a user's code, in one line."""
+    return printable(f"{type(error).__name__}: {error}")

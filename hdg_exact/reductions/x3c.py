@@ -1,0 +1,130 @@
+"""Instances of Exact Cover by 3-Sets, and a search for covers that uses no solver."""
+
+import re
+import time
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from math import inf
+
+from hdg_exact.errors import InputError, place, quoted
+
+Element = int | str
+Triple = tuple[Element, ...]
+Cover = tuple[Triple, ...]
+
+_WHOLE = re.compile(r"([+-]?\d{1,100})(?:\.0*)?", re.ASCII)
+
+
+@dataclass(frozen=True, init=False)
+class X3C:
+    """Elements, and sets of three of them. Is there a choice of sets that holds each exactly once?
+
+    An element is a whole number or a name; "7" is the number 7. `elements` may be None, for those
+    that the sets hold. The order of the sets matters to a reduction, so it is kept.
+    """
+
+    elements: tuple[Element, ...]
+    sets: tuple[Triple, ...]
+
+    def __init__(
+        self, elements: Iterable[Element] | None, sets: Iterable[Iterable[Element]]
+    ) -> None:
+        with place('"elements"'):
+            listed = None if elements is None else checked_elements(elements)
+        with place('"sets"'):
+            written = _listed(sets)
+        known, triples = None if listed is None else set(listed), []
+        for number, members in enumerate(written, start=1):
+            with place(f"set {number}"):
+                triples.append(checked_set(members, known))
+        if listed is None:
+            listed = _in_order({element for triple in triples for element in triple})
+        if not listed:
+            raise InputError("an X3C instance needs at least one element")
+        object.__setattr__(self, "elements", listed)
+        object.__setattr__(self, "sets", tuple(triples))
+
+    def is_cover(self, chosen: Iterable[Iterable[Element]]) -> bool:
+        """Whether these are sets of the instance that hold every element exactly once."""
+        groups, sets = [tuple(group) for group in chosen], set(map(frozenset, self.sets))
+        held = Counter(element for group in groups for element in group)
+        return held == Counter(self.elements) and all(frozenset(g) in sets for g in groups)
+
+
+def checked_elements(written: object) -> tuple[Element, ...]:
+    elements = tuple(map(_element, _listed(written)))
+    for element, times in Counter(elements).items():
+        if times > 1:
+            raise InputError(f"the element {quoted(element)} is listed twice")
+    return elements
+
+
+def checked_set(written: object, known: set[Element] | None) -> Triple:
+    members = checked_elements(written)
+    if len(members) != 3:
+        raise InputError(f"a set must have three elements, not {len(members)}")
+    for element in members:
+        if known is not None and element not in known:
+            raise InputError(f"{quoted(element)} is not among the elements")
+    return _in_order(members)
+
+
+def _element(written: object) -> Element:
+    if isinstance(written, str | int | Decimal) and not isinstance(written, bool):
+        text = unicodedata.normalize("NFC", str(written)).strip()
+        if whole := _WHOLE.fullmatch(text):
+            return int(whole[1])
+        if text and isinstance(written, str):
+            return text
+    raise InputError(f"an element is a whole number or a name, not {quoted(written)}")
+
+
+def _listed(written: object) -> list[object]:
+    if isinstance(written, str | bytes | Mapping) or not isinstance(written, Iterable):
+        raise InputError(f"expected a list, not {quoted(written)}")
+    return list(written)
+
+
+def _in_order(elements: Iterable[Element]) -> tuple[Element, ...]:
+    return tuple(sorted(elements, key=lambda element: (isinstance(element, str), element)))
+
+
+def exact_cover(instance: X3C, *, time_limit: float | None = None) -> Cover | None:
+    """A cover, or None if there is none. Raises `TimeoutError` after `time_limit` seconds.
+
+    Backtracks on the uncovered element that has the fewest sets left.
+    """
+    if len(instance.elements) % 3:
+        return None
+    deadline = inf if time_limit is None else time.monotonic() + time_limit
+    sets = list(dict.fromkeys(instance.sets))
+    holding = dict.fromkeys(instance.elements, 0)  # each element's sets, as one bit each
+    for index, triple in enumerate(sets):
+        for element in triple:
+            holding[element] |= 1 << index
+
+    def choices(left: list[Element], usable: int) -> Iterator[tuple[Triple, list[Element], int]]:
+        options = min((holding[element] & usable for element in left), key=int.bit_count)
+        while options:
+            index = options.bit_length() - 1
+            options ^= 1 << index
+            a, b, c = triple = sets[index]
+            rest = [element for element in left if element not in triple]
+            yield triple, rest, usable & ~(holding[a] | holding[b] | holding[c])
+
+    stack, chosen = [choices(list(instance.elements), (1 << len(sets)) - 1)], list[Triple]()
+    while stack:
+        if time.monotonic() >= deadline:
+            raise TimeoutError("the search for an exact cover reached its time limit")
+        if (choice := next(stack[-1], None)) is None:
+            stack.pop()
+            continue
+        triple, left, usable = choice
+        chosen[len(stack) - 1 :] = [triple]
+        if not left:
+            return tuple(sorted(chosen, key=sets.index))
+        stack.append(choices(left, usable))
+    return None

@@ -1,0 +1,73 @@
+"""Random X3C instances, and all the small ones."""
+
+import random
+from collections.abc import Iterator
+from itertools import combinations_with_replacement
+from math import comb
+
+from hdg_exact.errors import InputError
+from hdg_exact.reductions.x3c import X3C, exact_cover
+
+
+def random_instances(
+    count: int, *, max_elements: int = 15, max_sets: int | None = None, seed: int = 0
+) -> Iterator[X3C]:
+    """Instances with and without a cover, in turn. Every element is in some set.
+
+    The number of elements m is a multiple of three from 6 to `max_elements`. There are at most m
+    sets, or `max_sets` if that is given.
+    """
+    if max_elements < 6:
+        raise InputError("random instances need at least 6 elements")
+    if max_sets is not None and max_sets <= max_elements // 3:
+        raise InputError(
+            f"random instances of {max_elements} elements need at least "
+            f"{max_elements // 3 + 1} sets"
+        )
+    streams = (random.Random(f"x3c-{seed}-{index}") for index in range(count))
+    return (_random(rng, max_elements, max_sets, i % 2 == 0) for i, rng in enumerate(streams))
+
+
+def _random(rng: random.Random, max_elements: int, max_sets: int | None, has_cover: bool) -> X3C:
+    m = 3 * rng.randint(2, max_elements // 3)
+    elements = range(1, m + 1)
+    while True:
+        wanted = rng.randint(m // 3 + 1, min(max_sets or m, comb(m, 3)))
+        dealt = rng.sample(elements, m)
+        sets = [set(dealt[start : start + 3]) for start in range(0, m, 3)]
+        if not has_cover:
+            # Swap one set of the cover for two that share its elements out and overlap others.
+            a, b, c = sorted(sets.pop())
+            sets += [{a, b, rng.choice(dealt[:-3])}, {c, *rng.sample(dealt[:-3], 2)}]
+        while len(sets) < wanted:
+            if (triple := set(rng.sample(elements, 3))) not in sets:
+                sets.append(triple)
+        rng.shuffle(sets)
+        instance = X3C(elements, sets)
+        if has_cover or exact_cover(instance) is None:
+            return instance
+
+
+def all_instances(*, max_elements: int = 6, max_sets: int = 4) -> Iterator[X3C]:
+    """Every list of distinct sets over 3, 6, ... elements, once up to renaming the elements."""
+    if max_elements < 3:
+        raise InputError("an instance needs at least 3 elements")
+    return (
+        X3C(range(1, m + 1), sets)
+        for m in range(3, max_elements + 1, 3)
+        for length in range(min(max_sets, comb(m, 3)) + 1)
+        for sets in _lists([], [list(range(1, m + 1))], length)
+    )
+
+
+def _lists(sets: list[set[int]], cells: list[list[int]], length: int) -> Iterator[list[set[int]]]:
+    """The elements of a cell are in the same sets so far, so only how many are taken matters."""
+    if len(sets) == length:
+        yield sets
+        return
+    for picks in combinations_with_replacement(range(len(cells)), 3):
+        taken = [cell[: picks.count(index)] for index, cell in enumerate(cells)]
+        triple = {element for part in taken for element in part}
+        if len(triple) == 3 and triple not in sets:
+            rests = [cell[len(part) :] for cell, part in zip(cells, taken, strict=True)]
+            yield from _lists([*sets, triple], [cell for cell in taken + rests if cell], length)
