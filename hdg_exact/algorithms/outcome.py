@@ -63,12 +63,25 @@ def require_game(game: object) -> None:
         raise InputError("expected a Game; read a file with load() first")
 
 
+def require_time_limit(seconds: object) -> None:
+    if seconds is not None and not (isinstance(seconds, int | float) and seconds >= 0):
+        raise InputError(f"the time limit must be a number from 0, not {quoted(seconds)}")
+
+
 def require_model(game: Game, algorithm: str, *models: ModelName) -> None:
     """Refuse a game of any other model."""
     require_game(game)
     if game.model not in models:
         wanted = " or ".join(map(quoted, models))
         raise InputError(f"{algorithm} needs the model {wanted}, not {quoted(game.model)}")
+
+
+def require_two_classes(game: Game, algorithm: str) -> None:
+    """With two classes, "hdg", "k-hdg" and "k-tuple" only write the same ratios differently."""
+    require_game(game)
+    if len(game.classes) != 2:
+        found = f"has {len(game.classes)}" if game.classes else "is anonymous"
+        raise InputError(f"{algorithm} needs exactly two classes, but this game {found}")
 
 
 def outside_domain(game: Game, agent: int, algorithm: str, needs: str, but: str) -> InputError:

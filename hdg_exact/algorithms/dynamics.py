@@ -1,0 +1,189 @@
+"""Better-response dynamics: make a random deviation until there is none."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import accumulate
+from math import exp, inf, isqrt, lgamma, log
+from random import Random
+from time import perf_counter
+
+from hdg_exact.algorithms.outcome import outcome, require_game, require_time_limit, undecided
+from hdg_exact.algorithms.scores import Scores
+from hdg_exact.algorithms.walk import Group, Walk
+from hdg_exact.errors import InputError, place, quoted, unknown
+from hdg_exact.games.game import Game
+from hdg_exact.games.partitions import NamedPartition, Partition, indexed, named
+from hdg_exact.games.result import Result
+from hdg_exact.games.rules import Rules
+from hdg_exact.games.stability import Deviation
+from hdg_exact.games.values import with_member
+
+METHOD = "better-response dynamics"
+STARTS = ("random", "singletons", "grand")
+
+
+@dataclass(frozen=True)
+class Run:
+    """The way from `start` to `end`. `result` is "found" if it converged, and else "unknown"."""
+
+    result: Result
+    start: NamedPartition
+    end: NamedPartition
+    steps: int
+    trace: tuple[Deviation, ...] | None = None
+
+    @property
+    def converged(self) -> bool:
+        return self.result.status == "found"
+
+
+@dataclass(frozen=True)
+class Ending:
+    """Where a walk stopped, by indices. The partition is stable exactly if it `converged`."""
+
+    partition: list[list[int]]
+    steps: int
+    converged: bool
+
+
+def run_dynamics(
+    game: Game,
+    stability: str = "individual",
+    *,
+    start: str | Iterable[Iterable[str]] = "random",
+    seed: int = 0,
+    max_steps: int | None = None,
+    time_limit: float | None = None,
+    trace: bool = False,
+) -> Run:
+    """Let one agent after another deviate, choosing uniformly among all deviations.
+
+    `stability` is "individual" or "nash". `start` is "random" (uniform over all partitions),
+    "singletons", "grand" or a partition. `max_steps` defaults to 100 an agent, and at least
+    10,000. With `trace`, the run lists its deviations.
+    """
+    started = perf_counter()
+    require_game(game)
+    limit = default_max_steps(game.n) if max_steps is None else max_steps
+    for what, number in (("the seed", seed), ("the step limit", limit)):
+        if type(number) is not int or number < 0:
+            raise InputError(f"{what} must be a whole number from 0, not {quoted(number)}")
+    require_time_limit(time_limit)
+    rng = Random(seed)
+    with place("start"):
+        first = _starting_partition(game, start, rng)
+    walk = Walk(Scores.of(game), first, _needs_welcome(stability))
+    steps: list[Deviation] = []
+
+    def note(agent: int, target: Group) -> None:
+        steps.append(_deviation(game, agent, walk.home[agent], target))
+
+    deadline = inf if time_limit is None else started + time_limit
+    ending = follow(walk, rng, limit, deadline, note if trace else None)
+    taken = f"{ending.steps:,} step{'' if ending.steps == 1 else 's'}"
+    if ending.converged:
+        message = f"converged after {taken}"
+        result = outcome(
+            game,
+            ending.partition,
+            stability=stability,
+            method=METHOD,
+            started=started,
+            message=message,
+        )
+    else:
+        cause = "step" if ending.steps == limit else "time"
+        message = f"the {cause} limit stopped the dynamics after {taken}, before they converged"
+        result = undecided(
+            game, stability=stability, method=METHOD, started=started, message=message
+        )
+    end = named(game, ending.partition)
+    return Run(result, named(game, first), end, ending.steps, tuple(steps) if trace else None)
+
+
+def dynamics(
+    game: Game, stability: str = "individual", *, seed: int = 0, time_limit: float | None = None
+) -> Result:
+    """The result of `run_dynamics` from a random partition."""
+    return run_dynamics(game, stability, seed=seed, time_limit=time_limit).result
+
+
+def improve(
+    game: Game,
+    start: Partition,
+    stability: str = "individual",
+    *,
+    max_steps: int | None = None,
+    seed: int = 0,
+    deadline: float = inf,
+) -> Ending:
+    """The dynamics by indices, not yet checked. `deadline` is a `time.perf_counter()`."""
+    walk = Walk(Scores.of(game), start, _needs_welcome(stability))
+    limit = default_max_steps(game.n) if max_steps is None else max_steps
+    return follow(walk, Random(seed), limit, deadline)
+
+
+def follow(
+    walk: Walk,
+    rng: Random,
+    max_steps: int,
+    deadline: float = inf,
+    before_move: Callable[[int, Group], None] | None = None,
+) -> Ending:
+    steps = 0
+    while (deviation := walk.choose(rng)) and steps < max_steps and perf_counter() < deadline:
+        if before_move:
+            before_move(*deviation)
+        walk.move(*deviation)
+        steps += 1
+    return Ending(walk.partition(), steps, converged=deviation is None)
+
+
+def default_max_steps(n: int) -> int:
+    return max(10_000, 100 * n)
+
+
+def random_partition(n: int, rng: Random) -> list[list[int]]:
+    """Uniform over all partitions, by Stam's method: draw a number of urns, then an urn each."""
+    weights = _urn_weights(n)
+    urns = rng.choices(range(1, len(weights) + 1), cum_weights=weights)[0]
+    groups: dict[int, list[int]] = {}
+    for agent, urn in enumerate(rng.choices(range(urns), k=n)):
+        groups.setdefault(urn, []).append(agent)
+    return list(groups.values())
+
+
+@lru_cache(maxsize=128)
+def _urn_weights(n: int) -> list[float]:
+    """Running sums of kⁿ/k!, scaled, as far as its terms show in a float."""
+    logs = [n * log(k) - lgamma(k + 1) for k in range(1, n + isqrt(n) + 30)]
+    largest = max(logs)
+    return list(accumulate(exp(term - largest) for term in logs))
+
+
+def _starting_partition(game: Game, start: object, rng: Random) -> list[list[int]]:
+    if not isinstance(start, str):
+        return indexed(game, start)
+    if start not in STARTS:
+        raise unknown("partition", start, STARTS)
+    if start == "random":
+        return random_partition(game.n, rng)
+    return [list(range(game.n))] if start == "grand" else [[agent] for agent in range(game.n)]
+
+
+def _needs_welcome(stability: str) -> bool:
+    notion = Rules.of(stability).notion
+    if notion.name not in ("individual", "nash"):
+        raise InputError(f'the dynamics follow "individual" or "nash", not {quoted(notion.name)}')
+    return notion.needs_welcome
+
+
+def _deviation(game: Game, agent: int, source: Group, target: Group) -> Deviation:
+    return Deviation(
+        game.names[agent],
+        tuple(game.names[member] for member in sorted(source.members)),
+        tuple(game.names[member] for member in sorted(target.members)),
+        game.utility(agent, source.shape),
+        game.utility(agent, with_member(target.shape, game.class_of[agent])),
+    )

@@ -1,0 +1,78 @@
+"""`hdg-exact generate`."""
+
+import click
+
+from hdg_exact.cli import options
+from hdg_exact.cli.output import print_json
+from hdg_exact.errors import InputError, printable
+from hdg_exact.formats.game_json import format_game, to_document
+from hdg_exact.formats.loading import save
+from hdg_exact.games.values import MODELS
+from hdg_exact.generators import FAMILIES, generate
+
+
+@click.command("generate", short_help="Make a seeded random game.")
+@click.argument("family", type=click.Choice(FAMILIES, case_sensitive=False), metavar="FAMILY")
+@click.argument("sizes", nargs=-1, required=True, type=click.IntRange(min=0), metavar="SIZE...")
+@click.option(
+    "--model",
+    type=click.Choice(MODELS),
+    help="By default anonymous for one size, hdg for two and k-hdg for more.",
+)
+@click.option(
+    "--approved",
+    type=click.IntRange(min=0),
+    metavar="N",
+    help="How many values each agent of an approval game approves.  [default: 4]",
+)
+@options.seed
+@click.option(
+    "--count",
+    type=click.IntRange(min=1),
+    default=1,
+    metavar="N",
+    help="Make N games, with seeds counting up from --seed.",
+)
+@click.option("-o", "--output", metavar="FILE", help="Write here; {seed} stands for the seed.")
+@options.as_json
+def command(
+    family: str,
+    sizes: tuple[int, ...],
+    model: str | None,
+    approved: int | None,
+    seed: int,
+    count: int,
+    output: str | None,
+    as_json: bool,
+) -> None:
+    """Make a random game with a class of each SIZE, and print or save it.
+
+    \b
+    Families:
+      usp        a uniformly random single-peaked ranking (Walsh)
+      upsp       a single-peaked ranking around a uniformly random top (Conitzer)
+      symsp      a uniformly random peak; closer is better
+      impartial  a uniformly random ranking
+      approval   a uniformly random set of approved values
+
+    \b
+    Examples:
+      hdg-exact generate upsp 10 10 --seed 7 -o game.json
+      hdg-exact generate approval 4 4 4 --model k-tuple --approved 6
+      hdg-exact generate symsp 30 20 --count 100 -o "game-{seed}.json"
+    """
+    if count > 1 and not ("{seed}" in output if output else as_json):
+        raise InputError('several games need --output with "{seed}" in it, or --json alone')
+    for number in range(seed, seed + count):
+        game = generate(family, sizes, model=model, seed=number, approved=approved)
+        if output:
+            path = output.replace("{seed}", str(number))
+            save(game, path)
+            if as_json:
+                print_json({"game": path, "family": family, "sizes": sizes, "seed": number})
+            else:
+                click.echo(f"Wrote {printable(path)}: {game.title}, seed {number}.")
+        elif as_json:
+            print_json(to_document(game))
+        else:
+            click.echo(format_game(game), nl=False)
