@@ -14,7 +14,13 @@ from functools import lru_cache
 from itertools import product
 from math import comb, inf
 
-from hdg_exact.algorithms.outcome import outcome, outside_domain, require_game, undecided
+from hdg_exact.algorithms.outcome import (
+    outcome,
+    outside_domain,
+    require_game,
+    require_time_limit,
+    undecided,
+)
 from hdg_exact.games.game import Game
 from hdg_exact.games.result import Result
 from hdg_exact.games.shapes import Supply
@@ -60,6 +66,7 @@ def applies(game: Game) -> bool:
 def decide(game: Game, time_limit: float | None = None) -> list[list[int]] | None:
     """A Nash-stable partition, or None if there is none. Raises `TimeoutError` at the limit."""
     require_game(game)
+    require_time_limit(time_limit)
     if game.model == "anonymous":
         needs, but = "preferences over the mix of classes", "hers are over sizes (anonymous)"
         raise outside_domain(game, 0, "the XP algorithm", needs, but)

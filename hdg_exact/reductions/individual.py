@@ -15,6 +15,7 @@ from hdg_exact.reductions.set_coalitions import (
     set_agent,
     set_coalitions,
     sets_holding,
+    title,
     with_singletons,
 )
 from hdg_exact.reductions.x3c import X3C, Cover, Element
@@ -58,8 +59,7 @@ class IndividualReduction:
             agents.append(Agent(f"r_{j}", "red", ranking=[_set_mix(j)]))
             if j > 1:
                 agents.append(Agent(f"p_{j}", "blue", ranking=[_set_mix(j)], count=j - 1))
-        title = f"The {self.name} reduction of {m} elements and {k} sets"
-        return Game("k-tuple", _CLASSES, [*agents, *_PENALISERS], title=title)
+        return Game("k-tuple", _CLASSES, [*agents, *_PENALISERS], title=title(self.name, instance))
 
     def partition_from_cover(self, instance: X3C, cover: Cover) -> list[list[str]]:
         game = self.game(instance)

@@ -18,6 +18,7 @@ from hdg_exact.reductions.set_coalitions import (
     set_agent,
     set_coalitions,
     sets_holding,
+    title,
     with_singletons,
 )
 from hdg_exact.reductions.x3c import X3C, Cover, Element
@@ -56,7 +57,7 @@ class NashReduction:
             "hdg",
             ["red", "blue"],
             agents,
-            title=f"The {self.name} reduction of {len(sizes)} elements and {len(sets)} sets",
+            title=title(self.name, instance),
         )
 
     def _agent(self, name: str, cls: str, shares: list[Fraction], count: int = 1) -> Agent:

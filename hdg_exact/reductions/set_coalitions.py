@@ -22,6 +22,11 @@ def sets_holding(instance: X3C) -> dict[Element, list[int]]:
     return numbers
 
 
+def title(reduction: str, instance: X3C) -> str:
+    sizes = f"m = {len(instance.elements)}, k = {len(instance.sets)}"
+    return f"The {reduction} reduction of an X3C instance with {sizes}"
+
+
 def require_room(instance: X3C, agents: int) -> None:
     if agents > MAX_AGENTS:
         raise TooLargeError(

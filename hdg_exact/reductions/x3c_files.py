@@ -3,6 +3,7 @@
 import json
 import re
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -10,13 +11,14 @@ from hdg_exact.errors import InputError, place, quoted, unknown
 from hdg_exact.formats.exact_json import parse_json, require_format
 from hdg_exact.formats.files import PathLike, read_text, write_text
 from hdg_exact.formats.loading import InputWarning
-from hdg_exact.reductions.x3c import X3C, Triple, checked_elements, checked_set
+from hdg_exact.reductions.x3c import X3C, Element, Triple, checked_elements, checked_set
 
 FORMAT = "hdg-x3c/1"
 _KEYS = ("format", "elements", "sets", "title", "description")
 _JSON_START = re.compile(r'\s*(?:\{\s*(?:"[^"\n]*"\s*:|\}\s*\Z)|\[\s*\[)')
 _WORD = re.compile(r'"([^"]*)"|(#.*)|([^\s,;|(){}\[\]"#]+)')
 _ELEMENTS = re.compile(r'\s*"?elements\s*[:=]"?', re.IGNORECASE)
+_CELL_ERROR = re.compile(r'\s*"?(#(?:N/A|[A-Z/0]+[!?]))\s*"?[,;\t]')
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\x1a"))
 
 
@@ -26,13 +28,8 @@ def load_x3c(path: PathLike) -> X3C:
         text = read_text(path)
         is_json = Path(path).suffix.lower() == ".json" or _JSON_START.match(text)
         instance = _from_document(parse_json(text)) if is_json else _from_lines(text)
-    if len(instance.elements) % 3:
-        warnings.warn(
-            f"{path}: the number of elements, {len(instance.elements)}, is not a multiple of "
-            "three, so there is no cover",
-            InputWarning,
-            stacklevel=2,
-        )
+    for doubt in _doubts(instance):
+        warnings.warn(f"{path}: {doubt}", InputWarning, stacklevel=2)
     return instance
 
 
@@ -45,6 +42,16 @@ def format_x3c(instance: X3C) -> str:
     fields = {"format": FORMAT, "elements": instance.elements, "sets": instance.sets}
     lines = (f'  "{key}": {json.dumps(value, ensure_ascii=False)}' for key, value in fields.items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def _doubts(instance: X3C) -> Iterator[str]:
+    if (count := len(instance.elements)) % 3:
+        yield f"the number of elements, {count}, is not a multiple of three, so there is no cover"
+    spellings: dict[str, Element] = {}
+    for element in instance.elements:
+        if (first := spellings.setdefault(str(element).casefold(), element)) != element:
+            yield f"{quoted(first)} and {quoted(element)} are read as different elements"
+            return
 
 
 def _from_document(document: Any) -> X3C:
@@ -67,6 +74,8 @@ def _from_document(document: Any) -> X3C:
 def _from_lines(text: str) -> X3C:
     elements, rows = None, dict[int, list[str]]()
     for number, line in enumerate(text.translate(_INVISIBLE).splitlines(), start=1):
+        if error := _CELL_ERROR.match(line):  # it would otherwise pass for a comment
+            raise InputError(f"line {number}: {error[1]} is a spreadsheet error, not an element")
         if start := _ELEMENTS.match(line):
             with place(f"line {number}"):
                 if elements is not None:

@@ -47,6 +47,7 @@ def test_names_survive_saving(read, tmp_path):
         ("a.txt", "first,second,third\n1,2,3", 'line 1: "first" is a name among numbers'),
         ("a.txt", "elements: 1 2 3\n1 2 4", "line 2: 4 is not among the elements"),
         ("a.txt", "elements: 1 2 3\nelements: 4", "line 2: the elements are already listed"),
+        ("a.csv", "1,2,3\n#DIV/0!,5,6", "line 2: #DIV/0! is a spreadsheet error"),
         ("a.txt", "# nothing\n", "holds no sets"),
         ("a.json", "1 2 3", "not valid JSON"),
         ("a.json", "[[1, 2, 3]]", 'an object with "elements" and "sets"'),
@@ -65,3 +66,8 @@ def test_bad_files(read, name, text, message):
 def test_a_number_of_elements_that_rules_out_a_cover_is_pointed_out(read):
     with pytest.warns(InputWarning, match="not a multiple of three"):
         read("1 2 3\n3 4 5")
+
+
+def test_names_that_differ_only_in_case_are_pointed_out(read):
+    with pytest.warns(InputWarning, match='"Ann" and "ann" are read as different'):
+        read("Ann b c\nann d e")
