@@ -40,10 +40,16 @@ def read_bytes(path: PathLike) -> bytes:
     )
 
 
+def is_wide(data: bytes) -> bool:
+    """Whether this is UTF-16 or UTF-32, whose zero bytes are many more than a stray one."""
+    marked = any(data.startswith(mark) for mark, _ in _MARKS)
+    return marked or 8 * data[:200].count(0) > len(data[:200])
+
+
 def decode(data: bytes, fallback: str | None = None) -> str:
     """Text from UTF-8, UTF-16 or UTF-32, or else from the fallback encoding if there is one."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and b"\0" in data[:200]:
+    if encoding == "utf-8" and is_wide(data):
         is_little = data[1:200:2].count(0) > data[0:200:2].count(0)
         encoding = "utf-16-le" if is_little else "utf-16-be"
     try:

@@ -27,7 +27,7 @@ def format_groups(game: Game, partition: NamedPartition, suffix: str) -> bytes:
     return format_table(rows, suffix, "Groups", delimiter)
 
 
-def parse_groups(game: Game, data: bytes) -> list[list[str]]:
+def parse_groups(game: Game, data: bytes, notes: list[str]) -> list[list[str]]:
     """People with the same label form a group. Numbered groups come first, in their order."""
     charset = game.options.charset if isinstance(game, Roster) else None
     records = find_records(read_tables(data, charset=charset), {"group": _GROUP}, [["group"]])
@@ -47,7 +47,16 @@ def parse_groups(game: Game, data: bytes) -> list[list[str]]:
                 raise InputError(f"{quoted(name)} has no group; give her one")
         numbered = _NUMBERED.fullmatch(label)
         groups.setdefault((0, int(numbered[1]), "") if numbered else (1, 0, label), []).append(name)
-    return [groups[label] for label in sorted(groups)]
+    labels = sorted(groups)
+    renamed = [
+        f"{quoted(text or str(given))} is group {number}"
+        for number, (_, given, text) in enumerate(labels, start=1)
+        if given != number
+    ]
+    if renamed:
+        more = ", and so on" if len(renamed) > 12 else ""
+        notes.append(f"groups are numbered from 1, so {', '.join(renamed[:12])}{more}")
+    return [groups[label] for label in labels]
 
 
 def _own_rows(roster: Roster) -> list[list[Cell]]:

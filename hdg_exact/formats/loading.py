@@ -24,7 +24,7 @@ from hdg_exact.formats.preflib.profile import PREFLIB_SUFFIXES
 from hdg_exact.formats.preflib.reading import parse_preflib
 from hdg_exact.formats.preflib.voters import voters_path
 from hdg_exact.formats.preflib.writing import format_preflib
-from hdg_exact.formats.result_json import parse_partition, to_reply
+from hdg_exact.formats.result_json import parse_partition, parse_rules, to_reply
 from hdg_exact.formats.rosters.reading import notes_of, parse_roster
 from hdg_exact.formats.rosters.writing import format_roster
 from hdg_exact.formats.tables.storage import (
@@ -107,12 +107,20 @@ def files_of(path: PathLike) -> list[PathLike]:
 
 def load_partition(game: Game, path: PathLike) -> NamedPartition:
     """Read a groups file, a saved reply of `solve`, or a JSON list of lists of names."""
+    notes: list[str] = []
     with place(path):
         data = read_bytes(path)
         is_table = _kind(path, data) == "table"
-        written = parse_groups(game, data) if is_table else parse_partition(decode(data))
+        written = parse_groups(game, data, notes) if is_table else parse_partition(decode(data))
         groups = indexed(game, written)
+    _warn(path, notes)
     return tuple(tuple(game.names[agent] for agent in group) for group in groups)
+
+
+def load_saved_rules(path: PathLike) -> dict[str, object]:
+    """The stability and size limits in a saved reply of `solve`. Other partitions state none."""
+    with place(path):
+        return parse_rules(decode(read_bytes(path))) if suffix_of(path) == ".json" else {}
 
 
 def check_groups_path(path: PathLike, *, source: PathLike | None = None) -> None:

@@ -6,6 +6,7 @@ from hdg_exact.errors import InputError
 from hdg_exact.formats.exact_json import parse_json, require_format
 from hdg_exact.formats.rosters.reading import notes_of
 from hdg_exact.games.result import Result
+from hdg_exact.games.rules import Rules
 
 FORMAT = "hdg-result/1"
 _FIELDS = (
@@ -38,3 +39,12 @@ def parse_partition(text: str) -> object:
     if document.get("partition") is None:
         raise InputError('this reply holds no "partition"')
     return document["partition"]
+
+
+def parse_rules(text: str) -> dict[str, object]:
+    """The keywords of `Rules.of` that a saved reply was solved under."""
+    document = parse_json(text)
+    stated = document if isinstance(document, dict) else {}
+    rules = {key: stated[key] for key in ("stability", "min_size", "max_size") if stated.get(key)}
+    Rules.of(**{"stability": "nash", **rules})
+    return rules

@@ -1,5 +1,6 @@
 """The classes that a column names, and whose share the preferences are about."""
 
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
@@ -113,7 +114,7 @@ def _check_spelling(
 
 def _look_alike(one: str, other: str, is_third: bool) -> bool:
     """A slip of the keys or, beside a third class, a short form. "7A" and "7B" are neither."""
-    words = [_unaccented(name[:60]).replace("-", " ").split() for name in (one, other)]
+    words = [re.split(r" |(?<=\w)-(?=\w)", _unaccented(name[:60])) for name in (one, other)]
     if "".join(words[0]) == "".join(words[1]):
         return one[60:] == other[60:]
     if len(words[0]) != len(words[1]):

@@ -3,7 +3,7 @@
 import re
 
 from hdg_exact.errors import InputError, quoted
-from hdg_exact.formats.files import decode
+from hdg_exact.formats.files import decode, is_wide
 
 _WORD_BEYOND_ASCII = re.compile(r"\w{0,30}[^\0-\x7f]\w{0,30}")
 # Western words have an accent here and there; Cyrillic, Greek or Chinese are nothing else.
@@ -19,7 +19,7 @@ def decode_table(data: bytes, charset: str | None) -> tuple[str, tuple[str, ...]
     except InputError as error:
         if charset is not None:
             return _decode_as(data, charset), ()
-        if b"\0" in data[:200] or _UTF8_LETTER.search(data):
+        if is_wide(data) or _UTF8_LETTER.search(data):
             raise  # damaged Unicode, which a code page would garble throughout
         text = data.decode("cp1252", errors="replace")
         if _ANOTHER_SCRIPT.search(data) or "\ufffd" in text:

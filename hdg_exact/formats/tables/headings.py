@@ -47,35 +47,57 @@ def find_records(
 ) -> Records:
     """The one table with a header that has a column from each list of roles in `needed`."""
     needed = [*([role] for role, column in columns.items() if column.asked is not None), *needed]
-    found: list[tuple[Table, Row]] = []
-    nearest: tuple[tuple[int, int], Table, Row, Sequence[str]] | None = None
-    fault = None
+    found: list[_Candidate] = []
+    nearest = fault = None
     for table in tables:
         fault = fault or table.fault
         for row in table.rows[:_ROWS_SEARCHED]:
-            matches = _matches(row, columns)
-            missing = [roles for roles in needed if not any(role in matches for role in roles)]
-            spread = len({at for positions in matches.values() for at in positions})
-            # A title may hold all the words that were asked for, but only in one cell.
-            if not missing and (spread > 1 or len(matches) == 1):
-                found.append((table, row))
+            candidate = _Candidate(table, row, _matches(row, columns), needed)
+            if candidate.is_clear:
+                found.append(candidate)
                 break
-            score = (spread, sum(bool(cell.text.strip()) for cell in row.cells))
-            if nearest is None or score > nearest[0]:
-                nearest = (score, table, row, missing[0] if missing else needed[-1])
+            if nearest is None or candidate.likeness > nearest.likeness:
+                nearest = candidate
         if found and table.sheet is None:
             break
     if len(found) > 1:
-        sheets = ", ".join(quoted(table.sheet) for table, _ in found[:8])
+        sheets = ", ".join(quoted(candidate.table.sheet) for candidate in found[:8])
         raise InputError(
             f"the sheets {sheets} all have these columns; keep one, or choose a roster with --sheet"
         )
-    if found:
-        return _records(*found[0], columns)
-    if nearest is None or (fault and nearest[0][0] == 0):
+    best = found[0] if found else nearest
+    if best is None or (fault and not best.matches):
         raise InputError(fault or "the file is empty")
-    _, table, row, roles = nearest
-    raise InputError(f"{table.where(row)}: {_lacking(row, [columns[role] for role in roles])}")
+    if best.missing:
+        lacking = _lacking(best.row, [columns[role] for role in best.missing])
+        raise InputError(f"{best.table.where(best.row)}: {lacking}")
+    return _records(best.table, best.row, columns)
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    """A row that may be the header."""
+
+    table: Table
+    row: Row
+    matches: Mapping[str, Sequence[int]]
+    needed: Sequence[Sequence[str]]
+
+    @property
+    def missing(self) -> Sequence[str]:
+        return next((roles for roles in self.needed if self.matches.keys().isdisjoint(roles)), ())
+
+    @property
+    def is_clear(self) -> bool:
+        """A title may hold all the right words too, but not one to a cell."""
+        places = [at for positions in self.matches.values() for at in positions]
+        is_one_each = len(self.matches) == len(places) == len(set(places))
+        return not self.missing and is_one_each and self.likeness[-1] > 1
+
+    @property
+    def likeness(self) -> tuple[int, bool, int]:
+        spread = len({at for positions in self.matches.values() for at in positions})
+        return spread, not self.missing, sum(bool(cell.text.strip()) for cell in self.row.cells)
 
 
 def _matches(row: Row, columns: Mapping[str, Column]) -> dict[str, list[int]]:
