@@ -1,0 +1,104 @@
+"""`hdg-exact report`."""
+
+from typing import Any
+
+import click
+from click.core import ParameterSource
+
+from hdg_exact.cli import options
+from hdg_exact.cli.output import ANSWERED, STOPPED, for_each_file, print_json
+from hdg_exact.cli.reading import Reader, reads_games
+from hdg_exact.errors import printable
+from hdg_exact.formats.files import check_output
+from hdg_exact.formats.loading import load_partition, load_saved_rules
+from hdg_exact.formats.result_json import to_reply
+from hdg_exact.games.game import Game
+from hdg_exact.games.measures import welfare
+from hdg_exact.games.stability import is_stable
+from hdg_exact.reports.saving import REPORT_SUFFIXES, save_partition_report, save_report
+from hdg_exact.reports.text import headline
+
+_RULES = ("stability", "min_size", "max_size")
+
+
+@click.command("report")
+@click.argument("source", metavar="GAME")
+@click.argument("groups", required=False, metavar="[PARTITION]")
+@click.option(
+    "-o",
+    "--output",
+    "outputs",
+    required=True,
+    multiple=True,
+    metavar="FILE",
+    help="An .html page, or an .svg or .png picture. Repeat it for several.",
+)
+@click.option("--title", metavar="TEXT", help="The heading.  [default: the game's title]")
+@options.stability
+@options.min_size
+@options.max_size
+@options.maximize
+@options.minimize
+@options.time_limit
+@options.as_json
+@reads_games
+def command(
+    source: str,
+    groups: str | None,
+    outputs: tuple[str, ...],
+    title: str | None,
+    as_json: bool,
+    read: Reader,
+    **question: Any,
+) -> None:
+    """Show groups as a page or a picture.
+
+    The page has the groups and their mix, who would move, and what each person wanted and got.
+    PARTITION is a groups file, a list of lists, or a saved reply of solve, whose stability and
+    size limits apply unless given again. Without it the game is solved first.
+
+    \b
+    Examples:
+      hdg-exact report game.json -o groups.html
+      hdg-exact report class.csv groups.csv --min-size 3 --max-size 5 -o groups.html
+      hdg-exact report class.csv --minimize deviators -o groups.svg -o groups.png
+    """
+    if groups and any(value is not None for key, value in question.items() if key not in _RULES):
+        raise click.UsageError(
+            "With a PARTITION nothing is solved, so leave out --maximize, --minimize and "
+            "--time-limit."
+        )
+
+    def solved(game: Game) -> tuple[dict[str, object], int]:
+        from hdg_exact.solving.solve import solve
+
+        result = solve(game, **question)
+        for output in outputs:
+            save_report(result, output, title=title)
+        if not as_json:
+            click.echo(headline(result))
+        return to_reply(result, source), ANSWERED if result.is_complete else STOPPED
+
+    def given(game: Game, path: str) -> tuple[dict[str, object], int]:
+        partition, origin = load_partition(game, path), click.get_current_context()
+        rules: dict[str, Any] = {key: question[key] for key in _RULES} | {
+            key: saved
+            for key, saved in load_saved_rules(path).items()
+            if origin.get_parameter_source(key) == ParameterSource.DEFAULT
+        }
+        for output in outputs:
+            save_partition_report(game, partition, output, title=title, **rules)
+        stable = is_stable(game, partition, **rules)
+        return {"game": source, "stable": stable, "welfare": welfare(game, partition)}, ANSWERED
+
+    def report(path: str) -> int:
+        for output in outputs:
+            check_output(output, REPORT_SUFFIXES, [path, groups])
+        reply, code = given(read(path), groups) if groups else solved(read(path))
+        if as_json:
+            print_json({**reply, "files": outputs})
+        else:
+            click.echo(f"Wrote {printable(', '.join(outputs))}.")
+        return code
+
+    for_each_file([source], as_json, report)

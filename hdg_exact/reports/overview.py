@@ -1,0 +1,149 @@
+"""Everything that a page or a picture says about a partition, before it is laid out."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from hdg_exact.errors import printable
+from hdg_exact.formats.rosters.reading import notes_of
+from hdg_exact.games.game import Game
+from hdg_exact.games.measures import mean_utility
+from hdg_exact.games.partitions import Partition, indexed
+from hdg_exact.games.result import Result
+from hdg_exact.games.rules import Rules
+from hdg_exact.games.stability import Move, blocking_coalitions, moves
+from hdg_exact.games.values import Shape, with_member
+from hdg_exact.reports import text, wishes
+
+
+@dataclass(frozen=True)
+class Person:
+    """If she would move, `destination` says where to, and `reason` why."""
+
+    name: str
+    cls: int
+    wanted: str
+    got: str
+    verdict: str
+    utility: str
+    destination: str | None
+    reason: str | None
+
+
+@dataclass(frozen=True)
+class Group:
+    number: int
+    shape: Shape
+    mix: str
+    people: tuple[Person, ...]
+
+
+@dataclass(frozen=True)
+class Overview:
+    """`classes` pairs each name with its size. `remarks` qualify the headline."""
+
+    title: str
+    headline: str
+    classes: tuple[tuple[str, int], ...]
+    groups: tuple[Group, ...]
+    figures: tuple[tuple[str, str], ...]
+    remarks: tuple[str, ...]
+    notes: tuple[str, ...]
+
+
+def overview_of_result(result: Result, title: str | None = None) -> Overview:
+    rules = Rules.of(result.stability, result.min_size, result.max_size)
+    groups = [] if result.partition is None else indexed(result.game, result.partition)
+    overview = _overview(result.game, groups, rules, title)
+    remarks = [printable(result.message)] if result.message else []
+    if result.status == "none" and not rules.notion.blocking:
+        remarks.append("--minimize deviators finds the groups that the fewest people would leave.")
+    figures = list(overview.figures)
+    if result.bound is not None and result.status != "optimal":
+        figures.append(("Bound on the objective", decimal(result.bound)))
+    return replace(
+        overview, headline=text.headline(result), remarks=tuple(remarks), figures=tuple(figures)
+    )
+
+
+def overview_of_partition(
+    game: Game, partition: Iterable[Iterable[str]], rules: Rules, title: str | None = None
+) -> Overview:
+    groups = indexed(game, partition)
+    overview = _overview(game, groups, rules, title)
+    faults = [
+        f"Group {number} has {text.plural(len(group), 'member')}, outside the size limits."
+        for number, group in enumerate(groups, start=1)
+        if len(group) not in rules.sizes(game.n)
+    ]
+    misfits = len(faults)
+    if members := next(blocking_coalitions(game, groups, rules), None):
+        names = text.listing((game.names[agent] for agent in members), 20)
+        faults.append(f"{names} would form a group ({text.mix(game, game.shape(members))}).")
+    movers = sum(bool(p.destination) for group in overview.groups for p in group.people)
+    adjective = rules.notion.adjective
+    if movers:
+        verdict = f"are not {adjective}: {text.plural(movers, 'person', 'people')} would move"
+    elif members:
+        verdict = f"are not {adjective}"
+    else:
+        verdict = "are not within the size limits" if misfits else f"are {adjective}"
+    return replace(overview, headline=f"These groups {verdict}.", remarks=tuple(faults))
+
+
+def decimal(number: Fraction) -> str:
+    return f"{float(number):.3g}" if abs(number) < 100 else f"{float(number):.6g}"
+
+
+def _overview(game: Game, groups: Partition, rules: Rules, title: str | None) -> Overview:
+    best = {move.agent: move for move in moves(game, groups, rules, best_only=True)}
+    shapes = [game.shape(group) for group in groups]
+    shown = tuple(
+        Group(
+            number,
+            shape,
+            text.mix(game, shape),
+            tuple(
+                _person(game, agent, shape, best.get(agent), shapes)
+                for agent in sorted(group, key=game.class_of.__getitem__)
+            ),
+        )
+        for number, (group, shape) in enumerate(zip(groups, shapes, strict=True), start=1)
+    )
+    figures = [("People", f"{game.n:,}")]
+    if groups:
+        figures.append(("Groups", f"{len(groups):,}"))
+        if rules.notion.moves:
+            figures.append(("Would move", f"{len(best):,}"))
+        figures.append(("Welfare", decimal(mean_utility(game, groups))))
+    if rules.is_limited:
+        figures.append(("Sizes allowed", f"{rules.min_size} to {rules.max_size or game.n}"))
+    classes = tuple(zip(map(printable, game.classes), game.class_sizes, strict=False))
+    heading = printable(title or game.title or "Groups")
+    return Overview(heading, "", classes, shown, tuple(figures), (), notes_of(game))
+
+
+def _person(
+    game: Game, agent: int, shape: Shape, move: Move | None, shapes: Sequence[Shape]
+) -> Person:
+    cls, utility = game.class_of[agent], game.utility(agent, shape)
+    destination = reason = None
+    if move is not None:
+        destination = "alone" if move.target is None else f"group {move.target + 1}"
+        joined = (
+            game.shape([agent]) if move.target is None else with_member(shapes[move.target], cls)
+        )
+        after, before = decimal(move.after), decimal(utility)
+        if after == before:
+            after, before = str(move.after), str(utility)
+        reason = f"{wishes.got(game, cls, joined)} is worth {after}, against {before} now"
+    return Person(
+        printable(game.names[agent]),
+        cls,
+        wishes.wanted(game, agent),
+        wishes.got(game, cls, shape),
+        wishes.verdict(game, agent, shape),
+        decimal(utility),
+        destination,
+        reason,
+    )

@@ -1,0 +1,48 @@
+"""Reports as files."""
+
+import warnings
+from collections.abc import Iterable
+
+from hdg_exact.formats.files import PathLike, check_output, suffix_of, write_bytes, write_text
+from hdg_exact.formats.loading import InputWarning
+from hdg_exact.games.game import Game
+from hdg_exact.games.result import Result
+from hdg_exact.games.rules import Rules
+from hdg_exact.reports.overview import Overview, overview_of_partition, overview_of_result
+
+REPORT_SUFFIXES = (".html", ".htm", ".svg", ".png")
+
+
+def save_report(result: Result, path: PathLike, *, title: str | None = None) -> None:
+    """Write a result as a self-contained page (.html) or a picture (.svg, .png)."""
+    _save(overview_of_result(result, title), path)
+
+
+def save_partition_report(
+    game: Game,
+    partition: Iterable[Iterable[str]],
+    path: PathLike,
+    stability: str = "nash",
+    *,
+    min_size: int | None = None,
+    max_size: int | None = None,
+    title: str | None = None,
+) -> None:
+    """Write the same report for groups from anywhere, saying whether they are stable."""
+    rules = Rules.of(stability, min_size, max_size)
+    _save(overview_of_partition(game, partition, rules, title), path)
+
+
+def _save(overview: Overview, path: PathLike) -> None:
+    check_output(path, REPORT_SUFFIXES)
+    if suffix_of(path) in (".html", ".htm"):
+        from hdg_exact.reports.page import format_page
+
+        write_text(path, format_page(overview))
+        return
+    from hdg_exact.reports.picture import format_picture
+
+    notes: list[str] = []
+    write_bytes(path, format_picture(overview, suffix_of(path)[1:], notes))
+    for note in notes:
+        warnings.warn(f"{path}: {note}", InputWarning, stacklevel=3)
