@@ -1,11 +1,13 @@
 """An exact solver for hedonic diversity games."""
 
 from hdg_exact.errors import HdgError, InputError, SolverError, TooLargeError
-from hdg_exact.formats.loading import load, load_partition, save
+from hdg_exact.formats.loading import InputWarning, load, load_partition, save, save_groups
 from hdg_exact.games.game import Agent, Game
 from hdg_exact.games.measures import average_diversity, average_size, welfare
 from hdg_exact.games.result import Result
 from hdg_exact.games.stability import BlockingCoalition, Deviation, deviations, is_stable
+from hdg_exact.solving.export import export
+from hdg_exact.solving.solve import Interrupted, Progress, solve
 from hdg_exact.version import __version__
 
 __all__ = [
@@ -15,6 +17,9 @@ __all__ = [
     "Game",
     "HdgError",
     "InputError",
+    "InputWarning",
+    "Interrupted",
+    "Progress",
     "Result",
     "SolverError",
     "TooLargeError",
@@ -22,9 +27,12 @@ __all__ = [
     "average_diversity",
     "average_size",
     "deviations",
+    "export",
     "is_stable",
     "load",
     "load_partition",
     "save",
+    "save_groups",
+    "solve",
     "welfare",
 ]

@@ -9,4 +9,4 @@ MAX_DIGITS = 200  # of a number as written, and the size of its exponent
 
 MAX_SHAPES = 200_000
 MAX_MODEL_TERMS = 20_000_000  # occurrences of variables in constraints
-MAX_BRUTE_AGENTS = 15
+MAX_BRUTE_AGENTS = 12

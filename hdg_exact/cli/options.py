@@ -4,6 +4,7 @@ import click
 
 from hdg_exact.games.question import MAXIMIZE, MINIMIZE
 from hdg_exact.games.rules import NOTIONS, Rules
+from hdg_exact.solving.compiled import ENCODINGS
 
 games = click.argument("games", nargs=-1, required=True, metavar="GAME...")
 as_json = click.option("--json", "as_json", is_flag=True, help="Reply in JSON, one line an answer.")
@@ -42,4 +43,9 @@ seed = click.option(
     show_default=True,
     metavar="N",
     help="For every random choice.",
+)
+encoding = click.option(
+    "--encoding",
+    type=click.Choice(ENCODINGS),
+    help="By default shapes, or assignment where the shapes are too many.",
 )

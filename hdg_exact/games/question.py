@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from hdg_exact.errors import InputError, unknown
-from hdg_exact.games import measures
+from hdg_exact.games import measures, stability
 from hdg_exact.games.game import Game
-from hdg_exact.games.partitions import Partition
+from hdg_exact.games.partitions import Partition, is_partition
 from hdg_exact.games.rules import Rules
 
 
@@ -73,6 +73,16 @@ class Question:
     def is_rational(self) -> bool:
         """Whether every answer leaves each agent at least as well off as alone."""
         return self.rules.implies_rationality and not self.tolerated
+
+    def is_answered_by(self, partition: Partition) -> bool:
+        """The exact check that every partition passes before a user sees it."""
+        game, rules = self.game, self.rules
+        if not is_partition(game, partition):
+            return False
+        if self.tolerated:
+            moving = stability.deviators(game, partition, rules)
+            return stability.fits(partition, rules) and len(moving) <= self.tolerated
+        return stability.holds(game, partition, rules)
 
     def score(self, partition: Partition) -> Fraction:
         """The objective, signed so that higher is better; 0 without one."""

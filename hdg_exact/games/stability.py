@@ -2,10 +2,11 @@
 
 from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sized
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from typing import TypeVar
 
 from hdg_exact.errors import InputError
 from hdg_exact.games.game import Game
@@ -15,6 +16,8 @@ from hdg_exact.games.rules import Rules
 from hdg_exact.games.shapes import Supply
 from hdg_exact.games.utility import PeakUtility, Utility
 from hdg_exact.games.values import Shape, Value, position, with_member
+
+_Group = TypeVar("_Group", bound=Sized)
 
 
 @dataclass(frozen=True)
@@ -144,9 +147,13 @@ def blocking_coalitions(game: Game, partition: Partition, rules: Rules) -> Itera
             yield sorted(members)
 
 
+def misfits(partition: Iterable[_Group], rules: Rules) -> list[_Group]:
+    """The groups that are outside the size limits."""
+    return [g for g in partition if not rules.min_size <= len(g) <= (rules.max_size or len(g))]
+
+
 def fits(partition: Partition, rules: Rules) -> bool:
-    """Whether every group is within the size limits."""
-    return all(rules.min_size <= len(g) <= (rules.max_size or len(g)) for g in partition)
+    return not misfits(partition, rules)
 
 
 def holds(game: Game, partition: Partition, rules: Rules) -> bool:

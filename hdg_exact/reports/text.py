@@ -6,10 +6,11 @@ from fractions import Fraction
 
 from hdg_exact.errors import printable
 from hdg_exact.games.game import Game
+from hdg_exact.games.measures import welfare
 from hdg_exact.games.question import DEVIATORS, LOW_WELFARE, OBJECTIVES, WELFARE
 from hdg_exact.games.result import Result
-from hdg_exact.games.rules import NOTIONS
-from hdg_exact.games.stability import BlockingCoalition, Deviation
+from hdg_exact.games.rules import NOTIONS, Rules
+from hdg_exact.games.stability import BlockingCoalition, Deviation, misfits
 from hdg_exact.games.values import Shape, format_value, with_member
 
 
@@ -116,6 +117,23 @@ def describe_result(result: Result) -> str:
         lines.append(f"Note: {printable(result.message)}")
     lines.append(f"Method: {result.method}, {result.seconds:.2f} s")
     return "\n".join(lines)
+
+
+def describe_check(
+    game: Game,
+    partition: Sequence[Sequence[str]],
+    rules: Rules,
+    found: Sequence[Deviation | BlockingCoalition],
+) -> str:
+    """The verdict, then each reason for it, then the welfare."""
+    outside, adjective = misfits(partition, rules), rules.notion.adjective
+    if outside:
+        lines = ["This partition breaks the size limits."]
+        lines += [f"  {plural(len(g), 'member')}: {listing(g, 12)}" for g in outside]
+    else:
+        lines = [f"This partition is {'not ' if found else ''}{adjective}."]
+        lines += [f"  {describe_deviation(game, deviation)}" for deviation in found]
+    return "\n".join([*lines, f"Welfare: {number(welfare(game, partition))}"])
 
 
 def _limits(result: Result) -> str:

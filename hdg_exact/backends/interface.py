@@ -1,0 +1,54 @@
+"""What every back end is given and gives back."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Literal, NamedTuple, Protocol
+
+from hdg_exact.encodings.model import Model, Values
+
+LABELS = {"sat": "PySAT", "cpsat": "CP-SAT", "ilp": "HiGHS", "cbc": "CBC"}
+
+
+def _ignore(_: object) -> None:
+    return None
+
+
+@dataclass(frozen=True)
+class Job:
+    """`deadline` is on the monotonic clock. The callbacks hear of progress as it is made."""
+
+    deadline: float | None = None
+    threads: int = 1
+    seed: int = 0
+    on_solution: Callable[[Values], None] = _ignore
+    on_bound: Callable[[int], None] = _ignore
+
+    @property
+    def seconds(self) -> float | None:
+        """What is left, less a little in which to hand over a last solution."""
+        if self.deadline is None:
+            return None
+        left = self.deadline - time.monotonic()
+        return max(0.01, left - min(0.5, left / 10))
+
+
+class Outcome(NamedTuple):
+    """`solved` means that `values` is a solution, and a best one if there is an objective."""
+
+    status: Literal["solved", "infeasible", "stopped"]
+    values: Values | None = None
+
+
+class Backend(Protocol):
+    def solve(self, model: Model, job: Job) -> Outcome:
+        """Anything other than an answer or a time-out is a `SolverError`."""
+
+    def capacity(self, model: Model) -> int | None:
+        """The largest worth in an objective that the solver handles exactly."""
+
+
+def backend(name: str) -> Backend:
+    module: Backend = import_module(f"hdg_exact.backends.{name}")
+    return module

@@ -1,0 +1,47 @@
+"""Exact optimisation with numbers too long for a solver: a few leading bits at a time."""
+
+from copy import copy
+from dataclasses import replace
+
+from hdg_exact.backends.interface import Backend, Job, Outcome
+from hdg_exact.encodings.model import Model, objective_terms, total
+from hdg_exact.errors import SolverError
+
+
+def optimise(backend: Backend, model: Model, job: Job) -> Outcome:
+    """Solve the model, reporting every solution and bound to the job.
+
+    A stage maximises the worths divided by `unit` and rounded up. A true optimum falls short of
+    that stage's optimum by a small `slack`, so the next stage is left with the slack and with what
+    the rounding added, which are shorter numbers.
+    """
+    chains, settled, has_solution = model.objective, 0, False
+    while True:
+        largest = max((abs(worth) for chain in chains or () for _, worth in chain), default=0)
+        capacity = backend.capacity(model) or largest + 1
+        unit = 1 << (max(0, largest - 1) // capacity).bit_length()
+        model = copy(model)
+        if chains is not None:
+            model.objective = [[(x, -(-worth // unit)) for x, worth in chain] for chain in chains]
+
+        def on_bound(bound: int, settled: int = settled, unit: int = unit) -> None:
+            job.on_bound(settled + unit * bound)
+
+        outcome = backend.solve(model, replace(job, on_bound=on_bound))
+        if outcome.values is not None:
+            job.on_solution(outcome.values)
+        if outcome.status == "infeasible" and has_solution:
+            raise SolverError("the solver called a model infeasible after finding a solution")
+        if outcome.status != "solved" or outcome.values is None or chains is None:
+            return outcome
+        rounded = objective_terms(model.objective or ())
+        top, exact = total(rounded, outcome.values), total(objective_terms(chains), outcome.values)
+        on_bound(top)
+        if exact == unit * top:
+            return outcome
+        model.lower, model.upper, model.linear = model.lower[:], model.upper[:], model.linear[:]
+        slack = model.variable((unit * top - exact) // unit)
+        model.exactly([*rounded, (1, slack)], top)
+        chains = [[(x, -(-worth % unit)) for x, worth in chain] for chain in chains]
+        chains.append([(slack, -unit)])
+        settled, has_solution = settled + unit * top, True

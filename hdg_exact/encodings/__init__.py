@@ -1,0 +1,1 @@
+"""From a question to a solver-neutral model, and from its solution back to a partition."""

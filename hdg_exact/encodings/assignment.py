@@ -1,0 +1,173 @@
+"""The textbook encoding. `encodings/assignment.md` states each family of constraints."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from fractions import Fraction
+
+from hdg_exact.encodings import common
+from hdg_exact.encodings.ladder import Ladder, Party, parties
+from hdg_exact.encodings.model import ZERO, Model, Term, ones, require_size
+from hdg_exact.encodings.objectives import set_objective
+from hdg_exact.encodings.seating import Encoded, Place
+from hdg_exact.games.game import Game
+from hdg_exact.games.question import Question
+from hdg_exact.games.utility import PeakUtility
+from hdg_exact.games.values import Value
+
+# Who has just joined (1) or left (−1) a group: (her class, change).
+Change = tuple[int, int]
+_NOBODY = (0, 0)
+
+
+class Group:
+    """The coalition whose first member is the leader, and what each class sees of it."""
+
+    def __init__(self, model: Model, game: Game, agents: list[Party], sizes: range) -> None:
+        self.model, self.game = model, game
+        self.seats = {agent: model.variable() for agent in agents}
+        self.used = self.seats[agents[0]]
+        for seat in self.seats.values():
+            model.clause(-seat, self.used)
+        self.counts = [
+            self._one_hot([x for a, x in self.seats.items() if a.cls == cls], range(sizes.stop))
+            for cls in range(len(game.class_sizes))
+        ]
+        self.size = self._one_hot(list(self.seats.values()), sizes)
+        self._sees: dict[tuple[object, ...], int] = {}
+
+    def _one_hot(self, seats: list[int], allowed: range) -> dict[int, int]:
+        """A literal for each number of the seats that may be taken."""
+        flags = {j: self.model.variable() for j in range(len(seats) + 1) if j in allowed or not j}
+        self.model.exactly(ones(flags.values()), 1)
+        self.model.exactly([*ones(seats), *((-j, flag) for j, flag in flags.items())], 0)
+        return flags
+
+    def sees(self, cls: int, value: Value, change: Change) -> int:
+        """A literal that holds exactly when, after the change, the class sees the value."""
+        key = (cls if self.game.model == "k-hdg" else 0, value, change)
+        if key not in self._sees:
+            ways = [way for way in self._ways(cls, value, change) if ZERO not in way]
+            flag = self._sees[key] = self.model.variable(min(1, len(ways)))
+            self.model.clause(-flag, *(way[0] for way in ways))
+            for first, *rest in ways:
+                self.model.clause(flag, -first, *(-x for x in rest))
+                for literal in rest:
+                    self.model.clause(-flag, -first, literal)
+        return self._sees[key]
+
+    def _ways(self, cls: int, value: Value, change: Change) -> Iterator[list[int]]:
+        """For each multiple of the value, the size and the counts that give it."""
+        mover, step = change
+        most = 1 if self.game.model == "anonymous" else (len(self.seats) + 1) // sum(value)
+        parts = [(cls, value[0])] if self.game.model == "k-hdg" else list(enumerate(value))
+        for times in range(1, most + 1):
+            counts = [self.counts[c].get(times * j - step * (c == mover), ZERO) for c, j in parts]
+            yield [self.size.get(times * sum(value) - step, ZERO), *counts]
+
+
+def encode(question: Question) -> Encoded:
+    return _Encoding(question).build()
+
+
+class _Encoding:
+    def __init__(self, question: Question) -> None:
+        self.question, self.game, self.rules = question, question.game, question.rules
+        self.model = Model()
+        require_size(3 * self.game.n**2)
+        self.agents = parties(self.game, one_each=True)
+        self.largest = min(self.game.n, self.rules.max_size or self.game.n)
+        self.tables: dict[int, list[tuple[Value, Fraction]]] = {}
+        entries = 0
+        for agent in self.agents:
+            entries += len(self._table(agent))
+            require_size(2 * entries * self.game.n)
+
+    def _table(self, agent: Party) -> list[tuple[Value, Fraction]]:
+        """The values that the agent tells apart from the rest, with their utilities."""
+        if agent.type not in self.tables:
+            utility = agent.utility
+            values = (
+                self.game.scale(agent.cls) if isinstance(utility, PeakUtility) else utility.rank
+            )
+            self.tables[agent.type] = [(v, utility(v)) for v in values if sum(v) <= self.largest]
+        return self.tables[agent.type]
+
+    def build(self) -> Encoded:
+        sizes = self.rules.sizes(self.game.n)
+        groups = [Group(self.model, self.game, self.agents[g:], sizes) for g in range(self.game.n)]
+        self.ladders = {agent: self.utility_follows_group(agent, groups) for agent in self.agents}
+        self.excuses = common.Excuses(self.model, self.question, self.ladders)
+        for group in groups:
+            for cls in range(len(self.game.class_sizes)):
+                if self.rules.notion.moves == "anywhere":
+                    self.nobody_joins(group, cls)
+                if self.rules.notion.needs_release:
+                    self.held_by_a_member(group, cls)
+        common.nobody_leaves(self.model, self.question, self.ladders, self.excuses)
+        common.nobody_blocks(self.model, self.question, self.ladders)
+        score = set_objective(
+            self.model, self.question, self.ladders, lambda: self.minority(groups)
+        )
+        return Encoded(self.game, self.model, [Place(list(g.seats.items())) for g in groups], score)
+
+    def _cases(
+        self, agent: Party, group: Group, change: Change
+    ) -> Iterator[tuple[list[int], Fraction]]:
+        """Each utility that she may see in the group, after literals that hold if she does not."""
+        flags = []
+        for value, utility in self._table(agent):
+            if (flag := group.sees(agent.cls, value, change)) != ZERO:
+                flags.append(flag)
+                yield [-flag], utility
+        if not isinstance(agent.utility, PeakUtility):
+            yield flags, agent.utility.default
+
+    def utility_follows_group(self, agent: Party, groups: list[Group]) -> Ladder:
+        """The agent is in exactly one group, and has the utility of what she sees there."""
+        model, alone = self.model, agent.utility(self.game.alone(agent.cls))
+        homes = [group for group in groups if agent in group.seats]
+        model.exactly(ones(group.seats[agent] for group in homes), 1)
+        has: dict[Fraction, int] = defaultdict(model.variable)
+        for group in homes:
+            for unless, utility in self._cases(agent, group, _NOBODY):
+                is_allowed = utility >= alone or not self.question.is_rational
+                model.clause(-group.seats[agent], *unless, has[utility] if is_allowed else ZERO)
+        return Ladder(model, 1, {utility: [flag] for utility, flag in has.items()})
+
+    def nobody_joins(self, group: Group, cls: int) -> None:
+        """If the group is open, whoever is outside it has at least what joining would give."""
+        model, is_open = self.model, self.model.variable()
+        objections = self._objections(group, (cls, 1)) if self.rules.notion.needs_welcome else {}
+        closed = [flag for j, flag in group.size.items() if not j or not self.rules.can_join(j)]
+        model.clause(is_open, *closed, *objections.values())
+        for agent in self.agents:
+            if agent.cls == cls:
+                exempt = (-is_open, group.seats.get(agent, ZERO), *self.excuses.of(agent))
+                for unless, utility in self._cases(agent, group, (cls, 1)):
+                    model.clause(*exempt, *unless, self.ladders[agent].at_least(utility))
+
+    def held_by_a_member(self, group: Group, cls: int) -> None:
+        """An agent is held only if another member of her group would lose by her leaving."""
+        objections = self._objections(group, (cls, -1))
+        for agent, seat in group.seats.items():
+            if agent.cls == cls:
+                others = (flag for member, flag in objections.items() if member is not agent)
+                self.model.clause(-self.excuses.held[agent], -seat, *others)
+
+    def _objections(self, group: Group, change: Change) -> dict[Party, int]:
+        """For each agent, a literal that holds only if she is a member who loses by the change."""
+        flags = {agent: self.model.variable() for agent in group.seats}
+        for agent, flag in flags.items():
+            self.model.clause(-flag, group.seats[agent])
+            for unless, utility in self._cases(agent, group, change):
+                self.model.clause(-flag, *unless, self.ladders[agent].above(utility))
+        return flags
+
+    def minority(self, groups: list[Group]) -> list[Term]:
+        terms = []
+        for group in groups:
+            largest = self.model.variable(len(group.seats))
+            for counts in group.counts:
+                self.model.at_least([(1, largest), *((-j, flag) for j, flag in counts.items())], 0)
+            terms += [*group.size.items(), (-1, largest)]
+        return terms

@@ -1,0 +1,58 @@
+"""Parties of interchangeable agents, and the ladders that count how well off they are."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from hdg_exact.encodings.model import ZERO, Model
+from hdg_exact.games.game import Game
+from hdg_exact.games.utility import Utility
+
+
+@dataclass(frozen=True, eq=False)
+class Party:
+    """Agents of one type whom the model does not tell apart."""
+
+    type: int
+    cls: int
+    utility: Utility
+    members: tuple[int, ...]
+
+    @property
+    def count(self) -> int:
+        return len(self.members)
+
+
+def parties(game: Game, one_each: bool) -> list[Party]:
+    """A party for each type or, with `one_each`, for each agent."""
+    if one_each:
+        kinds = [(t, game.types[t]) for t in game.type_of]
+        return [Party(t, kind.cls, kind.utility, (a,)) for a, (t, kind) in enumerate(kinds)]
+    return [Party(t, kind.cls, kind.utility, kind.members) for t, kind in enumerate(game.types)]
+
+
+class Ladder:
+    """`rungs[l]` counts the party's members whose utility is at least `levels[l]`.
+
+    `seats` holds, for each utility, the variables that count the members who get it. The lowest
+    rung is the whole party, so every member has exactly one seat.
+    """
+
+    def __init__(self, model: Model, count: int, seats: Mapping[Fraction, Sequence[int]]) -> None:
+        self.levels = sorted(seats)
+        self.rungs = [model.variable(count, 0 if rank else count) for rank in range(len(seats))]
+        self.rungs.append(ZERO)
+        for level, rung, higher in zip(self.levels, self.rungs, self.rungs[1:], strict=False):
+            model.exactly([(-1, rung), (1, higher), *((1, seat) for seat in seats[level])], 0)
+        if not seats:
+            model.clause()
+
+    def at_least(self, utility: Fraction) -> int:
+        return self.rungs[bisect_left(self.levels, utility)]
+
+    def above(self, utility: Fraction) -> int:
+        return self.rungs[bisect_right(self.levels, utility)]
+
+
+Ladders = Mapping[Party, Ladder]

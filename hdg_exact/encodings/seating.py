@@ -1,0 +1,90 @@
+"""From a model's solution back to a partition."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from hdg_exact.encodings.ladder import Party
+from hdg_exact.encodings.layout import sums_of
+from hdg_exact.encodings.model import Model, Values
+from hdg_exact.encodings.objectives import Score
+from hdg_exact.errors import SolverError
+from hdg_exact.games.game import Game
+from hdg_exact.games.values import Shape, with_member
+
+
+@dataclass(frozen=True)
+class Place:
+    """`seats` count a party's members here. They form coalitions of the `shape`, or of the
+    `sizes`, or, with neither, a single coalition."""
+
+    seats: Sequence[tuple[Party, int]]
+    shape: Shape | None = None
+    sizes: Sequence[int] = ()
+
+
+@dataclass(frozen=True)
+class Encoded:
+    game: Game
+    model: Model
+    places: Sequence[Place]
+    score: Score
+
+    def partition(self, values: Values) -> list[list[int]]:
+        waiting: dict[Party, list[int]] = {}
+        groups: list[list[int]] = []
+        for place in self.places:
+            members = []
+            for party, seat in place.seats:
+                if values[seat]:
+                    queue = waiting.setdefault(party, list(reversed(party.members)))
+                    if values[seat] > len(queue):
+                        raise SolverError("the solver seated an agent twice")
+                    members += [queue.pop() for _ in range(values[seat])]
+            if members and place.shape:
+                groups += deal(self.game, place.shape, members)
+            elif members:
+                groups += _split(members, place.sizes) if place.sizes else [members]
+        return groups
+
+
+def deal(game: Game, shape: Shape, members: Sequence[int]) -> list[list[int]]:
+    """Coalitions of the shape, with those who would turn a newcomer away spread among them."""
+    copies = len(members) // sum(shape)
+    if game.shape(members) != tuple(copies * need for need in shape):
+        raise SolverError("the solver filled a slot with the wrong mix")
+    if copies == 1 or sum(shape) == 1:
+        return [list(members)] if copies == 1 else [[agent] for agent in members]
+    objections = _objections(game, shape, members)
+    groups: list[list[int]] = [[] for _ in range(copies)]
+    closed = [0] * copies
+    free = [dict.fromkeys(range(copies), need) if need else {} for need in shape]
+    for agent in sorted(members, key=lambda a: -objections[a].bit_count()):
+        doors, seats = objections[agent], free[game.class_of[agent]]
+        copy = next(iter(seats))
+        if doors & closed[copy]:
+            copy = min(seats, key=lambda g: (doors & closed[g]).bit_count())
+        groups[copy].append(agent)
+        closed[copy] |= doors
+        if left := seats.pop(copy) - 1:
+            seats[copy] = left  # to the back of the queue
+    return groups
+
+
+def _objections(game: Game, shape: Shape, members: Sequence[int]) -> Mapping[int, int]:
+    """For each member, a bit for every class whose arrival would leave her worse off."""
+    joined = [with_member(shape, cls) for cls in range(len(shape))]
+    by_type = {
+        t: sum(1 << c for c, j in enumerate(joined) if game.utility(a, j) < game.utility(a, shape))
+        for t, a in {game.type_of[agent]: agent for agent in members}.items()
+    }
+    return {agent: by_type[game.type_of[agent]] for agent in members}
+
+
+def _split(members: list[int], sizes: Sequence[int]) -> list[list[int]]:
+    sums, groups = sums_of(sizes, len(members)), []
+    if not sums >> len(members) & 1:
+        raise SolverError("the solver filled a pool that cannot be split")
+    while members:
+        size = next(s for s in sizes if s == 1 or sums >> (len(members) - s) & 1)
+        groups.append([members.pop() for _ in range(size)])
+    return groups

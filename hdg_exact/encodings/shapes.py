@@ -1,0 +1,251 @@
+"""The shapes encoding. `encodings/shapes.md` states and justifies each family of constraints."""
+
+from collections import defaultdict
+from collections.abc import Container, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import groupby, pairwise
+
+from hdg_exact.encodings import common
+from hdg_exact.encodings.ladder import Ladder, Party, parties
+from hdg_exact.encodings.layout import Layout, Rooms, lay_out, one_class, sums_of
+from hdg_exact.encodings.model import ZERO, Model, Term, ones, require_size
+from hdg_exact.encodings.objectives import set_objective
+from hdg_exact.encodings.seating import Encoded, Place
+from hdg_exact.games.question import Question
+from hdg_exact.games.values import Shape, with_member
+
+_TERMS_PER_SEAT = 8
+
+
+@dataclass(frozen=True)
+class Block:
+    """One class's part of `copies` coalitions, which look to that class like `shape`."""
+
+    cls: int
+    shape: Shape
+    copies: int
+    seats: dict[Party, int]
+
+
+@dataclass(frozen=True)
+class Slot:
+    size: int
+    copies: int
+    blocks: list[Block]
+    shape: Shape | None = None
+
+
+def encode(
+    question: Question,
+    rooms: Rooms | None = None,
+    apart: Container[Shape] | None = None,
+    pooling: bool = True,
+) -> Encoded:
+    """`rooms` is what a presolve has left. Where members may turn a newcomer away, the copies of a
+    shape need slots of their own; giving that only to the shapes in `apart` makes a relaxation."""
+    return _Encoding(question, rooms).build(lay_out(question, rooms, pooling), apart)
+
+
+class _Encoding:
+    def __init__(self, question: Question, rooms: Rooms | None) -> None:
+        self.question, self.game, self.rules = question, question.game, question.rules
+        self.rooms, self.model = rooms, Model()
+        everyone = parties(self.game, one_each=common.has_excuses(question))
+        self.classes: list[list[Party]] = [[] for _ in self.game.class_sizes]
+        for party in everyone:
+            self.classes[party.cls].append(party)
+        self.alone = {party: party.utility(self.game.alone(party.cls)) for party in everyone}
+        self.seats: dict[Party, dict[Fraction, list[int]]] = {
+            party: defaultdict(list) for party in everyone
+        }
+
+    def build(self, layout: Layout, apart: Container[Shape] | None) -> Encoded:
+        runs = {shape: self._runs(shape, most, apart) for shape, most in layout.shapes.items()}
+        self._require_room(layout, runs)
+        slots: list[Slot] = []
+        for shape, copies in runs.items():
+            slots += self.order([self.shape_slot(shape, most) for most in copies])
+        for size, counts in layout.sizes.items():
+            slots += self.order([self.size_slot(size, counts) for _ in range(self.game.n // size)])
+        pools = [self.pool(cls, sizes) for cls, sizes in layout.pools.items()]
+        self.ladders = {p: Ladder(self.model, p.count, seats) for p, seats in self.seats.items()}
+        self.class_totals(slots, pools)
+        self.excuses = common.Excuses(self.model, self.question, self.ladders)
+        for slot in slots:
+            if self.rules.can_join(slot.size):
+                self.nobody_joins(slot)
+            if self.rules.notion.needs_release:
+                self.held_by_a_member(slot)
+        for party, seat in (seat for pool in pools for seat in pool.seats):
+            self.model.clause(-self.excuses.held[party], -seat)
+        common.nobody_leaves(self.model, self.question, self.ladders, self.excuses)
+        common.nobody_blocks(self.model, self.question, self.ladders)
+        score = set_objective(self.model, self.question, self.ladders, lambda: self.minority(slots))
+        places = [Place([s for b in x.blocks for s in b.seats.items()], x.shape) for x in slots]
+        return Encoded(self.game, self.model, places + pools, score)
+
+    def _runs(self, shape: Shape, most: int, apart: Container[Shape] | None) -> list[int]:
+        """The most copies that each slot of the shape holds."""
+        notion, size = self.rules.notion, sum(shape)
+        has_doors = notion.needs_welcome and self.rules.can_join(size)
+        if size > 1 and (notion.needs_release or (has_doors and (apart is None or shape in apart))):
+            return [1] * most
+        return [most]
+
+    def _require_room(self, layout: Layout, runs: dict[Shape, list[int]]) -> None:
+        if self.rooms is None:
+            slots = sum(map(len, runs.values())) + sum(self.game.n // s for s in layout.sizes)
+            require_size(slots * len(self.seats) * _TERMS_PER_SEAT // 4)
+
+    def shape_slot(self, shape: Shape, most: int) -> Slot:
+        copies = self.model.variable(most)
+        blocks = [self.block(cls, shape, copies) for cls in range(len(shape))]
+        return Slot(sum(shape), copies, blocks, shape)
+
+    def size_slot(self, size: int, counts: list[list[int]]) -> Slot:
+        """A used slot picks one count for each class, and the counts add up to its size."""
+        used, blocks = self.model.variable(), []
+        for cls, options in enumerate(counts):
+            # In a k-HDG only her own count matters to an agent, so one class stands for the rest.
+            rest = self.game.class_sizes, cls - 1 if cls else 1
+            picks = [
+                self.block(
+                    cls, with_member(one_class(*rest, size - j), cls, j), self.model.variable()
+                )
+                for j in options
+            ]
+            self.model.exactly([*ones(pick.copies for pick in picks), (-1, used)], 0)
+            blocks += picks
+        self.model.exactly([*((b.shape[b.cls], b.copies) for b in blocks), (-size, used)], 0)
+        return Slot(size, used, blocks)
+
+    def block(self, cls: int, shape: Shape, copies: int) -> Block:
+        """Each copy holds exactly its count of the class, and an unused slot holds nobody."""
+        model, seats, need = self.model, {}, shape[cls]
+        value = self.game.value(cls, shape)
+        for party in self.classes[cls] if need else ():
+            utility = party.utility(value)
+            if (self.rooms is None or party.type in self.rooms[shape].types) and not (
+                self.question.is_rational and utility < self.alone[party]
+            ):
+                seat = seats[party] = model.variable(min(party.count, need * model.upper[copies]))
+                self.seats[party][utility].append(seat)
+                if model.upper[seat] == 1:
+                    model.clause(-seat, model.positive(copies))
+                else:
+                    model.at_least([(model.upper[seat], model.positive(copies)), (-1, seat)], 0)
+        model.exactly([*ones(seats.values()), (-need, copies)], 0)
+        return Block(cls, shape, copies, seats)
+
+    def order(self, slots: list[Slot]) -> list[Slot]:
+        """Interchangeable slots are used in order."""
+        for first, second in pairwise(slots):
+            self.model.clause(-second.copies, first.copies)
+        return slots
+
+    def pool(self, cls: int, sizes: list[int]) -> Place:
+        """The number of agents in the pool is a sum of harmless sizes."""
+        seats = [(party, self.model.variable(party.count)) for party in self.classes[cls]]
+        for party, seat in seats:
+            self.seats[party][self.alone[party]].append(seat)
+        agents, choices = ones(seat for _, seat in seats), []
+        for low, high in _runs_of_bits(sums_of(sizes, self.game.class_sizes[cls])):
+            choices.append(self.model.variable())
+            self.model.at_least(agents, low, only_if=choices[-1])
+            self.model.at_most(agents, high, only_if=choices[-1])
+        self.model.clause(*choices)
+        return Place(seats, sizes=sizes)
+
+    def class_totals(self, slots: list[Slot], pools: list[Place]) -> None:
+        """The blocks of a class add up to its size: implied, but hard to derive by resolution."""
+        terms: list[list[Term]] = [[] for _ in self.classes]
+        for block in (block for slot in slots for block in slot.blocks):
+            terms[block.cls].append((block.shape[block.cls], block.copies))
+        for party, seat in (seat for pool in pools for seat in pool.seats):
+            terms[party.cls].append((1, seat))
+        for parts, agents in zip(terms, self.game.class_sizes, strict=True):
+            if agents**2 * len(parts) <= 10**7:  # beyond that its clauses cost more than it saves
+                self.model.exactly(parts, agents)
+
+    def nobody_joins(self, slot: Slot) -> None:
+        """If one copy is open, whoever is outside it has at least what joining would give. If two
+        are, so has everyone."""
+        model = self.model
+        for block in slot.blocks:
+            value = self.game.value(block.cls, with_member(block.shape, block.cls))
+            rungs = [
+                (p, self.ladders[p].at_least(p.utility(value))) for p in self.classes[block.cls]
+            ]
+            tempted = [(party, rung) for party, rung in rungs if model.lower[rung] < party.count]
+            if not tempted:
+                continue
+            objectors = (
+                self._objectors(slot, block.cls, 1) if self.rules.notion.needs_welcome else {}
+            )
+            once, twice = self.open_copies(block, list(objectors))
+            own = self.game.value(block.cls, block.shape)
+            for party, rung in tempted:
+                inside = block.seats.get(party, ZERO)
+                if inside in objectors or party.utility(own) >= party.utility(value):
+                    inside = ZERO  # she is in a closed copy, or the rung counts her already
+                for door, here in ((once, inside), (twice if inside != ZERO else ZERO, ZERO)):
+                    if party.count == 1:
+                        model.clause(-door, rung, here, *self.excuses.of(party))
+                    else:
+                        model.at_least([(1, rung), (1, here), (-party.count, door)], 0)
+
+    def open_copies(self, block: Block, objectors: list[int]) -> tuple[int, int]:
+        """Literals forced when the copies outnumber the objectors by one, and by two."""
+        model, most = self.model, self.model.upper[block.copies]
+        once = model.variable() if objectors else model.positive(block.copies)
+        twice = model.variable(min(1, most - 1))
+        spare = [(1, block.copies), *((-1, seat) for seat in objectors)]
+        if objectors:
+            model.at_most(spare, 0, only_if=-once)
+        if most > 1:
+            model.at_most(spare, 1, only_if=-twice)
+            model.clause(-twice, once)
+        return once, twice
+
+    def held_by_a_member(self, slot: Slot) -> None:
+        """An agent is held only if another member of her coalition would lose by her leaving."""
+        for block in slot.blocks:
+            objectors = self._objectors(slot, block.cls, -1) if slot.size > 1 else {}
+            for party, seat in block.seats.items():
+                others = (other for other, owner in objectors.items() if owner is not party)
+                self.model.clause(-self.excuses.held[party], -seat, *others)
+
+    def _objectors(self, slot: Slot, cls: int, change: int) -> dict[int, Party]:
+        """The seats whose holders lose when an agent of the class joins (1) or leaves (−1)."""
+        objectors = {}
+        for block in slot.blocks:
+            if block.seats:
+                before = self.game.value(block.cls, block.shape)
+                after = self.game.value(block.cls, with_member(block.shape, cls, change))
+                for party, seat in block.seats.items():
+                    if party.utility(after) < party.utility(before):
+                        objectors[seat] = party
+        return objectors
+
+    def minority(self, slots: list[Slot]) -> list[Term]:
+        terms = []
+        for slot in slots:
+            if slot.shape:
+                terms.append((slot.size - max(slot.shape), slot.copies))
+                continue
+            largest = self.model.variable(slot.size)
+            for block in slot.blocks:
+                self.model.at_least([(1, largest), (-block.shape[block.cls], block.copies)], 0)
+            terms += [(slot.size, slot.copies), (-1, largest)]
+        return terms
+
+
+def _runs_of_bits(bits: int) -> Iterator[tuple[int, int]]:
+    """The first and last place of each run of ones."""
+    start = 0
+    for digit, run in groupby(reversed(f"{bits:b}")):
+        length = len(list(run))
+        if digit == "1":
+            yield start, start + length - 1
+        start += length

@@ -1,0 +1,108 @@
+"""What is known so far. Nothing that a method says is written here before it is checked."""
+
+from fractions import Fraction
+
+from hdg_exact.errors import SolverError
+from hdg_exact.games.game import AgentType, Game
+from hdg_exact.games.partitions import Partition
+from hdg_exact.games.question import DIVERSITY, EGALITARIAN, Question
+from hdg_exact.games.result import Status
+from hdg_exact.games.utility import PeakUtility
+
+ROUNDING = Fraction(1, 10**9)
+
+
+class Board:
+    def __init__(self, question: Question) -> None:
+        self.question = question
+        self.partition: Partition | None = None
+        self.score: Fraction | None = None
+        self.finder: str | None = None
+        self.prover: str | None = None
+        self.problems: list[Exception] = []
+        self._ceiling = ceiling(question)
+        self._bounds: dict[str, Fraction] = {}
+        self._failed: set[str] = set()
+
+    @property
+    def bound(self) -> Fraction:
+        return min([self._ceiling, *self._bounds.values()])
+
+    @property
+    def is_settled(self) -> bool:
+        return self.prover is not None or self.score == self.bound
+
+    @property
+    def status(self) -> Status:
+        if self.partition is None:
+            return "none" if self.prover else "unknown"
+        return "optimal" if self.question.objective and self.is_settled else "found"
+
+    def hear(self, method: str, kind: str, content: object) -> None:
+        """Take in a partition, a bound, the end of a search or an error."""
+        if method in self._failed or self.is_settled:
+            return
+        if kind == "partition":
+            self._take_partition(method, content)
+        elif kind == "bound" and isinstance(content, Fraction):
+            self._bounds[method] = min(content, self._bounds.get(method, content))
+            self._drop_false_bounds()
+        elif kind == "done" and content is True:
+            self._take_proof(method)
+        elif kind == "error" and isinstance(content, Exception):
+            self._fail(method, content)
+
+    def has_failed(self, method: str) -> bool:
+        return method in self._failed
+
+    def _take_partition(self, method: str, partition: object) -> None:
+        if not (
+            isinstance(partition, list)
+            and all(isinstance(g, list) and all(type(a) is int for a in g) for g in partition)
+            and self.question.is_answered_by(partition)
+        ):
+            self._fail(method, SolverError("the exact check rejected its partition"))
+            return
+        score = self.question.score(partition)
+        if self.score is None or score > self.score:
+            self.partition, self.score, self.finder = partition, score, method
+            self._drop_false_bounds()
+
+    def _take_proof(self, method: str) -> None:
+        if (
+            self.score is not None
+            and self._bounds.get(method, self._ceiling) > self.score + ROUNDING
+        ):
+            self._fail(
+                method, SolverError("it claimed a proof that its own bound does not support")
+            )
+        else:
+            self.prover = method
+
+    def _drop_false_bounds(self) -> None:
+        for method, bound in list(self._bounds.items()):
+            if self.score is not None and bound < self.score:
+                self._fail(method, SolverError("a stable partition beats the bound that it gave"))
+
+    def _fail(self, method: str, error: Exception) -> None:
+        self._failed.add(method)
+        self._bounds.pop(method, None)
+        self.problems.append(type(error)(f"{method}: {error}"))
+
+
+def ceiling(question: Question) -> Fraction:
+    """The score if every agent had the value that suits the objective best."""
+    game, objective = question.game, question.objective
+    if objective is None or objective == DIVERSITY:
+        return Fraction(objective is not None)
+    best = [(_extreme(game, kind, objective.sign), kind.count) for kind in game.types]
+    if objective == EGALITARIAN:
+        return min(utility for utility, _ in best)
+    return objective.sign * sum((u * count for u, count in best), Fraction(0)) / game.n
+
+
+def _extreme(game: Game, kind: AgentType, sign: int) -> Fraction:
+    if not isinstance(kind.utility, PeakUtility):
+        return kind.utility.levels[-1 if sign > 0 else 0]
+    ends = [(1,), (game.n,)] if game.model == "anonymous" else [(0, 1), (1, 0)]
+    return Fraction(1) if sign > 0 else min(map(kind.utility, ends))

@@ -1,0 +1,90 @@
+"""The method behind the named back ends: encode the question, and hand it to a solver."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from hdg_exact.backends.interface import LABELS, Job, backend
+from hdg_exact.backends.stages import optimise
+from hdg_exact.encodings import assignment, shapes
+from hdg_exact.encodings.layout import Rooms
+from hdg_exact.encodings.model import Values
+from hdg_exact.encodings.seating import Encoded
+from hdg_exact.errors import SolverError
+from hdg_exact.games.question import Question
+from hdg_exact.games.stability import moves
+from hdg_exact.games.values import Shape
+from hdg_exact.solving.method import Context, OutOfTime
+
+ENCODINGS = ("shapes", "assignment")
+
+
+@dataclass(frozen=True)
+class Compiled:
+    backend: str
+    encoding: str = "shapes"
+
+    @property
+    def name(self) -> str:
+        return f"{self.encoding} encoding on {LABELS[self.backend]}"
+
+    def run(self, question: Question, context: Context) -> bool:
+        if self.encoding == "assignment":
+            self._solve(question, assignment.encode(question), context, None)
+        else:
+            self.solve_shapes(question, context)
+        return True
+
+    def solve_shapes(
+        self,
+        question: Question,
+        context: Context,
+        rooms: Rooms | None = None,
+        outside: Fraction | None = None,
+    ) -> None:
+        """Start with each shape's copies merged, and set apart those that let someone in.
+
+        No answer outside the `rooms` scores more than `outside`.
+        """
+        apart: set[Shape] = set()
+        while entered := self._solve(
+            question, shapes.encode(question, rooms, apart), context, outside
+        ):
+            if entered <= apart:
+                raise SolverError("the exact check rejected its partition")
+            apart |= entered
+
+    def _solve(
+        self, question: Question, encoded: Encoded, context: Context, outside: Fraction | None
+    ) -> set[Shape]:
+        """Solve to the end. If the last solution is no answer, return the shapes moved into."""
+        game, settings, lowest = question.game, context.settings, None
+        is_relaxed = self.encoding == "shapes" and question.rules.notion.needs_welcome
+
+        def on_solution(values: Values) -> None:
+            partition = encoded.partition(values)
+            if not is_relaxed or question.is_answered_by(partition):
+                context.offer(question, partition)
+
+        def on_bound(value: int) -> None:
+            nonlocal lowest
+            if lowest is None or value < lowest:
+                lowest, score = value, encoded.score(value)
+                context.bound(score if outside is None else max(score, outside))
+
+        job = Job(settings.deadline, settings.threads, settings.seed, on_solution, on_bound)
+        outcome = optimise(backend(self.backend), encoded.model, job)
+        if outcome.status == "stopped":
+            raise OutOfTime
+        if outcome.status == "infeasible":
+            if outside is not None:
+                context.bound(outside)
+            return set()
+        if outcome.values is None:
+            raise SolverError("the solver claimed a solution but gave none")
+        partition = encoded.partition(outcome.values)
+        if question.is_answered_by(partition):
+            return set()
+        targets = {move.target for move in moves(game, partition, question.rules)} - {None}
+        if not is_relaxed or not targets:
+            raise SolverError("the exact check rejected its partition")
+        return {game.shape(group) for index, group in enumerate(partition) if index in targets}

@@ -1,0 +1,100 @@
+"""Run a plan's methods until the question is settled or time is up."""
+
+import queue
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from hdg_exact.solving.board import Board
+from hdg_exact.solving.method import Context, Method, OutOfTime, Settings
+from hdg_exact.solving.pool import Inbox, Worker
+from hdg_exact.solving.worker import run_method
+
+_PULSE = 0.2  # seconds between reports of progress
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`opening` methods are quick and watch the clock, so they run in this process. Then the
+    `lanes` run side by side in workers, each trying its methods in turn."""
+
+    opening: Sequence[Method] = ()
+    lanes: Sequence[Sequence[Method]] = ()
+
+
+def race(plan: Plan, board: Board, settings: Settings, pulse: Callable[[], None]) -> None:
+    for method in plan.opening:
+        if not board.is_settled and not settings.is_late:
+            _run_here(method, board, settings)
+    if not board.is_settled and not settings.is_late:
+        _Race(board, settings).run(plan.lanes, pulse)
+
+
+def _run_here(method: Method, board: Board, settings: Settings) -> None:
+    def tell(kind: str, content: object) -> None:
+        board.hear(method.name, kind, content)
+        if board.is_settled or board.has_failed(method.name):
+            raise OutOfTime
+
+    with suppress(OutOfTime):
+        run_method(method, board.question, Context(settings, tell, board.score))
+
+
+class _Race:
+    def __init__(self, board: Board, settings: Settings) -> None:
+        self.board, self.settings = board, settings
+        self.inbox: Inbox = queue.SimpleQueue()
+        self.running: dict[Worker, tuple[Method, Iterator[Method]]] = {}
+
+    def run(self, lanes: Sequence[Sequence[Method]], pulse: Callable[[], None]) -> None:
+        self.threads = max(1, self.settings.threads - len(lanes) + 1)
+        try:
+            for lane in lanes:
+                self._start(iter(lane))
+            while self.running and not self.board.is_settled and not self.settings.is_late:
+                self._hear_next()
+                pulse()
+            self._let_finish()
+        finally:
+            for worker in self.running:
+                worker.kill()
+
+    def _start(self, lane: Iterator[Method]) -> None:
+        if method := next(lane, None):
+            worker = Worker.hire(self.inbox)
+            self.running[worker] = method, lane
+            settings = Settings(self.settings.deadline, self.threads, self.settings.seed)
+            worker.send("job", (method, self.board.question, settings, self.board.score))
+
+    def _hear_next(self) -> None:
+        left = (
+            _PULSE if self.settings.deadline is None else self.settings.deadline - time.monotonic()
+        )
+        try:
+            worker, kind, content = self.inbox.get(timeout=max(0, min(_PULSE, left)))
+        except queue.Empty:
+            return
+        if worker not in self.running:
+            return
+        (method, lane), before = self.running[worker], self.board.score
+        self.board.hear(method.name, kind, content)
+        if self.board.has_failed(method.name) or kind in ("done", "error"):
+            worker.release() if kind == "done" else worker.kill()
+            del self.running[worker]
+            if not self.board.is_settled and not self.settings.is_late:
+                self._start(lane)
+        elif self.board.score != before and not self.board.is_settled:
+            for other in self.running.keys() - {worker}:
+                other.send("best", self.board.score)
+
+    def _let_finish(self) -> None:
+        """The winner is about to say that it is done. Waiting for that saves a restart."""
+        end = time.monotonic() + 0.05
+        with suppress(queue.Empty):
+            while self.board.is_settled and self.running:
+                worker, kind, _ = self.inbox.get(timeout=max(0, end - time.monotonic()))
+                if kind == "done" and worker in self.running:
+                    del self.running[worker]
+                    worker.release()
+                    return

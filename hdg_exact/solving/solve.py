@@ -1,0 +1,151 @@
+"""`solve`: from a user's options to a checked result."""
+
+import os
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from numbers import Real
+
+from hdg_exact.errors import InputError, SolverError, quoted
+from hdg_exact.games import stability as checker
+from hdg_exact.games.game import Game
+from hdg_exact.games.measures import mean_utility
+from hdg_exact.games.partitions import Partition, named
+from hdg_exact.games.question import DEVIATORS, Question
+from hdg_exact.games.result import Result
+from hdg_exact.solving.board import Board
+from hdg_exact.solving.method import Settings
+from hdg_exact.solving.plans import plan_for
+from hdg_exact.solving.race import race
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The best value of the objective so far, and its proven bound."""
+
+    seconds: float
+    value: Fraction | None
+    bound: Fraction | None
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during `solve`. `result` is the best found until then."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__()
+        self.result = result
+
+
+def solve(
+    game: Game,
+    stability: str = "nash",
+    *,
+    maximize: str | None = None,
+    minimize: str | None = None,
+    backend: str = "auto",
+    encoding: str | None = None,
+    time_limit: float | None = None,
+    min_size: int | None = None,
+    max_size: int | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+    progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """Decide whether a stable partition exists, or find the best one.
+
+    When a limit stops the search, the status is "found" or "unknown". A solver's failure raises
+    `SolverError`, unless another method answers or a partition has already been found.
+    """
+    start = time.monotonic()
+    question = Question.of(game, stability, maximize, minimize, min_size, max_size)
+    run = _Run(question, _settings(start, time_limit, threads, seed), start, progress)
+    try:
+        run.answer(backend, encoding)
+    except KeyboardInterrupt:
+        raise Interrupted(run.result()) from None
+    result = run.result()
+    if result.status == "unknown" and not run.settings.is_late:
+        for problem in run.board.problems:
+            if isinstance(problem, SolverError):
+                raise problem
+    return result
+
+
+def _settings(start: float, time_limit: float | None, threads: int | None, seed: int) -> Settings:
+    if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
+        raise InputError(f"the time limit must be a number of seconds, not {quoted(time_limit)}")
+    for what, number, least in (("threads", threads, 1), ("the seed", seed, 0)):
+        if (number is not None or not least) and (type(number) is not int or number < least):
+            raise InputError(f"{what} must be a whole number from {least}, not {quoted(number)}")
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    deadline = None if time_limit is None or time_limit > 1e9 else start + float(time_limit)
+    return Settings(deadline, threads or min(8, cores or 1), seed)
+
+
+class _Run:
+    def __init__(
+        self,
+        question: Question,
+        settings: Settings,
+        start: float,
+        progress: Callable[[Progress], None] | None,
+    ) -> None:
+        self.question, self.settings, self.start, self.progress = (
+            question,
+            settings,
+            start,
+            progress,
+        )
+        self.board = Board(question)
+        self.fallback: Partition | None = None
+
+    def answer(self, backend: str, encoding: str | None) -> None:
+        """To minimise deviators, tolerate one more each time that there is no partition."""
+        while True:
+            plan = plan_for(self.board.question, backend, encoding, self.settings.threads)
+            race(plan, self.board, self.settings, self._pulse)
+            if self.question.objective != DEVIATORS or self.board.status != "none":
+                return
+            tolerated = self.board.question.tolerated + 1
+            if tolerated > self.question.game.n:
+                raise SolverError(f"{self.board.prover}: it found no partition at all")
+            self.board = Board(replace(self.question, tolerated=tolerated))
+
+    def _pulse(self) -> None:
+        if self.progress:
+            figures = self._signed(self.board.score), self._signed(self.board.bound)
+            self.progress(Progress(time.monotonic() - self.start, *figures))
+
+    def _signed(self, score: Fraction | None) -> Fraction | None:
+        objective = self.question.objective
+        return None if objective is None or score is None else objective.sign * score
+
+    def result(self) -> Result:
+        board, game, rules = self.board, self.question.game, self.question.rules
+        objective, partition = self.question.objective, board.partition
+        methods = dict.fromkeys(name for name in (board.finder, board.prover) if name)
+        result = Result(
+            status=board.status,
+            bound=None if board.status == "none" else self._signed(board.bound),
+            method=", then ".join(methods) or "none finished",
+            seconds=time.monotonic() - self.start,
+            stability=rules.notion.name,
+            objective=objective.name if objective else None,
+            min_size=rules.min_size if rules.min_size > 1 else None,
+            max_size=rules.max_size,
+            deviators_bound=board.question.tolerated if objective == DEVIATORS else None,
+            message="; ".join(map(str, board.problems)) or None,
+            game=game,
+        )
+        if partition is None:
+            return result
+        if objective == DEVIATORS:
+            moving = checker.deviators(game, partition, rules)
+            result = replace(result, deviators=tuple(game.names[agent] for agent in moving))
+        return replace(
+            result,
+            partition=named(game, partition),
+            welfare=mean_utility(game, partition),
+            value=self._signed(board.score),
+        )

@@ -1,0 +1,58 @@
+"""Compare a result of `solve` with the oracle."""
+
+import random
+from unittest.mock import patch
+
+from hdg_exact import solve
+from hdg_exact.games.rules import NOTIONS
+from hdg_exact.solving.compiled import Compiled
+from hdg_exact.solving.race import Plan
+from tests.oracle import Oracle, random_limits
+
+
+def solve_by(methods, game, **options):
+    """Solve with these methods alone, in this process."""
+    with patch("hdg_exact.solving.solve.plan_for", return_value=Plan(opening=methods)):
+        return solve(game, threads=1, **options)
+
+
+def run_here(game, backend, encoding, **options):
+    return solve_by([Compiled(backend, encoding)], game, **options)
+
+
+def random_options(seed, game, stability=None):
+    rng = random.Random(f"options-{seed}")
+    options = {"stability": stability or rng.choice(list(NOTIONS))}
+    goals = [{}, {"maximize": "welfare"}, {"maximize": "egalitarian"}, {"minimize": "welfare"}]
+    if len(game.classes) > 1:
+        goals.append({"maximize": "diversity"})
+    if "core" not in options["stability"]:
+        goals.append({"minimize": "deviators"})
+    return options | rng.choice(goals) | (random_limits(seed, game.n) if rng.random() < 0.4 else {})
+
+
+def assert_agrees(result, options):
+    limits = options.get("min_size"), options.get("max_size")
+    oracle = Oracle(result.game, options.get("stability", "nash"), *limits)
+    case = options, result.game.entries, result
+    assert result.message is None, case
+    goal, answers = options.get("maximize") or options.get("minimize"), oracle.stable()
+    if goal == "deviators":
+        moving = {p: len(oracle.deviators(p)) for p in oracle.partitions()}
+        fewest = min(moving.values())
+        goal, answers = "welfare", [p for p in moving if moving[p] == fewest]
+        named = {result.game.index[name] for name in result.deviators}
+        assert named == oracle.deviators(oracle.indices(result.partition)), case
+        assert len(named) == result.deviators_bound == fewest, case
+    if not answers:
+        assert (result.status, result.partition) == ("none", None), case
+        return
+    assert result.status == ("optimal" if goal else "found"), case
+    partition = oracle.indices(result.partition)
+    assert partition in answers, case
+    assert result.welfare == oracle.welfare(partition), case
+    if goal:
+        best = (min if options.get("minimize") == "welfare" else max)(
+            map(getattr(oracle, goal), answers)
+        )
+        assert result.value == result.bound == best, case
