@@ -62,7 +62,7 @@ def test_games_with_ties_end_stable_too():
 
 
 def test_a_repair_after_ties_is_reported():
-    agents = [Agent("r", "r", peak=0), Agent("b", "b", peak=Fraction(1, 4))]
+    agents = [Agent("r", "r", peak="1/2"), Agent("b", "b", peak=Fraction(1, 4))]
     result = stable_answer(Game("hdg", ["r", "b"], agents))
     assert result.partition == (("r", "b"),) and "1 better response" in result.message
 

@@ -1,0 +1,8 @@
+"""Sweeps over random games: the paper's heuristics beside the exact answers."""
+
+from hdg_exact.experiments.runner import Experiment, run_experiment
+from hdg_exact.experiments.summary import Estimate
+from hdg_exact.experiments.sweep import METHODS, Sweep
+from hdg_exact.experiments.sweep_file import PRESETS, load_sweep
+
+__all__ = ["METHODS", "PRESETS", "Estimate", "Experiment", "Sweep", "load_sweep", "run_experiment"]

@@ -1,0 +1,177 @@
+"""The figures of a sweep: one for each measure, with a panel for each family."""
+
+from collections.abc import Sequence
+from math import inf, nan
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+from hdg_exact.experiments.sizes import Sizes
+from hdg_exact.experiments.summary import Estimate
+from hdg_exact.experiments.sweep import METHODS, Sweep
+from hdg_exact.formats.files import replacing
+from hdg_exact.generators.families import LABELS
+
+
+class _Style(NamedTuple):
+    label: str
+    colour: str
+    dashes: Literal["-", "--", "-.", ":"]
+    marker: str
+
+
+# Okabe and Ito's colours, with dashes and markers that also work in grey.
+_STYLES = {
+    "balanced": _Style("Algorithm 1", "#D55E00", "--", "s"),
+    "bei": _Style("BEI19 (reconstruction)", "#0072B2", "-", "^"),
+    "dynamics": _Style("IS dynamics", "#009E73", "-.", "v"),
+    "best-individual": _Style("best individually stable", "#000000", "-", "o"),
+    "best-any": _Style("best without stability", "#CC79A7", ":", "D"),
+    "nash": _Style("exact search", "#000000", "-", "o"),
+}
+# By measure: the file's name and the label of the axis.
+_MEASURES = {
+    "welfare": ("welfare", "average welfare"),
+    "size": ("size", "average coalition size"),
+    "diversity": ("diversity", "average diversity"),
+    "steps": ("steps", "steps to converge"),
+    "share_of_optimum": ("share-of-optimum", "welfare ÷ best stable welfare"),
+    "exists": ("nash", "share of games with a\nNash-stable partition"),
+    "price_of_stability": ("price-of-stability", "price of stability"),
+}
+_LOOK: dict[Any, Any] = {
+    "font.size": 8,
+    "axes.titlesize": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
+    "svg.hashsalt": "hdg-exact",
+}
+_UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+MOST_MARKERS = 12
+MOST_PANELS_ABREAST = 3
+
+
+def save_figures(
+    sweep: Sweep, estimates: Sequence[Estimate], folder: Path, formats: Sequence[str]
+) -> list[Path]:
+    paths = []
+    with rc_context(_LOOK):
+        for measure, (name, _) in _MEASURES.items():
+            if own := [estimate for estimate in estimates if estimate.measure == measure]:
+                drawn = figure(sweep, own)
+                for kind in formats:
+                    paths.append(folder / f"{name}.{kind}")
+                    with replacing(paths[-1]) as scratch:
+                        drawn.savefig(scratch, format=kind, dpi=200, metadata=_UNDATED.get(kind))
+    return paths
+
+
+def figure(sweep: Sweep, estimates: Sequence[Estimate]) -> Figure:
+    """The figure of one measure's estimates."""
+    measure, families = estimates[0].measure, list(dict.fromkeys(e.family for e in estimates))
+    abreast = min(len(families), MOST_PANELS_ABREAST)
+    rows = -(-len(families) // abreast)
+    drawn = Figure(figsize=(max(4.5, 2.35 * abreast), 0.8 + 2 * rows), layout="constrained")
+    grid = drawn.subplots(rows, abreast, sharey=True, squeeze=False)
+    for panel in grid.flat[len(families) :]:
+        panel.remove()
+    for panel, family in zip(grid.flat, families, strict=False):
+        panel.set_title(LABELS[family])
+        panel.grid(alpha=0.25, linewidth=0.5)
+        places = _horizontal_axis(panel, sweep.sizes)
+        for method in METHODS:
+            series = [e for e in estimates if (e.family, e.method) == (family, method)]
+            if series:
+                _plot(panel, sorted((places[e.red, e.blue], e) for e in series), method)
+    for panel in grid[:, 0]:
+        panel.set_ylabel(_MEASURES[measure][1])
+    if measure == "exists":
+        grid[0, 0].set_ylim(-0.04, 1.04)
+    _legend(drawn, estimates)
+    return drawn
+
+
+def _horizontal_axis(panel: Axes, sizes: Sequence[Sizes]) -> dict[Sizes, float]:
+    """Label the axis by what the sweep varies, and place each size on it."""
+    totals = {red + blue for red, blue in sizes}
+    if len(totals) == len(sizes):
+        panel.set_xlabel("number of agents")
+        panel.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
+        return {pair: sum(pair) for pair in sizes}
+    if len(totals) == 1:
+        panel.set_xlabel(f"red share of the {min(totals)} agents")
+        return {pair: pair[0] / sum(pair) for pair in sizes}
+    panel.set_xlabel("red + blue agents")
+    panel.set_xticks(range(len(sizes)), [f"{red}+{blue}" for red, blue in sizes], rotation=90)
+    return {pair: index for index, pair in enumerate(sizes)}
+
+
+def _plot(panel: Axes, series: Sequence[tuple[float, Estimate]], method: str) -> None:
+    """The line joins only full means. A mean that lacks some games is drawn as its range."""
+    style, places = _STYLES[method], [x for x, _ in series]
+    means, lows, highs = (
+        [nan if e.undecided or (y := getattr(e, name)) in (None, inf) else y for _, e in series]
+        for name in ("mean", "low", "high")
+    )
+    has_markers = len(series) <= MOST_MARKERS or any(e.undecided for _, e in series)
+    panel.fill_between(places, lows, highs, color=style.colour, alpha=0.16, linewidth=0)
+    panel.plot(
+        places,
+        means,
+        color=style.colour,
+        linestyle=style.dashes,
+        linewidth=1.1,
+        marker=style.marker if has_markers else "",
+        markersize=2.2 if method == "best-any" else 3.2,
+    )
+    for x, estimate in series:
+        if estimate.undecided:
+            _plot_range(panel, x, estimate, style)
+
+
+def _plot_range(panel: Axes, x: float, estimate: Estimate, style: _Style) -> None:
+    is_bounded = estimate.at_most < inf
+    ends = [estimate.at_least, estimate.at_most if is_bounded else estimate.at_least]
+    panel.plot([x, x], ends, color=style.colour, linewidth=1, marker="_" if is_bounded else "2")
+    above = estimate.method != "best-individual" or estimate.measure == "price_of_stability"
+    panel.annotate(
+        str(estimate.undecided),
+        (x, ends[above]),
+        xytext=(0, 3 if above else -3),
+        textcoords="offset points",
+        ha="center",
+        va="bottom" if above else "top",
+        color=style.colour,
+        fontsize=6,
+    )
+
+
+def _legend(drawn: Figure, estimates: Sequence[Estimate]) -> None:
+    handles = []
+    for method in METHODS:
+        if own := [estimate for estimate in estimates if estimate.method == method]:
+            style = _STYLES[method]
+            has_markers = len({(e.red, e.blue) for e in own}) <= MOST_MARKERS
+            handles.append(
+                Line2D(
+                    [],
+                    [],
+                    color=style.colour,
+                    linestyle=style.dashes,
+                    linewidth=1.1,
+                    marker=style.marker if has_markers else "",
+                    markersize=3.2,
+                    label=f"{style.label}, {own[0].games:,} games a point",
+                )
+            )
+    if any(estimate.undecided for estimate in estimates):
+        label = "range of a mean, with its undecided games"
+        handles.append(Line2D([], [], color="0.3", linestyle="", marker="|", ms=9, label=label))
+    drawn.legend(handles=handles, loc="outside lower center", ncols=2, frameon=False, fontsize=7)

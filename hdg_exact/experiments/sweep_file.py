@@ -1,0 +1,73 @@
+"""Sweeps in TOML files, format hdg-sweep/1, and the presets."""
+
+import json
+import tomllib
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from hdg_exact.errors import InputError, place, unknown
+from hdg_exact.experiments.sweep import Sweep
+from hdg_exact.formats.exact_json import require_format
+from hdg_exact.formats.files import PathLike, read_text
+
+FORMAT = "hdg-sweep/1"
+_PRESETS: dict[str, dict[str, Any]] = {
+    "quick": {"sizes": "2..20 by 2", "games": 100, "exact_sizes": "2..10 by 2", "time_limit": 5},
+    "equal-classes": {"sizes": "2..50", "games": 1000, "exact_sizes": "2..5, 10..25 by 5"},
+    "red-share": {"sizes": "0..25 of 50", "games": 1000, "exact_sizes": "0..25 by 5 of 50"},
+}
+PRESETS = tuple(_PRESETS)
+_KEYS = tuple(field.name for field in fields(Sweep))
+
+
+def load_sweep(source: PathLike, **changes: Any) -> Sweep:
+    """One of `PRESETS` or a TOML file, with any of the keywords of `Sweep` changed."""
+    if isinstance(source, str) and source in _PRESETS:
+        return _changed(_PRESETS[source], changes)
+    if not Path(source).suffix and not Path(source).is_file():
+        raise unknown("preset", str(source), PRESETS)
+    with place(source):
+        settings = _parse(read_text(source))
+        preset = settings.pop("preset", None)
+        if preset is not None and preset not in PRESETS:
+            raise unknown("preset", preset, PRESETS)
+        return _changed(_merged(_PRESETS[preset] if preset else {}, settings), changes)
+
+
+def format_sweep(sweep: Sweep) -> str:
+    """The text of a file that `load_sweep` reads back."""
+    settings = {"format": FORMAT, **vars(sweep)}
+    for key in ("sizes", "exact_sizes"):
+        settings[key] = settings[key] and [f"{red}+{blue}" for red, blue in settings[key]]
+    return "".join(f"{key} = {json.dumps(v)}\n" for key, v in settings.items() if v is not None)
+
+
+def _parse(text: str) -> dict[str, Any]:
+    try:
+        settings = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"not valid TOML: {error}") from None
+    if "format" in settings:
+        require_format(settings, "hdg-sweep", 1)
+    # The options have hyphens where the keys have underscores, so take both.
+    keys = [key.replace("-", "_") for key in settings]
+    for key in keys:
+        if keys.count(key) > 1:
+            raise InputError(f'"{key}" is given twice')
+    return {key: v for key, v in zip(keys, settings.values(), strict=True) if key != "format"}
+
+
+def _changed(settings: dict[str, Any], changes: dict[str, Any]) -> Sweep:
+    settings = _merged(settings, changes)
+    for key in settings:
+        if key not in _KEYS:
+            raise unknown("key", key, (*_KEYS, "preset"))
+    if "sizes" not in settings:
+        raise InputError('"sizes" is missing; give it, or a "preset"')
+    return Sweep(**settings)
+
+
+def _merged(settings: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    # The exact sizes are a choice among the old sizes, so they go with them.
+    return settings | ({"exact_sizes": None} if "sizes" in changes else {}) | changes
