@@ -1,8 +1,9 @@
 """The workers of a Dask scheduler, which itself runs a dead worker's tasks again."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
 from time import monotonic
 from typing import Any
 
@@ -39,30 +40,38 @@ class ClusterPool:
         return max(1, self._threads)
 
     def submit(self, function: Callable[[Any], Any], task: object) -> Any:
-        self._require_connection()
-        return self._client.submit(_Call(function, task), pure=False)
+        with self._connection():
+            return self._client.submit(_Call(function, task), pure=False)
 
     def result(self, future: Any) -> Any:
-        try:
-            return future.result()
-        except self._killed:
-            raise SolverError("Dask workers kept dying on the same task") from None
-        except CancelledError:
-            raise SolverError("the Dask scheduler was lost, or cancelled a task") from None
+        with self._connection():
+            if future.status != "error":
+                return future.result()
+            error = future.exception()
+        if isinstance(error, self._killed):
+            raise SolverError("Dask workers kept dying on the same task")
+        raise error
 
     def close(self) -> None:
-        self._client.close()
+        with suppress(OSError):
+            self._client.close()
 
     def _count_threads(self) -> int:
-        self._require_connection()
-        try:
+        with self._connection():
             return sum(self._client.nthreads().values())
-        except OSError:
-            raise SolverError("the Dask scheduler was lost") from None
 
-    def _require_connection(self) -> None:
+    @contextmanager
+    def _connection(self) -> Iterator[None]:
+        """Dask reports a lost scheduler in many ways, depending on when it notices."""
+        lost = SolverError("the Dask scheduler was lost, or cancelled a task")
         if self._client.status != "running":
-            raise SolverError("the Dask scheduler was lost")
+            raise lost
+        try:
+            yield
+        except Exception as error:
+            if isinstance(error, OSError | CancelledError) or self._client.status != "running":
+                raise lost from error
+            raise
 
 
 class _Call:

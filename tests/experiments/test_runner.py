@@ -1,0 +1,143 @@
+import json
+import signal
+import subprocess
+import sys
+from dataclasses import replace
+
+import pytest
+from click.testing import CliRunner
+
+from hdg_exact import InputError, SolverError
+from hdg_exact.cli.main import cli
+from hdg_exact.experiments import Sweep, load_sweep, run_experiment
+from hdg_exact.experiments.rows import owning, read_rows
+from hdg_exact.generators import FAMILIES, generate
+from tests.oracle import Oracle
+from tests.parallel.tasks import wait_until
+
+SMALL = Sweep("2, 3+4", games=6, exact_games=0)
+EXACT = Sweep("2+3", families=FAMILIES, games=3, time_limit=100)
+
+
+def run(sweep, folder, **options):
+    return run_experiment(sweep, folder, **{"workers": 1, "figures": [], **options})
+
+
+def timeless(folder):
+    return {key: row._replace(seconds=0) for key, row in read_rows(folder / "rows.csv").items()}
+
+
+def test_the_number_of_workers_changes_nothing(tmp_path):
+    one, three = run(SMALL, tmp_path / "1"), run(SMALL, tmp_path / "3", workers=3)
+    assert timeless(tmp_path / "1") == timeless(tmp_path / "3")
+    assert one.estimates == three.estimates and one.rows == one.new_rows == 3 * 2 * 6 * 3
+
+
+def test_exact_rows_agree_with_brute_force(tmp_path):
+    assert run(EXACT, tmp_path).undecided == 0
+    rows = timeless(tmp_path).values()
+    assert len(rows) == 3 * (5 * 6 - 2)
+    for row in (row for row in rows if row.time_limit):
+        game = generate(row.family, (row.red, row.blue), seed=row.seed)
+        oracle = Oracle(game, row.method.removeprefix("best-"))
+        if row.method == "nash":
+            assert row.status == ("found" if oracle.stable() else "none")
+        else:
+            best = max(map(oracle.welfare, oracle.stable()))
+            assert row.welfare == pytest.approx(float(best), abs=1e-9)
+
+
+def test_a_file_cut_anywhere_resumes_without_loss_or_repeats(tmp_path):
+    whole = run(SMALL, tmp_path)
+    expected, data = timeless(tmp_path), (tmp_path / "rows.csv").read_bytes()
+    first_row = data.index(b"\n") + 1
+    for length in (0, first_row, first_row + 5, 1000, 4321, len(data) - 1, len(data)):
+        (tmp_path / "rows.csv").write_bytes(data[:length])
+        again = run(SMALL, tmp_path)
+        assert again.new_rows == whole.rows - max(0, data[:length].count(b"\n") - 1)
+        assert timeless(tmp_path) == expected and again.estimates == whole.estimates
+        assert (tmp_path / "rows.csv").read_bytes().count(b"\n") == whole.rows + 1
+
+
+@pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGINT])
+def test_a_killed_command_keeps_its_rows(tmp_path, ending):
+    start = (
+        "import signal; from hdg_exact.cli.main import main; "
+        "signal.signal(signal.SIGINT, signal.default_int_handler); main()"
+    )
+    words = ["--sizes", "30", "--games", "5000", "--families", "symsp", "--workers", "2"]
+    command, path = [sys.executable, "-c", start, "experiment", *words], tmp_path / "rows.csv"
+    with subprocess.Popen([*command, "-o", tmp_path], stderr=subprocess.DEVNULL) as process:
+        try:
+            wait_until(lambda: path.exists() and path.stat().st_size > 1000)
+        finally:
+            process.send_signal(ending)
+    assert process.returncode == (130 if ending == signal.SIGINT else -ending)
+    kept = read_rows(path)
+    games = max(row.seed for row in kept.values()) + 5
+    resumed = run(Sweep("30", families="symsp", games=games, exact_games=0), tmp_path)
+    assert resumed.new_rows == 3 * games - len(kept) and kept.items() < read_rows(path).items()
+
+
+def test_another_sweep_in_the_folder_is_kept_but_not_mixed_in(tmp_path):
+    other = run(replace(SMALL, seed=1), tmp_path / "shared")
+    mine = run(SMALL, tmp_path / "shared")
+    assert mine.estimates == run(SMALL, tmp_path / "own").estimates != other.estimates
+    assert len(timeless(tmp_path / "shared")) == 2 * mine.rows
+    assert load_sweep(tmp_path / "shared" / "summary.toml") == SMALL
+
+
+def test_undecided_rows_are_retried_only_with_more_time(tmp_path):
+    hurried = Sweep("4", families="upsp", methods="best-individual", games=2, time_limit=0)
+    assert run(hurried, tmp_path).undecided == 2
+    assert run(hurried, tmp_path).new_rows == 0
+    patient = run(replace(hurried, time_limit=100), tmp_path)
+    assert (patient.new_rows, patient.undecided, len(timeless(tmp_path))) == (2, 0, 2)
+
+
+def test_a_solver_failure_is_no_answer_and_is_retried(tmp_path, monkeypatch):
+    def fail(*_, **__):
+        raise SolverError("broken,\nbadly")
+
+    words = ["experiment", "--sizes", "2", "--methods", "nash", "--games", "1", "--workers", "1"]
+    words += ["-o", str(tmp_path), "--figures", "none", "--json"]
+    with monkeypatch.context() as patch:
+        patch.setattr("hdg_exact.solving.solve.solve", fail)
+        failed = CliRunner().invoke(cli, words)
+    estimate = json.loads(failed.stdout)["estimates"][0]
+    assert failed.exit_code == 4
+    assert [estimate[key] for key in ("mean", "at_least", "at_most")] == [None, 0, 1]
+    again = CliRunner().invoke(cli, words)
+    assert (again.exit_code, json.loads(again.stdout)["new_rows"]) == (0, 3)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "words"),
+    [
+        (lambda text: text.replace("hdg-rows/1", "hdg-rows/2"), "line 2.*newer"),
+        (lambda text: text + text.splitlines()[1] + "\n", "already have a row"),
+        (lambda text: text.replace(",found,", ",fond,", 1), "line 2.*fond"),
+        (lambda text: text.replace(",found,", ",", 1), "line 2.*missing"),
+        (lambda text: "my own notes", "line 1"),
+    ],
+)
+def test_a_file_that_is_not_ours_is_refused_and_left_alone(tmp_path, spoil, words):
+    run(SMALL, tmp_path)
+    path = tmp_path / "rows.csv"
+    path.write_text(spoilt := spoil(path.read_text()))
+    with pytest.raises(InputError, match=words):
+        run(SMALL, tmp_path)
+    assert path.read_text() == spoilt
+
+
+def test_two_runs_cannot_share_a_folder(tmp_path):
+    with owning(tmp_path), pytest.raises(InputError, match="another experiment"):
+        run(SMALL, tmp_path)
+
+
+def test_the_command_prints_means_and_draws_each_format(tmp_path):
+    words = ["experiment", "quick", "--sizes", "2..3", "--methods", "nash", "--exact-games", "2"]
+    done = CliRunner().invoke(cli, [*words, "--workers", "1", "-o", str(tmp_path)])
+    assert done.exit_code == 0 and "12 rows, 12 of them new" in done.stdout
+    for kind, start in (("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml")):
+        assert (tmp_path / f"nash.{kind}").read_bytes().startswith(start)

@@ -1,0 +1,67 @@
+from math import inf, isnan
+
+import pytest
+from scipy import stats
+
+from hdg_exact.experiments import Sweep
+from hdg_exact.experiments.figures import figure
+from hdg_exact.experiments.rows import Row
+from hdg_exact.experiments.summary import summarise
+
+
+def summary(**answers):
+    """Takes, for each method, each game's (status, welfare, bound)."""
+    methods = [name.replace("_", "-") for name in answers]
+    rows = [
+        Row("usp", 2, 2, seed, method, status, 0, welfare, 2, 1, bound)
+        for method, games in zip(methods, answers.values(), strict=True)
+        for seed, (status, welfare, bound) in enumerate(games)
+    ]
+    counts = list(map(len, answers.values()))
+    sweep = Sweep("2", families="usp", methods=methods, games=max(counts), exact_games=min(counts))
+    estimates = summarise(sweep, {row.key: row for row in rows})
+    return sweep, {(e.method, e.measure): e for e in estimates}
+
+
+def test_intervals_are_students_and_wilsons():
+    values = [0.2, 0.5, 0.6, 0.9]
+    _, found = summary(
+        bei=[("found", value, None) for value in values],
+        nash=[("found", 1, None), *[("none", None, None)] * 3],
+    )
+    welfare, exists = found["bei", "welfare"], found["nash", "exists"]
+    student = stats.ttest_1samp(values, 0).confidence_interval()
+    wilson = stats.binomtest(1, 4).proportion_ci(method="wilson")
+    assert (welfare.mean, welfare.low, welfare.high) == pytest.approx((0.55, *student))
+    assert (exists.mean, exists.low, exists.high) == pytest.approx((0.25, *wilson))
+
+
+def test_undecided_games_are_counted_and_bound_the_mean():
+    _, found = summary(
+        balanced=[("found", 0.4, None), ("found", 0.25, None), ("found", 0.9, None)],
+        best_individual=[("optimal", 0.8, 0.8), ("found", 0.5, 0.625)],
+        best_any=[("optimal", 1.0, 1.0), ("optimal", 0.6, 0.6)],
+        nash=[("found", 0.5, None), ("unknown", None, None)],
+    )
+    for key, expected in {
+        ("best-individual", "welfare"): (0.8, 0.65, 0.7125),
+        ("best-individual", "price_of_stability"): (1.25, 1.125, 1.225),
+        ("balanced", "share_of_optimum"): (0.5, 0.45, 0.5),
+        ("nash", "exists"): (1, 0.5, 1),
+    }.items():
+        estimate = found[key]
+        assert (estimate.games, estimate.undecided) == (2, 1)
+        assert (estimate.mean, estimate.at_least, estimate.at_most) == pytest.approx(expected)
+
+
+def test_a_figure_shows_a_partial_mean_as_a_range_with_its_count():
+    sweep, found = summary(
+        best_individual=[("optimal", 0.8, 0.8), ("unknown", None, None)],
+        best_any=[("optimal", 1.0, 1.0)] * 2,
+    )
+    [panel] = figure(sweep, [found["best-individual", "welfare"]]).axes
+    mean, span = (list(line.get_ydata()) for line in panel.lines)
+    assert isnan(mean[0]) and span == [0.4, 0.9]
+    assert [text.get_text() for text in panel.texts] == ["1"]
+    price = found["best-individual", "price_of_stability"]
+    assert price.at_most == inf and figure(sweep, [price]).axes[0].get_ylim()[1] < 2
