@@ -1,0 +1,193 @@
+"""`hdg-exact validate`."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+
+import click
+
+from hdg_exact.cli import checking, options
+from hdg_exact.cli.checking import Verdict
+from hdg_exact.reductions import (
+    LITERAL_DICHOTOMOUS,
+    REDUCTIONS,
+    X3C,
+    Reduction,
+    all_instances,
+    find_reduction,
+    load_x3c,
+    random_instances,
+)
+from hdg_exact.reports.text import plural
+from hdg_exact.validation import ReductionCheck, shrink_failure, validate
+
+FORMAT = "hdg-validation/1"
+
+
+@click.command("validate")
+@click.argument("paths", nargs=-1, metavar="[X3C]...")
+@click.option(
+    "--reduction",
+    "--to",
+    "names",
+    multiple=True,
+    metavar="REDUCTION",
+    help=f"By default {', '.join(REDUCTIONS)}. Also {LITERAL_DICHOTOMOUS.name}, which is "
+    "wrong, or your own as module:name or file.py:name. May be repeated.",
+)
+@click.option(
+    "--random",
+    "count",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Test N random instances, half of them without a cover.",
+)
+@click.option("--all", "every", is_flag=True, help="Test all instances up to a small size.")
+@click.option(
+    "--max-elements",
+    type=click.IntRange(min=3),
+    metavar="N",
+    help="By default 15 for --random and 6 for --all.",
+)
+@click.option(
+    "--max-sets",
+    type=click.IntRange(min=0),
+    metavar="N",
+    help="By default the number of elements for --random, and 4 for --all.",
+)
+@click.option(
+    "--backend",
+    type=click.Choice(["auto", "sat", "cpsat", "ilp", "cbc", "brute"]),
+    default="auto",
+    show_default=True,
+    help="What solves the games.",
+)
+@options.time_limit
+@options.seed
+@checking.save_to
+@checking.shrink_time
+@options.as_json
+def command(
+    paths: tuple[str, ...],
+    names: tuple[str, ...],
+    count: int | None,
+    every: bool,
+    max_elements: int | None,
+    max_sets: int | None,
+    backend: str,
+    time_limit: float | None,
+    seed: int,
+    save_to: str,
+    shrink_time: float,
+    as_json: bool,
+) -> None:
+    """Test reductions from X3C on concrete instances.
+
+    An exact-cover search decides each instance and the general solver decides its game. The
+    answers must match, and both witness maps must work. A failure is shrunk and saved.
+
+    \b
+    Examples:
+      hdg-exact validate instance.json
+      hdg-exact validate --random 200 --max-elements 15
+      hdg-exact validate --all --reduction nash-dichotomous-literal
+      hdg-exact validate --random 50 --reduction my_module:MyReduction
+    """
+    given = {"max_elements": max_elements, "max_sets": max_sets}
+    sizes = {key: size for key, size in given.items() if size is not None}
+    if not (paths or count or every):
+        raise click.UsageError("give X3C files, --random N or --all")
+    if sizes and not (count or every):
+        raise click.UsageError("--max-elements and --max-sets go with --random or --all")
+    reductions = [find_reduction(name) for name in dict.fromkeys(names or REDUCTIONS)]
+    run = _Run(reductions, backend, time_limit, save_to, shrink_time)
+    generated = {
+        "all": all_instances(**sizes) if every else (),
+        "random": random_instances(count, seed=seed, **sizes) if count else (),
+    }
+
+    def cases() -> Iterator[tuple[str, Callable[[], Verdict]]]:
+        for path in paths:
+            yield path, partial(run.judge_file, path)
+        for source, instances in generated.items():
+            for number, instance in enumerate(instances, start=1):
+                yield f"{source} {number}", partial(run.judge, instance)
+
+    blank = {"has_cover": None, "valid": None, "format": FORMAT}
+    checking.report_each(cases(), as_json, noun="instance", blank=blank, words=("valid", "invalid"))
+
+
+@dataclass
+class _Run:
+    reductions: list[Reduction]
+    backend: str
+    time_limit: float | None
+    save_to: str
+    shrink_time: float
+    shrunk: set[tuple[str, str | None]] = field(default_factory=set)
+
+    def judge_file(self, path: str) -> Verdict:
+        self.shrunk.clear()  # among generated instances, only the first of each fault is shrunk
+        return self.judge(load_x3c(path))
+
+    def judge(self, instance: X3C) -> Verdict:
+        found = validate(
+            instance, *self.reductions, backend=self.backend, time_limit=self.time_limit
+        )
+        cover = {True: "has a cover", False: "has no cover", None: "cover unknown"}[found.has_cover]
+        word = {True: "valid", False: "INVALID", None: "undecided"}[found.valid]
+        lines = [f"{word} ({_size(instance)}, {cover})"]
+        reply = {
+            "has_cover": found.has_cover,
+            "valid": found.valid,
+            "elements": instance.elements,
+            "sets": instance.sets,
+            "cover": found.cover,
+            "reductions": [self._report(check, lines) for check in found.checks],
+            "format": FORMAT,
+        }
+        return Verdict(found.valid, lines, reply)
+
+    def _report(self, check: ReductionCheck, lines: list[str]) -> dict[str, object]:
+        name, smallest = check.reduction.name, None
+        if not check.valid:
+            lines.append(f"{name}: {check.message}")
+        if check.valid is False and (name, check.fault) not in self.shrunk:
+            self.shrunk.add((name, check.fault))
+            smallest = self._shrink(check, lines)
+        return {
+            "name": name,
+            "valid": check.valid,
+            "status": check.status,
+            "agents": check.game and check.game.n,
+            "fault": check.fault,
+            "message": check.message,
+            "seconds": round(check.seconds, 4),
+            "counterexample": smallest,
+        }
+
+    def _shrink(self, check: ReductionCheck, lines: list[str]) -> dict[str, object]:
+        found = shrink_failure(
+            check, backend=self.backend, time_limit=self.time_limit, seconds=self.shrink_time
+        )
+        instance, folder = found.check.instance, checking.saved(found.save, self.save_to)
+        sets = " ".join(map(_braced, instance.sets)) or "none"
+        heading = "Minimal instance" if found.is_minimal else "Smallest instance found"
+        lines.append(f"  {heading}: elements {_braced(instance.elements)}, sets {sets}")
+        if folder:
+            lines.append(f"  Saved in {folder}")
+        return {
+            "elements": instance.elements,
+            "sets": instance.sets,
+            "minimal": found.is_minimal,
+            "message": found.check.message,
+            "saved": folder,
+        }
+
+
+def _size(instance: X3C) -> str:
+    return f"{plural(len(instance.elements), 'element')}, {plural(len(instance.sets), 'set')}"
+
+
+def _braced(elements: tuple[object, ...]) -> str:
+    return "{" + ", ".join(map(str, elements)) + "}"

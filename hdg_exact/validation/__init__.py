@@ -1,0 +1,33 @@
+"""Testing reductions on concrete instances, and the methods against one another."""
+
+from hdg_exact.validation.awkward_games import random_games
+from hdg_exact.validation.comparison import Comparison
+from hdg_exact.validation.crosschecks import (
+    Crosscheck,
+    Disagreement,
+    crosscheck,
+    shrink_disagreement,
+)
+from hdg_exact.validation.methods import METHODS
+from hdg_exact.validation.reduction_checks import (
+    Counterexample,
+    ReductionCheck,
+    Validation,
+    shrink_failure,
+    validate,
+)
+
+__all__ = [
+    "METHODS",
+    "Comparison",
+    "Counterexample",
+    "Crosscheck",
+    "Disagreement",
+    "ReductionCheck",
+    "Validation",
+    "crosscheck",
+    "random_games",
+    "shrink_disagreement",
+    "shrink_failure",
+    "validate",
+]

@@ -1,0 +1,147 @@
+"""Comparing every method that applies to a game."""
+
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from hdg_exact.errors import InputError, unknown
+from hdg_exact.formats.files import PathLike
+from hdg_exact.formats.game_json import format_game
+from hdg_exact.formats.result_json import to_reply
+from hdg_exact.games.game import Game
+from hdg_exact.games.question import Question
+from hdg_exact.games.rules import Rules
+from hdg_exact.validation.comparison import Comparison, compare
+from hdg_exact.validation.evidence import save_files
+from hdg_exact.validation.methods import METHODS, Method
+from hdg_exact.validation.shrinking import shrink, smaller_games
+
+Methods = Mapping[str, Method] | Iterable[str] | None
+
+
+@dataclass(frozen=True)
+class Crosscheck:
+    game: Game
+    comparisons: tuple[Comparison, ...]
+
+    @property
+    def agree(self) -> bool | None:
+        """True if the methods agree on every question, False on any conflict, else None."""
+        verdicts = {comparison.agree for comparison in self.comparisons}
+        return False if False in verdicts else None if None in verdicts else True
+
+
+@dataclass(frozen=True)
+class Disagreement:
+    """`is_minimal`: the conflict goes when any one agent or listed value is removed."""
+
+    comparison: Comparison
+    is_minimal: bool
+
+    def save(self, parent: PathLike) -> Path:
+        """Write the game and the answers into a new folder, which is returned."""
+        comparison = self.comparison
+        lines = [question_as_options(comparison.question)]
+        lines += [conflict.message for conflict in comparison.conflicts]
+        files = {"game.json": format_game(comparison.game), "fault.txt": "\n".join(lines) + "\n"}
+        for number, answer in enumerate(comparison.answers, start=1):
+            if answer.result is not None:
+                reply = {**to_reply(answer.result), "method": answer.method, "seconds": None}
+                files[f"answer-{number}.json"] = json.dumps(reply, default=str) + "\n"
+        return save_files(parent, "disagreement", files)
+
+
+def crosscheck(
+    game: Game,
+    stability: str | Iterable[str] = ("nash", "individual"),
+    *,
+    maximize: str | None = "welfare",
+    minimize: str | None = None,
+    min_size: int | None = None,
+    max_size: int | None = None,
+    methods: Methods = None,
+    time_limit: float | None = 30,
+) -> Crosscheck:
+    """Ask each method whether a stable partition exists, and for the best, under each notion.
+
+    `methods` are names in `METHODS`, where "sat" stands for both of its encodings, or a mapping
+    from names to functions like `solve`. `time_limit` is for each method and question.
+    """
+    asked = questions(stability, maximize, minimize, min_size, max_size)
+    chosen = chosen_methods(methods)
+    for question in asked:
+        Question.of(game, **question)
+    return Crosscheck(game, tuple(compare(game, q, chosen, time_limit) for q in asked))
+
+
+def shrink_disagreement(
+    comparison: Comparison,
+    *,
+    methods: Methods = None,
+    time_limit: float | None = 30,
+    seconds: float | None = 60,
+) -> Disagreement:
+    """The smallest game, found within `seconds`, on which the first conflict remains.
+
+    `methods` must hold those that the comparison was made with.
+    """
+    if not comparison.conflicts:
+        raise InputError("only a comparison with a conflict can be shrunk")
+    names, known = comparison.conflicts[0].methods, chosen_methods(methods)
+    for name in names:
+        if name not in known:
+            raise unknown("method", name, known)
+    involved = {name: known[name] for name in names}
+    failed = {comparison.game: comparison}
+
+    def fails(game: Game) -> bool | None:
+        try:
+            new = compare(game, comparison.question, involved, time_limit)
+        except InputError:  # the question makes no sense for this game
+            return False
+        if any(conflict.methods == names for conflict in new.conflicts):
+            failed[game] = new
+            return True
+        return None if any(answer.is_undecided for answer in new.answers) else False
+
+    smallest, is_minimal = shrink(comparison.game, smaller_games, fails, seconds)
+    return Disagreement(failed[smallest], is_minimal)
+
+
+def questions(
+    stability: str | Iterable[str],
+    maximize: str | None,
+    minimize: str | None,
+    min_size: int | None,
+    max_size: int | None,
+) -> list[dict[str, Any]]:
+    written = [stability] if isinstance(stability, str) else stability
+    notions = dict.fromkeys(Rules.of(name, min_size, max_size).notion.name for name in written)
+    if not notions:
+        raise InputError("give at least one notion of stability")
+    goals = dict.fromkeys([(None, None), (maximize, None), (None, minimize)])
+    sizes = {"min_size": min_size, "max_size": max_size}
+    return [
+        {"stability": notion, "maximize": most, "minimize": least, **sizes}
+        for notion in notions
+        for most, least in goals
+    ]
+
+
+def question_as_options(question: Mapping[str, Any]) -> str:
+    """The options that put the question to `hdg-exact solve`."""
+    return " ".join(f"--{key.replace('_', '-')} {v}" for key, v in question.items() if v)
+
+
+def chosen_methods(methods: Methods) -> Mapping[str, Method]:
+    if methods is None or isinstance(methods, Mapping):
+        return METHODS if methods is None else methods
+    chosen = {}
+    for word in [methods] if isinstance(methods, str) else methods:
+        named = {name: m for name, m in METHODS.items() if word in (name, *name.split("/"))}
+        if not named:
+            raise unknown("method", word, METHODS)
+        chosen.update(named)
+    return chosen

@@ -1,0 +1,91 @@
+"""Every way to answer a question, each with the signature of `solve`."""
+
+from collections.abc import Callable, Mapping
+from types import MappingProxyType
+from typing import Any
+
+from hdg_exact.errors import InputError
+from hdg_exact.games.game import Game
+from hdg_exact.games.result import Result
+from hdg_exact.limits import MAX_BRUTE_AGENTS
+
+# Called with a game and the keywords stability, maximize, minimize, min_size, max_size and
+# time_limit. It returns None if the game or the question is outside its domain.
+Method = Callable[..., Result | None]
+
+
+def _solver(backend: str, encoding: str | None = None) -> Method:
+    def method(game: Game, **question: Any) -> Result | None:
+        from hdg_exact.solving.solve import solve
+
+        if backend == "brute" and game.n > MAX_BRUTE_AGENTS:
+            return None
+        return solve(game, backend=backend, encoding=encoding, threads=1, **question)
+
+    return method
+
+
+def _algorithm(run: Callable[[Game, str, float | None], Result | None], *notions: str) -> Method:
+    """An algorithm answers only the plain question whether a stable partition exists."""
+
+    def method(
+        game: Game, stability: str, time_limit: float | None, **extras: object
+    ) -> Result | None:
+        if stability not in notions or any(extras.values()):
+            return None
+        try:
+            return run(game, stability, time_limit)
+        except InputError:
+            return None
+
+    return method
+
+
+def _balanced(game: Game, _stability: str, _time_limit: float | None) -> Result:
+    from hdg_exact.algorithms.balanced import balanced
+
+    return balanced(game)
+
+
+def _bei(game: Game, _stability: str, _time_limit: float | None) -> Result:
+    from hdg_exact.algorithms.bei import bei
+
+    return bei(game)
+
+
+def _dynamics(game: Game, stability: str, time_limit: float | None) -> Result | None:
+    """The dynamics need not converge, so they speak only when they do."""
+    from hdg_exact.algorithms.dynamics import run_dynamics
+
+    result = run_dynamics(game, stability, max_steps=20 * game.n, time_limit=time_limit).result
+    return result if result.status == "found" else None
+
+
+def _xp(game: Game, _stability: str, time_limit: float | None) -> Result | None:
+    from hdg_exact.algorithms.xp import applies, xp
+
+    return xp(game, time_limit=time_limit) if applies(game) else None
+
+
+def _one_size(game: Game, _stability: str, _time_limit: float | None) -> Result:
+    from hdg_exact.algorithms.one_size import one_size
+
+    return one_size(game)
+
+
+METHODS: Mapping[str, Method] = MappingProxyType(
+    {
+        "auto": _solver("auto"),
+        "brute": _solver("brute"),
+        **{
+            f"{backend}/{encoding}": _solver(backend, encoding)
+            for backend in ("sat", "cpsat", "ilp", "cbc")
+            for encoding in ("shapes", "assignment")
+        },
+        "balanced": _algorithm(_balanced, "individual"),
+        "bei": _algorithm(_bei, "individual"),
+        "dynamics": _algorithm(_dynamics, "nash", "individual"),
+        "xp": _algorithm(_xp, "nash"),
+        "one-size": _algorithm(_one_size, "nash"),
+    }
+)

@@ -1,0 +1,219 @@
+"""Testing a reduction from X3C on one instance."""
+
+import json
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from time import perf_counter
+from typing import Literal, TypeVar
+
+from hdg_exact.errors import InputError, TooLargeError
+from hdg_exact.formats.files import PathLike
+from hdg_exact.formats.game_json import format_game
+from hdg_exact.games.game import Game
+from hdg_exact.games.partitions import NamedPartition, indexed, named
+from hdg_exact.games.rules import Rules
+from hdg_exact.games.stability import deviations
+from hdg_exact.reductions import REDUCTIONS, X3C, Reduction, exact_cover, find_reduction, reduce
+from hdg_exact.reductions.catalogue import described, require_instance
+from hdg_exact.reductions.x3c import Cover
+from hdg_exact.reductions.x3c_files import format_x3c
+from hdg_exact.reports.text import describe_deviation
+from hdg_exact.validation.evidence import save_files
+from hdg_exact.validation.shrinking import shrink, smaller_instances
+
+# The member of the reduction that failed, or "answer" if the game's differs from the instance's.
+Fault = Literal["game", "answer", "partition_from_cover", "cover_from_partition"]
+Returned = TypeVar("Returned")
+
+
+@dataclass(frozen=True)
+class ReductionCheck:
+    """One reduction on one instance. `valid` is None if a limit left it undecided.
+
+    `status` is the solver's. After a fault, `partition` is the one that shows it, if any does.
+    """
+
+    reduction: Reduction
+    instance: X3C
+    valid: bool | None = None
+    fault: Fault | None = None
+    message: str | None = None
+    game: Game | None = None
+    status: str | None = None
+    partition: NamedPartition | None = None
+    seconds: float = field(default=0.0, compare=False)
+
+
+@dataclass(frozen=True)
+class Validation:
+    """`has_cover` is None if the search for a cover was stopped."""
+
+    instance: X3C
+    has_cover: bool | None
+    cover: Cover | None
+    checks: tuple[ReductionCheck, ...]
+
+    @property
+    def valid(self) -> bool | None:
+        """True if every reduction held, False if one failed, and otherwise None."""
+        verdicts = {check.valid for check in self.checks}
+        return False if False in verdicts else None if None in verdicts else True
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """`is_minimal`: the fault goes when any one set, or any three elements, are removed."""
+
+    check: ReductionCheck
+    is_minimal: bool
+
+    def save(self, parent: PathLike) -> Path:
+        """Write the instance, its game and the partition into a new folder, which is returned."""
+        check = self.check
+        files = {
+            "instance.json": format_x3c(check.instance),
+            "fault.txt": f"{check.reduction.name}: {check.message}\n",
+        }
+        if check.game is not None:
+            files["game.json"] = format_game(check.game)
+        if check.partition is not None:
+            files["partition.json"] = json.dumps(check.partition, ensure_ascii=False) + "\n"
+        return save_files(parent, check.reduction.name, files)
+
+
+def validate(
+    instance: X3C,
+    *reductions: str | Reduction,
+    backend: str = "auto",
+    time_limit: float | None = None,
+) -> Validation:
+    """Test reductions on an instance; by default, the four built-in ones.
+
+    The instance is decided by a search of its own, and each game by the general solver, which
+    sees only the game. The answers must match, and both witness maps must work. `time_limit` is
+    for each search.
+    """
+    require_instance(instance)
+    checks = [ReductionCheck(find_reduction(r), instance) for r in reductions or REDUCTIONS]
+    try:
+        cover = exact_cover(instance, time_limit=time_limit)
+    except TimeoutError as error:
+        return Validation(
+            instance, None, None, tuple(replace(check, message=str(error)) for check in checks)
+        )
+    done = tuple(_Trial(check, cover).run(backend, time_limit) for check in checks)
+    return Validation(instance, cover is not None, cover, done)
+
+
+def shrink_failure(
+    check: ReductionCheck,
+    *,
+    backend: str = "auto",
+    time_limit: float | None = None,
+    seconds: float | None = 60,
+) -> Counterexample:
+    """The smallest part of the instance with the same fault that is found within `seconds`."""
+    if check.valid is not False:
+        raise InputError("only a check that failed can be shrunk")
+    failed = {check.instance: check}
+
+    def fails(instance: X3C) -> bool | None:
+        (new,) = validate(instance, check.reduction, backend=backend, time_limit=time_limit).checks
+        if new.fault == check.fault:
+            failed[instance] = new
+        return None if new.valid is None else new.fault == check.fault
+
+    smallest, is_minimal = shrink(check.instance, smaller_instances, fails, seconds)
+    return Counterexample(failed[smallest], is_minimal)
+
+
+class _RefutedError(Exception):
+    def __init__(self, fault: Fault, message: str, partition: NamedPartition | None = None) -> None:
+        self.fault, self.message, self.partition = fault, message, partition
+
+
+class _Trial:
+    def __init__(self, check: ReductionCheck, cover: Cover | None) -> None:
+        self.check, self.cover = check, cover
+        self.reduction, self.instance = check.reduction, check.instance
+        self.stable = Rules.of(check.reduction.stability).notion.adjective
+
+    def run(self, backend: str, time_limit: float | None) -> ReductionCheck:
+        started = perf_counter()
+        try:
+            self._test(backend, time_limit)
+        except _RefutedError as why:
+            self.check = replace(
+                self.check,
+                valid=False,
+                fault=why.fault,
+                message=why.message,
+                partition=why.partition,
+            )
+        except TooLargeError as error:
+            self.check = replace(self.check, message=str(error))
+        return replace(self.check, seconds=perf_counter() - started)
+
+    def _test(self, backend: str, time_limit: float | None) -> None:
+        from hdg_exact.solving.solve import solve
+
+        game = _calling("game", lambda: reduce(self.instance, self.reduction))
+        self.check = replace(self.check, game=game)
+        result = solve(game, self.reduction.stability, backend=backend, time_limit=time_limit)
+        self.check = replace(self.check, status=result.status, partition=result.partition)
+        if self.cover is None and result.partition is not None:
+            message = f"the instance has no cover, but a partition of its game is {self.stable}"
+            raise _RefutedError("answer", message, result.partition)
+        if self.cover is not None:
+            if result.status == "none":
+                message = f"the instance has a cover, but no partition of its game is {self.stable}"
+                raise _RefutedError("answer", message, self._attempt(game, self.cover))
+            self._test_cover_from(self._tested_partition_from(game, self.cover))
+        if result.partition is not None:
+            self._test_cover_from(result.partition)
+        if result.is_complete:
+            self.check = replace(self.check, valid=True)
+        else:
+            self.check = replace(self.check, message=result.message or "the solver was stopped")
+
+    def _partition_from(self, game: Game, cover: Cover) -> NamedPartition:
+        build = self.reduction.partition_from_cover
+        return _calling(
+            "partition_from_cover", lambda: named(game, indexed(game, build(self.instance, cover)))
+        )
+
+    def _attempt(self, game: Game, cover: Cover) -> NamedPartition | None:
+        """The partition that should have been stable, as evidence."""
+        try:
+            return self._partition_from(game, cover)
+        except _RefutedError:
+            return None
+
+    def _tested_partition_from(self, game: Game, cover: Cover) -> NamedPartition:
+        partition = self._partition_from(game, cover)
+        if moves := deviations(game, partition, self.reduction.stability, best_only=True):
+            why = describe_deviation(game, moves[0]).rstrip(".")
+            message = f"the partition built from a cover is not {self.stable}: {why}"
+            raise _RefutedError("partition_from_cover", message, partition)
+        return partition
+
+    def _test_cover_from(self, partition: NamedPartition) -> None:
+        def read() -> Iterable[Iterable[int | str]]:
+            return self.reduction.cover_from_partition(self.instance, partition)
+
+        if not _calling("cover_from_partition", lambda: self.instance.is_cover(read()), partition):
+            message = f"a partition is {self.stable}, but the sets read from it are not a cover"
+            raise _RefutedError("cover_from_partition", message, partition)
+
+
+def _calling(
+    member: Fault, call: Callable[[], Returned], partition: NamedPartition | None = None
+) -> Returned:
+    """Whatever goes wrong in a reduction's own code is a fault of the reduction."""
+    try:
+        return call()
+    except TooLargeError:
+        raise
+    except Exception as error:
+        raise _RefutedError(member, f"{member}() failed: {described(error)}", partition) from error
