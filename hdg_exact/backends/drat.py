@@ -1,12 +1,15 @@
 """DRAT proofs that clauses have no model: written by CaDiCaL, checked by another program."""
 
+import json
 import shutil
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
+from math import inf
 from pathlib import Path
 from typing import Any, Literal
 
@@ -14,7 +17,14 @@ from hdg_exact.errors import SolverError, printable
 
 Clauses = Sequence[Sequence[int]]
 
-_CONFLICTS_A_SLICE = 10_000
+# A conflict costs more the more clauses there are. This many of their product take about a second.
+_WORK_A_SLICE = 400_000_000
+_LONG_PROOF = 2**21  # characters
+_LONGEST_WAIT = 2_000_000  # seconds; the system's timer overflows soon after
+_DRATIFY = (
+    "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
+    "from hdg_exact.backends.drat import _check_files; _check_files(*sys.argv[2:])"
+)
 
 
 @dataclass(frozen=True)
@@ -33,9 +43,10 @@ def solve_in_slices(solver: Any, deadline: float | None, assumptions: Iterable[i
     conflicts at a time. Off the main thread, PySAT leaves Python's signal handler in place.
     """
     assumed = list(assumptions)
+    conflicts = min(10_000, 100 + _WORK_A_SLICE // (1 + solver.nof_clauses()))
     with ThreadPoolExecutor(1) as thread:
         while deadline is None or time.monotonic() < deadline:
-            solver.conf_budget(_CONFLICTS_A_SLICE)
+            solver.conf_budget(conflicts)
             answer = thread.submit(solver.solve_limited, assumed).result()
             if answer is not None:
                 return bool(answer)
@@ -61,12 +72,27 @@ def refute(clauses: Clauses, deadline: float | None = None) -> str | None:
 
 
 def check_refutation(
-    clauses: Clauses, proof: str, checker: Literal["auto", "dratify", "drat-trim"] = "auto"
+    clauses: Clauses,
+    proof: str,
+    checker: Literal["auto", "dratify", "drat-trim"] = "auto",
+    deadline: float | None = None,
 ) -> ProofCheck:
-    """Whether the proof shows that the clauses have no model. `auto` prefers drat-trim."""
+    """Whether the proof shows that the clauses have no model. `auto` prefers drat-trim.
+
+    Raises `TimeoutError` at the deadline, unless the proof is short enough to finish anyway.
+    """
     if checker == "drat-trim" or (checker == "auto" and shutil.which("drat-trim")):
-        return _check_with_drat_trim(clauses, proof)
-    return _check_with_dratify(clauses, proof)
+        return _check_with_drat_trim(clauses, proof, deadline)
+    if len(proof) < _LONG_PROOF:
+        return _check_with_dratify(dimacs(clauses), proof)
+    # The compiled checker cannot be interrupted, but a process can be ended.
+    command = [sys.executable, "-P", "-c", _DRATIFY, json.dumps(list(map(str, sys.path)))]
+    try:
+        return ProofCheck(*json.loads(_run("dratify", command, clauses, proof, deadline)))
+    except ValueError:
+        raise SolverError(
+            "dratify ended without a verdict; it may have run out of memory"
+        ) from None
 
 
 def dimacs(clauses: Clauses) -> str:
@@ -76,32 +102,46 @@ def dimacs(clauses: Clauses) -> str:
     return "\n".join([f"p cnf {variables} {len(clauses)}", *lines, ""])
 
 
-def _check_with_dratify(clauses: Clauses, proof: str) -> ProofCheck:
+def _check_with_dratify(formula: str, proof: str) -> ProofCheck:
     import cdclkit  # noqa: F401  (importing it registers the compiled checker)
     import dratify
 
-    formula = dratify.CNF()
-    for clause in clauses:
-        formula.add_dimacs(clause)
     try:
-        verdict = dratify.check_proof(formula, proof)
+        verdict = dratify.check_proof(dratify.parse_dimacs(formula), proof)
     except ValueError as error:
         return ProofCheck(False, "dratify", printable(str(error)[:200]))
     step = f"step {verdict.failed_step}: " if verdict.failed_step > 0 else ""
     return ProofCheck(bool(verdict.ok), "dratify", step + verdict.reason)
 
 
-def _check_with_drat_trim(clauses: Clauses, proof: str) -> ProofCheck:
-    with tempfile.TemporaryDirectory() as folder:
-        formula, steps = Path(folder, "formula.cnf"), Path(folder, "proof.drat")
-        formula.write_text(dimacs(clauses), encoding="ascii")
-        steps.write_text(proof, encoding="ascii", errors="replace")
-        try:
-            run = subprocess.run(["drat-trim", formula, steps], capture_output=True)
-        except OSError as error:
-            raise SolverError(f"drat-trim cannot be run: {error.strerror}") from None
+def _check_files(*paths: str) -> None:
+    """The child process of a long check."""
+    verdict = _check_with_dratify(*(Path(path).read_text(encoding="ascii") for path in paths))
+    print(json.dumps(astuple(verdict)))
+
+
+def _check_with_drat_trim(clauses: Clauses, proof: str, deadline: float | None) -> ProofCheck:
     # Its exit code differs between releases, so read the line that states the verdict.
-    lines = [line.strip() for line in run.stdout.decode(errors="replace").splitlines()]
-    verdicts = [line for line in lines if line.startswith("s ")]
+    lines = _run("drat-trim", ["drat-trim"], clauses, proof, deadline).splitlines()
+    verdicts = [line.strip() for line in lines if line.startswith("s ")]
     reason = printable(verdicts[-1][2:].lower()) if verdicts else "it gave no verdict"
     return ProofCheck(verdicts == ["s VERIFIED"], "drat-trim", reason)
+
+
+def _run(
+    name: str, command: list[str], clauses: Clauses, proof: str, deadline: float | None
+) -> str:
+    """What a checker prints when it is given the formula and the proof as files."""
+    with tempfile.TemporaryDirectory() as folder:
+        formula, steps = Path(folder, "formula.cnf"), Path(folder, "proof.drat")
+        try:
+            formula.write_text(dimacs(clauses), encoding="ascii")
+            steps.write_text(proof, encoding="ascii", errors="replace")
+            left = inf if deadline is None else deadline - time.monotonic()
+            seconds = left if left < _LONGEST_WAIT else None
+            run = subprocess.run([*command, formula, steps], capture_output=True, timeout=seconds)
+        except subprocess.TimeoutExpired:
+            raise TimeoutError from None
+        except OSError as error:
+            raise SolverError(f"{name} cannot be run: {error.strerror}") from None
+    return run.stdout.decode(errors="replace")

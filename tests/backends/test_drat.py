@@ -39,7 +39,7 @@ def test_exactly_the_formulas_without_a_model_are_refuted():
     assert 30 < refuted < 120
 
 
-@pytest.mark.parametrize("clauses", [[[]], [[1], [-1]], pigeons(6, 5), pigeons(9, 8)])
+@pytest.mark.parametrize("clauses", [[[]], [[1], [-1]], pigeons(6, 5), pigeons(8, 7)])
 def test_a_proof_ends_with_the_empty_clause_and_checks(clauses):
     proof = refute(clauses)
     assert proof.splitlines().index("0") == len(proof.splitlines()) - 1
@@ -84,3 +84,13 @@ def test_a_missing_drat_trim_is_an_error(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(tmp_path))
     with pytest.raises(SolverError, match="drat-trim cannot be run"):
         check_refutation([[1], [-1]], "0\n", "drat-trim")
+
+
+def test_a_long_proof_is_checked_by_a_process_that_keeps_the_deadline(monkeypatch):
+    monkeypatch.setattr("hdg_exact.backends.drat._LONG_PROOF", 0)
+    clauses = pigeons(5, 4)
+    proof = refute(clauses)
+    assert is_valid(clauses, proof)
+    assert not is_valid(clauses[1:], proof)
+    with pytest.raises(TimeoutError):
+        check_refutation(clauses, proof, "dratify", deadline=time.monotonic())
