@@ -1,0 +1,133 @@
+"""`hdg-exact search`."""
+
+import re
+from pathlib import Path
+from time import monotonic
+from typing import Any
+
+import click
+
+from hdg_exact.cli import options
+from hdg_exact.cli.output import ANSWERED, STOPPED, print_json
+from hdg_exact.errors import InputError, printable, quoted
+from hdg_exact.formats.game_json import to_document
+from hdg_exact.formats.loading import save
+from hdg_exact.games.values import MODELS, ModelName
+from hdg_exact.search import CaseResult, GameClass, SearchResult, find_counterexample
+from hdg_exact.search.case import DOMAINS
+from hdg_exact.search.running import REFINEMENTS
+from hdg_exact.search.text import describe_case, describe_search
+
+QUIET_SECONDS = 3
+_COUNT = click.IntRange(min=1)
+
+
+@click.command("search", short_help="Find a game without a stable partition, or prove none exists.")
+@click.argument("model", type=click.Choice(MODELS))
+@click.option("--sizes", metavar="LIST", help="The agents in each class, such as 3,3,2.")
+@click.option("--agents", type=_COUNT, metavar="N", help="All class sizes that total N.")
+@click.option("--up-to", type=_COUNT, metavar="N", help="All that total at most N, smallest first.")
+@click.option("--classes", type=_COUNT, metavar="K", help="At most K classes.  [default: any]")
+@click.option("--domain", type=click.Choice(list(DOMAINS)), default="strict", show_default=True)
+@options.stability
+@click.option("-o", "--output", metavar="GAME", help="Save a found game to this file.")
+@click.option(
+    "--no-minimize", is_flag=True, help="Keep a found game as it is, with all its agents."
+)
+@click.option("--proofs", metavar="FOLDER", help="Keep each proof, as DIMACS and DRAT files.")
+@click.option("--checkpoint", metavar="FILE", help="Resume from this file, and keep it up to date.")
+@click.option("--time-limit", type=click.FloatRange(min=0), metavar="SECONDS", help="For this run.")
+@click.option(
+    "--refine",
+    type=click.Choice(REFINEMENTS),
+    default="auto",
+    show_default=True,
+    help="Forbid each stable partition alone, or with all its reseatings.",
+)
+@click.option("--workers", type=_COUNT, metavar="N", help="[default: one for each core]")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
+@options.as_json
+def command(
+    model: ModelName,
+    sizes: str | None,
+    agents: int | None,
+    up_to: int | None,
+    classes: int | None,
+    domain: str,
+    output: str | None,
+    no_minimize: bool,
+    as_json: bool,
+    **settings: Any,
+) -> None:
+    """Find a game of a class that has no stable partition, or prove that there is none.
+
+    Give one of --sizes, --agents and --up-to. A found game is minimised and confirmed by solve;
+    a "none" comes with a checked proof.
+
+    \b
+    Examples:
+      hdg-exact search hdg --up-to 4 --stability core -o empty-core.json
+      hdg-exact search k-tuple --sizes 1,1,1 --stability individual
+      hdg-exact search anonymous --up-to 7 --stability individual --proofs proofs
+      hdg-exact search k-hdg --classes 3 --up-to 10 --stability individual \\
+          --checkpoint three.json --time-limit 3600
+    """
+    if [sizes, agents, up_to].count(None) != 2:
+        raise InputError("give exactly one of --sizes, --agents and --up-to")
+    games = GameClass(
+        model, sizes=_sizes(sizes), agents=agents, up_to=up_to, classes=classes, domain=domain
+    )
+    _require_usable(output, settings["checkpoint"])
+    started = monotonic()
+
+    def show(case: CaseResult) -> None:
+        if monotonic() - started > QUIET_SECONDS:
+            click.echo(describe_case(case), err=True)
+
+    resume = settings["checkpoint"] and "Run the same command again to resume."
+    try:
+        result = find_counterexample(games, minimize=not no_minimize, progress=show, **settings)
+    except KeyboardInterrupt:
+        if resume:
+            click.echo(resume, err=True)
+        raise
+    # Printed before it is saved, so that a full disk cannot lose the game.
+    if as_json:
+        print_json(_reply(result))
+    else:
+        click.echo(describe_search(result))
+    if result.game is not None and output is not None:
+        save(result.game, output)
+        click.echo(f"Saved to {printable(output)}.", err=as_json)
+    if result.status == "unknown" and resume:
+        click.echo(resume, err=True)
+    click.get_current_context().exit(STOPPED if result.status == "unknown" else ANSWERED)
+
+
+def _sizes(text: str | None) -> list[int] | None:
+    if text is None:
+        return None
+    if not re.fullmatch(r"\s*\d{1,9}(\s*[,+]\s*\d{1,9})*\s*", text, re.ASCII):
+        raise InputError(f"--sizes: expected whole numbers like 3,3,2, not {quoted(text)}")
+    return [int(size) for size in re.split("[,+]", text)]
+
+
+def _require_usable(output: str | None, checkpoint: str | None) -> None:
+    """Refuse a hopeless output path now, not after hours of search."""
+    if output is None:
+        return
+    path = Path(output).resolve()
+    if path.is_dir() or not path.parent.is_dir():
+        raise InputError(f"{printable(output)}: expected a file in a folder that exists")
+    if checkpoint is not None and path == Path(checkpoint).resolve():
+        raise InputError("the game and the checkpoint need a file each")
+
+
+def _reply(result: SearchResult) -> dict[str, object]:
+    return vars(result) | {
+        "games": vars(result.games),
+        "game": result.game and to_document(result.game),
+        "cases": [vars(case) for case in result.cases],
+        "seconds": round(result.seconds, 4),
+        "format": "hdg-search-result/1",
+    }

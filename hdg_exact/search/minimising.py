@@ -1,0 +1,93 @@
+"""Makes a game without a stable partition smaller and plainer, while it stays one."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import combinations, permutations
+
+from hdg_exact.search.case import ALONE, Case, Profile
+from hdg_exact.search.stable import Finder
+
+Levels = tuple[int, ...]
+
+
+def minimised(case: Case, profile: Profile, deadline: float | None) -> tuple[Case, Profile]:
+    """Fewer agents first, then fewer kinds of agent, then fewer acceptable values.
+
+    No single step below improves the result, unless the deadline came first.
+    """
+    best = case, _tidy(case, profile)
+    with suppress(TimeoutError):
+        while (better := _improved(*best, deadline)) is not None:
+            best = better
+    return best
+
+
+def _improved(case: Case, profile: Profile, deadline: float | None) -> tuple[Case, Profile] | None:
+    finders: dict[Case, Finder] = {}
+    plainer = (*_with_kinds_merged(case, profile), *_with_a_value_dropped(case, profile))
+    for other, changed in (*_with_fewer_agents(case, profile), *((case, p) for p in plainer)):
+        changed = _tidy(other, changed)
+        if _bulk(other, changed) < _bulk(case, profile) and all(map(case.domain.allows, changed)):
+            if other not in finders:
+                finders[other] = Finder(other)
+            if next(finders[other].partitions(changed, deadline), None) is None:
+                return other, changed
+    return None
+
+
+def _bulk(case: Case, profile: Profile) -> tuple[int, int, int]:
+    kinds = set(zip(case.class_of, profile, strict=True))
+    return case.n, len(kinds), sum(len(_wanted(case, levels)) for _, levels in kinds)
+
+
+def _wanted(case: Case, levels: Levels) -> list[int]:
+    """The values that she approves, or else those other than being alone that she accepts."""
+    least = max(levels) if case.domain.dichotomous else levels[ALONE]
+    return [v for v, level in enumerate(levels) if level >= least and v != ALONE]
+
+
+def _with_fewer_agents(case: Case, profile: Profile) -> Iterator[tuple[Case, Profile]]:
+    # Two at once as well: a pair that only keeps each other company cannot leave one by one.
+    smaller: dict[tuple[int, ...], Case] = {}
+    for count in range(1, min(3, case.n)):
+        for gone in combinations(range(case.n), count):
+            kept = tuple(agent for agent in range(case.n) if agent not in gone)
+            sizes = case.shape(kept)
+            other = smaller.setdefault(sizes, replace(case, sizes=sizes))
+            rows = []
+            for agent, cls in zip(kept, other.class_of, strict=True):
+                level = dict(zip(case.values[cls], profile[agent], strict=True))
+                rows.append(tuple(level[value] for value in other.values[cls]))
+            yield other, tuple(rows)
+
+
+def _with_kinds_merged(case: Case, profile: Profile) -> Iterator[Profile]:
+    for cls, members in enumerate(case.members):
+        for old, new in permutations(dict.fromkeys(profile[agent] for agent in members), 2):
+            yield _replaced(case, profile, cls, old, new)
+
+
+def _with_a_value_dropped(case: Case, profile: Profile) -> Iterator[Profile]:
+    for cls, levels in dict.fromkeys(zip(case.class_of, profile, strict=True)):
+        bottom = min(levels) if case.domain.dichotomous else min(levels) - 1
+        for v in _wanted(case, levels):
+            yield _replaced(case, profile, cls, levels, (*levels[:v], bottom, *levels[v + 1 :]))
+
+
+def _replaced(case: Case, profile: Profile, cls: int, old: Levels, new: Levels) -> Profile:
+    agents = zip(case.class_of, profile, strict=True)
+    return tuple(new if agent == (cls, old) else agent[1] for agent in agents)
+
+
+def _tidy(case: Case, profile: Profile) -> Profile:
+    """Equal preferences get equal levels, and sit side by side."""
+    rows = []
+    for levels in profile:
+        if not case.domain.dichotomous:
+            # Unacceptable values go in their natural order. The finder judges the result.
+            low, alone = min(levels), levels[ALONE]
+            levels = tuple(own if own >= alone else low - v for v, own in enumerate(levels))
+        distinct = sorted(set(levels))
+        rows.append(tuple(map(distinct.index, levels)))
+    return tuple(row for members in case.members for row in sorted(rows[a] for a in members))

@@ -1,0 +1,234 @@
+"""`find_counterexample`: shares the cases among workers, and keeps track of what is proven."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from numbers import Real
+from pathlib import Path
+
+from hdg_exact.errors import InputError, SolverError, TooLargeError, printable, quoted, unknown
+from hdg_exact.formats.files import PathLike, write_text
+from hdg_exact.games.game import Game
+from hdg_exact.games.rules import Notion, Rules
+from hdg_exact.parallel.executor import Executor, local_cores
+from hdg_exact.search.attempt import Cube, Outcome, Proof, Task, attempt, cube_literals, prove
+from hdg_exact.search.case import Case, Profile
+from hdg_exact.search.checkpoint import Checkpoint, State
+from hdg_exact.search.game_class import GameClass, require_searchable
+from hdg_exact.search.orders import Orders
+from hdg_exact.search.patterns import has_patterns
+from hdg_exact.search.result import CaseResult, SearchResult, Status
+
+REFINEMENTS = ("auto", "partitions", "patterns")
+
+# The seconds that a part gets before it reports back. A solver forgets what it learned at each
+# pause, so they grow; a part that outlasts the longest is split.
+_TURNS = (60.0, 240.0, 900.0)
+
+
+def find_counterexample(
+    games: GameClass,
+    stability: str = "nash",
+    *,
+    minimize: bool = True,
+    refine: str = "auto",
+    time_limit: float | None = None,
+    checkpoint: PathLike | None = None,
+    proofs: PathLike | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[CaseResult], None] | None = None,
+) -> SearchResult:
+    """Find a game of the class without a stable partition, or prove that there is none.
+
+    Smaller games come first. A found game is confirmed by `solve`, and a "none" by a checked DRAT
+    proof, which is kept in the folder `proofs`. The search resumes from the file `checkpoint` and
+    keeps it up to date. `progress` hears of each case that is decided or paused.
+    """
+    started = time.monotonic()
+    if not isinstance(games, GameClass):
+        raise InputError('expected a class of games, like GameClass("hdg", up_to=4)')
+    if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
+        raise InputError(f"the time limit must be a number of seconds, not {quoted(time_limit)}")
+    notion = Rules.of(stability).notion
+    refine = _refinement(games, notion, refine)
+    deadline = None if time_limit is None else started + time_limit
+    question = {"model": games.model, "domain": games.domain, "stability": notion.name}
+    store = Checkpoint(checkpoint, question | {"refine": refine})
+    # A cluster is taken to have room for every part.
+    width = float("inf") if scheduler else workers or local_cores()
+    run = _Run(store, refine == "patterns", deadline, _folder(proofs), width, progress)
+    status: Status = "none"
+    proven, example, message = 0, None, None
+    try:
+        with Executor(workers, scheduler) as executor:
+            for n in games.totals:
+                if example := run.decide(games.cases(n, notion), executor):
+                    status = "found"
+                    break
+                proven = n
+    except TimeoutError:
+        status, message = "unknown", "the time limit was reached"
+    except TooLargeError as error:
+        status, message = "unknown", str(error)
+    return SearchResult(
+        status=status,
+        games=games,
+        stability=notion.name,
+        game=_confirmed(*example, minimize, deadline) if example else None,
+        proven_up_to=proven if games.up_to else None,
+        cases=tuple(_summary(case, state) for case, state in run.states.items()),
+        seconds=time.monotonic() - started,
+        message=message,
+    )
+
+
+def _refinement(games: GameClass, notion: Notion, refine: str) -> str:
+    if refine not in REFINEMENTS:
+        raise unknown("refinement", refine, REFINEMENTS)
+    if refine == "patterns" and not has_patterns(notion):
+        raise InputError(f'"{notion.name}" stability can only be refined by partitions')
+    if refine == "auto":
+        # A pattern pays for its counters only when every agent can take every seat.
+        return "patterns" if games.model == "anonymous" and has_patterns(notion) else "partitions"
+    return refine
+
+
+def _folder(path: PathLike | None) -> Path | None:
+    if path is None:
+        return None
+    try:
+        Path(path).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{printable(str(path))}: cannot be a folder: {error.strerror}") from None
+    return Path(path)
+
+
+class _Run:
+    def __init__(
+        self,
+        store: Checkpoint,
+        by_patterns: bool,
+        deadline: float | None,
+        proofs: Path | None,
+        width: float,
+        progress: Callable[[CaseResult], None] | None,
+    ) -> None:
+        self.store, self.by_patterns, self.deadline = store, by_patterns, deadline
+        self.proofs, self.width, self.progress = proofs, width, progress
+        self.states: dict[Case, State] = {}
+
+    def decide(self, cases: list[Case], executor: Executor) -> tuple[Case, Profile] | None:
+        """A profile without a stable partition, or None once all the cases are proven."""
+        states = {case: self.store.state(case) for case in cases}
+        self.states |= states
+        for case, state in states.items():
+            if state.profile is not None:
+                return case, state.profile
+        while not all(state.closed for state in states.values()):
+            if self.deadline is not None and time.monotonic() >= self.deadline:
+                raise TimeoutError
+            with closing(executor.map(attempt, self._tasks(states))) as outcomes:
+                for task, outcome in outcomes:
+                    parts = sum(len(state.open) for state in states.values())
+                    self._record(task, outcome, splits=parts < self.width)
+                    if outcome.profile is not None:
+                        return task.case, outcome.profile
+            for case, state in states.items():
+                if not state.open and not state.closed:
+                    self._prove_cover(case, state)
+        return None
+
+    def _tasks(self, states: dict[Case, State]) -> Iterator[Task]:
+        """One turn for every open part, each with all that its case has learned so far."""
+        turns = [
+            (case, cube, _TURNS[min(state.level, len(_TURNS) - 1)])
+            for case, state in states.items()
+            for cube in state.open
+        ]
+        for case, cube, seconds in turns:
+            ends_at = None
+            if self.deadline is not None:
+                if (left := self.deadline - time.monotonic()) <= 0:
+                    return
+                ends_at = time.time() + left  # monotonic clocks differ between machines
+            require_searchable(case)
+            known = tuple(states[case].refinements)
+            yield Task(case, cube, known, self.by_patterns, seconds, ends_at, bool(self.proofs))
+
+    def _record(self, task: Task, outcome: Outcome, splits: bool) -> None:
+        case, state = task.case, self.states[task.case]
+        state.refinements |= dict.fromkeys(outcome.refinements)
+        state.refined, state.profile = len(state.refinements), outcome.profile
+        state.milliseconds += round(1000 * outcome.seconds)
+        is_late = task.ends_at is not None and time.time() >= task.ends_at
+        if outcome.proof is not None:
+            self._keep(outcome.proof, case, state, _part_name(task.cube))
+            state.open.remove(task.cube)
+            state.proven.append(task.cube)
+            state.closed = not task.cube
+        elif outcome.status == "paused" and not is_late:
+            state.level = max(state.level, _TURNS.index(task.seconds) + 1)
+            if outcome.split is not None and (splits or task.seconds == _TURNS[-1]):
+                state.open.remove(task.cube)
+                state.open += [(*task.cube, (outcome.split, holds)) for holds in (True, False)]
+        self._save(case, state)
+        if outcome.status == "interrupted":
+            raise KeyboardInterrupt
+
+    def _prove_cover(self, case: Case, state: State) -> None:
+        """No game of the case lies outside its proven parts."""
+        orders = Orders(case)
+        for cube in state.proven:
+            orders.formula.require(*(-literal for literal in cube_literals(orders, cube)))
+        proof = prove(orders.formula.clauses, self.deadline, bool(self.proofs))
+        self._keep(proof, case, state, "-cover")
+        state.closed = True
+        self._save(case, state)
+
+    def _keep(self, proof: Proof, case: Case, state: State, part: str) -> None:
+        state.proof_steps += proof.steps
+        state.checkers = sorted({*state.checkers, proof.checker})
+        if self.proofs is not None and proof.files is not None:
+            sizes = "-".join(map(str, case.sizes))
+            name = f"{case.model}-{case.domain.name}-{case.notion.name}-{sizes}{part}"
+            for suffix, text in zip(("cnf", "drat"), proof.files, strict=True):
+                write_text(self.proofs / f"{name}.{suffix}", text)
+
+    def _save(self, case: Case, state: State) -> None:
+        if state.closed or state.profile is not None:
+            state.refinements = {}
+        self.store.save(case, state)
+        if self.progress is not None:
+            self.progress(_summary(case, state))
+
+
+def _part_name(cube: Cube) -> str:
+    return "-part-" + "".join(str(int(holds)) for _, holds in cube) if cube else ""
+
+
+def _summary(case: Case, state: State) -> CaseResult:
+    return CaseResult(
+        sizes=case.sizes,
+        status="none" if state.closed else "unknown" if state.profile is None else "found",
+        refinements=state.refined,
+        proof_steps=state.proof_steps,
+        checkers=tuple(state.checkers),
+        seconds=state.milliseconds / 1000,
+    )
+
+
+def _confirmed(case: Case, profile: Profile, minimize: bool, deadline: float | None) -> Game:
+    """The profile as a game that `solve`, which shares no code with the search, also rejects."""
+    from hdg_exact.search.minimising import minimised
+    from hdg_exact.solving.solve import solve
+
+    if minimize:
+        case, profile = minimised(case, profile, deadline)
+    game = case.game(profile)
+    status = solve(game, case.notion.name, threads=1).status
+    if status != "none":
+        raise SolverError(
+            f'the search found a game without a stable partition, but solve says "{status}"'
+        )
+    return game

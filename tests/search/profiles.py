@@ -1,0 +1,72 @@
+"""Tiny cases and their profiles, made without the search's own clauses."""
+
+import random
+from functools import cache
+from itertools import product
+
+from hdg_exact.games.rules import NOTIONS
+from hdg_exact.games.values import MODELS
+from hdg_exact.search.case import DOMAINS, Case
+from tests.oracle import Oracle
+
+
+def random_case(rng, most=5, notions=tuple(NOTIONS)):
+    model = rng.choice(MODELS)
+    sizes = [0] * {"anonymous": 1, "hdg": 2}.get(model, rng.randint(1, 3))
+    for _ in range(max(rng.randint(1, most), rng.randint(1, most))):
+        sizes[rng.randrange(len(sizes))] += 1
+    domains = [d for d in DOMAINS.values() if not (d.single_peaked and model == "k-tuple")]
+    return Case(model, tuple(sizes), rng.choice(domains), NOTIONS[rng.choice(notions)])
+
+
+def random_levels(rng, domain, count):
+    levels = rng.sample(range(count), count)
+    if not domain.strict:
+        levels = [rng.randrange(2 if domain.dichotomous else count) for _ in levels]
+    if domain.single_peaked:
+        cut = rng.randint(0, count)
+        levels = sorted(levels[:cut]) + sorted(levels[cut:], reverse=True)
+    return tuple(levels)
+
+
+def random_profile(rng, case):
+    return tuple(random_levels(rng, case.domain, len(case.values[cls])) for cls in case.class_of)
+
+
+def examples(count, **options):
+    for seed in range(count):
+        rng = random.Random(seed)
+        case = random_case(rng, **options)
+        yield rng, case, random_profile(rng, case)
+
+
+@cache
+def every_order(domain, count):
+    """Straight from the definitions, each order once."""
+
+    def is_in_domain(levels):
+        has_valley = any(
+            max(levels[:v]) > levels[v] < max(levels[v + 1 :]) for v in range(1, count - 1)
+        )
+        return not (
+            (domain.strict and len(set(levels)) < count)
+            or (domain.dichotomous and len(set(levels)) > 2)
+            or (domain.single_peaked and has_valley)
+        )
+
+    orders = (o for o in product(range(count), repeat=count) if max(o) < len(set(o)))
+    return list(filter(is_in_domain, orders))
+
+
+def stable_partitions(case, profile):
+    return {frozenset(p) for p in Oracle(case.game(profile), case.notion.name).stable()}
+
+
+def assumptions(orders, profile):
+    """The literals that say that the preferences are this profile."""
+    return [
+        literal if levels[v] >= levels[w] else -literal
+        for weakly, levels in zip(orders.weakly, profile, strict=True)
+        for v, row in enumerate(weakly)
+        for w, literal in enumerate(row)
+    ]

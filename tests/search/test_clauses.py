@@ -1,0 +1,147 @@
+"""The clauses that a "none" trusts, each against brute force."""
+
+from itertools import permutations, product
+
+import pytest
+from pysat.solvers import Minisat22
+
+from hdg_exact.errors import SolverError
+from hdg_exact.games.rules import NOTIONS, Rules
+from hdg_exact.search.case import DOMAINS, Case
+from hdg_exact.search.formula import Formula
+from hdg_exact.search.orders import Orders
+from hdg_exact.search.partition_clauses import require_unstable
+from hdg_exact.search.patterns import PatternClauses, pattern_of
+from tests.oracle import all_partitions
+from tests.search.profiles import (
+    assumptions,
+    every_order,
+    examples,
+    random_profile,
+    stable_partitions,
+)
+
+
+class AllOrders(Orders):
+    """Every profile of the domain is a model, not only one of each family."""
+
+    def _fix_unacceptable_values(self):
+        pass
+
+    _sort_agents = _sort_classes = _fix_unacceptable_values
+
+
+def allows(orders, profile):
+    with Minisat22(bootstrap_with=orders.formula.clauses) as solver:
+        return solver.solve(assumptions(orders, profile))
+
+
+def reseatings(case):
+    for orders in product(*map(permutations, case.members)):
+        yield [agent for order in orders for agent in order]
+
+
+def test_counters_and_the_order_of_rows():
+    formula = Formula()
+    bits = tuple(formula.variable() for _ in range(6))
+    counters = [formula.at_least(count, bits) for count in range(8)]
+    formula.require_not_below(list(bits[:3]), list(bits[3:]))
+    with Minisat22(bootstrap_with=formula.clauses) as solver:
+        for signs in product([-1, 1], repeat=6):
+            chosen = [sign * bit for sign, bit in zip(signs, bits, strict=True)]
+            assert solver.solve(chosen) == (signs[:3] >= signs[3:])
+            for count, counter in enumerate(counters):
+                assert not solver.solve([*chosen, counter * (-1) ** (signs.count(1) >= count)])
+
+
+@pytest.mark.parametrize("domain", DOMAINS.values(), ids=DOMAINS)
+def test_the_models_of_one_agent_are_the_orders_of_the_domain(domain):
+    orders = AllOrders(Case("anonymous", (4,), domain, NOTIONS["nash"]))
+    found = []
+    with Minisat22(bootstrap_with=orders.formula.clauses) as solver:
+        while solver.solve():
+            profile = orders.profile(solver.get_model())
+            found.append(tuple(map(sorted(set(profile[0])).index, profile[0])))
+            solver.add_clause([-x for x in assumptions(orders, profile)[:16]])
+    assert sorted(found) == every_order(domain, 4)
+    assert list(filter(domain.allows, every_order(DOMAINS["weak"], 4))) == every_order(domain, 4)
+
+
+def test_every_game_keeps_a_twin_with_as_many_stable_partitions():
+    for _, case, profile in examples(400):
+        stable = stable_partitions(case, profile)
+        if Rules(case.notion).implies_rationality and not case.domain.dichotomous:
+            profile = [[x if x >= row[0] else -v for v, x in enumerate(row)] for row in profile]
+        class_orders = [
+            order
+            for order in permutations(range(len(case.sizes)))
+            if tuple(case.sizes[cls] for cls in order) == case.sizes
+            and (case.model != "k-tuple" or list(order) == sorted(order))
+        ]
+        twins = (
+            tuple(tuple(profile[seats[a]]) for cls in order for a in case.members[cls])
+            for seats in reseatings(case)
+            for order in class_orders
+        )
+        orders = Orders(case)
+        with Minisat22(bootstrap_with=orders.formula.clauses) as solver:
+            kept = {twin for twin in twins if solver.solve(assumptions(orders, twin))}
+        assert kept, (case, profile)
+        assert len(stable_partitions(case, min(kept))) == len(stable)
+
+
+def test_a_partition_clause_rules_out_exactly_the_games_in_which_it_is_stable():
+    verdicts = []
+    for rng, case, profile in examples(400):
+        stable = stable_partitions(case, profile)
+        every = all_partitions(case.n)
+        near_misses = stable_partitions(
+            Case(case.model, case.sizes, case.domain, NOTIONS["rational"]), profile
+        )
+        for pool in (every, sorted(map(sorted, stable)), sorted(map(sorted, near_misses))):
+            groups, orders = tuple(rng.choice(pool or every)), AllOrders(case)
+            require_unstable(orders, groups)
+            verdicts.append(frozenset(groups) in stable)
+            assert allows(orders, profile) != verdicts[-1], (case, profile, groups)
+    assert 200 < sum(verdicts) < len(verdicts) - 200
+
+
+def fits(levels, role):
+    own = levels[role.value]
+    return all(own >= levels[v] for v in role.weakly) and all(
+        own > levels[v] for v in role.strictly
+    )
+
+
+def test_a_pattern_rules_out_the_games_that_match_it_and_each_has_a_stable_reseating():
+    verdicts = []
+    for rng, case, profile in examples(250, notions=("nash", "individual")):
+        if not (stable := stable_partitions(case, profile)):
+            continue
+        groups = tuple(rng.choice(sorted(map(sorted, stable))))
+        pattern, orders = pattern_of(case, profile, groups), AllOrders(case)
+        PatternClauses(orders).require_unmatched(pattern)
+        assert not allows(orders, profile)
+        roles, seatings = [role for own in pattern for role in own], list(reseatings(case))
+        for _ in range(4):
+            fresh = random_profile(rng, case)
+            other = tuple(
+                profile[a] if rng.random() < 0.6 else fresh[a] for a in rng.choice(seatings)
+            )
+            verdicts.append(any(all(map(fits, (other[a] for a in s), roles)) for s in seatings))
+            assert allows(orders, other) != verdicts[-1], (case, profile, other)
+            if verdicts[-1]:
+                shapes = [sorted(map(case.shape, p)) for p in stable_partitions(case, other)]
+                assert sorted(map(case.shape, groups)) in shapes, (case, profile, other)
+    assert 100 < sum(verdicts) < len(verdicts) - 100
+
+
+def test_exactly_the_stable_partitions_have_a_pattern():
+    for _, case, profile in examples(60, notions=("nash", "individual")):
+        stable = stable_partitions(case, profile)
+        for groups in all_partitions(case.n):
+            if frozenset(groups) in stable:
+                assert list(map(len, pattern_of(case, profile, groups))) == list(case.sizes)
+            else:
+                with pytest.raises(SolverError):
+                    pattern_of(case, profile, groups)

@@ -1,0 +1,207 @@
+import json
+from itertools import combinations_with_replacement, product
+
+import pytest
+
+from hdg_exact import InputError, SolverError
+from hdg_exact.backends.drat import ProofCheck, check_refutation
+from hdg_exact.games.rules import NOTIONS
+from hdg_exact.search import GameClass, attempt, find_counterexample, running
+from hdg_exact.search.case import DOMAINS
+from hdg_exact.search.stable import Finder
+from tests.oracle import Oracle
+from tests.search.profiles import every_order
+
+
+def search(model, stability="individual", **options):
+    keys = {"sizes", "agents", "up_to", "classes", "domain"} & set(options)
+    games = GameClass(model, **{key: options.pop(key) for key in keys})
+    return find_counterexample(games, stability, **{"workers": 1, **options})
+
+
+@pytest.mark.parametrize(
+    ("model", "stability", "agents"),
+    [("hdg", "nash", 2), ("k-tuple", "individual", 3), ("hdg", "core", 4)],
+)
+def test_known_examples_are_found_again_at_their_smallest(model, stability, agents):
+    result = search(model, stability, up_to=6)
+    assert (result.status, result.game.n, result.proven_up_to) == ("found", agents, agents - 1)
+    assert not Oracle(result.game, stability).stable()
+
+
+@pytest.mark.parametrize("refine", ["partitions", "patterns"])
+def test_strict_anonymous_games_of_up_to_seven_are_individually_stable(refine):
+    result = search("anonymous", up_to=7, refine=refine)
+    assert (result.status, result.game, result.proven_up_to) == ("none", None, 7)
+    assert [case.sizes for case in result.cases] == [(n,) for n in range(1, 8)]
+    assert all(case.status == "none" and case.checkers for case in result.cases)
+
+
+@pytest.mark.parametrize("domain", DOMAINS)
+@pytest.mark.parametrize(
+    ("model", "sizes"), [("anonymous", (3,)), ("hdg", (2, 1)), ("k-hdg", (1, 1))]
+)
+def test_the_answer_is_that_of_trying_every_game(model, sizes, domain):
+    for notion in NOTIONS.values():
+        (case,) = GameClass(model, sizes=sizes, domain=domain).cases(sum(sizes), notion)
+        classes = [
+            combinations_with_replacement(every_order(case.domain, len(values)), size)
+            for values, size in zip(case.values, sizes, strict=True)
+        ]
+        finder = Finder(case)
+        has_example = any(
+            next(finder.partitions(sum(rows, ())), None) is None for rows in product(*classes)
+        )
+        for by_patterns in {False, notion.name in ("nash", "individual")}:
+            outcome = attempt.attempt(attempt.Task(case, (), (), by_patterns, 600))
+            assert outcome.status == ("found" if has_example else "none"), notion
+
+
+def test_cases_are_the_splits_of_the_agents():
+    def splits(model, **options):
+        return [c.sizes for c in GameClass(model, agents=4, **options).cases(4, NOTIONS["nash"])]
+
+    assert splits("anonymous") == [(4,)]
+    assert splits("hdg") == [(4, 0), (3, 1), (2, 2)]
+    assert splits("k-hdg", classes=3) == [(4,), (3, 1), (2, 2), (2, 1, 1)]
+    assert splits("k-tuple") == [(4,), (3, 1), (2, 2), (2, 1, 1), (1, 1, 1, 1)]
+
+
+def test_minimising_can_be_turned_off():
+    assert search("hdg", "nash", sizes=(3, 2), minimize=False).game.class_sizes == (3, 2)
+    assert search("hdg", "nash", sizes=(3, 2)).game.n < 5
+
+
+def test_workers_give_the_same_answer():
+    assert search("k-hdg", up_to=4, workers=2) == search("k-hdg", up_to=4)
+
+
+def read_clauses(path):
+    return [list(map(int, line.split()[:-1])) for line in path.read_text().splitlines()[1:]]
+
+
+def stop_after(monkeypatch, guesses, error):
+    """Raise the error once, in place of the solver's call after so many guesses."""
+    solve, calls = attempt.solve_in_slices, iter(range(10**9))
+
+    def counting(*arguments):
+        if next(calls) in guesses:
+            raise error
+        return solve(*arguments)
+
+    monkeypatch.setattr(attempt, "solve_in_slices", counting)
+
+
+def test_a_long_case_is_split_and_every_kept_proof_checks(tmp_path, monkeypatch):
+    monkeypatch.setattr(running, "_TURNS", (600.0,))
+    stop_after(monkeypatch, (4, 8), TimeoutError)
+    assert search("k-hdg", sizes=(3, 2, 1), proofs=tmp_path).status == "none"
+    names = [path.stem.split("3-2-1-")[1] for path in tmp_path.glob("*.cnf")]
+    assert len(names) == 4
+    assert "cover" in names
+    for path in tmp_path.glob("*.cnf"):
+        assert check_refutation(read_clauses(path), path.with_suffix(".drat").read_text()).valid
+
+
+@pytest.mark.parametrize("refine", ["partitions", "patterns"])
+def test_an_interrupted_search_resumes_with_what_it_had(tmp_path, monkeypatch, refine):
+    path = tmp_path / "search.json"
+    stop_after(monkeypatch, (3,), KeyboardInterrupt)
+    options = {"agents": 6, "checkpoint": path, "refine": refine}
+    with pytest.raises(KeyboardInterrupt):
+        search("anonymous", **options)
+    stopped = search("anonymous", **options, time_limit=0)
+    assert (stopped.status, stopped.message) == ("unknown", "the time limit was reached")
+    assert stopped.cases[0].refinements >= 3
+    done = search("anonymous", **options)
+    assert done.status == "none"
+    assert search("anonymous", **options, time_limit=0) == done
+
+
+def test_a_checkpoint_serves_a_larger_search_and_keeps_a_found_game(tmp_path):
+    path, heard = tmp_path / "search.json", []
+    assert search("hdg", "core", up_to=3, checkpoint=path).status == "none"
+    found = search("hdg", "core", up_to=5, checkpoint=path, progress=heard.append)
+    assert {sum(case.sizes) for case in heard} == {4}
+    assert search("hdg", "core", up_to=5, checkpoint=path) == found
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"format": "hdg-search/2"}, "newer"),
+        ({"format": "hdg/1"}, 'expected "hdg-search/1"'),
+        ({"stability": "core"}, 'belongs to a search with "stability" "core"'),
+        ({"cases": []}, "damaged"),
+        ({"open": []}, "case 4: .*damaged"),
+        ({"open": [[[[9, 0, 1], True]]]}, "damaged"),
+        ({"closed": True}, "damaged"),
+        ({"level": "x"}, "damaged"),
+        ({"refinements": [[[[0, 1], [1, 2, 3]], None]]}, "damaged"),
+        ({"refinements": [[[[0, 1, 2, 3]], [[3, 2, 1, 0]] * 4]]}, "damaged"),
+        ({"profile": [[0, 0, 0, 0]] * 4}, "damaged"),
+    ],
+)
+def test_a_wrong_checkpoint_is_refused_and_kept(tmp_path, monkeypatch, change, message):
+    path = tmp_path / "search.json"
+    stop_after(monkeypatch, (1,), KeyboardInterrupt)
+    with pytest.raises(KeyboardInterrupt):
+        search("anonymous", agents=4, checkpoint=path)
+    document = json.loads(path.read_text())
+    (document if set(change) <= set(document) else document["cases"]["4"]).update(change)
+    path.write_text(json.dumps(document))
+    with pytest.raises(InputError, match=message):
+        search("anonymous", agents=4, checkpoint=path)
+    assert json.loads(path.read_text()) == document
+
+
+def test_parts_that_do_not_cover_their_case_are_no_proof(tmp_path):
+    path = tmp_path / "search.json"
+    search("anonymous", agents=4, checkpoint=path)
+    document = json.loads(path.read_text())
+    document["cases"]["4"] |= {"closed": False, "proven": [[[[0, 1, 0], True]]]}
+    path.write_text(json.dumps(document))
+    with pytest.raises(SolverError, match="still have a model"):
+        search("anonymous", agents=4, checkpoint=path)
+
+
+def test_a_rejected_proof_is_a_failure(monkeypatch):
+    monkeypatch.setattr(attempt, "check_refutation", lambda *_, **__: ProofCheck(False, "it", "no"))
+    with pytest.raises(SolverError, match="rejected"):
+        search("anonymous", agents=3)
+
+
+def test_a_game_that_solve_does_not_confirm_is_a_failure(monkeypatch):
+    monkeypatch.setattr(Finder, "partitions", lambda *_: iter(()))
+    with pytest.raises(SolverError, match='solve says "found"'):
+        search("anonymous", agents=3)
+
+
+def test_a_case_beyond_the_limits_is_unknown():
+    result = search("k-tuple", sizes=(1,) * 12)
+    assert result.status == "unknown"
+    assert "too many kinds of coalition" in result.message
+
+
+@pytest.mark.parametrize(
+    ("model", "options", "message"),
+    [
+        ("hdg", {}, "exactly one"),
+        ("hdg", {"agents": 3, "up_to": 3}, "exactly one"),
+        ("hgd", {"agents": 3}, 'did you mean "hdg"'),
+        ("hdg", {"agents": 3, "domain": "strcit"}, 'did you mean "strict"'),
+        ("hdg", {"agents": 0}, "whole number"),
+        ("hdg", {"agents": 21}, "at most 20 agents"),
+        ("hdg", {"agents": 3, "classes": 3}, "already fix"),
+        ("hdg", {"sizes": (1, 1, 1)}, "two class sizes"),
+        ("hdg", {"sizes": (0, 0)}, "at least one agent"),
+        ("hdg", {"sizes": "2,2"}, "list of whole numbers"),
+        ("k-tuple", {"agents": 3, "domain": "single-peaked"}, "no axis"),
+        ("hdg", {"agents": 3, "stability": "core", "refine": "patterns"}, "only be refined"),
+        ("hdg", {"agents": 3, "time_limit": float("nan")}, "time limit"),
+        ("hdg", {"agents": 3, "checkpoint": "/no/such/folder/x.json"}, "cannot be written"),
+    ],
+)
+def test_bad_requests(model, options, message):
+    with pytest.raises(InputError, match=message):
+        search(model, **options)
