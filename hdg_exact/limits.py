@@ -10,3 +10,7 @@ MAX_DIGITS = 200  # of a number as written, and the size of its exponent
 MAX_SHAPES = 200_000
 MAX_MODEL_TERMS = 20_000_000  # occurrences of variables in constraints
 MAX_BRUTE_AGENTS = 12
+
+# Without a time limit, this is spent on a proof of optimality, or on an explanation.
+EXTRA_SECONDS = 60
+MAX_PRICED_SEATS = 2_000_000  # shapes times agents, in a certificate with prices

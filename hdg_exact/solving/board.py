@@ -1,8 +1,9 @@
 """What is known so far. Nothing that a method says is written here before it is checked."""
 
 from fractions import Fraction
+from functools import cached_property
 
-from hdg_exact.errors import SolverError
+from hdg_exact.errors import SolverError, TooLargeError
 from hdg_exact.games.game import AgentType, Game
 from hdg_exact.games.partitions import Partition
 from hdg_exact.games.question import DIVERSITY, EGALITARIAN, Question
@@ -10,6 +11,7 @@ from hdg_exact.games.result import Status
 from hdg_exact.games.utility import PeakUtility
 
 ROUNDING = Fraction(1, 10**9)
+_FALSE_NONE = "it said that no stable partition exists, but one does"
 
 
 class Board:
@@ -40,17 +42,22 @@ class Board:
 
     def hear(self, method: str, kind: str, content: object) -> None:
         """Take in a partition, a bound, the end of a search or an error."""
-        if method in self._failed or self.is_settled:
+        if method in self._failed:
             return
         if kind == "partition":
-            self._take_partition(method, content)
+            self._take_partition(method, content)  # even a late one may refute a proof
+        elif self.is_settled:
+            return
         elif kind == "bound" and isinstance(content, Fraction):
             self._bounds[method] = min(content, self._bounds.get(method, content))
             self._drop_false_bounds()
-        elif kind == "done" and content is True:
-            self._take_proof(method)
+        elif kind == "done" and isinstance(content, bool):
+            if content:
+                self._take_proof(method)
         elif kind == "error" and isinstance(content, Exception):
             self._fail(method, content)
+        else:
+            self._fail(method, SolverError("its reply makes no sense"))
 
     def has_failed(self, method: str) -> bool:
         return method in self._failed
@@ -65,11 +72,15 @@ class Board:
             return
         score = self.question.score(partition)
         if self.score is None or score > self.score:
+            if self.prover and self.partition is None:
+                self._fail(self.prover, SolverError(_FALSE_NONE))
             self.partition, self.score, self.finder = partition, score, method
             self._drop_false_bounds()
 
     def _take_proof(self, method: str) -> None:
-        if (
+        if self.score is None and (always_has_answer(self.question) or self._trivial_scores):
+            self._fail(method, SolverError(_FALSE_NONE))
+        elif (
             self.score is not None
             and self._bounds.get(method, self._ceiling) > self.score + ROUNDING
         ):
@@ -81,13 +92,35 @@ class Board:
 
     def _drop_false_bounds(self) -> None:
         for method, bound in list(self._bounds.items()):
-            if self.score is not None and bound < self.score:
+            if any(x is not None and bound < x for x in (self.score, *self._trivial_scores)):
                 self._fail(method, SolverError("a stable partition beats the bound that it gave"))
+
+    @cached_property
+    def _trivial_scores(self) -> list[Fraction]:
+        """Of everyone alone and everyone together, if those are answers. They only test claims."""
+        question, agents = self.question, range(self.question.game.n)
+        if question.rules.notion.blocking:  # that check can take as long as a search
+            return []
+        trivial: list[Partition] = [[[agent] for agent in agents], [agents]]
+        return [question.score(groups) for groups in trivial if question.is_answered_by(groups)]
 
     def _fail(self, method: str, error: Exception) -> None:
         self._failed.add(method)
         self._bounds.pop(method, None)
-        self.problems.append(type(error)(f"{method}: {error}"))
+        if self.prover == method:
+            self.prover = None
+        kind = TooLargeError if isinstance(error, TooLargeError) else SolverError
+        self.problems.append(kind(f"{method}: {error}"))
+
+
+def always_has_answer(question: Question) -> bool:
+    """Whether a theorem says that a stable partition exists."""
+    rules, name = question.rules, question.rules.notion.name
+    if name == "individual":  # Algorithm 1 of Boehmer and Elkind finds one
+        return len(question.game.classes) == 2 and not rules.is_limited
+    if name == "contractual":  # every deviation raises welfare
+        return rules.min_size == 1
+    return name in ("rational", "any")
 
 
 def ceiling(question: Question) -> Fraction:

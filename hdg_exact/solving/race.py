@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from math import inf
 
 from hdg_exact.solving.board import Board
 from hdg_exact.solving.method import Context, Method, OutOfTime, Settings
@@ -49,13 +50,15 @@ class _Race:
 
     def run(self, lanes: Sequence[Sequence[Method]], pulse: Callable[[], None]) -> None:
         self.threads = max(1, self.settings.threads - len(lanes) + 1)
+        deadline = self.settings.deadline
         try:
             for lane in lanes:
                 self._start(iter(lane))
             while self.running and not self.board.is_settled and not self.settings.is_late:
-                self._hear_next()
+                left = inf if deadline is None else deadline - time.monotonic()
+                self._hear_next(min(_PULSE, left))
                 pulse()
-            self._let_finish()
+                self._let_finish()
         finally:
             for worker in self.running:
                 worker.kill()
@@ -67,20 +70,18 @@ class _Race:
             settings = Settings(self.settings.deadline, self.threads, self.settings.seed)
             worker.send("job", (method, self.board.question, settings, self.board.score))
 
-    def _hear_next(self) -> None:
-        left = (
-            _PULSE if self.settings.deadline is None else self.settings.deadline - time.monotonic()
-        )
+    def _hear_next(self, patience: float) -> None:
         try:
-            worker, kind, content = self.inbox.get(timeout=max(0, min(_PULSE, left)))
+            worker, kind, content = self.inbox.get(timeout=max(0, patience))
         except queue.Empty:
             return
         if worker not in self.running:
             return
         (method, lane), before = self.running[worker], self.board.score
         self.board.hear(method.name, kind, content)
-        if self.board.has_failed(method.name) or kind in ("done", "error"):
-            worker.release() if kind == "done" else worker.kill()
+        has_failed = self.board.has_failed(method.name) or kind == "error"
+        if has_failed or kind == "done":
+            worker.kill() if has_failed else worker.release()
             del self.running[worker]
             if not self.board.is_settled and not self.settings.is_late:
                 self._start(lane)
@@ -90,11 +91,6 @@ class _Race:
 
     def _let_finish(self) -> None:
         """The winner is about to say that it is done. Waiting for that saves a restart."""
-        end = time.monotonic() + 0.05
-        with suppress(queue.Empty):
-            while self.board.is_settled and self.running:
-                worker, kind, _ = self.inbox.get(timeout=max(0, end - time.monotonic()))
-                if kind == "done" and worker in self.running:
-                    del self.running[worker]
-                    worker.release()
-                    return
+        end, running = time.monotonic() + 0.05, len(self.running)
+        while self.board.is_settled and 0 < running == len(self.running) and time.monotonic() < end:
+            self._hear_next(end - time.monotonic())

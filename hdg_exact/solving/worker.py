@@ -2,7 +2,6 @@
 
 import ctypes
 import os
-import pickle
 import queue
 import signal
 import sys
@@ -12,6 +11,7 @@ from typing import IO, Any
 from hdg_exact.errors import SolverError, TooLargeError
 from hdg_exact.games.question import Question
 from hdg_exact.solving.method import Context, Method, OutOfTime
+from hdg_exact.solving.wire import GREETING, pack, receive
 
 _PR_SET_PDEATHSIG = 1
 
@@ -22,13 +22,12 @@ def run_method(method: Method, question: Question, context: Context) -> None:
         context.tell("done", method.run(question, context))
     except OutOfTime:
         context.tell("done", False)
-    except TooLargeError as error:
+    except (SolverError, TooLargeError) as error:
         context.tell("error", error)
     except MemoryError:
         context.tell("error", TooLargeError("it ran out of memory; set a maximum group size"))
     except Exception as error:  # a fault in a solver must become a message, never an answer
-        cause = "" if isinstance(error, SolverError) else f"{type(error).__name__}: "
-        context.tell("error", SolverError(f"{cause}{error}"))
+        context.tell("error", SolverError(f"{type(error).__name__}: {error}"))
 
 
 def serve() -> None:
@@ -37,11 +36,12 @@ def serve() -> None:
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what solvers print must not mix with the replies
+    replies.write(GREETING)
     lock = threading.Lock()
 
     def tell(kind: str, content: object) -> None:
         with lock:
-            pickle.dump((kind, content), replies)
+            replies.write(pack(kind, content))
             replies.flush()
 
     jobs: queue.SimpleQueue[tuple[Method, Question, Context]] = queue.SimpleQueue()
@@ -55,7 +55,7 @@ def _listen(orders: IO[bytes], jobs: Any, tell: Any) -> None:
     context = None
     try:
         while True:
-            kind, content = pickle.load(orders)
+            kind, content = receive(orders)
             if kind == "job":
                 method, question, settings, best = content
                 context = Context(settings, tell, best)
@@ -63,6 +63,6 @@ def _listen(orders: IO[bytes], jobs: Any, tell: Any) -> None:
             elif context and (context.best is None or content > context.best):
                 context.best = content
     except Exception as error:
-        print(error, file=sys.stderr, flush=True)
+        print(repr(error), file=sys.stderr, flush=True)
     finally:
         os._exit(1)

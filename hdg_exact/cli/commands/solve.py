@@ -1,14 +1,20 @@
 """`hdg-exact solve`."""
 
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import click
 
+from hdg_exact.certificates import WrongAnswerError, certify, explain
+from hdg_exact.certificates.storage import check_certificate_path
 from hdg_exact.cli import options
-from hdg_exact.cli.output import ANSWERED, STOPPED, for_each_file, print_json
+from hdg_exact.cli.output import ANSWERED, STOPPED, complain, for_each_file, print_json
 from hdg_exact.cli.progress import progress_line
 from hdg_exact.cli.reading import Reader, reads_games
-from hdg_exact.errors import place
+from hdg_exact.errors import HdgError, place, printable
 from hdg_exact.formats.loading import check_groups_path, save_groups
 from hdg_exact.formats.result_json import to_reply
 from hdg_exact.games.result import Result
@@ -33,43 +39,127 @@ from hdg_exact.solving.solve import Interrupted, solve
 )
 @options.seed
 @click.option("-o", "--output", metavar="FILE", help="Save the groups as .csv, .xlsx or .json.")
+@click.option(
+    "--certificate",
+    metavar="PATH",
+    help="Write a checked certificate into this folder; see verify.",
+)
+@click.option(
+    "--explain",
+    "with_reasons",
+    is_flag=True,
+    help="If none exists, name a few agents who conflict.",
+)
 @options.as_json
 @reads_games
 def command(
-    games: tuple[str, ...], output: str | None, as_json: bool, read: Reader, **settings: Any
+    games: tuple[str, ...],
+    time_limit: float | None,
+    output: str | None,
+    certificate: str | None,
+    with_reasons: bool,
+    as_json: bool,
+    read: Reader,
+    **settings: Any,
 ) -> None:
     """Decide whether a stable partition exists, or find the best one.
 
     \b
     Examples:
       hdg-exact solve game.json
+      hdg-exact solve game.json --explain --certificate proof
       hdg-exact solve game.json --stability is --maximize welfare --time-limit 60
       hdg-exact solve class.csv --min-size 3 --max-size 5 --minimize deviators -o groups.csv
     """
     if output and len(games) > 1:
         raise click.UsageError("-o takes the groups of one game")
+    if certificate is not None and len(games) > 1:
+        raise click.UsageError("--certificate takes one game")
     if output:
         check_groups_path(output, source=games[0])
-
-    def hand_over(result: Result, path: str) -> None:
-        if as_json:
-            print_json(to_reply(result, path))
-        else:
-            click.echo(describe_result(result))
-        if result.status == "none" and not NOTIONS[result.stability].blocking:
-            click.echo("To get groups all the same, try --minimize deviators.", err=as_json)
-        if output and result.partition is not None:
-            save_groups(result, output, source=path)
+    if certificate is not None:
+        check_certificate_path(certificate)
 
     def answer(path: str) -> int:
+        reply = _Reply(path, time_limit)
         game = read(path)
         try:
             with place(path), progress_line() as progress:
-                result = solve(game, progress=progress, **settings)
+                result = solve(game, time_limit=reply.seconds_left, progress=progress, **settings)
         except Interrupted as interrupt:
-            hand_over(interrupt.result, path)
+            reply.hand_over(interrupt.result, output, as_json)
             raise
-        hand_over(result, path)
-        return ANSWERED if result.is_complete else STOPPED
+        # The answer waits for these, since either may show that it is wrong.
+        try:
+            if certificate is not None:
+                reply.add_certificate(result, certificate)
+            if with_reasons:
+                reply.add_explanation(result)
+        except KeyboardInterrupt:
+            reply.hand_over(result, output, as_json)
+            raise
+        return reply.hand_over(result, output, as_json)
 
     for_each_file(games, as_json, answer)
+
+
+@dataclass
+class _Reply:
+    """What goes with one game's answer. A failure in any of it must not lose the answer."""
+
+    path: str
+    time_limit: float | None
+    start: float = field(default_factory=time.monotonic)
+    fields: dict[str, object] = field(default_factory=dict)
+    paragraphs: list[str] = field(default_factory=list)
+    failures: list[HdgError] = field(default_factory=list)
+
+    @property
+    def seconds_left(self) -> float | None:
+        if self.time_limit is None:
+            return None
+        return max(self.time_limit - (time.monotonic() - self.start), 0.0)
+
+    def add_certificate(self, result: Result, folder: str) -> None:
+        self.fields["certificate"] = None
+        if result.status == "unknown":
+            self.paragraphs.append("There is no answer to certify.")
+            return
+        with self._trying("no certificate was written"):
+            verdict = certify(result, folder, time_limit=self.seconds_left)
+            self.fields["certificate"] = {"path": folder, **asdict(verdict)}
+            self.paragraphs.append(printable(f"Certified in {folder}: {verdict.message}"))
+
+    def add_explanation(self, result: Result) -> None:
+        self.fields["explanation"] = None
+        if result.status == "none":
+            with self._trying("there is no explanation"):
+                explanation = explain(result, time_limit=self.seconds_left)
+                self.fields["explanation"] = asdict(explanation)
+                self.paragraphs.append(explanation.text)
+
+    @contextmanager
+    def _trying(self, loss: str) -> Iterator[None]:
+        try:
+            yield
+        except WrongAnswerError:
+            raise
+        except HdgError as error:
+            self.failures.append(type(error)(f"{loss}: {error}"))
+
+    def hand_over(self, result: Result, output: str | None, as_json: bool) -> int:
+        """Print and save the answer, and return the exit code."""
+        if as_json:
+            print_json({**to_reply(result, self.path), **self.fields})
+        else:
+            click.echo("\n\n".join([describe_result(result), *self.paragraphs]))
+        if result.status == "none" and not NOTIONS[result.stability].blocking:
+            gap = "\n" if self.paragraphs and not as_json else ""
+            click.echo(f"{gap}To get groups all the same, try --minimize deviators.", err=as_json)
+        if output and result.partition is not None:
+            with self._trying("the groups were not saved"):
+                save_groups(result, output, source=self.path)
+        for failure in self.failures:
+            complain(failure)
+        codes = [failure.exit_code for failure in self.failures]
+        return max(codes, default=ANSWERED if result.is_complete else STOPPED)

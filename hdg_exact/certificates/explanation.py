@@ -1,0 +1,121 @@
+"""`explain`: why no stable partition exists, in words."""
+
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import groupby
+
+from hdg_exact.certificates.conflict import Conflict, conflicts
+from hdg_exact.certificates.errand import deadline_after, question_of, run_errand
+from hdg_exact.certificates.verdict import in_groups
+from hdg_exact.errors import InputError, TooLargeError, printable
+from hdg_exact.games import stability
+from hdg_exact.games.game import Game
+from hdg_exact.games.partitions import Partition
+from hdg_exact.games.question import Question
+from hdg_exact.games.result import Result
+from hdg_exact.games.values import with_member
+from hdg_exact.limits import EXTRA_SECONDS
+from hdg_exact.reports.text import listing, seen_as
+from hdg_exact.reports.wishes import wanted
+from hdg_exact.solving.method import OutOfTime
+
+_LONGEST_WALK, _LONGEST_CIRCLE = 200, 12
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """In every partition, some of the `agents` would deviate. `irreducible` says that this is no
+    longer so if any one of them is left out."""
+
+    agents: tuple[str, ...]
+    irreducible: bool
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+def explain(result: Result, *, time_limit: float | None = None) -> Explanation:
+    """For a result of "none": a few agents whose stability conditions already conflict.
+
+    The search ends with the smallest set so far at the time limit, or after a minute without one.
+    If it has none by then, this raises `TooLargeError`.
+    """
+    question = question_of(result)
+    if result.status != "none":
+        raise InputError(f'only "none" has an explanation, and this result is "{result.status}"')
+    found: list[Conflict] = []
+    with suppress(OutOfTime):
+        run_errand(conflicts, question, deadline_after(time_limit, EXTRA_SECONDS), found.append)
+    if not found:
+        raise TooLargeError("time ran out before a conflict was found; give a longer time limit")
+    agents, irreducible = found[-1]
+    names = tuple(result.game.names[agent] for agent in agents)
+    return Explanation(names, irreducible, "\n".join(_words(question, agents, irreducible)))
+
+
+def _words(question: Question, agents: tuple[int, ...], irreducible: bool) -> Iterator[str]:
+    game, rules = question.game, question.rules
+    these = "this agent" if len(agents) == 1 else f"one of these {len(agents)} agents"
+    if rules.notion.blocking:
+        claim = "some of the following would leave to form a group of their own"
+    elif rules.notion.needs_welcome:
+        claim = f"{these} has a move that nobody may block"
+    else:
+        claim = f"{these} would move"
+    yield f"In every partition{in_groups(rules)}, {claim}:"
+    for _, run in groupby(agents, game.type_of.__getitem__):
+        alike = list(run)
+        cls = f" ({printable(game.classes[game.class_of[alike[0]]])})" if game.classes else ""
+        yield f"  {listing((game.names[a] for a in alike), 12)}{cls}: {wanted(game, alike[0])}"
+    if not irreducible:
+        yield "Time ran out; fewer of them may be enough."
+    elif len(agents) > 1:
+        yield "Ignore the wishes of any one of them, and the others can all be kept in place."
+    if circle := _circle(question, set(agents)):
+        yield "For example, their moves can go round in a circle:"
+        yield from (f"  {number}. {step}" for number, step in enumerate(circle, start=1))
+        yield "The groups are then as they were before step 1."
+
+
+def _circle(question: Question, agents: Collection[int]) -> list[str]:
+    """One of the agents can always move, so their moves lead back to a partition seen before."""
+    game, everyone = question.game, range(question.game.n)
+    starts: list[list[tuple[int, ...]]] = [[(agent,) for agent in everyone], [tuple(everyone)]]
+    circles = [_circle_from(question, agents, start) for start in starts] if game.n < 1000 else []
+    return min((c for c in circles if 0 < len(c) <= _LONGEST_CIRCLE), key=len, default=[])
+
+
+def _circle_from(
+    question: Question, agents: Collection[int], groups: list[tuple[int, ...]]
+) -> list[str]:
+    game, rules = question.game, question.rules
+    seen: list[list[tuple[int, ...]]] = []
+    steps: list[str] = []
+    while groups not in seen:
+        moves = (
+            m for m in stability.moves(game, groups, rules, best_only=True) if m.agent in agents
+        )
+        move = min(moves, key=lambda move: move.agent, default=None)
+        if move is None or len(steps) == _LONGEST_WALK or not stability.fits(groups, rules):
+            return []
+        seen.append(groups)
+        steps.append(_step(game, groups, move))
+        target = () if move.target is None else groups[move.target]
+        rest = (tuple(a for a in group if a != move.agent) for group in groups if group != target)
+        groups = sorted([*filter(None, rest), tuple(sorted((*target, move.agent)))])
+    return steps[seen.index(groups) :]
+
+
+def _step(game: Game, groups: Partition, move: stability.Move) -> str:
+    cls, home = game.class_of[move.agent], groups[move.source]
+    target = () if move.target is None else groups[move.target]
+    left, met = ([game.names[a] for a in group if a != move.agent] for group in (home, target))
+    leaving = f"leaves {listing(left, 6)}" if left else "is alone"
+    arriving = f"and joins {listing(met, 6)}" if met else "to be alone"
+    new, old = (
+        seen_as(game, cls, s) for s in (with_member(game.shape(target), cls), game.shape(home))
+    )
+    name = printable(game.names[move.agent])
+    return f"{name} {leaving} {arriving}, preferring {new} to {old.rsplit(' ', 1)[1]}."

@@ -1,0 +1,147 @@
+"""`certify`: evidence for an answer, found afresh and checked before it is written."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+
+from hdg_exact.backends.drat import dimacs, refute
+from hdg_exact.certificates.certificate import BETTER, FEWER, NONE, Certificate, Proof, game_hash
+from hdg_exact.certificates.checking import judge
+from hdg_exact.certificates.errand import (
+    WrongAnswerError,
+    contradiction,
+    deadline_after,
+    question_of,
+    run_errand,
+)
+from hdg_exact.certificates.formulas import first_formula
+from hdg_exact.certificates.prices import can_be_priced, offers, priced_bound
+from hdg_exact.certificates.storage import (
+    check_certificate_path,
+    require_storable,
+    write_certificate,
+)
+from hdg_exact.certificates.verdict import Verdict
+from hdg_exact.errors import HdgError, InputError, SolverError, TooLargeError
+from hdg_exact.formats.files import PathLike
+from hdg_exact.games.game import Game
+from hdg_exact.games.partitions import Partition, indexed
+from hdg_exact.games.question import Question
+from hdg_exact.games.result import Result
+from hdg_exact.limits import EXTRA_SECONDS
+from hdg_exact.solving.board import ROUNDING
+from hdg_exact.solving.method import OutOfTime
+
+_Checked = tuple[Certificate, Verdict]
+
+
+def certify(result: Result, path: PathLike, *, time_limit: float | None = None) -> Verdict:
+    """Write a certificate for the result into the folder at the path, and say what it proves.
+
+    If "none" is not proven within the limits, this raises `TooLargeError` and writes nothing. If
+    "optimal" is not, the certificate claims less; without a time limit that search gets a minute.
+    """
+    question = replace(question_of(result), tolerated=len(result.deviators or ()))
+    if result.status == "unknown":
+        raise InputError("there is no answer to certify")
+    check_certificate_path(path)
+    deadline = deadline_after(time_limit, None if result.status == "none" else EXTRA_SECONDS)
+    claim = Certificate(game_hash(result.game), question.rules, question.objective)
+    made: list[_Checked] = []
+    if result.partition is None:
+        try:
+            run_errand(partial(_prove_none, claim), question, deadline, made.append)
+        except OutOfTime:
+            raise TooLargeError("the time limit ended before there was a checked proof") from None
+    else:
+        claim = replace(
+            claim, partition=result.partition, deviators=question.tolerated, value=result.value
+        )
+        made.append(_checked(result.game, claim))
+        if result.status == "optimal":
+            _strengthen(made, question, result.bound, deadline)
+    write_certificate(made[-1][0], path)
+    return made[-1][1]
+
+
+def _strengthen(
+    made: list[_Checked], question: Question, bound: Fraction | None, deadline: float | None
+) -> None:
+    """Add stronger certificates for as long as that is feasible, and say what stopped it."""
+    try:
+        run_errand(partial(_prove_optimal, made[0][0], bound), question, deadline, made.append)
+    except WrongAnswerError:
+        raise
+    except (OutOfTime, HdgError) as error:
+        certificate, verdict = made[-1]
+        if certificate.status != "optimal":
+            cause = str(error) or "time ran out"
+            message = f"{verdict.message} The search for a proof stopped: {cause}."
+            made.append((certificate, replace(verdict, message=message)))
+
+
+def _checked(game: Game, certificate: Certificate) -> _Checked:
+    verdict = judge(game, certificate)
+    if not verdict.valid:
+        raise SolverError(f"the certificate failed its own check: {verdict.message}")
+    return certificate, verdict
+
+
+def _prove_none(claim: Certificate, question: Question) -> Iterator[_Checked]:
+    yield _checked(question.game, replace(claim, proofs={NONE: _no_answer(question)}))
+
+
+def _prove_optimal(
+    claim: Certificate, solver_bound: Fraction | None, question: Question
+) -> Iterator[_Checked]:
+    """Ever stronger certificates: the fewest deviators, then prices, then a proof."""
+    game, objective = question.game, question.objective
+    assert objective is not None and solver_bound is not None
+    if claim.deviators:
+        fewer = replace(question, tolerated=claim.deviators - 1)
+        claim = replace(claim, proofs={FEWER: _no_answer(fewer)})
+        yield _checked(game, claim)
+    partition = indexed(game, claim.partition)
+    score = question.score(partition)
+    if can_be_priced(question):
+        from hdg_exact.certificates.pricing import find_prices
+
+        market = list(offers(question))
+        prices = find_prices(game, market, partition)
+        if (bound := priced_bound(market, prices)) is not None:
+            named = dict(zip(game.names, prices, strict=True))
+            yield _checked(game, replace(claim, bound=objective.sign * bound, prices=named))
+            if bound == score:
+                return
+    # If the encoding has to round the objective, it can show only the second.
+    for bound in (score, score + ROUNDING):
+        found = _proof_or_partition(question, bound)
+        if isinstance(found, Proof):
+            proofs = {**claim.proofs, BETTER: found}
+            yield _checked(game, replace(claim, bound=objective.sign * bound, proofs=proofs))
+            return
+        if (
+            not question.is_answered_by(found)
+            or question.score(found) > objective.sign * solver_bound
+        ):
+            raise contradiction(question, found)
+
+
+def _no_answer(question: Question) -> Proof:
+    found = _proof_or_partition(question, None)
+    if not isinstance(found, Proof):
+        raise contradiction(question, found)
+    return found
+
+
+def _proof_or_partition(question: Question, above: Fraction | None) -> Proof | Partition:
+    from pysat.solvers import Cadical195
+
+    encoding, encoded, cnf = first_formula(question, above)
+    text = require_storable(dimacs(cnf.clauses))
+    if (drat := refute(cnf.clauses)) is not None:
+        return Proof(encoding, text, require_storable(drat))
+    with Cadical195(bootstrap_with=cnf.clauses) as solver:
+        solver.solve()
+        return encoded.partition(cnf.values(solver.get_model()))

@@ -1,0 +1,174 @@
+"""A certificate as a folder, format hdg-certificate/1."""
+
+import json
+import os
+import re
+import shutil
+from contextlib import ExitStack
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from hdg_exact.certificates.certificate import PROOFS, Certificate, Proof
+from hdg_exact.certificates.formulas import ENCODINGS
+from hdg_exact.errors import InputError, TooLargeError, place, printable, quoted, unknown
+from hdg_exact.formats.exact_json import parse_json, require_format
+from hdg_exact.formats.files import PathLike, read_text, replacing
+from hdg_exact.games.question import OBJECTIVES
+from hdg_exact.games.rules import Rules
+from hdg_exact.limits import MAX_FILE_BYTES
+
+FORMAT = "hdg-certificate/1"
+MANIFEST = "certificate.json"
+_FILES = (MANIFEST, *(f"{name}.{kind}" for name in PROOFS for kind in ("cnf", "drat")))
+_KEYS = (
+    *("format", "game", "status", "stability", "min_size", "max_size", "objective"),
+    *("value", "bound", "deviators", "partition", "prices", "proofs"),
+)
+_FRACTION = re.compile(r"-?[0-9]{1,4000}(/[1-9][0-9]{0,3999})?")
+
+
+class Invalid(Exception):
+    """The certificate does not show what it claims."""
+
+
+def check_certificate_path(path: PathLike) -> None:
+    """Refuse, before a long solve, a path where a certificate cannot go or would destroy work."""
+    folder = Path(path)
+    with place(path):
+        try:
+            if not folder.parent.is_dir():
+                raise InputError(f"the folder {printable(str(folder.parent))} does not exist")
+            if folder.exists() and not folder.is_dir():
+                raise InputError(
+                    "a certificate is a folder, and this is a file; choose another name"
+                )
+            if not os.access(folder if folder.exists() else folder.parent, os.W_OK):
+                raise InputError("cannot be written: the folder is read-only")
+            taken = [name for name in _FILES if (folder / name).exists()]
+            if taken and not _is_manifest(folder / MANIFEST):
+                raise InputError(f"its file {taken[0]} would be lost; choose another folder")
+        except OSError as error:
+            raise InputError(f"cannot be written: {error.strerror}") from None
+
+
+def _is_manifest(path: Path) -> bool:
+    return path.is_file() and '"hdg-certificate/' in read_text(path, "latin-1")[:100]
+
+
+def require_storable(text: str) -> str:
+    if len(text) > MAX_FILE_BYTES:
+        raise TooLargeError(
+            f"the proof would pass the limit of {MAX_FILE_BYTES // 2**20} MiB a file"
+        )
+    return text
+
+
+def write_certificate(certificate: Certificate, path: PathLike) -> None:
+    """No file is put in place until all are written, and the manifest goes last."""
+    folder, texts = Path(path), {MANIFEST: _manifest(certificate)}
+    for name, proof in certificate.proofs.items():
+        texts |= {f"{name}.cnf": proof.cnf, f"{name}.drat": proof.drat}
+    is_new = not folder.exists()
+    try:
+        folder.mkdir(exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{printable(str(path))}: cannot be written: {error.strerror}") from None
+    try:
+        with ExitStack() as files:
+            for name, text in texts.items():
+                files.enter_context(replacing(folder / name)).write_bytes(text.encode())
+    except BaseException:
+        if is_new:
+            shutil.rmtree(folder, ignore_errors=True)
+        raise
+    for name in set(_FILES) - set(texts):
+        (folder / name).unlink(missing_ok=True)
+
+
+def _manifest(certificate: Certificate) -> str:
+    rules, objective = certificate.rules, certificate.objective
+    values = (
+        *(FORMAT, certificate.game_hash, certificate.status, rules.notion.name),
+        *(rules.min_size, rules.max_size, objective.name if objective else None),
+        *(certificate.value, certificate.bound, certificate.deviators),
+        *(certificate.partition, certificate.prices),
+        {name: proof.encoding for name, proof in certificate.proofs.items()},
+    )
+    lines = (f'  "{k}": {json.dumps(v, default=str)}' for k, v in zip(_KEYS, values, strict=True))
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def read_certificate(path: PathLike) -> Certificate:
+    """A damaged certificate is `Invalid`. A missing or a newer one is an `InputError`."""
+    manifest = Path(path, MANIFEST) if Path(path).is_dir() else Path(path)
+    with place(manifest):
+        text = read_text(manifest, "latin-1")
+    try:
+        document = parse_json(text)
+        if not isinstance(document, dict):
+            raise InputError(f"expected an object, not {quoted(document)}")
+        if not _is_newer(document):
+            return _from_document(document, manifest.parent)
+    except InputError as error:
+        raise Invalid(f"{printable(manifest.name)}: {error}") from None
+    raise InputError(f"{printable(str(path))}: it is from a newer release; upgrade hdg-exact")
+
+
+def _is_newer(document: dict[str, Any]) -> bool:
+    if require_format(document, "hdg-certificate", 10**9) > 1:
+        return True
+    names = map(str, _field(document, "proofs", dict).values())
+    return any(re.fullmatch(r"[a-z-]+/[0-9]+", name) and name not in ENCODINGS for name in names)
+
+
+def _from_document(document: dict[str, Any], folder: Path) -> Certificate:
+    for key in document.keys() - set(_KEYS):
+        raise unknown("key", key, _KEYS)
+    objective = _field(document, "objective", str | None)
+    if objective is not None and objective not in OBJECTIVES:
+        raise unknown("objective", objective, OBJECTIVES)
+    sizes = document.get("min_size"), document.get("max_size")
+    prices = _field(document, "prices", dict | None)
+    value, bound = (_field(document, key, str | None) for key in ("value", "bound"))
+    certificate = Certificate(
+        _field(document, "game", str),
+        Rules.of(_field(document, "stability", str), *sizes),
+        OBJECTIVES.get(objective),
+        _field(document, "partition", list | None),
+        _field(document, "deviators", int),
+        None if value is None else _fraction(value),
+        None if bound is None else _fraction(bound),
+        None if prices is None else {name: _fraction(price) for name, price in prices.items()},
+        {name: _proof(folder, name, encoding) for name, encoding in document["proofs"].items()},
+    )
+    if (status := _field(document, "status", str)) != certificate.status:
+        raise InputError(f'"status" is {quoted(status)}, but the rest says "{certificate.status}"')
+    return certificate
+
+
+def _field(document: dict[str, Any], key: str, kind: Any) -> Any:
+    if key not in document:
+        raise InputError(f'"{key}" is missing')
+    if isinstance(document[key], bool) or not isinstance(document[key], kind):
+        raise InputError(f'"{key}" cannot be {quoted(document[key])}')
+    return document[key]
+
+
+def _fraction(written: object) -> Fraction:
+    """A welfare over peaks has more digits than a game file's numbers may."""
+    if not (isinstance(written, str) and _FRACTION.fullmatch(written)):
+        raise InputError(f'expected a fraction like "7/10", not {quoted(written)}')
+    return Fraction(written)
+
+
+def _proof(folder: Path, name: str, encoding: object) -> Proof:
+    if name not in PROOFS:
+        raise unknown("proof", name, PROOFS)
+    if not isinstance(encoding, str) or encoding not in ENCODINGS:
+        raise unknown("encoding", encoding, ENCODINGS)
+    texts = []
+    for file in (f"{name}.cnf", f"{name}.drat"):
+        with place(file):
+            texts.append(read_text(folder / file).replace("\r\n", "\n"))
+    return Proof(encoding, *texts)
