@@ -1,11 +1,13 @@
 """An exact solver for hedonic diversity games."""
 
+from hdg_exact.certificates import Explanation, Verdict, certify, explain, verify
 from hdg_exact.errors import HdgError, InputError, SolverError, TooLargeError
 from hdg_exact.formats.loading import InputWarning, load, load_partition, save, save_groups
 from hdg_exact.games.game import Agent, Game
 from hdg_exact.games.measures import average_diversity, average_size, welfare
 from hdg_exact.games.result import Result
 from hdg_exact.games.stability import BlockingCoalition, Deviation, deviations, is_stable
+from hdg_exact.reports.saving import save_partition_report, save_report
 from hdg_exact.solving.export import export
 from hdg_exact.solving.solve import Interrupted, Progress, solve
 from hdg_exact.version import __version__
@@ -14,6 +16,7 @@ __all__ = [
     "Agent",
     "BlockingCoalition",
     "Deviation",
+    "Explanation",
     "Game",
     "HdgError",
     "InputError",
@@ -23,16 +26,22 @@ __all__ = [
     "Result",
     "SolverError",
     "TooLargeError",
+    "Verdict",
     "__version__",
     "average_diversity",
     "average_size",
+    "certify",
     "deviations",
+    "explain",
     "export",
     "is_stable",
     "load",
     "load_partition",
     "save",
     "save_groups",
+    "save_partition_report",
+    "save_report",
     "solve",
+    "verify",
     "welfare",
 ]

@@ -65,7 +65,8 @@ def quoted(thing: object) -> str:
 def unknown(kind: str, word: object, choices: Iterable[str]) -> InputError:
     """The error for a word that is not among the choices, suggesting the nearest."""
     known = list(choices)
-    near = get_close_matches(word[:100].lower(), known, n=1) if isinstance(word, str) else []
+    folded = {choice.casefold(): choice for choice in known}
+    near = get_close_matches(word[:100].casefold(), folded, n=1) if isinstance(word, str) else []
     listed = ", ".join(map(quoted, known[:12])) + (", ..." if len(known) > 12 else "")
-    hint = f"did you mean {quoted(near[0])}?" if near else f"expected one of {listed}"
+    hint = f"did you mean {quoted(folded[near[0]])}?" if near else f"expected one of {listed}"
     return InputError(f"unknown {kind} {quoted(word)}; {hint}")

@@ -16,7 +16,14 @@ def capacity(model: Model) -> int:
 def solve(model: Model, job: Job) -> Outcome:
     program = Program(model)
     seconds, start = job.seconds, time.monotonic()
-    options = [f"randomCbcSeed {1 + job.seed % 2**30}"]
+    # Its cuts and heuristics take far longer on these models than they save.
+    options = [
+        f"randomCbcSeed {1 + job.seed % 2**30}",
+        "cuts off",
+        "heuristics off",
+        "strong 0",
+        "trust 0",
+    ]
     solver = pulp.PULP_CBC_CMD(msg=False, gapRel=0, gapAbs=0, timeLimit=seconds, options=options)
     outcome = program.solve(solver, job)
     # When time runs out during its preprocessing, CBC says "infeasible".

@@ -2,6 +2,7 @@
 
 import io
 import pkgutil
+import signal
 import sys
 import warnings
 from importlib import import_module
@@ -68,4 +69,8 @@ def main() -> None:
     # A name that the terminal's encoding lacks must not end the run.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    # An ordinary exit stops the solver processes and removes their files.
+    for name in {"SIGTERM", "SIGHUP"} & signal.Signals.__members__.keys():
+        if signal.getsignal(signal.Signals[name]) == signal.SIG_DFL:
+            signal.signal(signal.Signals[name], lambda number, _: sys.exit(128 + number))
     cli()

@@ -21,7 +21,7 @@ ROUNDING_SCALE = 2**32  # rounding up to this grid adds less than 1e-9 to a mean
 def integer_scale(game: Game, denominators: Iterable[int]) -> int:
     """A common denominator of the utilities if a workable one exists, else `ROUNDING_SCALE`."""
     has_peaks = any(isinstance(kind.preference, Peak) for kind in game.types)
-    scale, limit = 1, 2**44 if has_peaks else 2**200
+    scale, limit = 1, 2**40 if has_peaks else 2**200
     for denominator in set(denominators):
         scale = lcm(scale, denominator)
         if scale > limit:

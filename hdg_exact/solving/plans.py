@@ -1,13 +1,29 @@
-"""Which methods answer a question, and in what order."""
+"""Which methods answer a question, and in what order. `docs/solving.md` describes the choices."""
+
+from math import prod
 
 from hdg_exact.backends.interface import LABELS
 from hdg_exact.errors import unknown
-from hdg_exact.games.question import Question
+from hdg_exact.games.question import LOW_WELFARE, Question
 from hdg_exact.solving.brute import BruteForce
 from hdg_exact.solving.compiled import ENCODINGS, Compiled
+from hdg_exact.solving.method import Method
+from hdg_exact.solving.methods import (
+    NashSearch,
+    PeakOrder,
+    Presolved,
+    PriceSearch,
+    is_about_welfare,
+)
 from hdg_exact.solving.race import Plan
+from hdg_exact.solving.shortcuts import ONE_SIZE, XP, Balanced, Dynamics, Stars
 
 BACKENDS = ("auto", *LABELS, "brute")
+
+_TINY = 9  # agents: PySAT answers before Numba has loaded
+_PRESOLVED = range(12, 301)  # agents: fewer need no presolve, and more are mostly identical
+_SMALL_CELLS = 300_000  # shapes times agents: no step in this process takes long
+_HEAD_START = 2.0  # seconds; most games are settled by then, without starting a second solver
 
 
 def plan_for(question: Question, backend: str, encoding: str | None, threads: int) -> Plan:
@@ -17,8 +33,75 @@ def plan_for(question: Question, backend: str, encoding: str | None, threads: in
         raise unknown("encoding", encoding, ENCODINGS)
     if backend == "brute":
         return Plan(lanes=[[BruteForce()]])
-    if backend == "auto":
-        backend = "cpsat" if question.objective else "sat"
-    return Plan(
-        lanes=[[Compiled(backend, name) for name in ([encoding] if encoding else ENCODINGS)]]
-    )
+    if backend == "auto" and encoding is None:
+        return _auto(question, threads)
+    name = _solvers(question)[0] if backend == "auto" else backend
+    shapes = (Presolved if question.game.n in _PRESOLVED else Compiled)(name)
+    choices = {"shapes": shapes, "assignment": Compiled(name, "assignment")}
+    return Plan(lanes=[[choices[encoding]] if encoding else list(choices.values())])
+
+
+def _auto(question: Question, threads: int) -> Plan:
+    game, rules = question.game, question.rules
+    is_small = prod(size + 1 for size in game.class_sizes) * game.n <= _SMALL_CELLS
+    can_search, can_price = _can_search(question), _can_price(question)
+    opening: list[Method] = []
+    lead = _quick(question)
+    if is_small and not rules.notion.blocking:
+        opening, lead = [*lead, *([NashSearch(nodes=500)] if can_search else [])], []
+    if can_price and not can_search and question.objective != LOW_WELFARE:
+        lead += [PeakOrder()] if PeakOrder.applies(question) else []
+    if can_search and not question.objective and not rules.is_limited and not is_small:
+        lead.append(XP)
+
+    # On one thread each search must end by itself, to let the solvers have their turn.
+    searches: list[Method] = []
+    if can_search and not (can_price and rules.is_limited):
+        searches.append(NashSearch(nodes=20_000 if threads == 1 else None))
+    if can_price:
+        searches.append(PriceSearch(dives=20_000 if threads == 1 else None))
+    first, second = map(Compiled, _solvers(question))
+    last = Compiled(first.backend, "assignment")
+    if threads == 1:
+        return Plan(opening, [[*lead, *searches, first, second, last]])
+    if not searches:
+        first, second = second, first
+    lanes = [[*lead, *searches[:1], second, last], [*searches[1:], first]]
+    return Plan(opening, lanes, _HEAD_START if is_small and len(searches) < 2 else 0)
+
+
+def _quick(question: Question) -> list[Method]:
+    """Polynomial methods that may settle the question, or give it a first partition."""
+    notion, has_two_classes = question.rules.notion.name, len(question.game.classes) == 2
+    if question.rules.is_limited or question.tolerated or question.rules.notion.blocking:
+        return []
+    if notion == "nash":
+        return [] if question.objective else [ONE_SIZE]
+    if not has_two_classes:
+        return [Dynamics()]
+    is_large = question.game.n > _PRESOLVED.stop  # pricing, which soon does better, is out of reach
+    return [Balanced(), Stars()] if question.objective and is_large else [Balanced()]
+
+
+def _can_search(question: Question) -> bool:
+    is_nash = question.rules.notion.name == "nash"
+    return is_nash and (question.objective is None or is_about_welfare(question))
+
+
+def _can_price(question: Question) -> bool:
+    """Prices bound welfare well only where stability costs little, or is part of the search."""
+    if not is_about_welfare(question) or question.tolerated or question.game.n <= _TINY:
+        return False
+    is_searched = question.rules.notion.name in ("nash", "rational", "any")
+    return is_searched or question.objective != LOW_WELFARE
+
+
+def _solvers(question: Question) -> tuple[str, str]:
+    """The back end that suits the question best, and the runner-up."""
+    game = question.game
+    if game.n <= _TINY:
+        return "sat", "cpsat"
+    if is_about_welfare(question):
+        return ("ilp", "cpsat") if question.rules.is_limited else ("cpsat", "ilp")
+    has_large_counts = any(kind.count > 20 for kind in game.types)  # clauses count in unary
+    return ("cpsat", "sat") if question.objective or has_large_counts else ("sat", "cpsat")

@@ -18,10 +18,12 @@ _PULSE = 0.2  # seconds between reports of progress
 @dataclass(frozen=True)
 class Plan:
     """`opening` methods are quick and watch the clock, so they run in this process. Then the
-    `lanes` run side by side in workers, each trying its methods in turn."""
+    `lanes` run side by side in workers, each trying its methods in turn. The first lane runs
+    alone for `head_start` seconds."""
 
     opening: Sequence[Method] = ()
     lanes: Sequence[Sequence[Method]] = ()
+    head_start: float = 0
 
 
 def race(plan: Plan, board: Board, settings: Settings, pulse: Callable[[], None]) -> None:
@@ -29,7 +31,7 @@ def race(plan: Plan, board: Board, settings: Settings, pulse: Callable[[], None]
         if not board.is_settled and not settings.is_late:
             _run_here(method, board, settings)
     if not board.is_settled and not settings.is_late:
-        _Race(board, settings).run(plan.lanes, pulse)
+        _Race(board, settings).run(plan, pulse)
 
 
 def _run_here(method: Method, board: Board, settings: Settings) -> None:
@@ -48,13 +50,15 @@ class _Race:
         self.inbox: Inbox = queue.SimpleQueue()
         self.running: dict[Worker, tuple[Method, Iterator[Method]]] = {}
 
-    def run(self, lanes: Sequence[Sequence[Method]], pulse: Callable[[], None]) -> None:
-        self.threads = max(1, self.settings.threads - len(lanes) + 1)
-        deadline = self.settings.deadline
+    def run(self, plan: Plan, pulse: Callable[[], None]) -> None:
+        self.threads = max(1, self.settings.threads // max(1, len(plan.lanes)))
+        deadline, due = self.settings.deadline, time.monotonic() + plan.head_start
+        lanes = [iter(lane) for lane in plan.lanes]
         try:
-            for lane in lanes:
-                self._start(iter(lane))
-            while self.running and not self.board.is_settled and not self.settings.is_late:
+            while (lanes or self.running) and not (self.board.is_settled or self.settings.is_late):
+                if lanes and (not self.running or time.monotonic() >= due):
+                    self._start(lanes.pop(0))
+                    continue
                 left = inf if deadline is None else deadline - time.monotonic()
                 self._hear_next(min(_PULSE, left))
                 pulse()
@@ -91,6 +95,6 @@ class _Race:
 
     def _let_finish(self) -> None:
         """The winner is about to say that it is done. Waiting for that saves a restart."""
-        end, running = time.monotonic() + 0.05, len(self.running)
+        end, running = time.monotonic() + 0.2, len(self.running)
         while self.board.is_settled and 0 < running == len(self.running) and time.monotonic() < end:
             self._hear_next(end - time.monotonic())

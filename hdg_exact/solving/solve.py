@@ -14,7 +14,8 @@ from hdg_exact.games.measures import mean_utility
 from hdg_exact.games.partitions import Partition, named
 from hdg_exact.games.question import DEVIATORS, Question
 from hdg_exact.games.result import Result
-from hdg_exact.solving.board import Board
+from hdg_exact.solving.board import Board, ceiling
+from hdg_exact.solving.local_search import few_deviators
 from hdg_exact.solving.method import Settings
 from hdg_exact.solving.plans import plan_for
 from hdg_exact.solving.race import race
@@ -65,7 +66,7 @@ def solve(
     except KeyboardInterrupt:
         raise Interrupted(run.result()) from None
     result = run.result()
-    if result.status == "unknown" and not run.settings.is_late:
+    if run.board.status == "unknown" and not run.settings.is_late:
         for problem in run.board.problems:
             if isinstance(problem, SolverError):
                 raise problem
@@ -104,6 +105,8 @@ class _Run:
         """To minimise deviators, tolerate one more each time that there is no partition."""
         while True:
             plan = plan_for(self.board.question, backend, encoding, self.settings.threads)
+            if self.question.objective == DEVIATORS and self.fallback is None:
+                self.fallback = few_deviators(self.question, self.settings)
             race(plan, self.board, self.settings, self._pulse)
             if self.question.objective != DEVIATORS or self.board.status != "none":
                 return
@@ -124,6 +127,8 @@ class _Run:
     def result(self) -> Result:
         board, game, rules = self.board, self.question.game, self.question.rules
         objective, partition = self.question.objective, board.partition
+        # Once another method has answered, only a real fault is worth a note.
+        problems = [p for p in board.problems if isinstance(p, SolverError) or not board.is_settled]
         methods = dict.fromkeys(name for name in (board.finder, board.prover) if name)
         result = Result(
             status=board.status,
@@ -135,9 +140,12 @@ class _Run:
             min_size=rules.min_size if rules.min_size > 1 else None,
             max_size=rules.max_size,
             deviators_bound=board.question.tolerated if objective == DEVIATORS else None,
-            message="; ".join(map(str, board.problems)) or None,
+            message="; ".join(map(str, problems)) or None,
             game=game,
         )
+        if partition is None and self.fallback is not None:
+            partition, bound = self.fallback, ceiling(self.question)
+            result = replace(result, status="found", bound=bound, method="local search")
         if partition is None:
             return result
         if objective == DEVIATORS:
@@ -147,5 +155,5 @@ class _Run:
             result,
             partition=named(game, partition),
             welfare=mean_utility(game, partition),
-            value=self._signed(board.score),
+            value=self._signed(self.question.score(partition)),
         )

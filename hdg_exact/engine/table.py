@@ -1,0 +1,183 @@
+"""A question as integer arrays, with a row for each shape and a column for each agent."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property, lru_cache
+from itertools import islice
+from math import gcd, lcm
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hdg_exact.encodings.layout import Room, Rooms, willing
+from hdg_exact.encodings.objectives import integer_scale
+from hdg_exact.errors import TooLargeError
+from hdg_exact.games.game import AgentType
+from hdg_exact.games.question import Question
+from hdg_exact.games.utility import PeakUtility
+from hdg_exact.games.values import Shape, Value, with_member
+
+Ints = NDArray[np.int64]
+Levels = NDArray[np.int16]
+Flags = NDArray[np.bool_]
+_Fractions = tuple[list[int], list[int]]  # numerators and denominators
+
+MAX_CELLS = 10_000_000
+MAX_ROWS = 30_000  # keeps every level within 16 bits
+MAX_COLUMNS = 5_000
+NO_SEAT = -1
+_WORTH_BITS = 56  # of a whole partition, which leaves room for prices in 64 bits
+_FLOAT_BITS = 50  # of a whole partition in steps, so that sums of them are exact in a float
+
+
+class Table:
+    """Columns are sorted by class: class c has those from `starts[c]` to `starts[c + 1]`.
+
+    `level[s, a]` ranks what agent a gets in shape s among her values, or is `NO_SEAT`.
+    `join[s, a]` ranks what she gets by joining it, or is 0 if that is no move. `alone[a]` ranks
+    being alone.
+    """
+
+    def __init__(self, question: Question) -> None:
+        self.question, game = question, question.game
+        most = min(MAX_ROWS, MAX_CELLS // game.n) if game.n <= MAX_COLUMNS else 0
+        self.shapes = list(islice(willing(question).shapes(question.rules.sizes(game.n)), most + 1))
+        if len(self.shapes) > most:
+            raise TooLargeError(f"the game has more than {most:,} usable shapes")
+        self.agents = sorted(range(game.n), key=game.class_of.__getitem__)
+        self.totals: Ints = np.array(game.class_sizes, np.int64)
+        self.starts: Ints = np.concatenate(([0], np.cumsum(self.totals)))
+        self.need: Ints = np.array(self.shapes, np.int64).reshape(-1, len(self.totals))
+        self.types: Ints = np.array([game.type_of[agent] for agent in self.agents], np.int64)
+        self._membership = np.repeat(
+            np.eye(len(self.totals), dtype=np.float32), self.totals, axis=0
+        )
+        self.size: Ints = self.need.sum(axis=1)
+        self.alone: Levels = np.zeros(game.n, np.int16)
+        level = np.empty((len(game.types), len(self.shapes)), np.int16)
+        join = np.empty_like(level)
+        self._fractions: list[_Fractions] = [([], [])] * len(game.types)
+        for cls in range(len(self.totals)):
+            self._rank_class(cls, level, join)
+        self.level: Levels = np.ascontiguousarray(level[self.types].T)
+        self.join: Levels = np.ascontiguousarray(join[self.types].T)
+
+    def _rank_class(self, cls: int, level: Levels, join: Levels) -> None:
+        game, rules = self.question.game, self.question.rules
+        index = {game.alone(cls): 0}
+
+        def places(shapes: Sequence[Shape | None]) -> Ints:
+            values = (shape and game.value(cls, shape) for shape in shapes)
+            return np.array(
+                [index.setdefault(v, len(index)) if v else -1 for v in values], np.int64
+            )
+
+        own = places([shape if shape[cls] else None for shape in self.shapes])
+        joined = places(
+            [
+                with_member(s, cls)
+                if s[cls] < self.totals[cls] and rules.can_join(sum(s))
+                else None
+                for s in self.shapes
+            ]
+        )
+        if len(index) > np.iinfo(np.int16).max:
+            raise TooLargeError("the game has too many values")
+        for t, kind in enumerate(game.types):
+            if kind.cls == cls:
+                ranks, self._fractions[t] = _ranked(kind, list(index))
+                self.alone[self.types == t] = ranks[0]
+                lowest = ranks[0] if self.question.is_rational else 0
+                level[t] = np.where((own >= 0) & (ranks[own] >= lowest), ranks[own], NO_SEAT)
+                join[t] = np.where(joined >= 0, ranks[joined], 0)
+
+    @cached_property
+    def worths(self) -> "Worths":
+        return Worths(self, self._fractions)
+
+    def by_class(self, marked: Flags) -> NDArray[np.float32]:
+        """Each row's marked agents, counted by class. Floats are fastest, and exact this small."""
+        return marked.astype(np.float32) @ self._membership
+
+    def most_copies(self, rows: Ints, seated: Flags) -> Ints:
+        """For each shape, how many copies the agents who may be `seated` there can fill."""
+        need, supply = self.need[rows], self.by_class(seated).astype(np.int64)
+        copies: Ints = np.where(need, supply // np.maximum(need, 1), len(self.agents)).min(axis=1)
+        return copies
+
+    def rooms(self, rows: Ints, seated: Flags, copies: Ints) -> Rooms:
+        """What is left for an encoding."""
+        copies = np.minimum(copies, self.most_copies(rows, seated))
+        return {
+            self.shapes[rows[i]]: Room(int(copies[i]), frozenset(self.types[seated[i]].tolist()))
+            for i in np.flatnonzero(copies)
+        }
+
+
+@lru_cache(maxsize=1)
+def table_of(question: Question) -> Table:
+    """Methods that follow one another in a process share the table."""
+    return Table(question)
+
+
+class Worths:
+    """`of[s, a]` is agent a's signed utility in shape s, as a multiple of `step`: rounded up if it
+    must be, and shifted so that her least is 0. The step leaves room for finer prices."""
+
+    def __init__(self, table: Table, fractions: list[_Fractions]) -> None:
+        question, game = table.question, table.question.game
+        sign = question.objective.sign if question.objective else 1
+        denominators = {q // gcd(p, q) for f in fractions for p, q in zip(*f, strict=True)}
+        scale = integer_scale(game, denominators)
+        whole = [[-(-sign * p * scale // q) for p, q in zip(*f, strict=True)] for f in fractions]
+        least = [min(worths) for worths in whole]
+        shifted = [[w - low for w in worths] for worths, low in zip(whole, least, strict=True)]
+        is_rounded = any(scale % q for q in denominators)
+        unit = 1 if is_rounded else gcd(*(w for worths in shifted for w in worths)) or 1
+        spare = _WORTH_BITS - (game.n * max(map(max, shifted)) // unit).bit_length()
+        if spare < _WORTH_BITS - _FLOAT_BITS:
+            raise TooLargeError("the utilities have too many digits for 64 bits")
+        self.step = 1 << min(spare, 24)
+        self._base = Fraction(sum(least[t] for t in table.types), scale * game.n)
+        self._factor = Fraction(unit, scale * game.n)
+        self._rounding = game.n if is_rounded else 0
+        by_level = [np.array([w // unit * self.step for w in ws], np.int64) for ws in shifted]
+        columns = [by_level[t][table.level[:, a]] for a, t in enumerate(table.types)]
+        self.of: Ints = np.stack(columns, axis=1)
+
+    def score(self, worth: int) -> Fraction:
+        """The highest score of a partition that has at most this worth."""
+        return self._base + int(worth) // self.step * self._factor
+
+    def ceiling(self, score: Fraction) -> Fraction:
+        """The bound once no partition is left with a worth `above` this score."""
+        return max(score, self.score(self.above(score) - self.step))
+
+    def above(self, score: Fraction | None) -> int:
+        """The least worth of a partition that scores more, by more than the rounding."""
+        if score is None:
+            return 0
+        return max(0, (score - self._base) // self._factor + self._rounding + 1) * self.step
+
+
+def _ranked(kind: AgentType, values: list[Value]) -> tuple[Ints, _Fractions]:
+    """Each value's rank, and the numerator and denominator of each rank's utility."""
+    utility = kind.utility
+    if isinstance(utility, PeakUtility):
+        # Over one denominator, distances compare as integers.
+        parts = [sum(value) if len(value) > 1 else 1 for value in values]
+        common, p, q = lcm(*set(parts)), utility.peak.numerator, utility.peak.denominator
+        whole = common * q * utility.span
+        keys = [
+            whole - abs(value[0] * q - part * p) * (common // part)
+            for value, part in zip(values, parts, strict=True)
+        ]
+        distinct = sorted(set(keys))
+        numerators, denominators = distinct, [whole] * len(distinct)
+    else:
+        keys = [utility.rank.get(value, utility.default_rank) for value in values]
+        distinct = sorted(set(keys))
+        numerators = [utility.levels[key].numerator for key in distinct]
+        denominators = [utility.levels[key].denominator for key in distinct]
+    rank = {key: place for place, key in enumerate(distinct)}
+    return np.array([rank[key] for key in keys], np.int64), (numerators, denominators)

@@ -1,0 +1,119 @@
+"""The search for the highest welfare by prices, and its use as a filter for the solvers."""
+
+from dataclasses import replace
+
+from hdg_exact.engine.floors import Floors
+from hdg_exact.engine.matching import best_seating, members_by_row
+from hdg_exact.engine.prices import can_merge, relax, rooms_of, rooms_within, whole_region
+from hdg_exact.engine.table import Ints, table_of
+from hdg_exact.engine.tree import Tree
+from hdg_exact.games.question import Question
+from hdg_exact.solving.compiled import Compiled
+from hdg_exact.solving.method import Context, OutOfTime
+from hdg_exact.solving.nash_search import coalitions
+from hdg_exact.solving.shortcuts import offer_if_stable, repair
+
+_REPAIRS = 3
+_FIRST_GAP, _WIDENING = (
+    1000,
+    3,
+)  # the gap starts as this part of the bound, and grows by this factor
+
+
+class PriceSearch:
+    """Nash stability is part of the search. Any other notion is checked on what it finds."""
+
+    def __init__(self, question: Question, context: Context, nodes: int | None = None) -> None:
+        self.question, self.context, self.table = question, context, table_of(question)
+        self.is_nash = question.rules.notion.name == "nash"
+        self.merged = can_merge(self.table) and not self.is_nash
+        self.floors, self.nodes, self.repairs = Floors(self.table), nodes, _REPAIRS
+        self.tried: dict[bytes, bool] = {}
+
+    def run(self) -> None:
+        tree = Tree(self.table, self, self.floors if self.is_nash else None)
+        tree.search(whole_region(self.table, self.merged))
+        if self.context.best is not None:
+            self.bound(0)
+
+    def target(self) -> int:
+        return self.table.worths.above(self.context.best)
+
+    def bound(self, worth: int) -> None:
+        self.context.tick()
+        if self.nodes is not None:
+            self.nodes -= 1
+            if self.nodes < 0:
+                raise OutOfTime
+        worths, best = self.table.worths, self.context.best
+        score = worths.score(worth)
+        self.context.bound(score if best is None else max(score, worths.ceiling(best)))
+
+    def attempt(self, rows: Ints, copies: Ints) -> bool:
+        """Whether that was enough: no better partition with these shapes is left to find."""
+        key = rows.tobytes() + copies.tobytes()
+        if key not in self.tried:
+            self.tried[key] = self._attempt(rows, copies)
+        return self.tried[key]
+
+    def _attempt(self, rows: Ints, copies: Ints) -> bool:
+        table, question, context = self.table, self.question, self.context
+        nash_seats = self.floors.seat_levels(rows, copies)[0] >= 0
+        best = best_seating(
+            table, rows, copies, nash_seats if self.is_nash else table.level[rows] >= 0
+        )
+        if best is None or best[0] < self.target():
+            return True
+        # One large coalition is the likeliest to hold someone who would turn a newcomer away.
+        whole = [members_by_row(table, best[1], len(rows))] if self.merged else []
+        partitions = [*whole, coalitions(table, rows, best[1])]
+        if any(offer_if_stable(question, context, partition) for partition in partitions):
+            return True
+        if stable := best_seating(table, rows, copies, nash_seats):
+            offer_if_stable(question, context, coalitions(table, rows, stable[1]))
+        if self.repairs:
+            self.repairs -= 1
+            repair(question, context, partitions[0])
+        return False
+
+    def settle(self, rows: Ints, copies: Ints) -> None:
+        """If the best seating is unstable, a solver takes the few shapes that are left."""
+        if self.attempt(rows, copies):
+            return
+        rooms = rooms_of(self.table, rows, self.table.level[rows] >= 0, copies, self.merged)
+
+        def tell(kind: str, content: object) -> None:
+            if kind == "partition":  # its bounds hold for these shapes only
+                assert isinstance(content, list)
+                self.context.offer(self.question, content)
+
+        Compiled("cpsat").solve_shapes(self.question, replace(self.context, tell=tell), rooms)
+
+
+def solve_filtered(solver: Compiled, question: Question, context: Context) -> None:
+    """Give the solver what is priced near the bound, widening until its answer lies inside."""
+    table = table_of(question)
+    worths, merged = table.worths, can_merge(table)
+    region, pace = whole_region(table, merged), 0.1
+    seats = table.level[region.rows] >= 0
+    for _ in range(10):
+        # With the target at 0, prices improve and nothing is dropped that a wider gap would need.
+        relaxed = relax(table, region, seats, 0, 40, pace, 20)
+        if relaxed is None:
+            solver.solve_shapes(question, context, {})
+            return
+        region, pace = (
+            replace(region, prices=relaxed.region.prices, bound=relaxed.region.bound),
+            relaxed.pace,
+        )
+    gap = max(worths.step, region.bound // _FIRST_GAP)
+    while True:
+        enough = worths.above(context.best)
+        target = max(enough, (region.bound - gap) // worths.step * worths.step)
+        outside = worths.score(target - worths.step) if target else None
+        if outside is not None and context.best is not None:
+            outside = max(outside, context.best)
+        solver.solve_shapes(question, context, rooms_within(table, region, target, merged), outside)
+        if target <= worths.above(context.best):
+            return
+        gap *= _WIDENING
