@@ -29,7 +29,7 @@ def parse_json(text: str) -> object:
         )
     except json.JSONDecodeError as error:
         raise InputError(
-            f"line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}"
+            f"line {error.lineno}, column {error.colno}: not valid JSON: {_cause(error)}"
         ) from None
 
 
@@ -46,6 +46,20 @@ def require_format(document: Mapping[str, object], family: str, newest: int) -> 
             "release reads; upgrade hdg-exact"
         )
     return int(match[1])
+
+
+def _cause(error: json.JSONDecodeError) -> str:
+    """The slips of people who write JSON by hand, which the parser does not name."""
+    before, ahead = error.doc[: error.pos].rstrip(), error.doc[error.pos : error.pos + 3]
+    if before.endswith(",") and ahead.startswith(("]", "}")):
+        return "remove the trailing comma before the closing bracket"
+    if ahead.startswith(("//", "/*", "#")):
+        return "remove the comment"
+    if ahead == "```":
+        return "remove the code fence"
+    if ahead.startswith(("'", "“", "”")):
+        return 'use straight double quotation marks (")'
+    return error.msg
 
 
 def _decimal(text: str) -> Decimal:

@@ -44,6 +44,11 @@ def test_a_bad_input_gets_its_message(path):
     assert str(error.value).startswith(f"{path}: {expected}")
 
 
+def test_a_trailing_comma_is_named(tmp_path):  # its column depends on the Python version
+    with pytest.raises(InputError, match=r"line 1, .*trailing comma"):
+        load(write(tmp_path / "a.json", '{"format": "hdg/1",}'))
+
+
 def test_files_that_cannot_be_read(tmp_path, monkeypatch):
     for path in (tmp_path / "none.json", tmp_path):
         with pytest.raises(InputError, match="cannot be read"):

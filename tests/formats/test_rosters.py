@@ -34,6 +34,7 @@ SAME = {
     "short rows": TEXT.replace(",,\n", "\n"),
     "trailing separators": as_text(CLEAN[:1]) + as_text(CLEAN[1:], end=",\n"),
     "two lists pasted": as_text([*CLEAN[:3], CLEAN[0], *CLEAN[3:]]),
+    "total row": TEXT + "Total:,,1.08,,\n",
     "code fence": f"```csv\n{TEXT}```\n",
     "full stop": TEXT.replace("Max,French", "Max,French."),
 }
@@ -119,7 +120,7 @@ def test_percent_option_reads_bare_numbers_only(tmp_path):
     [
         (TEXT + "\nMAX ,Spanish,1", 'row 8, column "name": "MAX" is also the name in row 5'),
         (TEXT + ",French,1", 'row 7, column "name": the name is empty'),
-        (TEXT + "Total: 5", 'row 7, column "class": the class is empty'),
+        (TEXT + "Eva,,1", 'row 7, column "class": the class is empty'),
         (TEXT + "Eva,French,1,1/2", 'row 7: "ranking" and "peak" are both filled in'),
         (TEXT + "Eva,French,,,1/2, 1/3", "row 7: there are more cells than headings"),
         ("name,class,peak,notes\na,x,0,5,\n", "row 2: there are more cells than headings"),
@@ -131,6 +132,7 @@ def test_percent_option_reads_bare_numbers_only(tmp_path):
         (TEXT.replace("class", "clas"), 'row 1: no column is headed "class"; is "clas" meant?'),
         ("name;class;wish\na;x;1\n", 'found "name", "class", "wish". Rename the column, or name'),
         (as_text(CLEAN[:1]), "row 1: there is nobody below the headings"),
+        ('Who?,"Wishes,\nif any",When?\na,"1/2; 1/3",1\n', 'row 1: no column is headed "name"'),
         ("", "the file is empty"),
         (
             TEXT.replace("Zoé", "Борис").replace("ñ", "n").replace("é", "e").encode("cp1251"),

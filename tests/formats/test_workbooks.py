@@ -118,6 +118,7 @@ FAR_CELLS = b"".join(b'<row r="%d"><c r="XFD%d"/></row>' % (n, n) for n in range
     [
         (lambda xml: xml + b" " * (archive.MAX_UNPACKED_BYTES + 1), "more than 64 MiB"),
         (lambda xml: b'<!DOCTYPE a [<!ENTITY b "c">]>' + xml, "XML entities"),
+        (lambda xml: xml + b"<c/>" * archive.MAX_ELEMENTS, "1,500,000 XML elements"),
         (at_end(FAR_CELLS), "limit of 100,000 cells"),
         (at_end(b'<row r="999999999999"><c><v>1</v></c></row>'), "limit of 100,000 cells"),
         (lambda xml: xml[:-40], "damaged"),

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from difflib import get_close_matches
 
 from hdg_exact.errors import InputError, place, quoted
@@ -17,6 +18,7 @@ from hdg_exact.games.preferences import KINDS, Preference
 NAME_HEADINGS = ("name", "names", "full name", "student name", "student")
 SHARE_OF = "share of"
 
+_TOTAL = re.compile(r"(totals?|sum|average|mean|count)\W*\d*")
 _STARTS_A_NUMBER = re.compile(r"\s*\d")
 
 
@@ -43,6 +45,9 @@ def parse_roster(data: bytes, options: ReadOptions) -> Roster:
     tables = read_tables(data, options.sheet, options.charset)
     records = find_records(tables, _columns(options), [["name"], ["class"], list(KINDS)])
     notes = list(records.table.notes)
+    if len(records.rows) > 1 and _is_total(records, last := records.rows[-1]):
+        notes.append(f"{records.table.where(last)} is taken for a total, and left out")
+        records = replace(records, rows=records.rows[:-1])
     for row in records.rows:
         _require_aligned(records, row)
     names = read_names(records)
@@ -98,6 +103,11 @@ def _columns(options: ReadOptions) -> dict[str, Column]:
         "utilities": Column(["utilities"]),
         SHARE_OF: Column([SHARE_OF]),
     }
+
+
+def _is_total(records: Records, row: Row) -> bool:
+    name, cls = (keyword(row.at(records.columns[role]).text) for role in ("name", "class"))
+    return not cls and bool(_TOTAL.fullmatch(name))
 
 
 def _require_aligned(records: Records, row: Row) -> None:

@@ -7,11 +7,12 @@ from hdg_exact.errors import InputError
 
 MAX_UNPACKED_BYTES = 64 * 2**20
 MAX_PARTS = 10_000
+MAX_ELEMENTS = 1_500_000  # four bytes of XML can cost the parser five hundred
 
 
 def unpacked(data: bytes) -> io.BytesIO:
     """An uncompressed copy of the XML parts, whose sizes can be trusted. Pictures are left out."""
-    buffer, room = io.BytesIO(), MAX_UNPACKED_BYTES
+    buffer, room, elements = io.BytesIO(), MAX_UNPACKED_BYTES, 0
     with zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(buffer, "w") as copy:
         parts = {part.filename: part for part in archive.infolist()}
         if len(parts) > MAX_PARTS:
@@ -29,6 +30,9 @@ def unpacked(data: bytes) -> io.BytesIO:
             room -= len(content)
             if room < 0:
                 raise _too_large(f"unpacks to more than {MAX_UNPACKED_BYTES // 2**20} MiB")
+            elements += content.count(b"<") - content.count(b"</")
+            if elements > MAX_ELEMENTS:
+                raise _too_large(f"has more than {MAX_ELEMENTS:,} XML elements")
             if b"<!DOCTYPE" in content.replace(b"\0", b""):
                 raise InputError("the workbook declares XML entities; save it again")
             copy.writestr(name, content)

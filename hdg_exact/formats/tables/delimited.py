@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterator, Sequence
 
-from hdg_exact.formats.tables.cells import Cell, Row, Table, require_room
+from hdg_exact.formats.tables.cells import EMPTY, Cell, Row, Table, require_room
 from hdg_exact.formats.tables.charsets import decode_table
 
 DELIMITERS = ",;\t|"
@@ -52,7 +52,12 @@ def _split(text: str, delimiter: str, strict: bool) -> tuple[list[Row], str | No
     rows: list[Row] = []
     try:
         for texts in csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict):
-            rows.append(Row(len(rows) + 1, tuple(Cell(_unguarded(text)) for text in texts)))
+            rows.append(
+                Row(
+                    len(rows) + 1,
+                    tuple(Cell(_unguarded(text)) if text else EMPTY for text in texts),
+                )
+            )
     except csv.Error:
         return rows, f"row {len(rows) + 1}: a quotation mark is not closed; close or remove it"
     return rows, None

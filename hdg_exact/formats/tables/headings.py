@@ -49,8 +49,9 @@ def find_records(
     needed = [*([role] for role, column in columns.items() if column.asked is not None), *needed]
     found: list[_Candidate] = []
     nearest = fault = None
-    for table in tables:
-        fault = fault or table.fault
+    for number, table in enumerate(tables):
+        if number == 0:  # split at the likeliest delimiter; any other upsets the quotation marks
+            fault = table.fault
         for row in table.rows[:_ROWS_SEARCHED]:
             candidate = _Candidate(table, row, _matches(row, columns), needed)
             if candidate.is_clear:
