@@ -101,10 +101,10 @@ def _heading(canvas: _Canvas, overview: Overview) -> float:
     room, y = canvas.width - 2 * _MARGIN, _MARGIN + 14.0
     canvas.text(_MARGIN, y, _fitted(overview.title, room, 16, "bold"), 16, weight="bold")
     y += 4
-    figures = "  ·  ".join(f"{label}: {figure}" for label, figure in overview.figures)
+    figures = " · ".join(f"{label}: {figure}" for label, figure in overview.figures)
     said = [(sentence, _INK) for sentence in (overview.headline, *overview.remarks[:5])]
     for sentence, colour in [*said, (figures, _SOFT)]:
-        for line in textwrap.wrap(sentence, int(room / 5.6)):
+        for line in _wrapped(sentence, room):
             y += _LINE
             canvas.text(_MARGIN, y, line, color=colour)
     legend = [f"{_fitted(name, 200)} ({size})" for name, size in overview.classes[:MOST_CLASSES]]
@@ -156,6 +156,11 @@ def _tag(destination: str | None) -> str:
 def _width(words: str, size: float = 10, weight: str = "normal") -> float:
     font = FontProperties(size=size, weight=weight)
     return float(text_to_path.get_text_width_height_descent(words[:200], font, ismath=False)[0])
+
+
+def _wrapped(sentence: str, room: float) -> list[str]:
+    letter = max(3.0, _width(sentence) / len(sentence[:200]))  # the mean width of one
+    return textwrap.wrap(sentence, int(0.95 * room / letter))
 
 
 def _fitted(words: str, room: float, size: float = 10, weight: str = "normal") -> str:
