@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from hdg_exact.algorithms.outcome import require_time_limit
 from hdg_exact.errors import InputError, unknown
 from hdg_exact.formats.files import PathLike
 from hdg_exact.formats.game_json import format_game
@@ -69,6 +70,7 @@ def crosscheck(
     `methods` are names in `METHODS`, where "sat" stands for both of its encodings, or a mapping
     from names to functions like `solve`. `time_limit` is for each method and question.
     """
+    require_time_limit(time_limit)
     asked = questions(stability, maximize, minimize, min_size, max_size)
     chosen = chosen_methods(methods)
     for question in asked:

@@ -7,6 +7,7 @@ from pathlib import Path
 from time import perf_counter
 from typing import Literal, TypeVar
 
+from hdg_exact.algorithms.outcome import require_time_limit
 from hdg_exact.errors import InputError, TooLargeError
 from hdg_exact.formats.files import PathLike
 from hdg_exact.formats.game_json import format_game
@@ -95,6 +96,7 @@ def validate(
     for each search.
     """
     require_instance(instance)
+    require_time_limit(time_limit)
     checks = [ReductionCheck(find_reduction(r), instance) for r in reductions or REDUCTIONS]
     try:
         cover = exact_cover(instance, time_limit=time_limit)
