@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple
 from hdg_exact.backends.drat import Clauses, check_refutation, dimacs, refute, solve_in_slices
 from hdg_exact.errors import SolverError
 from hdg_exact.search.case import Case, Groups, Profile
+from hdg_exact.search.deadlines import require_time
 from hdg_exact.search.orders import Comparison, Orders, leading_pairs
 from hdg_exact.search.partition_clauses import require_unstable
 from hdg_exact.search.patterns import PatternClauses, demands, pattern_of
@@ -73,7 +74,6 @@ def attempt(task: Task) -> Outcome:
     pause = min(time.monotonic() + task.seconds, deadline or float("inf"))
     try:
         with suppress(TimeoutError):
-            _require_time(pause)
             refiner = _Refiner(task, pause)
             outcome.profile = refiner.run(outcome.refinements, guesses)
             if outcome.profile is None:
@@ -105,12 +105,12 @@ def cube_literals(orders: Orders, cube: Cube) -> list[int]:
 
 class _Refiner:
     def __init__(self, task: Task, pause: float) -> None:
-        self.task, self.pause, self.orders = task, pause, Orders(task.case)
+        self.task, self.pause, self.orders = task, pause, Orders(task.case, pause)
         self._patterns = PatternClauses(self.orders)
         for literal in cube_literals(self.orders, task.cube):
             self.orders.formula.require(literal)
         for refinement in task.refinements:
-            _require_time(pause)
+            require_time(pause)
             self._add(refinement)
 
     def run(self, refinements: list[Refinement], guesses: deque[Profile]) -> Profile | None:
@@ -148,11 +148,6 @@ class _Refiner:
             require_unstable(self.orders, groups)
         else:
             self._patterns.require_unmatched(pattern_of(self.task.case, profile, groups))
-
-
-def _require_time(deadline: float) -> None:
-    if time.monotonic() >= deadline:
-        raise TimeoutError
 
 
 def _most_divided(case: Case, guesses: Iterable[Profile]) -> Comparison | None:

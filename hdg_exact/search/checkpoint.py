@@ -12,7 +12,7 @@ from hdg_exact.formats.exact_json import parse_json, require_format
 from hdg_exact.formats.files import PathLike, read_text, write_text
 from hdg_exact.search.attempt import Cube, Refinement
 from hdg_exact.search.case import Case, Profile
-from hdg_exact.search.patterns import pattern_of
+from hdg_exact.search.patterns import has_patterns, pattern_of
 
 FORMAT = "hdg-search/1"
 
@@ -131,6 +131,7 @@ def _refinement(case: Case, groups: Any, profile: Any) -> Refinement:
     seated = sorted(agent for group in groups for agent in group)
     _require(all(groups) and seated == list(range(case.n)) and set(map(type, seated)) == {int})
     if profile is not None:
+        _require(has_patterns(case.notion))
         profile = _profile(case, profile)
         pattern_of(case, profile, groups)
     return Refinement(groups, profile)

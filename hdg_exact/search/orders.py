@@ -6,6 +6,7 @@ from itertools import combinations, pairwise, permutations
 from hdg_exact.games.rules import Rules
 from hdg_exact.games.values import with_member
 from hdg_exact.search.case import ALONE, Case, Profile
+from hdg_exact.search.deadlines import require_time
 from hdg_exact.search.formula import TRUE, Formula
 
 # An agent finds her value v at least as good as her value w: (agent, v, w).
@@ -15,9 +16,12 @@ Comparison = tuple[int, int, int]
 class Orders:
     """`weakly[agent][v][w]` is true when she finds her value v at least as good as her value w."""
 
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: Case, deadline: float | None = None) -> None:
         self.case, self.formula = case, Formula()
-        self.weakly = [self._order(len(case.values[cls])) for cls in case.class_of]
+        self.weakly: list[list[list[int]]] = []
+        for cls in case.class_of:
+            require_time(deadline)
+            self.weakly.append(self._order(len(case.values[cls])))
         if Rules(case.notion).implies_rationality and not case.domain.dichotomous:
             self._fix_unacceptable_values()
         self._sort_agents()

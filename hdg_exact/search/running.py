@@ -14,6 +14,7 @@ from hdg_exact.parallel.executor import Executor, local_cores
 from hdg_exact.search.attempt import Cube, Outcome, Proof, Task, attempt, cube_literals, prove
 from hdg_exact.search.case import Case, Profile
 from hdg_exact.search.checkpoint import Checkpoint, State
+from hdg_exact.search.deadlines import require_time
 from hdg_exact.search.game_class import GameClass, require_searchable
 from hdg_exact.search.orders import Orders
 from hdg_exact.search.patterns import has_patterns
@@ -126,8 +127,7 @@ class _Run:
             if state.profile is not None:
                 return case, state.profile
         while not all(state.closed for state in states.values()):
-            if self.deadline is not None and time.monotonic() >= self.deadline:
-                raise TimeoutError
+            require_time(self.deadline)
             with closing(executor.map(attempt, self._tasks(states))) as outcomes:
                 for task, outcome in outcomes:
                     parts = sum(len(state.open) for state in states.values())

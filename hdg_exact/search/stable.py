@@ -3,7 +3,6 @@
 Nothing here is trusted: forbidding any partition is sound, and `solve` confirms a game without one.
 """
 
-import time
 from collections.abc import Iterator
 from math import prod
 from typing import Any, TypeVar, cast
@@ -13,6 +12,7 @@ from numba import njit
 
 from hdg_exact.games.rules import Rules
 from hdg_exact.search.case import Case, Groups, Profile
+from hdg_exact.search.deadlines import require_time
 
 _STEPS_A_SLICE = 2_000_000
 _FOUND, _PAUSED, _DONE = range(3)
@@ -63,8 +63,7 @@ class Finder:
             if state == _FOUND:
                 masks = groups[: depth + 1].tolist()
                 yield tuple(tuple(a for a in range(n) if mask >> a & 1) for mask in masks)
-            if deadline is not None and time.monotonic() > deadline:
-                raise TimeoutError
+            require_time(deadline)
 
 
 @_compiled

@@ -155,6 +155,16 @@ def test_a_wrong_checkpoint_is_refused_and_kept(tmp_path, monkeypatch, change, m
     assert json.loads(path.read_text()) == document
 
 
+def test_a_stored_pattern_is_refused_for_a_notion_that_has_none(tmp_path):
+    path = tmp_path / "search.json"
+    search("anonymous", "core", agents=2, checkpoint=path)
+    document = json.loads(path.read_text())
+    document["cases"]["2"]["refinements"] = [[[[0, 1]], [[0, 1], [0, 1]]]]
+    path.write_text(json.dumps(document))
+    with pytest.raises(InputError, match="damaged"):
+        search("anonymous", "core", agents=2, checkpoint=path)
+
+
 def test_parts_that_do_not_cover_their_case_are_no_proof(tmp_path):
     path = tmp_path / "search.json"
     search("anonymous", agents=4, checkpoint=path)
