@@ -1,5 +1,6 @@
 """An exact solver for hedonic diversity games."""
 
+from hdg_exact.analysis import check_pareto, count_stable, enumerate_stable, prices
 from hdg_exact.certificates import Explanation, Verdict, certify, explain, verify
 from hdg_exact.errors import HdgError, InputError, SolverError, TooLargeError
 from hdg_exact.formats.loading import InputWarning, load, load_partition, save, save_groups
@@ -31,12 +32,16 @@ __all__ = [
     "average_diversity",
     "average_size",
     "certify",
+    "check_pareto",
+    "count_stable",
     "deviations",
+    "enumerate_stable",
     "explain",
     "export",
     "is_stable",
     "load",
     "load_partition",
+    "prices",
     "save",
     "save_groups",
     "save_partition_report",

@@ -156,6 +156,12 @@ def fits(partition: Partition, rules: Rules) -> bool:
     return not misfits(partition, rules)
 
 
+def require_fit(partition: Partition, rules: Rules) -> None:
+    for number, group in enumerate(partition, start=1):
+        if not fits([group], rules):
+            raise InputError(f"group {number} has {len(group)} members, outside the size limits")
+
+
 def holds(game: Game, partition: Partition, rules: Rules) -> bool:
     """Whether the partition is within the size limits and has no deviation."""
     return (
@@ -186,9 +192,7 @@ def deviations(
     size limits is an `InputError`.
     """
     rules, groups = Rules.of(stability, min_size, max_size), indexed(game, partition)
-    for number, group in enumerate(groups, start=1):
-        if not fits([group], rules):
-            raise InputError(f"group {number} has {len(group)} members, outside the size limits")
+    require_fit(groups, rules)
     now = utilities(game, groups)
     names = [tuple(game.names[agent] for agent in group) for group in groups]
     found: list[Deviation | BlockingCoalition] = []

@@ -1,11 +1,14 @@
 """What a method of solving is, and what it may ask of whoever runs it."""
 
+import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from numbers import Real
 from typing import Protocol
 
+from hdg_exact.errors import InputError, quoted
 from hdg_exact.games.partitions import Partition
 from hdg_exact.games.question import Question
 
@@ -21,6 +24,24 @@ class Settings:
     deadline: float | None = None
     threads: int = 1
     seed: int = 0
+
+    @classmethod
+    def of(
+        cls, start: float, time_limit: float | None, threads: int | None = 1, seed: int = 0
+    ) -> "Settings":
+        """The settings that a user's options stand for."""
+        if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
+            raise InputError(
+                f"the time limit must be a number of seconds, not {quoted(time_limit)}"
+            )
+        for what, number, least in (("threads", threads, 1), ("the seed", seed, 0)):
+            if (number is not None or not least) and (type(number) is not int or number < least):
+                raise InputError(
+                    f"{what} must be a whole number from {least}, not {quoted(number)}"
+                )
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        deadline = None if time_limit is None or time_limit > 1e9 else start + float(time_limit)
+        return cls(deadline, threads or min(8, cores or 1), seed)
 
     @property
     def is_late(self) -> bool:

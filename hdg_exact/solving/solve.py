@@ -1,13 +1,11 @@
 """`solve`: from a user's options to a checked result."""
 
-import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from numbers import Real
 
-from hdg_exact.errors import InputError, SolverError, quoted
+from hdg_exact.errors import SolverError
 from hdg_exact.games import stability as checker
 from hdg_exact.games.game import Game
 from hdg_exact.games.measures import mean_utility
@@ -60,7 +58,7 @@ def solve(
     """
     start = time.monotonic()
     question = Question.of(game, stability, maximize, minimize, min_size, max_size)
-    run = _Run(question, _settings(start, time_limit, threads, seed), start, progress)
+    run = _Run(question, Settings.of(start, time_limit, threads, seed), start, progress)
     try:
         run.answer(backend, encoding)
     except KeyboardInterrupt:
@@ -71,17 +69,6 @@ def solve(
             if isinstance(problem, SolverError):
                 raise problem
     return result
-
-
-def _settings(start: float, time_limit: float | None, threads: int | None, seed: int) -> Settings:
-    if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
-        raise InputError(f"the time limit must be a number of seconds, not {quoted(time_limit)}")
-    for what, number, least in (("threads", threads, 1), ("the seed", seed, 0)):
-        if (number is not None or not least) and (type(number) is not int or number < least):
-            raise InputError(f"{what} must be a whole number from {least}, not {quoted(number)}")
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    deadline = None if time_limit is None or time_limit > 1e9 else start + float(time_limit)
-    return Settings(deadline, threads or min(8, cores or 1), seed)
 
 
 class _Run:

@@ -4,13 +4,15 @@ from dataclasses import asdict
 
 import click
 
+from hdg_exact.analysis import check_pareto
 from hdg_exact.cli import options
-from hdg_exact.cli.output import ANSWERED, CHECK_FAILED, for_each_file, print_json
+from hdg_exact.cli.output import ANSWERED, CHECK_FAILED, STOPPED, for_each_file, print_json
 from hdg_exact.cli.reading import Reader, reads_games
 from hdg_exact.formats.loading import load_partition
 from hdg_exact.games.measures import welfare
 from hdg_exact.games.rules import Rules
 from hdg_exact.games.stability import deviations, misfits
+from hdg_exact.reports.analysis import describe_pareto
 from hdg_exact.reports.text import describe_check
 
 
@@ -21,6 +23,8 @@ from hdg_exact.reports.text import describe_check
 @options.min_size
 @options.max_size
 @click.option("--all", "every", is_flag=True, help="List every deviation, not each agent's best.")
+@click.option("--pareto", is_flag=True, help="Also test Pareto optimality, which takes a search.")
+@options.time_limit
 @options.as_json
 @reads_games
 def command(
@@ -30,6 +34,8 @@ def command(
     min_size: int | None,
     max_size: int | None,
     every: bool,
+    pareto: bool,
+    time_limit: float | None,
     as_json: bool,
     read: Reader,
 ) -> None:
@@ -40,6 +46,7 @@ def command(
     \b
     Examples:
       hdg-exact check game.json groups.json --stability individual
+      hdg-exact check game.json groups.json --stability core --pareto
       hdg-exact check class.csv groups.csv --min-size 3 --max-size 5
     """
 
@@ -51,6 +58,9 @@ def command(
         found = (
             [] if outside else deviations(game, partition, stability, **limits, best_only=not every)
         )
+        verdict = None
+        if pareto and not outside:
+            verdict = check_pareto(game, partition, **limits, time_limit=time_limit)
         if as_json:
             print_json(
                 {
@@ -60,10 +70,15 @@ def command(
                     "welfare": welfare(game, partition),
                     "deviations": [asdict(deviation) for deviation in found],
                     "outside_limits": outside,
+                    "pareto": verdict and asdict(verdict),
                 }
             )
         else:
             click.echo(describe_check(game, partition, rules, found))
-        return CHECK_FAILED if found or outside else ANSWERED
+            if verdict:
+                click.echo(describe_pareto(game, verdict))
+        if found or outside or (verdict and verdict.dominating):
+            return CHECK_FAILED
+        return STOPPED if verdict and verdict.optimal is None else ANSWERED
 
     for_each_file([game_path], as_json, answer)

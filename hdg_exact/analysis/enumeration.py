@@ -1,0 +1,105 @@
+"""List or count the stable partitions."""
+
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from hdg_exact.analysis.by_coalitions import stable_outlines
+from hdg_exact.analysis.outlines import Outline, fill, multiplicity
+from hdg_exact.encodings.ladder import parties
+from hdg_exact.errors import SolverError, TooLargeError
+from hdg_exact.games.game import Game
+from hdg_exact.games.partitions import NamedPartition, named
+from hdg_exact.games.question import Question
+from hdg_exact.solving.method import OutOfTime, Settings
+
+if TYPE_CHECKING:
+    from hdg_exact.analysis.by_shapes import Seatings
+
+
+@dataclass(frozen=True)
+class Count:
+    """`count` tells all agents apart. Unless it is `complete`, it is only a lower bound."""
+
+    count: int
+    complete: bool
+
+
+class Enumeration:
+    """Yields each stable partition with the number of partitions that it stands for.
+
+    `complete` becomes True once the last one has been yielded.
+    """
+
+    def __init__(self, question: Question, distinguish: bool, time_limit: float | None) -> None:
+        self.complete = False
+        self._question, self._parties = question, parties(question.game, distinguish)
+        self._settings = Settings.of(time.monotonic(), time_limit)
+
+    def __iter__(self) -> Iterator[tuple[NamedPartition, int]]:
+        with suppress(OutOfTime):
+            for outline in self._outlines():
+                partition = fill(self._parties, outline)
+                if not self._question.is_answered_by(partition):
+                    raise SolverError("the exact check rejected an enumerated partition")
+                yield named(self._question.game, partition), multiplicity(self._parties, outline)
+            self.complete = True
+
+    def _count(self) -> Count:
+        seatings, total = self._seatings(), 0
+        with suppress(OutOfTime):
+            if seatings is None:
+                for outline in stable_outlines(self._question, self._parties, self._tick):
+                    total += multiplicity(self._parties, outline)
+            for ways in seatings or ():
+                total += ways.count
+            return Count(total, complete=True)
+        return Count(total, complete=False)
+
+    def _outlines(self) -> Iterator[Outline]:
+        if (seatings := self._seatings()) is None:
+            return stable_outlines(self._question, self._parties, self._tick)
+        return (outline for ways in seatings for outline in ways.outlines())
+
+    def _seatings(self) -> "Iterator[Seatings] | None":
+        """The faster way, for Nash stability where the shapes are few enough."""
+        if self._question.rules.notion.name == "nash":
+            from hdg_exact.analysis.by_shapes import seatings
+            from hdg_exact.engine.table import Table
+
+            with suppress(TooLargeError):
+                return seatings(Table(self._question), self._parties, self._tick)
+        return None
+
+    def _tick(self) -> None:
+        if self._settings.is_late:
+            raise OutOfTime
+
+
+def enumerate_stable(
+    game: Game,
+    stability: str = "nash",
+    *,
+    distinguish: bool = False,
+    min_size: int | None = None,
+    max_size: int | None = None,
+    time_limit: float | None = None,
+) -> Enumeration:
+    """The stable partitions, once each up to identical agents or, with `distinguish`, all."""
+    question = Question.of(game, stability, min_size=min_size, max_size=max_size)
+    return Enumeration(question, distinguish, time_limit)
+
+
+def count_stable(
+    game: Game,
+    stability: str = "nash",
+    *,
+    min_size: int | None = None,
+    max_size: int | None = None,
+    time_limit: float | None = None,
+) -> Count:
+    """The number of stable partitions."""
+    question = Question.of(game, stability, min_size=min_size, max_size=max_size)
+    return Enumeration(question, False, time_limit)._count()

@@ -1,0 +1,79 @@
+"""Pareto optimality, as the highest welfare in a game where nobody may lose."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+
+from hdg_exact.encodings.model import require_size
+from hdg_exact.games.game import Entry, Game
+from hdg_exact.games.measures import utilities
+from hdg_exact.games.partitions import NamedPartition, indexed
+from hdg_exact.games.preferences import Utilities
+from hdg_exact.games.rules import Rules
+from hdg_exact.games.stability import require_fit
+from hdg_exact.games.utility import PeakUtility
+from hdg_exact.solving.solve import solve
+
+
+@dataclass(frozen=True)
+class Pareto:
+    """`optimal` is None if the search stopped undecided. In `dominating`, the `gainers` are better
+    off and nobody is worse off."""
+
+    optimal: bool | None
+    dominating: NamedPartition | None = None
+    gainers: tuple[str, ...] = ()
+
+
+def check_pareto(
+    game: Game,
+    partition: Iterable[Iterable[str]],
+    *,
+    min_size: int | None = None,
+    max_size: int | None = None,
+    time_limit: float | None = None,
+) -> Pareto:
+    """Whether no other partition within the size limits is better for some and worse for none."""
+    groups = indexed(game, partition)
+    require_fit(groups, Rules.of("any", min_size, max_size))
+    before = utilities(game, groups)
+    result = solve(
+        _gains(game, before),
+        "any",
+        maximize="welfare",
+        min_size=min_size,
+        max_size=max_size,
+        time_limit=time_limit,
+    )
+    if result.partition is not None:
+        after = utilities(game, indexed(game, result.partition))
+        changes = [new - old for new, old in zip(after, before, strict=True)]
+        if min(changes) >= 0 and any(changes):
+            gainers = (name for name, change in zip(game.names, changes, strict=True) if change)
+            return Pareto(False, result.partition, tuple(gainers))
+    return Pareto(True if result.status == "optimal" else None)
+
+
+def _gains(game: Game, before: list[Fraction]) -> Game:
+    """A gain is worth 1 and a loss −n, so a partition dominates exactly if it has more welfare."""
+    peaks = [kind for kind in game.types if isinstance(kind.utility, PeakUtility)]
+    require_size(sum(game.scale(kind.cls).size for kind in peaks))
+
+    @cache
+    def preference(t: int, now: Fraction) -> Utilities:
+        def worth(utility: Fraction) -> Fraction:
+            return Fraction(-game.n if utility < now else utility > now)
+
+        utility = game.types[t].utility
+        if isinstance(utility, PeakUtility):
+            values, unlisted = list(game.scale(game.types[t].cls)), Fraction(-game.n)
+        else:
+            values, unlisted = sorted(utility.rank), worth(utility.default)
+        # Unlisted values are worth 0 in a game, so shift the others to match.
+        table = ((value, worth(utility(value)) - unlisted) for value in values)
+        return Utilities(tuple(item for item in table if item[1]))
+
+    agents = zip(game.names, game.class_of, game.type_of, before, strict=True)
+    entries = [Entry(name, cls, preference(t, now)) for name, cls, t, now in agents]
+    return Game(game.model, game.classes, entries)

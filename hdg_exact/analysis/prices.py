@@ -1,0 +1,67 @@
+"""The prices of stability and anarchy."""
+
+import time
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from hdg_exact.games.game import Game
+from hdg_exact.games.result import Result
+from hdg_exact.solving.method import Settings
+from hdg_exact.solving.solve import solve
+
+
+@dataclass(frozen=True)
+class Prices:
+    """The best partition of all, and the best and the worst stable ones.
+
+    A price is None unless both its welfares are proven and positive.
+    """
+
+    optimum: Result
+    best: Result
+    worst: Result
+
+    @property
+    def of_stability(self) -> Fraction | None:
+        return self._price(self.best)
+
+    @property
+    def of_anarchy(self) -> Fraction | None:
+        return self._price(self.worst)
+
+    @property
+    def is_complete(self) -> bool:
+        return all(result.is_complete for result in (self.optimum, self.best, self.worst))
+
+    @property
+    def is_exact(self) -> bool:
+        """False if a search stopped, or proved its welfare only to within 1e-9."""
+        results = self.optimum, self.best, self.worst
+        return self.is_complete and all(result.welfare == result.bound for result in results)
+
+    def _price(self, stable: Result) -> Fraction | None:
+        if self.optimum.status != "optimal" or stable.status != "optimal":
+            return None
+        assert self.optimum.welfare is not None and stable.welfare is not None
+        return self.optimum.welfare / stable.welfare if stable.welfare > 0 else None
+
+
+def prices(
+    game: Game,
+    stability: str = "nash",
+    *,
+    min_size: int | None = None,
+    max_size: int | None = None,
+    time_limit: float | None = None,
+) -> Prices:
+    """The highest welfare of any partition, over that of the best and the worst stable one."""
+    deadline = Settings.of(time.monotonic(), time_limit).deadline
+
+    def run(notion: str, searches_left: int, **goal: Any) -> Result:
+        share = deadline and max(0, deadline - time.monotonic()) / searches_left
+        return solve(game, notion, min_size=min_size, max_size=max_size, time_limit=share, **goal)
+
+    best, optimum = run(stability, 3, maximize="welfare"), run("any", 2, maximize="welfare")
+    worst = best if best.status == "none" else run(stability, 1, minimize="welfare")
+    return Prices(optimum, best, worst)

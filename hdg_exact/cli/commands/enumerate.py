@@ -1,0 +1,91 @@
+"""`hdg-exact enumerate`."""
+
+import sys
+from typing import Any
+
+import click
+
+from hdg_exact.analysis import Enumeration, count_stable, enumerate_stable
+from hdg_exact.cli import options
+from hdg_exact.cli.output import ANSWERED, STOPPED, for_each_file, print_json
+from hdg_exact.cli.reading import Reader, reads_games
+from hdg_exact.errors import place
+from hdg_exact.games.game import Game
+from hdg_exact.games.measures import welfare
+from hdg_exact.games.rules import NOTIONS
+from hdg_exact.reports.text import listing, number, plural
+
+
+@click.command("enumerate", short_help="List or count the stable partitions.")
+@options.games
+@options.stability
+@click.option("--count", "only_count", is_flag=True, help="Count, telling all agents apart.")
+@click.option(
+    "--distinguish", is_flag=True, help="Also list those that only swap identical agents."
+)
+@click.option("--limit", type=click.IntRange(min=1), metavar="N", help="List at most this many.")
+@options.min_size
+@options.max_size
+@options.time_limit
+@options.as_json
+@reads_games
+def command(
+    games: tuple[str, ...],
+    only_count: bool,
+    distinguish: bool,
+    limit: int | None,
+    as_json: bool,
+    read: Reader,
+    **settings: Any,
+) -> None:
+    """List the stable partitions, once each up to identical agents, or count them.
+
+    The last line for each game gives the count and says whether it is complete.
+
+    \b
+    Examples:
+      hdg-exact enumerate game.json --stability individual --limit 10
+      hdg-exact enumerate game.json --count --stability core
+    """
+    sys.set_int_max_str_digits(0)  # a count can have thousands of digits
+    noun = f"{NOTIONS[settings['stability']].adjective} partition"
+
+    def conclude(path: str, count: int, complete: bool) -> int:
+        if as_json:
+            print_json({"game": path, "count": count, "complete": complete})
+        elif complete:
+            click.echo(f"Finished: the game has {plural(count, noun)}.")
+        else:
+            click.echo(f"Not finished: the game has at least {plural(count, noun)}.")
+        return ANSWERED if complete else STOPPED
+
+    def show(path: str, game: Game, found: Enumeration) -> int:
+        count = 0
+        try:
+            for index, (partition, ways) in enumerate(found):
+                if index == limit:
+                    break
+                count, mean = count + ways, welfare(game, partition)
+                if as_json:
+                    print_json(
+                        {"game": path, "partition": partition, "welfare": mean, "ways": ways}
+                    )
+                else:
+                    alike = f", in {ways:,} ways" if ways > 1 else ""
+                    click.echo(
+                        f"{' | '.join(map(listing, partition))}   welfare {number(mean)}{alike}"
+                    )
+        except KeyboardInterrupt:
+            conclude(path, count, False)
+            raise
+        return conclude(path, count, found.complete)
+
+    def answer(path: str) -> int:
+        game = read(path)
+        with place(path):
+            if not only_count:
+                return show(path, game, enumerate_stable(game, distinguish=distinguish, **settings))
+            counted = count_stable(game, **settings)
+        return conclude(path, counted.count, counted.complete)
+
+    for_each_file(games, as_json, answer)

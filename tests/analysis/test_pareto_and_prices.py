@@ -1,0 +1,45 @@
+import random
+
+import pytest
+
+from hdg_exact import check_pareto, prices
+from hdg_exact.games.partitions import named
+from tests.oracle import Oracle, random_game, random_limits
+
+
+def dominates(oracle, new, old):
+    after, before = oracle.utilities(new), oracle.utilities(old)
+    return after != before and all(after[agent] >= before[agent] for agent in before)
+
+
+def test_pareto_optimality_matches_brute_force():
+    verdicts = set()
+    for seed in range(100):
+        game = random_game(seed)
+        limits = random_limits(seed, game.n) if seed % 3 == 0 else {}
+        oracle = Oracle(game, **limits)
+        partition = random.Random(seed).choice(oracle.partitions())
+        found = check_pareto(game, named(game, partition), **limits)
+        assert found.optimal is not any(
+            dominates(oracle, p, partition) for p in oracle.partitions()
+        )
+        assert found.optimal or dominates(oracle, oracle.indices(found.dominating), partition)
+        verdicts.add(found.optimal)
+    assert verdicts == {True, False}
+
+
+def test_a_stopped_pareto_check_is_undecided():
+    game = random_game(1, least=4)
+    assert check_pareto(game, [game.names], time_limit=0).optimal is None
+
+
+@pytest.mark.parametrize("stability", ["nash", "individual", "core"])
+def test_prices_match_brute_force(stability):
+    for seed in range(30):
+        game = random_game(seed)
+        oracle, found = Oracle(game, stability), prices(game, stability)
+        optimum = max(map(oracle.welfare, oracle.partitions()))
+        stable = [oracle.welfare(partition) for partition in oracle.stable()] or [0]
+        assert found.is_exact
+        assert found.of_stability == (optimum / max(stable) if max(stable) > 0 else None)
+        assert found.of_anarchy == (optimum / min(stable) if min(stable) > 0 else None)
