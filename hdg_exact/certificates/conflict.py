@@ -10,7 +10,6 @@ from hdg_exact.backends.cnf import Cnf
 from hdg_exact.certificates.errand import contradiction
 from hdg_exact.encodings import common, shapes
 from hdg_exact.encodings.ladder import Ladder
-from hdg_exact.encodings.layout import lay_out
 from hdg_exact.encodings.model import ZERO, Model
 from hdg_exact.encodings.seating import Encoded
 from hdg_exact.games.question import Question
@@ -71,10 +70,9 @@ def _with_switches(question: Question) -> tuple[Encoded, dict[int, int]]:
     rules = question.rules
     moves = replace(rules, notion=NOTIONS["any"]) if rules.notion.blocking else rules
     lenient = Question(question.game, moves, tolerated=question.game.n)
-    encoding = shapes._Encoding(lenient, None)
-    encoded = encoding.build(lay_out(lenient), None)
-    movers = encoding.excuses.mover
-    ladders = {p: _Excusable(encoded.model, x, movers[p]) for p, x in encoding.ladders.items()}
+    encoded = shapes.encode(lenient)
+    movers = encoded.excuses.mover
+    ladders = {p: _Excusable(encoded.model, x, movers[p]) for p, x in encoded.ladders.items()}
     common.nobody_blocks(encoded.model, question, ladders)
     return encoded, {party.members[0]: mover for party, mover in movers.items()}
 

@@ -34,6 +34,8 @@ class Invalid(Exception):
 
 def check_certificate_path(path: PathLike) -> None:
     """Refuse, before a long solve, a path where a certificate cannot go or would destroy work."""
+    if not str(path):
+        raise InputError("the certificate's folder needs a name")
     folder = Path(path)
     with place(path):
         try:

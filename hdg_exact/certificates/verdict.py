@@ -66,7 +66,7 @@ def _claim(certificate: Certificate) -> str:
     if bound == value:
         return f"{facts}. It has the {best} of all such partitions, {number(value)}."
     only = "It is not certified" if certificate.deviators else "Only stability is certified, not"
-    gap = "" if bound is None else f" It is certified to be within {number(abs(bound - value))}."
+    gap = "" if bound is None else f" The gap is at most {number(abs(bound - value))}."
     return f"{facts}. {only} that {number(value)} is the {best}.{gap}"
 
 

@@ -1,5 +1,6 @@
 """`hdg-exact solve`."""
 
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -103,6 +104,19 @@ def command(
     for_each_file(games, as_json, answer)
 
 
+@contextmanager
+def _passing_note(doing: str) -> Iterator[None]:
+    """On a terminal, say what the answer is waiting for."""
+    is_shown = sys.stderr.isatty()
+    if is_shown:
+        click.echo(f"{doing}; Ctrl-C prints the answer at once", nl=False, err=True)
+    try:
+        yield
+    finally:
+        if is_shown:
+            click.echo("\r\033[K", nl=False, err=True)
+
+
 @dataclass
 class _Reply:
     """What goes with one game's answer. A failure in any of it must not lose the answer."""
@@ -125,7 +139,7 @@ class _Reply:
         if result.status == "unknown":
             self.paragraphs.append("There is no answer to certify.")
             return
-        with self._trying("no certificate was written"):
+        with self._trying("no certificate was written"), _passing_note("Certifying the answer"):
             verdict = certify(result, folder, time_limit=self.seconds_left)
             self.fields["certificate"] = {"path": folder, **asdict(verdict)}
             self.paragraphs.append(printable(f"Certified in {folder}: {verdict.message}"))
@@ -133,7 +147,7 @@ class _Reply:
     def add_explanation(self, result: Result) -> None:
         self.fields["explanation"] = None
         if result.status == "none":
-            with self._trying("there is no explanation"):
+            with self._trying("there is no explanation"), _passing_note("Looking for a conflict"):
                 explanation = explain(result, time_limit=self.seconds_left)
                 self.fields["explanation"] = asdict(explanation)
                 self.paragraphs.append(explanation.text)
