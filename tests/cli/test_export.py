@@ -1,0 +1,125 @@
+"""Exported models, solved by readers that know only the file, and mapped back through the map."""
+
+import json
+from fractions import Fraction
+from pathlib import Path
+
+import highspy
+import pytest
+from pysat.examples.rc2 import RC2
+from pysat.formula import CNF, WCNF
+from pysat.solvers import Glucose4
+
+from hdg_exact import save
+from hdg_exact.encodings.seating import deal
+from hdg_exact.generators import generate
+from hdg_exact.solving.export import FORMATS
+from tests.cli.commands import HOSTILE, replies, run, written
+from tests.oracle import Oracle, random_game, random_limits
+
+
+def solved_outside(path, to):
+    """The value of each variable and of the objective, or None if there is no solution."""
+    if to == "dimacs":
+        with Glucose4(bootstrap_with=CNF(from_file=path).clauses) as solver:
+            return (dict.fromkeys(solver.get_model(), 1), 0) if solver.solve() else None
+    if to == "wcnf":
+        with RC2(WCNF(from_file=path)) as solver:
+            model = solver.compute()
+            return model and (dict.fromkeys(model, 1), solver.cost)
+    solver = highspy.Highs()
+    for option, value in {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0}.items():
+        solver.setOptionValue(option, value)
+    assert solver.readModel(path) != highspy.HighsStatus.kError
+    solver.run()
+    if solver.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+        return None
+    assert solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    values = zip(solver.getLp().col_names_, solver.getSolution().col_value, strict=True)
+    return {name: round(value) for name, value in values}, round(solver.getObjectiveValue())
+
+
+def split(members, sizes):
+    if not members:
+        return []
+    for size in (size for size in sizes if size <= len(members)):
+        if (rest := split(members[size:], sizes)) is not None:
+            return [members[:size], *rest]
+    return None
+
+
+def mapped_back(game, slots, values):
+    groups, seated = [], set()
+    for slot in slots:
+        members = []
+        for seat in slot["seats"]:
+            waiting = [game.index[name] for name in seat["agents"] if name not in seated]
+            members += waiting[: sum(values.get(x, 0) for x in seat["variables"])]
+            seated.update(game.names[agent] for agent in members)
+        if members and slot["shape"]:
+            groups += deal(game, tuple(slot["shape"]), members)
+        elif members:
+            groups += split(members, slot["sizes"] or [len(members)])
+    assert len(seated) == game.n
+    return tuple(map(tuple, groups))
+
+
+@pytest.mark.parametrize("to", FORMATS)
+def test_an_outside_solver_agrees_with_brute_force(to, tmp_path):
+    outcomes = set()
+    for seed in range(24):
+        game = random_game(seed, most=5) if seed % 3 else generate("impartial", (2, 2), seed=seed)
+        stability = ("nash", "individual", "nash", "core", "contractual")[seed % 5]
+        limits = random_limits(seed, game.n) if seed % 4 == 3 else {}
+        goal = (
+            None if to == "dimacs" or seed % 8 == 0 else "minimize" if seed % 7 < 2 else "maximize"
+        )
+        words = [f"--{key.replace('_', '-')}={size}" for key, size in limits.items() if size]
+        words += [f"--{goal}=welfare"] if goal else []
+        words += ["--stability", stability, "--encoding", ("shapes", "assignment")[seed % 2]]
+        save(game, tmp_path / "game.json")
+        output = tmp_path / f"model.{to}"
+        done = run("export", tmp_path / "game.json", "--to", to, "-o", output, *words, "--json")
+        [reply], oracle = replies(done), Oracle(game, stability, **limits)
+        solution, stable = solved_outside(reply["model"], to), oracle.stable()
+        assert (done.exit_code, solution is not None) == (0, bool(stable)), seed
+        outcomes.add(bool(stable))
+        if stable:
+            legend = json.loads(Path(reply["map"]).read_text())
+            partition = mapped_back(game, legend["slots"], solution[0])
+            assert oracle.is_stable(partition), seed
+        if stable and goal:
+            offset, factor = (Fraction(legend["objective"][key]) for key in ("offset", "factor"))
+            best = (max if goal == "maximize" else min)(map(oracle.welfare, stable))
+            assert oracle.welfare(partition) == offset + factor * solution[1] == best, seed
+    assert outcomes == {True, False}
+
+
+@pytest.mark.parametrize("to", FORMATS)
+def test_names_reach_only_the_map(to, tmp_path):
+    output = tmp_path / f"model.{to}"
+    done = run(
+        "export", written(tmp_path, "hostile"), "--to", to, "-o", output, "--stability", "is"
+    )
+    assert done.exit_code == 0 and solved_outside(str(output), to)
+    model = output.read_bytes().decode("ascii")
+    assert not any(name in model for name in [*HOSTILE[:-1], "red", "blue"])
+    slots = json.loads(Path(f"{output}.map.json").read_text())["slots"]
+    assert {name for x in slots for seat in x["seats"] for name in seat["agents"]} == set(HOSTILE)
+
+
+@pytest.mark.parametrize(
+    "words",
+    [["--to", "dimacs", "--maximize", "welfare"], ["--to", "lp", "--minimize", "deviators"]],
+)
+def test_a_refusal_leaves_the_old_file(words, tmp_path):
+    (tmp_path / "model").write_text("old")
+    done = run("export", written(tmp_path, "chase"), "-o", tmp_path / "model", *words)
+    assert (done.exit_code, (tmp_path / "model").read_text()) == (2, "old")
+
+
+def test_the_game_is_never_overwritten(tmp_path):
+    path = written(tmp_path, "chase")
+    before = path.read_text()
+    assert run("export", path, "--to", "dimacs", "-o", path).exit_code == 2
+    assert path.read_text() == before
