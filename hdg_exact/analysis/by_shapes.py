@@ -26,7 +26,7 @@ _Dealing = tuple[int, Counter[int], tuple[Outline, ...]]  # shape, free members,
 def seatings(
     table: Table, parties: Sequence[Party], tick: Callable[[], None]
 ) -> Iterator["Seatings"]:
-    for choice in complete_choices(Floors(table), np.argsort(-table.size, kind="stable"), tick):
+    for choice in complete_choices(Floors(table), np.arange(len(table.shapes)), tick):
         yield Seatings(table, choice, parties, tick)
 
 

@@ -21,6 +21,7 @@ class Cnf:
     """A 0/1 variable keeps its number. `digits[x]` are literals for x ≥ 1, x ≥ 2, and so on."""
 
     def __init__(self, model: Model) -> None:
+        require_size(sum(model.upper))
         self.model, self.top = model, len(model.upper) - 1
         self.clauses: list[list[int]] = [[TRUE], [-ZERO], *model.clauses]
         self.digits: list[list[int]] = [[]]

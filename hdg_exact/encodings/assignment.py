@@ -108,7 +108,8 @@ class _Encoding:
         score = set_objective(
             self.model, self.question, self.ladders, lambda: self.minority(groups)
         )
-        return Encoded(self.game, self.model, [Place(list(g.seats.items())) for g in groups], score)
+        places = [Place(list(group.seats.items())) for group in groups]
+        return Encoded(self.game, self.model, places, score, self.ladders, self.excuses)
 
     def _cases(
         self, agent: Party, group: Group, change: Change

@@ -52,6 +52,7 @@ def lay_out(question: Question, rooms: Rooms | None = None, pooling: bool = True
     if rooms is None:
         for shape in _listed_shapes(question, supply, layout):
             layout.shapes[shape] = most_copies(supply, shape)
+            require_size(len(layout.shapes) * len(game.types))
             if len(layout.shapes) > MAX_SHAPES:
                 raise TooLargeError(
                     f"the game has more than {MAX_SHAPES:,} usable shapes; set a maximum group size"
@@ -95,15 +96,14 @@ def _pool(question: Question, cls: int, layout: Layout) -> None:
     sizes = question.game.class_sizes
     largest = min(sizes[cls], question.rules.max_size or sizes[cls])
     harmless: list[int] = []
-    sums = 1  # bit s says that s agents split into harmless coalitions
+    splits = sums_of(harmless, sizes[cls])  # whether so many form harmless coalitions
     for size in range(1, largest + 1):
-        if not sums >> size & 1 and is_harmless(question, cls, size):
+        if not splits[size] and is_harmless(question, cls, size):
             harmless.append(size)
-            sums = sums_of(harmless, sizes[cls])
+            splits = sums_of(harmless, sizes[cls])
     for size in range(1, largest + 1):
         copies = layout.shapes.pop(one_class(sizes, cls, size), 0)
-        kept = next((j for j in range(copies) if sums >> (j + 1) * size & 1), copies)
-        if kept:
+        if kept := next((j for j in range(copies) if splits[(j + 1) * size]), copies):
             layout.shapes[one_class(sizes, cls, size)] = kept
     if harmless:
         layout.pools[cls] = harmless
@@ -128,10 +128,10 @@ def is_harmless(question: Question, cls: int, size: int) -> bool:
     return True
 
 
-def sums_of(parts: Collection[int], most: int) -> int:
-    """Bit s says that s, up to `most`, is a sum of the parts, each taken any number of times."""
+def sums_of(parts: Collection[int], most: int) -> list[bool]:
+    """Whether each number up to `most` is a sum of the parts, each taken any number of times."""
     sums, mask = 1, (2 << most) - 1
     for part in parts:
         while part <= most:
             sums, part = (sums | sums << part) & mask, 2 * part
-    return sums
+    return [bit == "1" for bit in reversed(f"{sums:0{most + 1}b}")]

@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from hdg_exact.encodings.ladder import Party
+from hdg_exact.encodings.common import Excuses
+from hdg_exact.encodings.ladder import Ladders, Party
 from hdg_exact.encodings.layout import sums_of
 from hdg_exact.encodings.model import Model, Values
 from hdg_exact.encodings.objectives import Score
@@ -28,6 +29,8 @@ class Encoded:
     model: Model
     places: Sequence[Place]
     score: Score
+    ladders: Ladders
+    excuses: Excuses
 
     def partition(self, values: Values) -> list[list[int]]:
         waiting: dict[Party, list[int]] = {}
@@ -82,9 +85,9 @@ def _objections(game: Game, shape: Shape, members: Sequence[int]) -> Mapping[int
 
 def _split(members: list[int], sizes: Sequence[int]) -> list[list[int]]:
     sums, groups = sums_of(sizes, len(members)), []
-    if not sums >> len(members) & 1:
+    if not sums[len(members)]:
         raise SolverError("the solver filled a pool that cannot be split")
     while members:
-        size = next(s for s in sizes if s == 1 or sums >> (len(members) - s) & 1)
+        size = next(s for s in sizes if s <= len(members) and sums[len(members) - s])
         groups.append([members.pop() for _ in range(size)])
     return groups

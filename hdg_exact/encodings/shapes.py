@@ -83,7 +83,7 @@ class _Encoding:
         common.nobody_blocks(self.model, self.question, self.ladders)
         score = set_objective(self.model, self.question, self.ladders, lambda: self.minority(slots))
         places = [Place([s for b in x.blocks for s in b.seats.items()], x.shape) for x in slots]
-        return Encoded(self.game, self.model, places + pools, score)
+        return Encoded(self.game, self.model, places + pools, score, self.ladders, self.excuses)
 
     def _runs(self, shape: Shape, most: int, apart: Container[Shape] | None) -> list[int]:
         """The most copies that each slot of the shape holds."""
@@ -150,7 +150,7 @@ class _Encoding:
         for party, seat in seats:
             self.seats[party][self.alone[party]].append(seat)
         agents, choices = ones(seat for _, seat in seats), []
-        for low, high in _runs_of_bits(sums_of(sizes, self.game.class_sizes[cls])):
+        for low, high in _stretches(sums_of(sizes, self.game.class_sizes[cls])):
             choices.append(self.model.variable())
             self.model.at_least(agents, low, only_if=choices[-1])
             self.model.at_most(agents, high, only_if=choices[-1])
@@ -241,11 +241,9 @@ class _Encoding:
         return terms
 
 
-def _runs_of_bits(bits: int) -> Iterator[tuple[int, int]]:
-    """The first and last place of each run of ones."""
-    start = 0
-    for digit, run in groupby(reversed(f"{bits:b}")):
-        length = len(list(run))
-        if digit == "1":
-            yield start, start + length - 1
-        start += length
+def _stretches(flags: list[bool]) -> Iterator[tuple[int, int]]:
+    """The first and last place of each run of true flags."""
+    for is_set, run in groupby(range(len(flags)), flags.__getitem__):
+        if is_set:
+            places = list(run)
+            yield places[0], places[-1]

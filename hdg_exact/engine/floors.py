@@ -30,6 +30,14 @@ class Floors:
             self.join = table.join.copy()
             self.join[:, list(excused)] = self.base[list(excused)] = 0
 
+    @classmethod
+    def of_ratios(cls, table: Table) -> "Floors":
+        """Floors that hold whichever multiple of a shape in lowest terms is chosen."""
+        floors, lowest = cls(table), table.lowest_terms[0]
+        floors.join = table.join.copy()
+        np.minimum.at(floors.join, lowest, table.join)
+        return floors
+
     def seat_levels(self, rows: Ints, copies: Ints) -> tuple[Levels, Levels]:
         """The level of each agent who may sit in each chosen shape, and the floor of all others.
 

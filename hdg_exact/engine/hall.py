@@ -26,9 +26,11 @@ def complete_choices(
     floors: Floors,
     candidates: Ints,
     tick: Callable[[], None],
-    is_promising: Callable[[Ints, Narrowed], bool] = lambda rows, node: True,
+    is_promising: Callable[[Ints, Ints, Narrowed], bool] = lambda *_: True,
 ) -> Iterator[Complete]:
-    """Every multiset of the candidates that has a stable seating, once, in their order."""
+    """Every multiset of the candidates that has a stable seating, once."""
+    # Large shapes first: they find most partitions at once, and are the quickest to rule out.
+    candidates = candidates[np.argsort(-floors.table.size[candidates], kind="stable")]
     # An entry holds the shapes chosen, those that may follow, and those of which one must.
     stack: list[tuple[list[int], Ints, list[int] | None]] = [([], candidates, None)]
     while stack:
@@ -42,7 +44,7 @@ def complete_choices(
         tick()
         rows, copies = np.array(list(Counter(chosen).items()), np.int64).reshape(-1, 2).T
         node = floors.narrow(rows, copies, candidates)
-        if node is None or not is_promising(rows, node):
+        if node is None or not is_promising(rows, copies, node):
             continue
         homes = np.full(len(floors.base), -1)
         needed = _needed(floors, rows, copies, node, homes)

@@ -89,15 +89,10 @@ def rooms_within(table: Table, region: Region, target: int, merged: bool) -> Roo
 
 def rooms_of(table: Table, rows: Ints, seats: Flags, most: Ints, merged: bool) -> Rooms:
     """Room for that many copies of each shape or, if `merged`, for as much of its multiples."""
-    index = {shape: row for row, shape in enumerate(table.shapes)}
-    found = [
-        (index[multiple], i, most[i] // times)
-        for i in np.flatnonzero(most)
-        for times in range(1, most[i] + 1 if merged else 2)
-        if (multiple := tuple(times * part for part in table.shapes[rows[i]])) in index
-    ]
-    multiples, sources, copies = np.array(found, np.int64).reshape(-1, 3).T
-    return table.rooms(multiples, seats[sources], copies)
+    if not merged:
+        return table.rooms(rows, seats, most)
+    multiples, sources = table.multiples(rows, most)
+    return table.rooms(multiples, seats[sources], most[sources] // table.lowest_terms[1][multiples])
 
 
 def _halves(need: Ints) -> Ints:

@@ -1,6 +1,5 @@
 """A question as integer arrays, with a row for each shape and a column for each agent."""
 
-from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from itertools import islice
@@ -15,7 +14,7 @@ from hdg_exact.errors import TooLargeError
 from hdg_exact.games.game import AgentType
 from hdg_exact.games.question import Question
 from hdg_exact.games.utility import PeakUtility
-from hdg_exact.games.values import Shape, Value, with_member
+from hdg_exact.games.values import Value
 
 Ints = NDArray[np.int64]
 Levels = NDArray[np.int16]
@@ -23,7 +22,7 @@ Flags = NDArray[np.bool_]
 _Fractions = tuple[list[int], list[int]]  # numerators and denominators
 
 MAX_CELLS = 10_000_000
-MAX_ROWS = 30_000  # keeps every level within 16 bits
+MAX_ROWS = 200_000
 MAX_COLUMNS = 5_000
 NO_SEAT = -1
 _WORTH_BITS = 56  # of a whole partition, which leaves room for prices in 64 bits
@@ -66,21 +65,23 @@ class Table:
         game, rules = self.question.game, self.question.rules
         index = {game.alone(cls): 0}
 
-        def places(shapes: Sequence[Shape | None]) -> Ints:
-            values = (shape and game.value(cls, shape) for shape in shapes)
-            return np.array(
-                [index.setdefault(v, len(index)) if v else -1 for v in values], np.int64
-            )
-
-        own = places([shape if shape[cls] else None for shape in self.shapes])
-        joined = places(
-            [
-                with_member(s, cls)
-                if s[cls] < self.totals[cls] and rules.can_join(sum(s))
-                else None
-                for s in self.shapes
+        def places(need: Ints, is_seen: Flags) -> Ints:
+            """Where in the index each shape's value is, or −1."""
+            seen = need[is_seen]
+            if game.model == "k-hdg":
+                seen = np.stack((seen[:, cls], seen.sum(axis=1) - seen[:, cls]), axis=1)
+            if game.model != "anonymous":
+                seen //= np.gcd.reduce(seen, axis=1, keepdims=True)
+            found = np.full(len(need), -1)
+            found[is_seen] = [
+                index.setdefault(v, len(index)) for v in zip(*seen.T.tolist(), strict=True)
             ]
-        )
+            return found
+
+        can_join = np.array([rules.can_join(size) for size in range(game.n + 1)])[self.size]
+        newcomer = np.arange(len(self.totals)) == cls
+        own = places(self.need, self.need[:, cls] > 0)
+        joined = places(self.need + newcomer, can_join & (self.need[:, cls] < self.totals[cls]))
         if len(index) > np.iinfo(np.int16).max:
             raise TooLargeError("the game has too many values")
         for t, kind in enumerate(game.types):
@@ -94,6 +95,23 @@ class Table:
     @cached_property
     def worths(self) -> "Worths":
         return Worths(self, self._fractions)
+
+    @cached_property
+    def lowest_terms(self) -> tuple[Ints, Ints]:
+        """For each shape, the row of that shape in lowest terms, and its multiple of that."""
+        times = np.gcd.reduce(self.need, axis=1)
+        row = {shape: row for row, shape in enumerate(self.shapes)}
+        reduced = (self.need // times[:, None]).tolist()
+        return np.array([row[tuple(shape)] for shape in reduced], np.int64), times
+
+    def multiples(self, rows: Ints, copies: Ints) -> tuple[Ints, Ints]:
+        """The shapes that fit within so many copies of shapes in lowest terms, and which of the
+        `rows` each is a multiple of."""
+        lowest, times = self.lowest_terms
+        source, room = np.zeros((2, len(self.shapes)), np.int64)
+        source[rows], room[rows] = np.arange(len(rows)), copies
+        fitting = np.flatnonzero(times <= room[lowest])
+        return fitting, source[lowest[fitting]]
 
     def by_class(self, marked: Flags) -> NDArray[np.float32]:
         """Each row's marked agents, counted by class. Floats are fastest, and exact this small."""

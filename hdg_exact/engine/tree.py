@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from hdg_exact.engine.floors import Floors
-from hdg_exact.engine.prices import Region, Relaxed, relax
+from hdg_exact.engine.prices import Region, Relaxed, relax, whole_region
 from hdg_exact.engine.table import Flags, Ints, Table
 
 _ROOT_ROUNDS, _STEPS = 15, 40
@@ -32,13 +32,15 @@ class Judge(Protocol):
 
 
 class Tree:
-    """With `floors`, the chosen shapes rule out seats and shapes as Nash stability does."""
+    """If `merged`, a shape in lowest terms stands for its multiples. Under Nash stability the
+    chosen shapes also rule out seats."""
 
-    def __init__(self, table: Table, judge: Judge, floors: Floors | None = None) -> None:
-        self.table, self.judge, self.floors = table, judge, floors
+    def __init__(self, table: Table, judge: Judge, merged: bool, is_nash: bool) -> None:
+        self.table, self.judge, self.merged = table, judge, merged
+        self.floors = (Floors.of_ratios if merged else Floors)(table) if is_nash else None
 
-    def price_root(self, region: Region) -> Region | None:
-        pace = 0.1
+    def _price_root(self) -> Region | None:
+        region, pace = whole_region(self.table, self.merged), 0.1
         for _ in range(_ROOT_ROUNDS):
             self.judge.bound(region.bound)
             relaxed = self._relax(region, max(pace, 0.02), memory=20)
@@ -47,10 +49,10 @@ class Tree:
             region, pace = relaxed.region, relaxed.pace
         return region
 
-    def search(self, whole: Region) -> None:
+    def search(self) -> None:
         """Take the region with the highest bound, and dive from it by adding copies."""
         waiting: list[tuple[int, int, Region]] = []
-        diving, ticket = [root] if (root := self.price_root(whole)) else [], count()
+        diving, ticket = [root] if (root := self._price_root()) else [], count()
         while diving or waiting:
             if not diving:
                 diving.append(heapq.heappop(waiting)[2])
@@ -77,6 +79,12 @@ class Tree:
         rows, chosen = region.rows, region.least > 0
         if self.floors is None:
             return region, self.table.level[rows] >= 0
+        if self.merged:
+            # However many copies a ratio has, they may be one coalition.
+            own, floor = self.floors.seat_levels(rows[chosen], np.ones(chosen.sum(), np.int64))
+            seats = self.table.level[rows] >= floor
+            seats[chosen] = own >= 0
+            return region, seats
         node = self.floors.narrow(
             rows[chosen], region.least[chosen], rows[region.most > region.least]
         )

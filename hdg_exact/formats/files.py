@@ -78,7 +78,7 @@ def check_output(
     """Refuse early a path that cannot be written, or that is one of the files being read."""
     target = Path(path)
     with place(path):
-        if suffix_of(path) not in suffixes:
+        if suffixes and suffix_of(path) not in suffixes:
             raise InputError(f"the name must end in {', '.join(suffixes[:-1])} or {suffixes[-1]}")
         try:
             if not target.parent.is_dir():

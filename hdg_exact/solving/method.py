@@ -3,10 +3,10 @@
 import os
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from numbers import Real
-from typing import Protocol
+from typing import Any, Protocol
 
 from hdg_exact.errors import InputError, quoted
 from hdg_exact.games.partitions import Partition
@@ -66,6 +66,15 @@ class Context:
     def bound(self, score: Fraction) -> None:
         """State that no answer scores more."""
         self.tell("bound", score)
+
+    def without_bounds(self, question: Question) -> "Context":
+        """For a search of only some partitions, whose bounds say nothing about the rest."""
+
+        def tell(kind: str, content: Any) -> None:
+            if kind == "partition":
+                self.offer(question, content)
+
+        return replace(self, tell=tell)
 
     def tick(self) -> None:
         """Methods that run in the caller's process call this often."""

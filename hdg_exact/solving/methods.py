@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass
 
+from hdg_exact.encodings.layout import Room, lay_out
 from hdg_exact.errors import TooLargeError
 from hdg_exact.games.measures import mean_utility
 from hdg_exact.games.preferences import Peak
@@ -80,6 +81,23 @@ class PeakOrder:
             if not is_met:
                 repair(question, context, choices[0])
         return is_met
+
+
+class FullGroups:
+    """Nobody can join a group of the maximum size, so the best partition into as few groups as
+    possible is quick to find, and often close to the best of all."""
+
+    name = "fullest groups on HiGHS"
+
+    def run(self, question: Question, context: Context) -> bool:
+        game, largest = question.game, question.rules.sizes(question.game.n)[-1]
+        empty_seats, rooms = -game.n % largest, {}
+        for shape, copies in lay_out(question, pooling=False).shapes.items():
+            if (missing := largest - sum(shape)) <= empty_seats:
+                most = min(copies, empty_seats // missing) if missing else copies
+                rooms[shape] = Room(most, range(len(game.types)))
+        Compiled("ilp").solve_shapes(question, context.without_bounds(question), rooms)
+        return False
 
 
 @dataclass(frozen=True)

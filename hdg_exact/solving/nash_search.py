@@ -1,6 +1,6 @@
 """The search for Nash-stable partitions by their shapes."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import combinations_with_replacement, groupby
 
 import numpy as np
@@ -12,6 +12,8 @@ from hdg_exact.engine.matching import best_seating, members_by_row
 from hdg_exact.engine.table import Ints, Table, table_of
 from hdg_exact.games.question import Question
 from hdg_exact.solving.method import Context, OutOfTime
+
+_SHAPES_PER_NODE = 3000  # a node of a larger table counts as several
 
 
 def coalitions(table: Table, rows: Ints, homes: Ints) -> list[list[int]]:
@@ -26,32 +28,43 @@ def search(question: Question, context: Context, nodes: int | None) -> None:
 
     def tick() -> None:
         nonlocal visited
-        visited += 1
+        visited += 1 + len(table.shapes) // _SHAPES_PER_NODE
         context.tick()
         if nodes is not None and visited > nodes:
             raise OutOfTime
 
-    def is_promising(rows: Ints, node: Narrowed) -> bool:
-        """Whether it would be an improvement if every agent had her best seat."""
-        if context.best is None or question.objective is None:
-            return True
-        seats = np.vstack((node.seats, node.content))
-        tops = np.where(seats, table.worths.of[np.append(rows, node.candidates)], 0).max(axis=0)
-        return bool(tops.sum() >= table.worths.above(context.best))
-
-    largest_first = np.argsort(-table.size, kind="stable")
     for excused in _excused(table):
-        floors = Floors(table, excused)
-        for rows, copies, seats, homes in complete_choices(
-            floors, largest_first, tick, is_promising
-        ):
-            if question.objective is None:
-                context.offer(question, coalitions(table, rows, homes))
-                return
-            if best := best_seating(table, rows, copies, seats):
-                context.offer(question, coalitions(table, rows, best[1]))
+        floors, shapes = Floors(table, excused), np.arange(len(table.shapes))
+        if question.objective:
+            improve(floors, shapes, context, tick)
+        elif found := next(complete_choices(floors, shapes, tick), None):
+            context.offer(question, coalitions(table, found.rows, found.homes))
+            return
     if context.best is not None:
         context.bound(table.worths.ceiling(context.best))
+
+
+def improve(
+    floors: Floors,
+    shapes: Ints,
+    context: Context,
+    tick: Callable[[], None],
+    is_wanted: Callable[[Ints, Ints], bool] = lambda *_: True,
+) -> None:
+    """Offer each better Nash-stable partition into the shapes, as long as its start `is_wanted`."""
+    table = floors.table
+
+    def is_promising(rows: Ints, copies: Ints, node: Narrowed) -> bool:
+        """Whether it would be an improvement if every agent had her best seat."""
+        if context.best is None:
+            return is_wanted(rows, copies)
+        seats = np.vstack((node.seats, node.content))
+        tops = np.where(seats, table.worths.of[np.append(rows, node.candidates)], 0).max(axis=0)
+        return tops.sum() >= table.worths.above(context.best) and is_wanted(rows, copies)
+
+    for rows, copies, seats, _ in complete_choices(floors, shapes, tick, is_promising):
+        if best := best_seating(table, rows, copies, seats):
+            context.offer(table.question, coalitions(table, rows, best[1]))
 
 
 def _excused(table: Table) -> Iterator[list[int]]:

@@ -9,6 +9,7 @@ from hdg_exact.solving.brute import BruteForce
 from hdg_exact.solving.compiled import ENCODINGS, Compiled
 from hdg_exact.solving.method import Method
 from hdg_exact.solving.methods import (
+    FullGroups,
     NashSearch,
     PeakOrder,
     Presolved,
@@ -21,6 +22,7 @@ from hdg_exact.solving.shortcuts import ONE_SIZE, XP, Balanced, Dynamics, Stars
 BACKENDS = ("auto", *LABELS, "brute")
 
 _TINY = 9  # agents: PySAT answers before Numba has loaded
+_CLASS = 50  # agents: up to here, pricing alone soon finds good groups within size limits
 _PRESOLVED = range(12, 301)  # agents: fewer need no presolve, and more are mostly identical
 _SMALL_CELLS = 300_000  # shapes times agents: no step in this process takes long
 _HEAD_START = 2.0  # seconds; most games are settled by then, without starting a second solver
@@ -49,8 +51,9 @@ def _auto(question: Question, threads: int) -> Plan:
     lead = _quick(question)
     if is_small and not rules.notion.blocking:
         opening, lead = [*lead, *([NashSearch(nodes=500)] if can_search else [])], []
-    if can_price and not can_search and question.objective != LOW_WELFARE:
-        lead += [PeakOrder()] if PeakOrder.applies(question) else []
+    if can_price and question.objective != LOW_WELFARE:
+        lead += [PeakOrder()] if not can_search and PeakOrder.applies(question) else []
+        lead += [FullGroups()] if rules.max_size and game.n > _CLASS else []
     if can_search and not question.objective and not rules.is_limited and not is_small:
         lead.append(XP)
 

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from hdg_exact.engine.floors import Floors
 from hdg_exact.engine.matching import best_seating, members_by_row
 from hdg_exact.engine.prices import can_merge, relax, rooms_of, rooms_within, whole_region
@@ -10,7 +12,7 @@ from hdg_exact.engine.tree import Tree
 from hdg_exact.games.question import Question
 from hdg_exact.solving.compiled import Compiled
 from hdg_exact.solving.method import Context, OutOfTime
-from hdg_exact.solving.nash_search import coalitions
+from hdg_exact.solving.nash_search import coalitions, improve
 from hdg_exact.solving.shortcuts import offer_if_stable, repair
 
 _REPAIRS = 3
@@ -26,13 +28,12 @@ class PriceSearch:
     def __init__(self, question: Question, context: Context, nodes: int | None = None) -> None:
         self.question, self.context, self.table = question, context, table_of(question)
         self.is_nash = question.rules.notion.name == "nash"
-        self.merged = can_merge(self.table) and not self.is_nash
+        self.merged = can_merge(self.table)
         self.floors, self.nodes, self.repairs = Floors(self.table), nodes, _REPAIRS
         self.tried: dict[bytes, bool] = {}
 
     def run(self) -> None:
-        tree = Tree(self.table, self, self.floors if self.is_nash else None)
-        tree.search(whole_region(self.table, self.merged))
+        Tree(self.table, self, self.merged, self.is_nash).search()
         if self.context.best is not None:
             self.bound(0)
 
@@ -58,10 +59,8 @@ class PriceSearch:
 
     def _attempt(self, rows: Ints, copies: Ints) -> bool:
         table, question, context = self.table, self.question, self.context
-        nash_seats = self.floors.seat_levels(rows, copies)[0] >= 0
-        best = best_seating(
-            table, rows, copies, nash_seats if self.is_nash else table.level[rows] >= 0
-        )
+        is_exact = self.is_nash and not self.merged
+        best = self._nash_seating(rows, copies) if is_exact else self._seating(rows, copies)
         if best is None or best[0] < self.target():
             return True
         # One large coalition is the likeliest to hold someone who would turn a newcomer away.
@@ -69,25 +68,48 @@ class PriceSearch:
         partitions = [*whole, coalitions(table, rows, best[1])]
         if any(offer_if_stable(question, context, partition) for partition in partitions):
             return True
-        if stable := best_seating(table, rows, copies, nash_seats):
+        if self.merged:
+            multiples, sources = table.multiples(rows, copies)
+            rows = multiples[table.lowest_terms[1][multiples] == copies[sources]]
+            copies = np.ones_like(rows)
+        if stable := self._nash_seating(rows, copies):
             offer_if_stable(question, context, coalitions(table, rows, stable[1]))
         if self.repairs:
             self.repairs -= 1
             repair(question, context, partitions[0])
-        return False
+        return best[0] < self.target()
+
+    def _seating(self, rows: Ints, copies: Ints) -> tuple[int, Ints] | None:
+        return best_seating(self.table, rows, copies, self.table.level[rows] >= 0)
+
+    def _nash_seating(self, rows: Ints, copies: Ints) -> tuple[int, Ints] | None:
+        if (copies @ self.table.need[rows] != self.table.totals).any():
+            return None
+        return best_seating(self.table, rows, copies, self.floors.seat_levels(rows, copies)[0] >= 0)
+
+    def _split_ratios(self, rows: Ints, copies: Ints) -> None:
+        """Try every way to form coalitions with these totals for each ratio."""
+        lowest, times = self.table.lowest_terms
+        totals = np.bincount(rows, copies, len(lowest))
+        worth, _ = self._seating(rows, copies) or (-1, None)
+
+        def is_wanted(chosen: Ints, so_often: Ints) -> bool:
+            used = np.bincount(lowest[chosen], so_often * times[chosen], len(lowest))
+            return worth >= self.target() and bool((used <= totals).all())
+
+        shapes = self.table.multiples(rows, copies)[0]
+        improve(self.floors, shapes, self.context, self.context.tick, is_wanted)
 
     def settle(self, rows: Ints, copies: Ints) -> None:
-        """If the best seating is unstable, a solver takes the few shapes that are left."""
+        """If the best seating is unstable, a complete search takes the few shapes left."""
         if self.attempt(rows, copies):
             return
+        if self.is_nash:
+            self._split_ratios(rows, copies)
+            return
         rooms = rooms_of(self.table, rows, self.table.level[rows] >= 0, copies, self.merged)
-
-        def tell(kind: str, content: object) -> None:
-            if kind == "partition":  # its bounds hold for these shapes only
-                assert isinstance(content, list)
-                self.context.offer(self.question, content)
-
-        Compiled("cpsat").solve_shapes(self.question, replace(self.context, tell=tell), rooms)
+        context = self.context.without_bounds(self.question)
+        Compiled("cpsat").solve_shapes(self.question, context, rooms)
 
 
 def solve_filtered(solver: Compiled, question: Question, context: Context) -> None:

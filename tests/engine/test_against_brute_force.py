@@ -35,7 +35,7 @@ def shapes_of(game, partition):
 def test_the_nash_search_finds_every_stable_choice_of_shapes_once():
     for _, game, limits in cases(0, 250):
         table = Table(Question.of(game, **limits))
-        order = (-table.size).argsort()
+        order = table.size.argsort()
         found = [
             frozenset(zip((table.shapes[row] for row in rows), copies.tolist(), strict=True))
             for rows, copies, _, _ in complete_choices(Floors(table), order, lambda: None)
@@ -147,6 +147,7 @@ def test_the_axis_never_rounds_below_the_best():
 @pytest.mark.parametrize("threads", [1, 2])
 def test_auto(threads, monkeypatch):
     monkeypatch.setattr("hdg_exact.solving.plans._TINY", 3)
+    monkeypatch.setattr("hdg_exact.solving.plans._CLASS", 3)
     for seed in range(80):
         game = random_game(2100 + seed)
         options = random_options(seed, game)

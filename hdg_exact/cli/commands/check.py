@@ -1,5 +1,6 @@
 """`hdg-exact check`."""
 
+import warnings
 from dataclasses import asdict
 
 import click
@@ -8,7 +9,7 @@ from hdg_exact.analysis import check_pareto
 from hdg_exact.cli import options
 from hdg_exact.cli.output import ANSWERED, CHECK_FAILED, STOPPED, for_each_file, print_json
 from hdg_exact.cli.reading import Reader, reads_games
-from hdg_exact.formats.loading import load_partition
+from hdg_exact.formats.loading import InputWarning, load_partition, load_saved_rules
 from hdg_exact.games.measures import welfare
 from hdg_exact.games.rules import Rules
 from hdg_exact.games.stability import deviations, misfits
@@ -53,6 +54,11 @@ def command(
     def answer(path: str) -> int:
         game, rules = read(path), Rules.of(stability, min_size, max_size)
         partition = load_partition(game, partition_path)
+        asked = {"stability": stability, "min_size": min_size, "max_size": max_size}
+        for key, value in load_saved_rules(partition_path).items():
+            if value != asked[key]:
+                option = f"--{key.replace('_', '-')} {value}"
+                warnings.warn(f"the partition was made with {option}", InputWarning, stacklevel=1)
         outside = misfits(partition, rules)
         limits = {"min_size": min_size, "max_size": max_size}
         found = (

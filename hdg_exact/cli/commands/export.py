@@ -8,6 +8,7 @@ from hdg_exact.cli import options
 from hdg_exact.cli.output import ANSWERED, for_each_file, print_json
 from hdg_exact.cli.reading import Reader, reads_games
 from hdg_exact.errors import printable
+from hdg_exact.formats.files import check_output
 from hdg_exact.solving.export import FORMATS, export
 
 
@@ -36,6 +37,8 @@ def command(game_path: str, output: str, as_json: bool, read: Reader, **settings
     """
 
     def answer(path: str) -> int:
+        for target in (output, f"{output}.map.json"):
+            check_output(target, (), [path])
         map_path = export(read(path), output, **settings)
         if as_json:
             print_json({"game": path, "model": output, "map": map_path})
