@@ -107,7 +107,8 @@ def _check_with_dratify(formula: str, proof: str) -> ProofCheck:
     import dratify
 
     try:
-        verdict = dratify.check_proof(dratify.parse_dimacs(formula), proof)
+        # Its RAT steps accept some forged proofs, and CaDiCaL's proofs need none.
+        verdict = dratify.check_proof(dratify.parse_dimacs(formula), proof, check_rat=False)
     except ValueError as error:
         return ProofCheck(False, "dratify", printable(str(error)[:200]))
     step = f"step {verdict.failed_step}: " if verdict.failed_step > 0 else ""
