@@ -9,7 +9,7 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from hdg_exact.experiments.sizes import Sizes
 from hdg_exact.experiments.summary import Estimate
@@ -85,15 +85,21 @@ def figure(sweep: Sweep, estimates: Sequence[Estimate]) -> Figure:
     for panel, family in zip(grid.flat, families, strict=False):
         panel.set_title(LABELS[family])
         panel.grid(alpha=0.25, linewidth=0.5)
+        panel.set_ymargin(0.1 if any(e.undecided for e in estimates) else 0.04)
         places = _horizontal_axis(panel, sweep.sizes)
         for method in METHODS:
             series = [e for e in estimates if (e.family, e.method) == (family, method)]
-            if series:
-                _plot(panel, sorted((places[e.red, e.blue], e) for e in series), method)
+            for run in _runs(series, skips_sizes=len(series) < len(sweep.sizes)):
+                _plot(panel, sorted((places[e.red, e.blue], e) for e in run), method)
     for panel in grid[:, 0]:
         panel.set_ylabel(_MEASURES[measure][1])
     if measure == "exists":
-        grid[0, 0].set_ylim(-0.04, 1.04)
+        grid[0, 0].update_datalim([(0, 0), (0, 1)], updatex=False)
+    if measure == "size":  # Algorithm 1 would flatten the others
+        grid[0, 0].set_yscale("log")
+        grid[0, 0].yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        grid[0, 0].yaxis.set_major_formatter("{x:g}")
+        grid[0, 0].yaxis.set_minor_formatter(NullFormatter())
     _legend(drawn, estimates)
     return drawn
 
@@ -103,7 +109,7 @@ def _horizontal_axis(panel: Axes, sizes: Sequence[Sizes]) -> dict[Sizes, float]:
     totals = {red + blue for red, blue in sizes}
     if len(totals) == len(sizes):
         panel.set_xlabel("number of agents")
-        panel.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
+        panel.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
         return {pair: sum(pair) for pair in sizes}
     if len(totals) == 1:
         panel.set_xlabel(f"red share of the {min(totals)} agents")
@@ -111,6 +117,13 @@ def _horizontal_axis(panel: Axes, sizes: Sequence[Sizes]) -> dict[Sizes, float]:
     panel.set_xlabel("red + blue agents")
     panel.set_xticks(range(len(sizes)), [f"{red}+{blue}" for red, blue in sizes], rotation=90)
     return {pair: index for index, pair in enumerate(sizes)}
+
+
+def _runs(series: list[Estimate], skips_sizes: bool) -> list[list[Estimate]]:
+    """The points to join. Games with one class are trivial, and say nothing of skipped sizes."""
+    trivial = [e for e in series if skips_sizes and 0 in (e.red, e.blue)]
+    runs = [*([e] for e in trivial), [e for e in series if e not in trivial]]
+    return [run for run in runs if run]
 
 
 def _plot(panel: Axes, series: Sequence[tuple[float, Estimate]], method: str) -> None:

@@ -124,6 +124,10 @@ def _estimate(
         low, high = _wilson_interval(mean, len(values))
     elif mean is not None and mean < inf and len(values) > 1:
         low, high = _student_interval(mean, values)
+        # With few games the interval reaches past what the measure can be.
+        ranges = {"size": (1, sum(sizes)), "steps": (0, inf), "price_of_stability": (1, inf)}
+        floor, ceiling = ranges.get(measure, (0, 1))
+        low, high = max(low, min(floor, mean)), min(high, max(ceiling, mean))
     return Estimate(
         family,
         *sizes,

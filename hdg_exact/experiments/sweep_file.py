@@ -12,10 +12,21 @@ from hdg_exact.formats.exact_json import require_format
 from hdg_exact.formats.files import PathLike, read_text
 
 FORMAT = "hdg-sweep/1"
+_PAPER = {"games": 1000, "time_limit": 30}
 _PRESETS: dict[str, dict[str, Any]] = {
-    "quick": {"sizes": "2..20 by 2", "games": 100, "exact_sizes": "2..10 by 2", "time_limit": 5},
-    "equal-classes": {"sizes": "2..50", "games": 1000, "exact_sizes": "2..5, 10..25 by 5"},
-    "red-share": {"sizes": "0..25 of 50", "games": 1000, "exact_sizes": "0..25 by 5 of 50"},
+    "quick": {"sizes": "2..20 by 2", "games": 100, "exact_games": 10, "time_limit": 10},
+    "equal-classes": {
+        **_PAPER,
+        "sizes": "2..50",
+        "exact_sizes": "2..5, 10..30 by 5",
+        "exact_games": 50,
+    },
+    "red-share": {
+        **_PAPER,
+        "sizes": "0..25 of 50",
+        "exact_sizes": "0..25 by 5 of 50",
+        "exact_games": 20,
+    },
 }
 PRESETS = tuple(_PRESETS)
 _KEYS = tuple(field.name for field in fields(Sweep))

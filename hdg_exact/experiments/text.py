@@ -29,7 +29,9 @@ def describe_experiment(experiment: Experiment) -> str:
     columns = [column for column in zip(*table, strict=True) if any(column[1:])]
     widths = [max(map(len, column)) for column in columns]
     lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in zip(*columns, strict=True)]
-    lines += ["", 'Means are over all of a method\'s games; "of optimum" compares the same games.']
+    lines += ["", "Each mean covers all of a method's games, at all of its sizes."]
+    if any(e.measure == "share_of_optimum" for e in experiment.estimates):
+        lines.append('To compare with best-individual on the same games, read "of optimum".')
     if "bei" in sweep.methods:
         lines.append("bei is a reconstruction of the BEI19 algorithm.")
     if experiment.undecided:

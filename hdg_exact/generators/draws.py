@@ -95,7 +95,7 @@ def require_room(family: str, frame: Game, approved: int = APPROVED) -> None:
         )
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=64)
 def skeleton(model: ModelName, sizes: Shape) -> Game:
     """A game with the names, classes and scales of every draw of these sizes."""
     if model == "anonymous":
@@ -114,7 +114,7 @@ def skeleton(model: ModelName, sizes: Shape) -> Game:
     return Game(model, classes, entries)
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=64)
 def axis(scale: Scale) -> tuple[Value, ...]:
     """The values of a scale, rising if they lie on a line."""
     return tuple(sorted(scale, key=position) if len(scale.limits) <= 2 else scale)

@@ -24,7 +24,7 @@ def summary(**answers):
 
 
 def test_intervals_are_students_and_wilsons():
-    values = [0.2, 0.5, 0.6, 0.9]
+    values = [0.4, 0.5, 0.6, 0.7]
     _, found = summary(
         bei=[("found", value, None) for value in values],
         nash=[("found", 1, None), *[("none", None, None)] * 3],
@@ -34,6 +34,11 @@ def test_intervals_are_students_and_wilsons():
     wilson = stats.binomtest(1, 4).proportion_ci(method="wilson")
     assert (welfare.mean, welfare.low, welfare.high) == pytest.approx((0.55, *student))
     assert (exists.mean, exists.low, exists.high) == pytest.approx((0.25, *wilson))
+
+
+def test_an_interval_stays_within_what_the_measure_can_be():
+    welfare = summary(bei=[("found", 0.2, None), ("found", 0.9, None)])[1]["bei", "welfare"]
+    assert (welfare.low, welfare.high) == (0, 1)
 
 
 def test_undecided_games_are_counted_and_bound_the_mean():

@@ -44,7 +44,8 @@ def test_a_written_sweep_reads_back(tmp_path, preset):
 def test_options_override_the_file_and_the_file_its_preset(tmp_path, encoding):
     text = 'preset = "red-share"\r\nsizes = "3"\r\ngames = 5\r\nexact-games = 2\r\n'
     (tmp_path / "s.toml").write_bytes(text.encode(encoding))
-    assert load_sweep(tmp_path / "s.toml", games=7) == Sweep("3", games=7, exact_games=2)
+    expected = Sweep("3", games=7, exact_games=2, time_limit=load_sweep("red-share").time_limit)
+    assert load_sweep(tmp_path / "s.toml", games=7) == expected
 
 
 @pytest.mark.parametrize(

@@ -60,7 +60,7 @@ def command(
 
     \b
     Presets:
-      quick          small games, in about a minute
+      quick          small games, in a minute or less
       equal-classes  the paper's first sweep: s + s agents for s = 2..50, 1,000 games each
       red-share      its second: 50 agents, of whom 0 to 25 are red
 
