@@ -1,7 +1,7 @@
 """An exact solver for hedonic diversity games."""
 
 from hdg_exact.analysis import check_pareto, count_stable, enumerate_stable, prices
-from hdg_exact.certificates import Explanation, Verdict, certify, explain, verify
+from hdg_exact.certificates import Explanation, Verdict, WrongAnswerError, certify, explain, verify
 from hdg_exact.errors import HdgError, InputError, SolverError, TooLargeError
 from hdg_exact.formats.loading import InputWarning, load, load_partition, save, save_groups
 from hdg_exact.games.game import Agent, Game
@@ -28,6 +28,7 @@ __all__ = [
     "SolverError",
     "TooLargeError",
     "Verdict",
+    "WrongAnswerError",
     "__version__",
     "average_diversity",
     "average_size",

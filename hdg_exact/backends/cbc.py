@@ -1,32 +1,36 @@
 """CBC, the solver that comes with PuLP."""
 
-import time
-
 import pulp
 
 from hdg_exact.backends.interface import Job, Outcome
-from hdg_exact.backends.linear_program import CAPACITY, Program
+from hdg_exact.backends.linear_program import Program
 from hdg_exact.encodings.model import Model
+from hdg_exact.errors import SolverError
+
+# On these models its cuts, heuristics and strong branching take far longer than they save.
+_OPTIONS = ("cuts off", "heuristics off", "strong 0", "trust 0", "presolve off")
 
 
 def capacity(model: Model) -> int:
-    return CAPACITY
+    return 2**14
 
 
 def solve(model: Model, job: Job) -> Outcome:
+    """CBC's preprocessing loses solutions of some models, so it is off. Without it, CBC crashes
+    on a model that its bounds alone refute; only that verdict is then taken from a second run."""
     program = Program(model)
-    seconds, start = job.seconds, time.monotonic()
-    # Its cuts and heuristics take far longer on these models than they save.
-    options = [
-        f"randomCbcSeed {1 + job.seed % 2**30}",
-        "cuts off",
-        "heuristics off",
-        "strong 0",
-        "trust 0",
-    ]
-    solver = pulp.PULP_CBC_CMD(msg=False, gapRel=0, gapAbs=0, timeLimit=seconds, options=options)
-    outcome = program.solve(solver, job)
-    # When time runs out during its preprocessing, CBC says "infeasible".
-    if seconds is not None and time.monotonic() - start >= 0.9 * seconds:
-        return Outcome("stopped", outcome.values)
-    return outcome
+    try:
+        return _run(program, job, "preprocess off")
+    except SolverError:
+        outcome = _run(program, job, "preprocess sos")
+        if outcome.status == "solved":
+            raise
+        return outcome
+
+
+def _run(program: Program, job: Job, preprocessing: str) -> Outcome:
+    options = [*_OPTIONS, preprocessing, f"randomCbcSeed {1 + job.seed % 2**30}"]
+    solver = pulp.PULP_CBC_CMD(
+        msg=False, gapRel=0, gapAbs=0, timeLimit=job.seconds, options=options
+    )
+    return program.solve(solver)

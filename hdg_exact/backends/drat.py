@@ -107,7 +107,7 @@ def _check_with_dratify(formula: str, proof: str) -> ProofCheck:
     import dratify
 
     try:
-        # Its RAT steps accept some forged proofs, and CaDiCaL's proofs need none.
+        # dratify 0.1.10 accepts some forged RAT steps, and CaDiCaL writes none.
         verdict = dratify.check_proof(dratify.parse_dimacs(formula), proof, check_rat=False)
     except ValueError as error:
         return ProofCheck(False, "dratify", printable(str(error)[:200]))

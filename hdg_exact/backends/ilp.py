@@ -7,14 +7,15 @@ import highspy
 import pulp
 
 from hdg_exact.backends.interface import Job, Outcome
-from hdg_exact.backends.linear_program import CAPACITY, Program
+from hdg_exact.backends.linear_program import Program
 from hdg_exact.encodings.model import Model
 
 _EVENTS = highspy.cb.HighsCallbackType
 
 
 def capacity(model: Model) -> int:
-    return CAPACITY
+    """Keeps one unit of the objective far above the solver's tolerances."""
+    return 2**16
 
 
 def solve(model: Model, job: Job) -> Outcome:
@@ -40,4 +41,4 @@ def solve(model: Model, job: Job) -> Outcome:
         callbackTuple=(on_event, None),
         callbacksToActivate=[_EVENTS.kCallbackMipImprovingSolution, _EVENTS.kCallbackMipInterrupt],
     )
-    return program.solve(solver, job)
+    return program.solve(solver)

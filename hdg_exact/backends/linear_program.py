@@ -1,16 +1,14 @@
 """A model as a PuLP problem, and the reading of PuLP's answer."""
 
+import time
 from collections import Counter
 from typing import Any
 
 import pulp
 
-from hdg_exact.backends.interface import Job, Outcome
+from hdg_exact.backends.interface import Outcome
 from hdg_exact.encodings.model import TRUE, Model, Term, objective_terms
 from hdg_exact.errors import SolverError
-
-# Keeps one unit of the objective far above the solvers' tolerances.
-CAPACITY = 2**16
 
 
 class Program:
@@ -49,18 +47,20 @@ class Program:
         found = ((x, read(variable)) for x, variable in self.variables.items())
         return [0, *(self.lower[x] if value is None else round(value) for x, value in found)]
 
-    def solve(self, solver: Any, job: Job) -> Outcome:
+    def solve(self, solver: Any) -> Outcome:
+        start = time.monotonic()
         try:
             self.problem.solve(solver)
         except pulp.PulpSolverError as error:
             raise SolverError(f"{solver.name} failed: {error}") from None
+        is_late = solver.timeLimit and time.monotonic() - start >= 0.9 * solver.timeLimit
         # After a time-out `status` still says "Optimal"; only `sol_status` tells.
         status = self.problem.sol_status
         if status in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible):
             values = self.values(lambda variable: variable.varValue)
             return Outcome("solved" if status == pulp.LpSolutionOptimal else "stopped", values)
+        if is_late:  # CBC can say "infeasible" when its time has run out
+            return Outcome("stopped")
         if self.problem.status == pulp.LpStatusInfeasible:
             return Outcome("infeasible")
-        if job.deadline is not None and self.problem.status == pulp.LpStatusNotSolved:
-            return Outcome("stopped")
         raise SolverError(f"{solver.name} ended as {pulp.LpStatus[self.problem.status]}")

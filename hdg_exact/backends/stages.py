@@ -7,6 +7,8 @@ from hdg_exact.backends.interface import Backend, Job, Outcome
 from hdg_exact.encodings.model import Model, objective_terms, total
 from hdg_exact.errors import SolverError
 
+_MARGIN = 16
+
 
 def optimise(backend: Backend, model: Model, job: Job) -> Outcome:
     """Solve the model, reporting every solution and bound to the job.
@@ -18,8 +20,9 @@ def optimise(backend: Backend, model: Model, job: Job) -> Outcome:
     chains, settled, has_solution = model.objective, 0, False
     while True:
         largest = max((abs(worth) for chain in chains or () for _, worth in chain), default=0)
-        capacity = backend.capacity(model) or largest + 1
-        unit = 1 << (max(0, largest - 1) // capacity).bit_length()
+        capacity = backend.capacity(model) or largest
+        # The rounded worths become an equation, which is harder on a solver than an objective.
+        unit = 1 if largest <= capacity else 1 << (largest * _MARGIN // capacity).bit_length()
         model = copy(model)
         if chains is not None:
             model.objective = [[(x, -(-worth // unit)) for x, worth in chain] for chain in chains]

@@ -1,12 +1,11 @@
 """`verify`: every claim of a certificate, tested against the game itself."""
 
-import shutil
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
-from hdg_exact.backends.drat import Clauses, ProofCheck, check_refutation, dimacs
+from hdg_exact.backends.drat import check_refutation, dimacs
 from hdg_exact.certificates.certificate import BETTER, FEWER, NONE, Certificate, Proof, game_hash
 from hdg_exact.certificates.errand import deadline_after, run_errand
 from hdg_exact.certificates.formulas import formula
@@ -118,27 +117,9 @@ def _check_proof(name: str, proof: Proof, question: Question, above: Fraction | 
     clauses = formula(question, proof.encoding, above)[1].clauses
     _require(proof.cnf == dimacs(clauses), f"{name}.cnf is not the formula of this game and claim")
     _require("\n0\n" in f"\n{proof.drat}", f"{name}.drat is cut short: it has no empty clause")
-    check = _check_foreign(clauses, proof)
+    check = check_refutation(clauses, proof.drat)
     _require(check.valid, f"{check.checker} rejects {name}.drat: {check.reason}")
     return f"{name}.drat against {len(clauses):,} clauses of {proof.encoding}, by {check.checker}"
-
-
-def _check_foreign(clauses: Clauses, proof: Proof) -> ProofCheck:
-    """Check a proof that anyone may have written.
-
-    dratify 0.1.10 keeps a unit whose reason was deleted, and then takes its negation for a RAT
-    step, which refutes satisfiable formulas. So it is held to RUP steps, all that CaDiCaL writes.
-    """
-    if shutil.which("drat-trim"):
-        return check_refutation(clauses, proof.drat, "drat-trim")
-    import cdclkit  # noqa: F401  (importing it registers the compiled checker)
-    import dratify
-
-    try:
-        verdict = dratify.check_proof(dratify.parse_dimacs(proof.cnf), proof.drat, check_rat=False)
-    except ValueError as error:
-        return ProofCheck(False, "dratify", str(error)[:200])
-    return ProofCheck(bool(verdict.ok), "dratify", verdict.reason)
 
 
 def _check_prices(question: Question, certificate: Certificate, score: Fraction) -> str:

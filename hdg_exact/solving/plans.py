@@ -46,31 +46,45 @@ def plan_for(question: Question, backend: str, encoding: str | None, threads: in
 def _auto(question: Question, threads: int) -> Plan:
     game, rules = question.game, question.rules
     is_small = prod(size + 1 for size in game.class_sizes) * game.n <= _SMALL_CELLS
-    can_search, can_price = _can_search(question), _can_price(question)
     opening: list[Method] = []
     lead = _quick(question)
     if is_small and not rules.notion.blocking:
-        opening, lead = [*lead, *([NashSearch(nodes=500)] if can_search else [])], []
-    if can_price and question.objective != LOW_WELFARE:
-        lead += [PeakOrder()] if not can_search and PeakOrder.applies(question) else []
-        lead += [FullGroups()] if rules.max_size and game.n > _CLASS else []
-    if can_search and not question.objective and not rules.is_limited and not is_small:
-        lead.append(XP)
-
-    # On one thread each search must end by itself, to let the solvers have their turn.
-    searches: list[Method] = []
-    if can_search and not (can_price and rules.is_limited):
-        searches.append(NashSearch(nodes=20_000 if threads == 1 else None))
-    if can_price:
-        searches.append(PriceSearch(dives=20_000 if threads == 1 else None))
+        opening, lead = lead, []
+        if _can_search(question):
+            opening.append(NashSearch(nodes=max(100, 5 * game.n)))
+    lead += _special(question, is_small)
+    searches = _searches(question, budget=20_000 if threads == 1 else None)
     first, second = map(Compiled, _solvers(question))
     last = Compiled(first.backend, "assignment")
     if threads == 1:
         return Plan(opening, [[*lead, *searches, first, second, last]])
-    if not searches:
-        first, second = second, first
-    lanes = [[*lead, *searches[:1], second, last], [*searches[1:], first]]
-    return Plan(opening, lanes, _HEAD_START if is_small and len(searches) < 2 else 0)
+    if searches:
+        lanes = [[*lead, searches[0], second, last], [*searches[1:], first]]
+    else:
+        lanes = [[first, last], [*lead, second]]
+    head_start = _HEAD_START if len(searches) < 2 else _HEAD_START / 4
+    return Plan(opening, lanes, head_start if is_small else 0)
+
+
+def _searches(question: Question, budget: int | None) -> list[Method]:
+    """On one thread a search has a budget, so that the solvers get their turn."""
+    searches: list[Method] = [PriceSearch(budget)] if _can_price(question) else []
+    if _can_search(question) and not (searches and question.rules.is_limited):
+        searches.append(NashSearch(budget))
+    return searches if budget is None else searches[::-1]
+
+
+def _special(question: Question, is_small: bool) -> list[Method]:
+    """Methods for one kind of game, which come before the searches."""
+    rules, methods = question.rules, list[Method]()
+    if _can_price(question) and question.objective != LOW_WELFARE:
+        if not _can_search(question) and PeakOrder.applies(question):
+            methods.append(PeakOrder())
+        if rules.max_size and question.game.n > _CLASS:
+            methods.append(FullGroups())
+    if _can_search(question) and not (question.objective or rules.is_limited or is_small):
+        methods.append(XP)
+    return methods
 
 
 def _quick(question: Question) -> list[Method]:

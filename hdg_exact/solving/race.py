@@ -60,9 +60,10 @@ class _Race:
                     self._start(lanes.pop(0))
                     continue
                 left = inf if deadline is None else deadline - time.monotonic()
-                self._hear_next(min(_PULSE, left))
+                speaker = self._hear_next(min(_PULSE, left))
                 pulse()
-                self._let_finish()
+                if speaker and self.board.is_settled:
+                    self._let_finish(speaker)
         finally:
             for worker in self.running:
                 worker.kill()
@@ -74,13 +75,14 @@ class _Race:
             settings = Settings(self.settings.deadline, self.threads, self.settings.seed)
             worker.send("job", (method, self.board.question, settings, self.board.score))
 
-    def _hear_next(self, patience: float) -> None:
+    def _hear_next(self, patience: float) -> Worker | None:
+        """Pass on one message, and return who sent it."""
         try:
             worker, kind, content = self.inbox.get(timeout=max(0, patience))
         except queue.Empty:
-            return
+            return None
         if worker not in self.running:
-            return
+            return None
         (method, lane), before = self.running[worker], self.board.score
         self.board.hear(method.name, kind, content)
         has_failed = self.board.has_failed(method.name) or kind == "error"
@@ -92,9 +94,10 @@ class _Race:
         elif self.board.score != before and not self.board.is_settled:
             for other in self.running.keys() - {worker}:
                 other.send("best", self.board.score)
+        return worker
 
-    def _let_finish(self) -> None:
+    def _let_finish(self, winner: Worker) -> None:
         """The winner is about to say that it is done. Waiting for that saves a restart."""
-        end, running = time.monotonic() + 0.2, len(self.running)
-        while self.board.is_settled and 0 < running == len(self.running) and time.monotonic() < end:
+        end = time.monotonic() + 0.2
+        while self.board.is_settled and winner in self.running and time.monotonic() < end:
             self._hear_next(end - time.monotonic())

@@ -9,7 +9,7 @@ from hdg_exact.games.partitions import Partition
 from hdg_exact.games.question import Question
 from hdg_exact.solving.method import Context
 
-_STEPS_PER_AGENT = 50
+_STEPS_PER_AGENT = 10
 
 
 def offer_if_stable(question: Question, context: Context, partition: Partition) -> bool:

@@ -1,0 +1,44 @@
+"""The command line of `scripts/benchmark`."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+
+import click
+
+from benchmarks import plots, tables
+from benchmarks.measuring import Row, measure
+from benchmarks.suites import FAMILIES, SUITES
+from hdg_exact.solving.pool import dismiss_all
+
+
+@click.command()
+@click.argument("suites", nargs=-1, type=click.Choice(list(SUITES)))
+@click.option("--family", "families", multiple=True, type=click.Choice(list(FAMILIES)))
+@click.option("--seed", default=1, show_default=True, help="Of each series' first game.")
+@click.option("-o", "--output", default="benchmark", show_default=True, type=Path, metavar="FOLDER")
+def main(suites: tuple[str, ...], families: tuple[str, ...], seed: int, output: Path) -> None:
+    """Run these suites, or all, and write rows.jsonl, tables.md, cactus.png and growth.png."""
+    output.mkdir(parents=True, exist_ok=True)
+    rows: list[Row] = []
+    plan = [
+        s for name in suites or SUITES for s in SUITES[name]() if s.family in (families or FAMILIES)
+    ]
+    with (output / "rows.jsonl").open("w") as file:
+        for number, series in enumerate(plan, start=1):
+            click.echo(
+                f"{number}/{len(plan)} {series.method} {series.family} {series.task}", err=True
+            )
+            for row in measure(series, seed):
+                rows.append(row)
+                print(json.dumps(asdict(row)), file=file, flush=True)
+            dismiss_all()  # idle workers would count against the next series' memory
+    (output / "tables.md").write_text(tables.report(rows), encoding="utf-8")
+    if growth := [row for row in rows if row.suite == "growth"]:
+        plots.draw(growth, output)
+    click.echo(tables.report(rows))
+    if wrong := tables.disagreements(rows):
+        raise click.ClickException(f"methods disagree on {wrong}")
+
+
+main(prog_name="scripts/benchmark")

@@ -1,0 +1,108 @@
+"""What is measured: seeded families, tasks, methods, and the series that combine them."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from random import Random
+from typing import Any
+
+from hdg_exact import Game, Result, solve
+from hdg_exact.algorithms import run_algorithm
+from hdg_exact.generators import FAMILIES as PREFERENCES
+from hdg_exact.generators import generate
+from hdg_exact.reductions import X3C, reduce
+
+BASELINE = "baseline"
+
+
+def _classes(preferences: str | None, shares: tuple[int, ...], n: int, seed: int) -> Game:
+    """Without `preferences`, the seed picks one of the five kinds."""
+    sizes = [n * share // sum(shares) for share in shares]
+    sizes[0] += n - sum(sizes)
+    return generate(preferences or PREFERENCES[seed % len(PREFERENCES)], sizes, seed=seed)
+
+
+def _x3c(to: str, n: int, seed: int) -> Game:
+    """The reduction's game for the largest random instance that keeps it within n agents."""
+    rng, games = Random(seed), []
+    while not games or games[-1].n <= n:
+        sets = len(games) + 1
+        elements = range(3 * (1 + sets // 3))
+        games.append(reduce(X3C(elements, [rng.sample(elements, 3) for _ in range(sets)]), to))
+    return games[max(0, len(games) - 2)]
+
+
+FAMILIES: dict[str, Callable[[int, int], Game]] = {
+    **{name: partial(_classes, name, (1, 1)) for name in PREFERENCES},
+    "unequal": partial(_classes, None, (3, 1)),
+    **{f"{k}-hdg": partial(_classes, None, (1,) * k) for k in (3, 5, 10)},
+    "anonymous": partial(_classes, None, (1,)),
+    "x3c-nash": partial(_x3c, "nash"),
+    "x3c-individual": partial(_x3c, "individual"),
+    "three-reds": lambda n, seed: generate("impartial", (3, n - 3), seed=seed),
+}
+TASKS: dict[str, dict[str, Any]] = {
+    "nash": {},
+    "individual": {"stability": "individual"},
+    "nash-welfare": {"maximize": "welfare"},
+    "individual-welfare": {"stability": "individual", "maximize": "welfare"},
+    "groups-3-to-5": {"minimize": "deviators", "min_size": 3, "max_size": 5},
+}
+_SOLVERS: dict[str, dict[str, Any]] = {
+    **{name: {"backend": name} for name in ("auto", "sat", "cpsat", "ilp")},
+    BASELINE: {"backend": "cpsat", "encoding": "assignment"},
+}
+
+
+def run(method: str, game: Game, task: str, limit: float) -> Result:
+    if method in _SOLVERS:
+        return solve(game, **TASKS[task], **_SOLVERS[method], time_limit=limit, threads=2)
+    return run_algorithm(game, method, time_limit=limit)
+
+
+@dataclass(frozen=True)
+class Series:
+    """Games of rising size. With `gives_up`, those after the first undecided one are skipped."""
+
+    suite: str
+    method: str
+    family: str
+    task: str
+    sizes: tuple[int, ...]
+    games: int
+    limit: float
+    gives_up: bool = False
+
+
+def speedup() -> Iterator[Series]:
+    for family in PREFERENCES:
+        for task, games in (("nash", 3), ("nash-welfare", 1), ("individual-welfare", 1)):
+            for method in ("auto", BASELINE):
+                yield Series("speedup", method, family, task, (20,), games, 30)
+
+
+def growth() -> Iterator[Series]:
+    for family in (*PREFERENCES, "unequal", "3-hdg", "5-hdg", "10-hdg", "anonymous", "x3c-nash"):
+        sizes = (100, 300, 1500) if family == "x3c-nash" else (10, 20, 30, 50, 100)
+        for task in ("nash", "individual-welfare"):
+            for method in _SOLVERS:
+                yield Series("growth", method, family, task, sizes, 1, 5, gives_up=True)
+
+
+def reach() -> Iterator[Series]:
+    auto = partial(Series, "reach", "auto")
+    for family in (*PREFERENCES, "unequal"):
+        for task in ("nash", "nash-welfare", "individual-welfare"):
+            yield auto(family, task, (100,), 5 if family == "unequal" else 3, 60)
+        yield auto(family, "nash", (200,), 1, 60)
+    for task in ("nash", "individual"):
+        yield from (auto(f"{k}-hdg", task, (30,), 5, 60) for k in (3, 5, 10))
+        yield auto("anonymous", task, (100,), 5, 60)
+        yield auto(f"x3c-{task}", task, (1500,), 3, 20)
+    yield auto("symsp", "individual-welfare", (1000,), 3, 30)
+    yield auto("symsp", "groups-3-to-5", (30, 198), 1, 60)
+    yield Series("reach", "balanced", "symsp", "individual", (10_000,), 3, 60)
+    yield Series("reach", "xp", "three-reds", "nash", (63,), 3, 60)
+
+
+SUITES = {suite.__name__: suite for suite in (speedup, growth, reach)}
