@@ -7,12 +7,13 @@ from hdg_exact.backends.linear_program import Program
 from hdg_exact.encodings.model import Model
 from hdg_exact.errors import SolverError
 
-# On these models its cuts, heuristics and strong branching take far longer than they save.
-_OPTIONS = ("cuts off", "heuristics off", "strong 0", "trust 0", "presolve off")
+# On these models its cuts and heuristics take far longer than they save.
+_OPTIONS = ("cuts off", "heuristics off", "presolve off")
+PRECISION = 40  # it computes in floats, and errs after more stages
 
 
 def capacity(model: Model) -> int:
-    return 2**14
+    return 2**18
 
 
 def solve(model: Model, job: Job) -> Outcome:

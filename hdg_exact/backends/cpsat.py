@@ -8,6 +8,8 @@ from hdg_exact.backends.interface import Job, Outcome
 from hdg_exact.encodings.model import TRUE, Model, Term, objective_terms
 from hdg_exact.errors import SolverError
 
+PRECISION = None
+
 
 def capacity(model: Model) -> int:
     """The solver reports its bound as a float, which holds 53 bits."""

@@ -11,6 +11,7 @@ from hdg_exact.backends.linear_program import Program
 from hdg_exact.encodings.model import Model
 
 _EVENTS = highspy.cb.HighsCallbackType
+PRECISION = 40  # it computes in floats, and errs after more stages
 
 
 def capacity(model: Model) -> int:

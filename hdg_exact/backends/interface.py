@@ -35,13 +35,16 @@ class Job:
 
 
 class Outcome(NamedTuple):
-    """`solved` means that `values` is a solution, and a best one if there is an objective."""
+    """`solved` means that `values` is a solution, and a best one if there is an objective.
+    `rounded` means that it is best only as far as the solver's precision goes."""
 
-    status: Literal["solved", "infeasible", "stopped"]
+    status: Literal["solved", "rounded", "infeasible", "stopped"]
     values: Values | None = None
 
 
 class Backend(Protocol):
+    PRECISION: int | None  # how many bits of an objective it can be trusted with, over all stages
+
     def solve(self, model: Model, job: Job) -> Outcome:
         """Anything other than an answer or a time-out is a `SolverError`."""
 

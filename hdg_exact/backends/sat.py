@@ -11,6 +11,8 @@ from hdg_exact.errors import SolverError
 
 SOLVER = "cadical195"
 
+PRECISION = None
+
 
 def capacity(model: Model) -> int | None:
     return None

@@ -7,7 +7,7 @@ from hdg_exact.backends.interface import Backend, Job, Outcome
 from hdg_exact.encodings.model import Model, objective_terms, total
 from hdg_exact.errors import SolverError
 
-_MARGIN = 16
+_MARGIN = 64
 
 
 def optimise(backend: Backend, model: Model, job: Job) -> Outcome:
@@ -17,13 +17,14 @@ def optimise(backend: Backend, model: Model, job: Job) -> Outcome:
     that stage's optimum by a small `slack`, so the next stage is left with the slack and with what
     the rounding added, which are shorter numbers.
     """
-    chains, settled, has_solution = model.objective, 0, False
+    chains, settled, longest = model.objective, 0, 0
+    original = chains
     while True:
         largest = max((abs(worth) for chain in chains or () for _, worth in chain), default=0)
         capacity = backend.capacity(model) or largest
-        # The rounded worths become an equation, which is harder on a solver than an objective.
+        # The rounded worths become a constraint, which is harder on a solver than an objective.
         unit = 1 if largest <= capacity else 1 << (largest * _MARGIN // capacity).bit_length()
-        model = copy(model)
+        model, longest = copy(model), max(longest, largest)
         if chains is not None:
             model.objective = [[(x, -(-worth // unit)) for x, worth in chain] for chain in chains]
 
@@ -33,7 +34,7 @@ def optimise(backend: Backend, model: Model, job: Job) -> Outcome:
         outcome = backend.solve(model, replace(job, on_bound=on_bound))
         if outcome.values is not None:
             job.on_solution(outcome.values)
-        if outcome.status == "infeasible" and has_solution:
+        if outcome.status == "infeasible" and chains is not original:
             raise SolverError("the solver called a model infeasible after finding a solution")
         if outcome.status != "solved" or outcome.values is None or chains is None:
             return outcome
@@ -42,9 +43,11 @@ def optimise(backend: Backend, model: Model, job: Job) -> Outcome:
         on_bound(top)
         if exact == unit * top:
             return outcome
+        if backend.PRECISION and longest >> backend.PRECISION >= unit:
+            return outcome._replace(status="rounded")
         model.lower, model.upper, model.linear = model.lower[:], model.upper[:], model.linear[:]
         slack = model.variable((unit * top - exact) // unit)
-        model.exactly([*rounded, (1, slack)], top)
+        model.at_least([*rounded, (1, slack)], top)  # as an equation it misleads HiGHS
         chains = [[(x, -(-worth % unit)) for x, worth in chain] for chain in chains]
         chains.append([(slack, -unit)])
-        settled, has_solution = settled + unit * top, True
+        settled += unit * top

@@ -117,8 +117,8 @@ def unpack(sheet: Sheet, target: int, copies: Ints, seats: Ints) -> None:
 def bound(sheet: Sheet, prices: Ints) -> int:
     """No partition within the sheet's limits is worth more."""
     price_shapes(sheet, prices)
-    base = 0
-    for agent in range(len(prices)):
+    base = prices[0]  # not 0, for which Numba would compile `pack` once more
+    for agent in range(1, len(prices)):
         base += prices[agent]
     for s in range(len(sheet.least)):
         base += sheet.gain[s, sheet.least[s]]

@@ -9,10 +9,11 @@ from hdg_exact.encodings import assignment, shapes
 from hdg_exact.encodings.layout import Rooms
 from hdg_exact.encodings.model import Values
 from hdg_exact.encodings.seating import Encoded
-from hdg_exact.errors import SolverError
+from hdg_exact.errors import SolverError, TooLargeError
 from hdg_exact.games.question import Question
 from hdg_exact.games.stability import moves
 from hdg_exact.games.values import Shape
+from hdg_exact.solving.board import ROUNDING
 from hdg_exact.solving.method import Context, OutOfTime
 
 ENCODINGS = ("shapes", "assignment")
@@ -83,6 +84,10 @@ class Compiled:
             raise SolverError("the solver claimed a solution but gave none")
         partition = encoded.partition(outcome.values)
         if question.is_answered_by(partition):
+            if outcome.status == "rounded":
+                assert lowest is not None and context.best is not None
+                if encoded.score(lowest) > context.best + ROUNDING:
+                    raise TooLargeError('the utilities have too many digits for it; use "cpsat"')
             return set()
         targets = {move.target for move in moves(game, partition, question.rules)} - {None}
         if not is_relaxed or not targets:

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 from hdg_exact.encodings.layout import Room, lay_out
 from hdg_exact.errors import TooLargeError
+from hdg_exact.games.game import Agent, Game
 from hdg_exact.games.measures import mean_utility
 from hdg_exact.games.preferences import Peak
 from hdg_exact.games.question import Question
 from hdg_exact.solving.compiled import Compiled
-from hdg_exact.solving.method import Context
+from hdg_exact.solving.method import Context, Settings
 from hdg_exact.solving.shortcuts import offer_if_stable, repair
 
 _MAX_AXIS_CELLS = 10**6
@@ -119,3 +120,12 @@ class Presolved(Compiled):
                 return True
         self.solve_shapes(question, context, rooms)
         return True
+
+
+def warm_up() -> None:
+    """Compile the kernels into Numba's cache, by solving a small game."""
+    game = Game(
+        "hdg", ["r", "b"], [Agent("r", "r", peak="1/3"), Agent("b", "b", peak="1/2", count=3)]
+    )
+    for method in (PeakOrder(), PriceSearch()):
+        method.run(Question.of(game, "any", "welfare"), Context(Settings(), lambda *_: None))

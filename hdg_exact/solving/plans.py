@@ -21,9 +21,9 @@ from hdg_exact.solving.shortcuts import ONE_SIZE, XP, Balanced, Dynamics, Stars
 
 BACKENDS = ("auto", *LABELS, "brute")
 
-_TINY = 9  # agents: PySAT answers before Numba has loaded
+_TINY = 6  # agents: PySAT answers before Numba has loaded
 _CLASS = 50  # agents: up to here, pricing alone soon finds good groups within size limits
-_PRESOLVED = range(12, 301)  # agents: fewer need no presolve, and more are mostly identical
+_LARGE = 300  # agents: beyond this a presolve costs more than it saves
 _SMALL_CELLS = 300_000  # shapes times agents: no step in this process takes long
 _HEAD_START = 2.0  # seconds; most games are settled by then, without starting a second solver
 
@@ -38,7 +38,7 @@ def plan_for(question: Question, backend: str, encoding: str | None, threads: in
     if backend == "auto" and encoding is None:
         return _auto(question, threads)
     name = _solvers(question)[0] if backend == "auto" else backend
-    shapes = (Presolved if question.game.n in _PRESOLVED else Compiled)(name)
+    shapes = (Presolved if _TINY < question.game.n <= _LARGE else Compiled)(name)
     choices = {"shapes": shapes, "assignment": Compiled(name, "assignment")}
     return Plan(lanes=[[choices[encoding]] if encoding else list(choices.values())])
 
@@ -96,7 +96,7 @@ def _quick(question: Question) -> list[Method]:
         return [] if question.objective else [ONE_SIZE]
     if not has_two_classes:
         return [Dynamics()]
-    is_large = question.game.n > _PRESOLVED.stop  # pricing, which soon does better, is out of reach
+    is_large = question.game.n > _LARGE  # pricing, which soon does better, is out of reach
     return [Balanced(), Stars()] if question.objective and is_large else [Balanced()]
 
 

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 
 from hdg_exact.errors import SolverError
 from hdg_exact.games import stability as checker
@@ -16,7 +17,7 @@ from hdg_exact.solving.board import Board, ceiling
 from hdg_exact.solving.local_search import few_deviators
 from hdg_exact.solving.method import Settings
 from hdg_exact.solving.plans import plan_for
-from hdg_exact.solving.race import race
+from hdg_exact.solving.race import Plan, race
 
 
 @dataclass(frozen=True)
@@ -58,9 +59,22 @@ def solve(
     """
     start = time.monotonic()
     question = Question.of(game, stability, maximize, minimize, min_size, max_size)
-    run = _Run(question, Settings.of(start, time_limit, threads, seed), start, progress)
+    settings = Settings.of(start, time_limit, threads, seed)
+    plan = partial(plan_for, backend=backend, encoding=encoding, threads=settings.threads)
+    return solve_by(plan, question, settings, start, progress)
+
+
+def solve_by(
+    plan: Callable[[Question], Plan],
+    question: Question,
+    settings: Settings,
+    start: float,
+    progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """`solve`, with the caller's choice of methods."""
+    run = _Run(question, settings, start, progress)
     try:
-        run.answer(backend, encoding)
+        run.answer(plan)
     except KeyboardInterrupt:
         raise Interrupted(run.result()) from None
     result = run.result()
@@ -79,19 +93,15 @@ class _Run:
         start: float,
         progress: Callable[[Progress], None] | None,
     ) -> None:
-        self.question, self.settings, self.start, self.progress = (
-            question,
-            settings,
-            start,
-            progress,
-        )
+        self.question, self.settings = question, settings
+        self.start, self.progress = start, progress
         self.board = Board(question)
         self.fallback: Partition | None = None
 
-    def answer(self, backend: str, encoding: str | None) -> None:
+    def answer(self, planner: Callable[[Question], Plan]) -> None:
         """To minimise deviators, tolerate one more each time that there is no partition."""
         while True:
-            plan = plan_for(self.board.question, backend, encoding, self.settings.threads)
+            plan = planner(self.board.question)
             if self.question.objective == DEVIATORS and self.fallback is None:
                 self.fallback = few_deviators(self.question, self.settings)
             race(plan, self.board, self.settings, self._pulse)

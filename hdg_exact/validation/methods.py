@@ -1,13 +1,19 @@
 """Every way to answer a question, each with the signature of `solve`."""
 
+import time
 from collections.abc import Callable, Mapping
 from types import MappingProxyType
 from typing import Any
 
 from hdg_exact.errors import InputError
 from hdg_exact.games.game import Game
+from hdg_exact.games.question import WELFARE, Question
 from hdg_exact.games.result import Result
 from hdg_exact.limits import MAX_BRUTE_AGENTS
+from hdg_exact.solving.method import Settings
+from hdg_exact.solving.methods import PriceSearch
+from hdg_exact.solving.race import Plan
+from hdg_exact.solving.solve import solve, solve_by
 
 # Called with a game and the keywords stability, maximize, minimize, min_size, max_size and
 # time_limit. It returns None if the game or the question is outside its domain.
@@ -16,13 +22,22 @@ Method = Callable[..., Result | None]
 
 def _solver(backend: str, encoding: str | None = None) -> Method:
     def method(game: Game, **question: Any) -> Result | None:
-        from hdg_exact.solving.solve import solve
-
         if backend == "brute" and game.n > MAX_BRUTE_AGENTS:
             return None
         return solve(game, backend=backend, encoding=encoding, threads=1, **question)
 
     return method
+
+
+def _prices(game: Game, time_limit: float | None, **options: Any) -> Result | None:
+    """`auto` leaves small games to a solver, so the price search is also asked by itself."""
+    question, start = Question.of(game, **options), time.monotonic()
+    if question.objective != WELFARE:
+        return None
+    plan = Plan(lanes=[[PriceSearch()]])
+    result = solve_by(lambda _: plan, question, Settings.of(start, time_limit), start)
+    is_too_large = result.status == "unknown" and result.message is not None
+    return None if is_too_large else result
 
 
 def _algorithm(run: Callable[[Game, str, float | None], Result | None], *notions: str) -> Method:
@@ -82,6 +97,7 @@ METHODS: Mapping[str, Method] = MappingProxyType(
             for backend in ("sat", "cpsat", "ilp", "cbc")
             for encoding in ("shapes", "assignment")
         },
+        "prices": _prices,
         "balanced": _algorithm(_balanced, "individual"),
         "bei": _algorithm(_bei, "individual"),
         "dynamics": _algorithm(_dynamics, "nash", "individual"),

@@ -49,15 +49,30 @@ def assignments(model):
 
 @pytest.mark.parametrize("digits", [0, 12, 40])
 @pytest.mark.parametrize("name", LABELS)
-def test_optima_are_exact_however_long_the_numbers(name, digits):
-    for seed in range(40):
+def test_optima_are_exact_or_say_that_they_are_not(name, digits):
+    for seed in (
+        *range(30),
+        39,
+        54,
+        63,
+        78,
+        99,
+        193,
+        292,
+        308,
+        313,
+        397,
+    ):  # the later ones misled solvers
         model, bounds = random_model(seed, digits), []
         terms = objective_terms(model.objective)
         worths = [total(terms, values) for values in assignments(model) if satisfies(model, values)]
         outcome = optimise(backend(name), model, Job(on_bound=bounds.append))
-        assert outcome.status == ("solved" if worths else "infeasible")
-        if worths:
-            assert satisfies(model, outcome.values)
+        assert (outcome.status == "infeasible") == (not worths)
+        if outcome.status == "rounded":
+            assert digits > 12 and backend(name).PRECISION
+            assert 0 <= min(bounds) - max(worths) < 10 ** (digits - 10)
+        elif worths:
+            assert outcome.status == "solved" and satisfies(model, outcome.values)
             assert total(terms, outcome.values) == max(worths) == min(bounds)
 
 

@@ -1,0 +1,58 @@
+"""The README and the pages that show output, run as written."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+from hdg_exact.cli.main import cli
+from hdg_exact.formats.game_json import parse_game
+
+ROOT = Path(__file__).parents[1]
+PAGES = [
+    ROOT / "README.md",
+    *ROOT.glob("docs/*.md"),
+    *ROOT.glob("encodings/*.md"),
+    *ROOT.glob("instances/**/*.md"),
+]
+
+
+def blocks(page, kind):
+    found = re.findall(rf"^```{kind}\n(.*?)^```", (ROOT / page).read_text("utf-8"), re.M | re.S)
+    assert found
+    return found
+
+
+def test_the_readme_command_prints_what_it_shows(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    command, verdict, *_, welfare, _ = blocks("README.md", "console")[0].splitlines()
+    printed = CliRunner().invoke(cli, shlex.split(command)[2:]).output.splitlines()
+    assert (printed[0], printed[-2]) == (verdict, welfare)
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+def test_python_examples_print_their_comments(page, capsys, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    for block in blocks(page, "python"):
+        exec(block, {})
+        assert capsys.readouterr().out.splitlines() == re.findall(r"^print.*  # (.*)", block, re.M)
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/games.md"])
+def test_example_games_open(page):
+    assert all(parse_game(block).n > 1 for block in blocks(page, "json"))
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target, anchor in re.findall(
+            r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")
+        ):
+            path = page.parent / target if target else page
+            assert path.exists(), (page.name, target)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.M)
+                slugs = [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+                assert anchor in slugs, (page.name, target, anchor)
