@@ -11,7 +11,7 @@ from hdg_exact.solving.plans import BACKENDS
 
 FILES = (Path(__file__).parents[1] / "instances").glob("*.json")
 GAMES = sorted(path for path in FILES if not path.name.endswith(".expected.json"))
-MOST_AGENTS = {"brute": 9}
+MOST_AGENTS = {"brute": 9, "cbc": 9}  # beyond that each takes up to a minute
 
 
 def cases():
