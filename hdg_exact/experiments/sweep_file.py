@@ -18,7 +18,7 @@ _PRESETS: dict[str, dict[str, Any]] = {
     "equal-classes": {
         **_PAPER,
         "sizes": "2..50",
-        "exact_sizes": "2..5, 10..30 by 5",
+        "exact_sizes": "2..5, 10..30 by 5, 50",
         "exact_games": 50,
     },
     "red-share": {

@@ -110,7 +110,7 @@ def _can_price(question: Question) -> bool:
     if not is_about_welfare(question) or question.tolerated or question.game.n <= _TINY:
         return False
     is_searched = question.rules.notion.name in ("nash", "rational", "any")
-    return is_searched or question.objective != LOW_WELFARE
+    return is_searched or not (question.objective == LOW_WELFARE or question.rules.notion.blocking)
 
 
 def _solvers(question: Question) -> tuple[str, str]:

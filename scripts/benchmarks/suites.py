@@ -78,7 +78,7 @@ def speedup() -> Iterator[Series]:
     for family in PREFERENCES:
         for task, games in (("nash", 3), ("nash-welfare", 1), ("individual-welfare", 1)):
             for method in ("auto", BASELINE):
-                yield Series("speedup", method, family, task, (20,), games, 30)
+                yield Series("speedup", method, family, task, (20,), games, 20)
 
 
 def growth() -> Iterator[Series]:
@@ -86,7 +86,7 @@ def growth() -> Iterator[Series]:
         sizes = (100, 300, 1500) if family == "x3c-nash" else (10, 20, 30, 50, 100)
         for task in ("nash", "individual-welfare"):
             for method in _SOLVERS:
-                yield Series("growth", method, family, task, sizes, 1, 5, gives_up=True)
+                yield Series("growth", method, family, task, sizes, 1, 3, gives_up=True)
 
 
 def reach() -> Iterator[Series]:
