@@ -1,6 +1,7 @@
 """The `hdg-exact` command."""
 
 import io
+import os
 import pkgutil
 import signal
 import sys
@@ -12,10 +13,10 @@ import click
 
 from hdg_exact.cli import commands
 from hdg_exact.cli.output import complain, show_warning
-from hdg_exact.errors import HdgError
+from hdg_exact.errors import HdgError, unknown
 from hdg_exact.version import __version__
 
-INTERRUPTED = 130
+INTERRUPTED, PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE
 
 
 class _Commands(click.Group):
@@ -26,7 +27,9 @@ class _Commands(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in self.list_commands(ctx):
-            return None
+            if ctx.resilient_parsing or cmd_name.startswith("-"):
+                return None
+            ctx.fail(str(unknown("command", cmd_name, self.list_commands(ctx))))
         command: click.Command = import_module(f"{commands.__name__}.{cmd_name}").command
         return command
 
@@ -41,6 +44,10 @@ class _Commands(click.Group):
         except KeyboardInterrupt:
             click.echo("Interrupted.", err=True)
             ctx.exit(INTERRUPTED)
+        except BrokenPipeError:
+            # Click would exit with 1, which here says that a check failed.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            ctx.exit(PIPE_CLOSED)
 
 
 @click.group(

@@ -47,6 +47,8 @@ def command(
       hdg-exact enumerate game.json --stability individual --limit 10
       hdg-exact enumerate game.json --count --stability core
     """
+    if only_count and limit:
+        raise click.UsageError("--limit shortens a list; to stop --count early, give --time-limit")
     sys.set_int_max_str_digits(0)  # a count can have thousands of digits
     noun = f"{NOTIONS[settings['stability']].adjective} partition"
 

@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
+from pathlib import Path
 from typing import Any
 
 import click
@@ -12,7 +13,14 @@ import click
 from hdg_exact.certificates import WrongAnswerError, certify, explain
 from hdg_exact.certificates.storage import check_certificate_path
 from hdg_exact.cli import options
-from hdg_exact.cli.output import ANSWERED, STOPPED, complain, for_each_file, print_json
+from hdg_exact.cli.output import (
+    ANSWERED,
+    STOPPED,
+    complain,
+    for_each_file,
+    print_json,
+    show_warning,
+)
 from hdg_exact.cli.progress import progress_line
 from hdg_exact.cli.reading import Reader, reads_games
 from hdg_exact.errors import HdgError, place, printable
@@ -76,12 +84,12 @@ def command(
         raise click.UsageError("-o takes the groups of one game")
     if certificate is not None and len(games) > 1:
         raise click.UsageError("--certificate takes one game")
-    if output:
-        check_groups_path(output, source=games[0])
-    if certificate is not None:
-        check_certificate_path(certificate)
 
     def answer(path: str) -> int:
+        if output:
+            check_groups_path(output, source=path)
+        if certificate is not None:
+            check_certificate_path(certificate)
         reply = _Reply(path, time_limit)
         game = read(path)
         try:
@@ -163,6 +171,17 @@ class _Reply:
 
     def hand_over(self, result: Result, output: str | None, as_json: bool) -> int:
         """Print and save the answer, and return the exit code."""
+        try:
+            self._print(result, as_json)
+        finally:  # the groups are wanted even if nobody reads on
+            if output:
+                self._save(result, output)
+        for failure in self.failures:
+            complain(failure)
+        codes = [failure.exit_code for failure in self.failures]
+        return max(codes, default=ANSWERED if result.is_complete else STOPPED)
+
+    def _print(self, result: Result, as_json: bool) -> None:
         if as_json:
             print_json({**to_reply(result, self.path), **self.fields})
         else:
@@ -170,10 +189,11 @@ class _Reply:
         if result.status == "none" and not NOTIONS[result.stability].blocking:
             gap = "\n" if self.paragraphs and not as_json else ""
             click.echo(f"{gap}To get groups all the same, try --minimize deviators.", err=as_json)
-        if output and result.partition is not None:
-            with self._trying("the groups were not saved"):
-                save_groups(result, output, source=self.path)
-        for failure in self.failures:
-            complain(failure)
-        codes = [failure.exit_code for failure in self.failures]
-        return max(codes, default=ANSWERED if result.is_complete else STOPPED)
+
+    def _save(self, result: Result, output: str) -> None:
+        if result.partition is None:
+            fate = "still holds what it held before" if Path(output).exists() else "was not written"
+            show_warning(f"there are no groups to save, so {output} {fate}")
+            return
+        with self._trying("the groups were not saved"):
+            save_groups(result, output, source=self.path)
