@@ -9,7 +9,6 @@ from hdg_exact.games.partitions import Partition, is_partition, named
 from hdg_exact.games.result import Result
 from hdg_exact.games.rules import Rules
 from hdg_exact.games.stability import holds
-from hdg_exact.games.values import ModelName
 
 
 def outcome(
@@ -65,15 +64,7 @@ def require_game(game: object) -> None:
 
 def require_time_limit(seconds: object) -> None:
     if seconds is not None and not (isinstance(seconds, int | float) and seconds >= 0):
-        raise InputError(f"the time limit must be a number from 0, not {quoted(seconds)}")
-
-
-def require_model(game: Game, algorithm: str, *models: ModelName) -> None:
-    """Refuse a game of any other model."""
-    require_game(game)
-    if game.model not in models:
-        wanted = " or ".join(map(quoted, models))
-        raise InputError(f"{algorithm} needs the model {wanted}, not {quoted(game.model)}")
+        raise InputError(f"the time limit must be a number of seconds, not {quoted(seconds)}")
 
 
 def require_two_classes(game: Game, algorithm: str) -> None:

@@ -4,10 +4,9 @@ import queue
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any, TypeVar
 
-from hdg_exact.errors import HdgError, InputError, SolverError, quoted
+from hdg_exact.errors import HdgError, InputError, SolverError
 from hdg_exact.games.partitions import Partition
 from hdg_exact.games.question import OBJECTIVES, Question
 from hdg_exact.games.result import Result
@@ -42,9 +41,7 @@ def question_of(result: Result) -> Question:
 
 def deadline_after(time_limit: float | None, default: float | None = None) -> float | None:
     seconds = default if time_limit is None else time_limit
-    if seconds is not None and not (isinstance(seconds, Real) and seconds >= 0):
-        raise InputError(f"the time limit must be a number of seconds, not {quoted(seconds)}")
-    return None if seconds is None or seconds > 1e9 else time.monotonic() + float(seconds)
+    return Settings.of(time.monotonic(), seconds).deadline
 
 
 @dataclass(frozen=True)

@@ -94,9 +94,7 @@ class Rules:
         """Refuse limits under which n agents cannot be split into groups."""
         groups, largest = n // self.min_size, self.max_size or n
         if groups == 0:
-            raise InputError(
-                f"the minimum size {self.min_size} is above the {n} agents in the game"
-            )
+            raise InputError(f"the minimum size {self.min_size} is above the number of agents, {n}")
         if groups * largest < n:
             raise InputError(
                 f"{n} agents cannot be split into groups of {self.min_size} to {largest}: "

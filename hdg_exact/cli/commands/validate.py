@@ -19,6 +19,7 @@ from hdg_exact.reductions import (
     random_instances,
 )
 from hdg_exact.reports.text import plural
+from hdg_exact.solving.plans import BACKENDS
 from hdg_exact.validation import ReductionCheck, shrink_failure, validate
 
 FORMAT = "hdg-validation/1"
@@ -57,7 +58,7 @@ FORMAT = "hdg-validation/1"
 )
 @click.option(
     "--backend",
-    type=click.Choice(["auto", "sat", "cpsat", "ilp", "cbc", "brute"]),
+    type=click.Choice(BACKENDS),
     default="auto",
     show_default=True,
     help="What solves the games.",
