@@ -7,7 +7,6 @@ from itertools import groupby
 
 from hdg_exact.certificates.conflict import Conflict, conflicts
 from hdg_exact.certificates.errand import deadline_after, question_of, run_errand
-from hdg_exact.certificates.verdict import in_groups
 from hdg_exact.errors import InputError, TooLargeError, printable
 from hdg_exact.games import stability
 from hdg_exact.games.game import Game
@@ -16,7 +15,7 @@ from hdg_exact.games.question import Question
 from hdg_exact.games.result import Result
 from hdg_exact.games.values import with_member
 from hdg_exact.limits import EXTRA_SECONDS
-from hdg_exact.reports.text import listing, seen_as
+from hdg_exact.reports.text import in_groups, listing, seen_as
 from hdg_exact.reports.wishes import wanted
 from hdg_exact.solving.method import OutOfTime
 

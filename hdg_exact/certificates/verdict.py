@@ -5,8 +5,7 @@ from fractions import Fraction
 
 from hdg_exact.certificates.certificate import FEWER, Certificate
 from hdg_exact.games.question import DEVIATORS, WELFARE
-from hdg_exact.games.rules import Rules
-from hdg_exact.reports.text import number, plural
+from hdg_exact.reports.text import in_groups, number, plural
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,11 +67,3 @@ def _claim(certificate: Certificate) -> str:
     only = "It is not certified" if certificate.deviators else "Only stability is certified, not"
     gap = "" if bound is None else f" The gap is at most {number(abs(bound - value))}."
     return f"{facts}. {only} that {number(value)} is the {best}.{gap}"
-
-
-def in_groups(rules: Rules) -> str:
-    """The size limits, as words to follow "partition"."""
-    low, high = rules.min_size, rules.max_size
-    if high is None:
-        return f" into groups of at least {low}" if low > 1 else ""
-    return f" into groups of {f'{low} to' if low > 1 else 'at most'} {high}"

@@ -78,6 +78,8 @@ def check_output(
     """Refuse early a path that cannot be written, or that is one of the files being read."""
     target = Path(path)
     with place(path):
+        if str(path) == "-":
+            raise InputError("this cannot go to standard output; give a file name")
         if suffixes and suffix_of(path) not in suffixes:
             raise InputError(f"the name must end in {', '.join(suffixes[:-1])} or {suffixes[-1]}")
         try:

@@ -9,7 +9,7 @@ from hdg_exact.games.game import Game
 from hdg_exact.games.measures import welfare
 from hdg_exact.games.question import DEVIATORS, LOW_WELFARE, OBJECTIVES, WELFARE
 from hdg_exact.games.result import Result
-from hdg_exact.games.rules import NOTIONS, Rules
+from hdg_exact.games.rules import Rules
 from hdg_exact.games.stability import BlockingCoalition, Deviation, misfits
 from hdg_exact.games.values import Shape, format_value, with_member
 
@@ -77,7 +77,8 @@ def describe_deviation(game: Game, deviation: Deviation | BlockingCoalition) -> 
 
 def headline(result: Result) -> str:
     """The answer, in one sentence."""
-    stable = f"{NOTIONS[result.stability].adjective} partition{_limits(result)}"
+    rules = Rules.of(result.stability, result.min_size, result.max_size)
+    stable = f"{rules.notion.adjective} partition{in_groups(rules)}"
     a_stable = f"{'an' if stable[0] in 'aeiou' else 'a'} {stable}"
     if result.status == "none":
         return f"No {stable} exists."
@@ -136,9 +137,11 @@ def describe_check(
     return "\n".join([*lines, f"Welfare: {number(welfare(game, partition))}"])
 
 
-def _limits(result: Result) -> str:
-    if result.min_size and result.max_size:
-        return f" into groups of {result.min_size} to {result.max_size}"
-    if result.min_size:
-        return f" into groups of at least {result.min_size}"
-    return f" into groups of at most {result.max_size}" if result.max_size else ""
+def in_groups(rules: Rules) -> str:
+    """The size limits, as words to follow "partition"."""
+    low, high = rules.min_size, rules.max_size
+    if high is None:
+        return f" into groups of at least {low}" if low > 1 else ""
+    if low == high:
+        return f" into groups of {low}"
+    return f" into groups of {f'{low} to' if low > 1 else 'at most'} {high}"

@@ -45,3 +45,25 @@ def test_an_old_groups_file_is_not_passed_off_as_the_answer(tmp_path):
 def test_a_limit_is_not_ignored_when_counting(tmp_path):
     done = run("enumerate", written(tmp_path, "pairs"), "--count", "--limit", 1)
     assert done.exit_code == 2 and "--time-limit" in done.stderr
+
+
+def test_a_dash_never_becomes_a_file(tmp_path, monkeypatch):
+    game = written(tmp_path, "pairs")
+    monkeypatch.chdir(tmp_path)
+    assert run("generate", "usp", 2, "-o", "-").stdout == run("generate", "usp", 2).stdout
+    assert run("export", game, "--to", "lp", "-o", "-").exit_code == 2
+    assert list(tmp_path.iterdir()) == [game]
+
+
+def test_an_empty_output_path_is_refused(tmp_path):
+    assert run("solve", written(tmp_path, "pairs"), "-o", "").exit_code == 2
+
+
+def test_a_misspelt_start_gets_the_nearest(tmp_path):
+    done = run("algorithm", "dynamics", written(tmp_path, "pairs"), "--start", "singleton")
+    assert done.exit_code == 2 and 'did you mean "singletons"?' in done.stderr
+
+
+def test_equal_size_limits_read_as_one_size(tmp_path):
+    done = run("solve", written(tmp_path, "pairs"), "--min-size", 3, "--max-size", 3)
+    assert done.stdout.startswith("A Nash-stable partition into groups of 3 exists.")

@@ -1,5 +1,6 @@
 """`hdg-exact algorithm`."""
 
+from pathlib import Path
 from typing import Any
 
 import click
@@ -10,7 +11,7 @@ from hdg_exact.algorithms.dynamics import STARTS
 from hdg_exact.cli import options
 from hdg_exact.cli.output import ANSWERED, STOPPED, for_each_file, print_json
 from hdg_exact.cli.reading import Reader, reads_games
-from hdg_exact.errors import InputError, place
+from hdg_exact.errors import InputError, place, unknown
 from hdg_exact.formats.loading import load_partition
 from hdg_exact.formats.result_json import to_reply
 from hdg_exact.games.rules import Rules
@@ -72,6 +73,8 @@ def command(
     """
     if name != "dynamics":
         _refuse_options_of_dynamics(name, stability)
+    elif start not in STARTS and start.isalpha() and not Path(start).exists():
+        raise unknown("start", start, STARTS)
 
     def answer(path: str) -> int:
         game, run = read(path), None

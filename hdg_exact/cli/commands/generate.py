@@ -61,6 +61,7 @@ def command(
       hdg-exact generate approval 4 4 4 --model k-tuple --approved 6
       hdg-exact generate symsp 30 20 --count 100 -o "game-{seed}.json"
     """
+    output = None if output == "-" else output
     if count > 1 and not ("{seed}" in output if output else as_json):
         raise InputError('several games need --output with "{seed}" in it, or --json alone')
     for number in range(seed, seed + count):

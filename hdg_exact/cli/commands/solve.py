@@ -80,13 +80,13 @@ def command(
       hdg-exact solve game.json --stability is --maximize welfare --time-limit 60
       hdg-exact solve class.csv --min-size 3 --max-size 5 --minimize deviators -o groups.csv
     """
-    if output and len(games) > 1:
+    if output is not None and len(games) > 1:
         raise click.UsageError("-o takes the groups of one game")
     if certificate is not None and len(games) > 1:
         raise click.UsageError("--certificate takes one game")
 
     def answer(path: str) -> int:
-        if output:
+        if output is not None:
             check_groups_path(output, source=path)
         if certificate is not None:
             check_certificate_path(certificate)
