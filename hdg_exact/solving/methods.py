@@ -41,9 +41,9 @@ class PriceSearch:
     name = "branch and bound with prices"
 
     def run(self, question: Question, context: Context) -> bool:
-        from hdg_exact.solving import price_search
+        from hdg_exact.solving.price_search import Seater
 
-        price_search.PriceSearch(question, context, self.dives).run()
+        Seater(question, context, self.dives).run()
         return True
 
 

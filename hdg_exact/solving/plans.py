@@ -22,6 +22,7 @@ from hdg_exact.solving.shortcuts import ONE_SIZE, XP, Balanced, Dynamics, Stars
 BACKENDS = ("auto", *LABELS, "brute")
 
 _TINY = 6  # agents: PySAT answers before Numba has loaded
+_BRUTE = 8  # agents: trying every partition takes under a second, however long the numbers
 _CLASS = 50  # agents: up to here, pricing alone soon finds good groups within size limits
 _LARGE = 300  # agents: beyond this a presolve costs more than it saves
 _SMALL_CELLS = 300_000  # shapes times agents: no step in this process takes long
@@ -56,6 +57,8 @@ def _auto(question: Question, threads: int) -> Plan:
     searches = _searches(question, budget=20_000 if threads == 1 else None)
     first, second = map(Compiled, _solvers(question))
     last = Compiled(first.backend, "assignment")
+    if question.objective and _TINY < game.n <= _BRUTE:
+        searches.append(BruteForce())
     if threads == 1:
         return Plan(opening, [[*lead, *searches, first, second, last]])
     if searches:

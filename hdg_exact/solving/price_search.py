@@ -16,20 +16,18 @@ from hdg_exact.solving.nash_search import coalitions, improve
 from hdg_exact.solving.shortcuts import offer_if_stable, repair
 
 _REPAIRS = 3
-_FIRST_GAP, _WIDENING = (
-    1000,
-    3,
-)  # the gap starts as this part of the bound, and grows by this factor
+_FIRST_GAP = 1000  # the gap starts as this part of the bound
+_WIDENING = 3
 
 
-class PriceSearch:
-    """Nash stability is part of the search. Any other notion is checked on what it finds."""
+class Seater:
+    """The tree's judge: it seats the agents in each choice of shapes, and checks the result."""
 
-    def __init__(self, question: Question, context: Context, nodes: int | None = None) -> None:
+    def __init__(self, question: Question, context: Context, dives: int | None = None) -> None:
         self.question, self.context, self.table = question, context, table_of(question)
         self.is_nash = question.rules.notion.name == "nash"
         self.merged = can_merge(self.table)
-        self.floors, self.nodes, self.repairs = Floors(self.table), nodes, _REPAIRS
+        self.floors, self.dives, self.repairs = Floors(self.table), dives, _REPAIRS
         self.tried: dict[bytes, bool] = {}
 
     def run(self) -> None:
@@ -42,9 +40,9 @@ class PriceSearch:
 
     def bound(self, worth: int) -> None:
         self.context.tick()
-        if self.nodes is not None:
-            self.nodes -= 1
-            if self.nodes < 0:
+        if self.dives is not None:
+            self.dives -= 1
+            if self.dives < 0:
                 raise OutOfTime
         worths, best = self.table.worths, self.context.best
         score = worths.score(worth)

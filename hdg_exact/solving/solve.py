@@ -78,7 +78,7 @@ def solve_by(
     except KeyboardInterrupt:
         raise Interrupted(run.result()) from None
     result = run.result()
-    if run.board.status == "unknown" and not run.settings.is_late:
+    if result.status == "unknown" and not run.settings.is_late:
         for problem in run.board.problems:
             if isinstance(problem, SolverError):
                 raise problem

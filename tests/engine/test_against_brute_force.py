@@ -148,7 +148,19 @@ def test_the_axis_never_rounds_below_the_best():
 def test_auto(threads, monkeypatch):
     monkeypatch.setattr("hdg_exact.solving.plans._TINY", 3)
     monkeypatch.setattr("hdg_exact.solving.plans._CLASS", 3)
+    monkeypatch.setattr("hdg_exact.solving.plans._BRUTE", 4)
     for seed in range(80):
         game = random_game(2100 + seed)
         options = random_options(seed, game)
         assert_agrees(solve(game, threads=threads, **options), options)
+
+
+def test_a_stopped_search_for_the_fewest_deviators_still_gives_groups():
+    for _, game, limits in cases(2300, 40):
+        result = solve_by([], game, minimize="deviators", **limits)
+        oracle = Oracle(game, **limits)
+        partition = oracle.indices(result.partition)
+        assert (result.status, result.deviators_bound) == ("found", 0)
+        assert partition in oracle.partitions()
+        assert {game.index[name] for name in result.deviators} == oracle.deviators(partition)
+        assert result.bound >= max(map(oracle.welfare, oracle.partitions()))
