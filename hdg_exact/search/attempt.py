@@ -1,5 +1,6 @@
 """A worker's task: guess a game, find its stable partitions, forbid them, and guess again."""
 
+import os
 import time
 from collections import deque
 from collections.abc import Iterable
@@ -68,7 +69,7 @@ class Outcome:
 
 def attempt(task: Task) -> Outcome:
     """Work on one part of a case. Whatever stops it, the refinements so far come back."""
-    outcome, started = Outcome(), time.process_time()
+    outcome, started = Outcome(), _cpu_seconds()
     guesses: deque[Profile] = deque(maxlen=_GUESSES_REMEMBERED)
     deadline = None if task.ends_at is None else time.monotonic() + task.ends_at - time.time()
     pause = min(time.monotonic() + task.seconds, deadline or float("inf"))
@@ -83,7 +84,7 @@ def attempt(task: Task) -> Outcome:
             outcome.split = _most_divided(task.case, guesses)
     except KeyboardInterrupt:
         outcome.status = "interrupted"
-    outcome.seconds = time.process_time() - started
+    outcome.seconds = _cpu_seconds() - started
     return outcome
 
 
@@ -148,6 +149,11 @@ class _Refiner:
             require_unstable(self.orders, groups)
         else:
             self._patterns.require_unmatched(pattern_of(self.task.case, profile, groups))
+
+
+def _cpu_seconds() -> float:
+    """Of this process and of the checkers that it has run."""
+    return sum(os.times()[:4])
 
 
 def _most_divided(case: Case, guesses: Iterable[Profile]) -> Comparison | None:
