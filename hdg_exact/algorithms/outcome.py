@@ -5,10 +5,10 @@ from time import perf_counter
 from hdg_exact.errors import InputError, SolverError, quoted
 from hdg_exact.games.game import Game
 from hdg_exact.games.measures import mean_utility
-from hdg_exact.games.partitions import Partition, is_partition, named
+from hdg_exact.games.partitions import Partition, named
+from hdg_exact.games.question import Question
 from hdg_exact.games.result import Result
 from hdg_exact.games.rules import Rules
-from hdg_exact.games.stability import holds
 
 
 def outcome(
@@ -26,9 +26,7 @@ def outcome(
     `time.perf_counter()` at which the work began.
     """
     rules = Rules.of(stability)
-    if partition is not None and not (
-        is_partition(game, partition) and holds(game, partition, rules)
-    ):
+    if partition is not None and not Question(game, rules).is_answered_by(partition):
         raise SolverError(
             f"{method} returned something that is not a partition, or not "
             f"{rules.notion.adjective}; please report this with the game"

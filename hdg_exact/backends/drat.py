@@ -95,9 +95,10 @@ def check_refutation(
         ) from None
 
 
-def dimacs(clauses: Clauses) -> str:
-    """The clauses as the text that an outside checker reads beside the proof."""
-    variables = max((abs(literal) for clause in clauses for literal in clause), default=0)
+def dimacs(clauses: Clauses, variables: int | None = None) -> str:
+    """The clauses as outside programs read them. `variables` may count unused ones too."""
+    if variables is None:
+        variables = max((abs(literal) for clause in clauses for literal in clause), default=0)
     lines = (" ".join(map(str, (*clause, 0))) for clause in clauses)
     return "\n".join([f"p cnf {variables} {len(clauses)}", *lines, ""])
 

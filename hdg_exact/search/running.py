@@ -3,10 +3,9 @@
 import time
 from collections.abc import Callable, Iterator
 from contextlib import closing
-from numbers import Real
 from pathlib import Path
 
-from hdg_exact.errors import InputError, SolverError, TooLargeError, printable, quoted, unknown
+from hdg_exact.errors import InputError, SolverError, TooLargeError, printable, unknown
 from hdg_exact.formats.files import PathLike, write_text
 from hdg_exact.games.game import Game
 from hdg_exact.games.rules import Notion, Rules
@@ -19,6 +18,7 @@ from hdg_exact.search.game_class import GameClass, require_searchable
 from hdg_exact.search.orders import Orders
 from hdg_exact.search.patterns import has_patterns
 from hdg_exact.search.result import CaseResult, SearchResult, Status
+from hdg_exact.solving.method import Settings
 
 REFINEMENTS = ("auto", "partitions", "patterns")
 
@@ -49,11 +49,9 @@ def find_counterexample(
     started = time.monotonic()
     if not isinstance(games, GameClass):
         raise InputError('expected a class of games, like GameClass("hdg", up_to=4)')
-    if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
-        raise InputError(f"the time limit must be a number of seconds, not {quoted(time_limit)}")
+    deadline = Settings.of(started, time_limit).deadline
     notion = Rules.of(stability).notion
     refine = _refinement(games, notion, refine)
-    deadline = None if time_limit is None else started + time_limit
     question = {"model": games.model, "domain": games.domain, "stability": notion.name}
     store = Checkpoint(checkpoint, question | {"refine": refine})
     # A cluster is taken to have room for every part.

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from hdg_exact.backends.cnf import Cnf
+from hdg_exact.backends.drat import dimacs
 from hdg_exact.encodings import assignment, shapes
 from hdg_exact.encodings.seating import Encoded
 from hdg_exact.errors import InputError, TooLargeError, unknown
@@ -40,7 +41,7 @@ def export(
     encoding, encoded = _encode(question, encoding)
     if to in ("dimacs", "wcnf"):
         cnf = Cnf(encoded.model)
-        write_text(path, dimacs(cnf) if to == "dimacs" else _wcnf(cnf))
+        write_text(path, dimacs(cnf.clauses, cnf.top) if to == "dimacs" else _wcnf(cnf))
         counted_by: Callable[[int], object] = cnf.digits.__getitem__
         offset, sign = cnf.soft_clauses()[1], -1
     else:
@@ -80,10 +81,6 @@ def _places(encoded: Encoded, counted_by: Callable[[int], object]) -> Iterable[o
             for party, seat in place.seats
         ]
         yield {"shape": place.shape, "sizes": place.sizes or None, "seats": seats}
-
-
-def dimacs(cnf: Cnf) -> str:
-    return f"p cnf {cnf.top} {len(cnf.clauses)}\n" + _lines("", cnf.clauses)
 
 
 def _wcnf(cnf: Cnf) -> str:

@@ -1,6 +1,5 @@
 """What a method of solving is, and what it may ask of whoever runs it."""
 
-import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -11,6 +10,7 @@ from typing import Any, Protocol
 from hdg_exact.errors import InputError, quoted
 from hdg_exact.games.partitions import Partition
 from hdg_exact.games.question import Question
+from hdg_exact.parallel.executor import local_cores
 
 
 class OutOfTime(Exception):
@@ -39,9 +39,8 @@ class Settings:
                 raise InputError(
                     f"{what} must be a whole number from {least}, not {quoted(number)}"
                 )
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         deadline = None if time_limit is None or time_limit > 1e9 else start + float(time_limit)
-        return cls(deadline, threads or min(8, cores or 1), seed)
+        return cls(deadline, threads or min(8, local_cores()), seed)
 
     @property
     def is_late(self) -> bool:

@@ -122,10 +122,8 @@ def solve_filtered(solver: Compiled, question: Question, context: Context) -> No
         if relaxed is None:
             solver.solve_shapes(question, context, {})
             return
-        region, pace = (
-            replace(region, prices=relaxed.region.prices, bound=relaxed.region.bound),
-            relaxed.pace,
-        )
+        region = replace(region, prices=relaxed.region.prices, bound=relaxed.region.bound)
+        pace = relaxed.pace
     gap = max(worths.step, region.bound // _FIRST_GAP)
     while True:
         enough = worths.above(context.best)
