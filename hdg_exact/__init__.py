@@ -3,13 +3,13 @@
 from hdg_exact.analysis import check_pareto, count_stable, enumerate_stable, prices
 from hdg_exact.certificates import Explanation, Verdict, WrongAnswerError, certify, explain, verify
 from hdg_exact.errors import HdgError, InputError, SolverError, TooLargeError
+from hdg_exact.exports.export import export
 from hdg_exact.formats.loading import InputWarning, load, load_partition, save, save_groups
 from hdg_exact.games.game import Agent, Game
 from hdg_exact.games.measures import average_diversity, average_size, welfare
 from hdg_exact.games.result import Result
 from hdg_exact.games.stability import BlockingCoalition, Deviation, deviations, is_stable
 from hdg_exact.reports.saving import save_partition_report, save_report
-from hdg_exact.solving.export import export
 from hdg_exact.solving.solve import Interrupted, Progress, solve
 from hdg_exact.version import __version__
 

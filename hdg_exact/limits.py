@@ -13,4 +13,4 @@ MAX_BRUTE_AGENTS = 12
 
 # Without a time limit, this is spent on a proof of optimality, or on an explanation.
 EXTRA_SECONDS = 60
-MAX_PRICED_SEATS = 2_000_000  # shapes times agents, in a certificate with prices
+MAX_LAGRANGIAN_SEATS = 2_000_000  # shapes times agents, in a certificate with multipliers

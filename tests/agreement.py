@@ -5,7 +5,7 @@ from unittest.mock import patch
 
 from hdg_exact import solve
 from hdg_exact.games.rules import NOTIONS
-from hdg_exact.solving.compiled import Compiled
+from hdg_exact.methods.model_solver import ModelSolver
 from hdg_exact.solving.race import Plan
 from tests.oracle import Oracle, random_limits
 
@@ -17,7 +17,7 @@ def solve_by(methods, game, **options):
 
 
 def run_here(game, backend, encoding, **options):
-    return solve_by([Compiled(backend, encoding)], game, **options)
+    return solve_by([ModelSolver(backend, encoding)], game, **options)
 
 
 def random_options(seed, game, stability=None):

@@ -2,7 +2,7 @@
 
 from time import perf_counter
 
-from hdg_exact.algorithms.jury import Jury
+from hdg_exact.algorithms.growing_coalition import GrowingCoalition
 from hdg_exact.algorithms.outcome import outcome, require_two_classes
 from hdg_exact.algorithms.scores import Scores
 from hdg_exact.games.game import Game
@@ -34,7 +34,9 @@ def from_scores(scores: Scores) -> list[list[int]]:
     if not all(scores.class_sizes):
         return [[agent] for agent in outside]
     red, blue = (_content_in_a_pair(scores, cls) for cls in range(2))
-    coalition = Jury(scores, [agent for pair in zip(red, blue, strict=False) for agent in pair])
+    coalition = GrowingCoalition(
+        scores, [agent for pair in zip(red, blue, strict=False) for agent in pair]
+    )
     size = 0
     while len(coalition.members) > size:
         size, inside = len(coalition.members), set(coalition.members)

@@ -12,7 +12,7 @@ from time import perf_counter
 
 from hdg_exact.algorithms.balanced import ALONE, PAIR
 from hdg_exact.algorithms.dynamics import Ending, default_max_steps, follow
-from hdg_exact.algorithms.jury import Jury
+from hdg_exact.algorithms.growing_coalition import GrowingCoalition
 from hdg_exact.algorithms.outcome import outcome, require_two_classes, undecided
 from hdg_exact.algorithms.scores import Scores
 from hdg_exact.algorithms.single_peaked import is_single_peaked, landmarks, require_single_peaked
@@ -95,27 +95,29 @@ class _Stars:
 
     def __init__(self, scores: Scores, majority: int) -> None:
         self.scores, self.majority = scores, majority
-        self.stars: list[Jury] = []
-        self._open: dict[int, deque[Jury]] = {}  # those that welcome a leaf, by their leaves
+        self.stars: list[GrowingCoalition] = []
+        self._open: dict[
+            int, deque[GrowingCoalition]
+        ] = {}  # those that welcome a leaf, by their leaves
 
     def shape(self, leaves: int) -> Shape:
         return (1, leaves) if self.majority else (leaves, 1)
 
     def build(self, side: list[int], tops: Sequence[Shape]) -> list[int]:
         """Give each centre her leaves in turn, and return who is left over."""
-        wish = {agent: self._virtual_peak(agent, tops[agent]) for agent in side}
-        side = sorted(side, key=wish.__getitem__, reverse=True)
+        peak = {agent: self._virtual_peak(agent, tops[agent]) for agent in side}
+        side = sorted(side, key=peak.__getitem__, reverse=True)
         queue = deque(agent for agent in side if self.scores.class_of[agent] == self.majority)
         left: list[int] = []
         for centre in (agent for agent in side if self.scores.class_of[agent] != self.majority):
             leaves: list[int] = []
             while True:
-                while queue and len(leaves) < min(wish[queue[0]], wish[centre]):
+                while queue and len(leaves) < min(peak[queue[0]], peak[centre]):
                     leaves.append(queue.popleft())
                 if not self._one_leaf_goes(leaves, left):
                     break
             if leaves:
-                self.stars.append(Jury(self.scores, [centre, *leaves]))
+                self.stars.append(GrowingCoalition(self.scores, [centre, *leaves]))
                 self._list(self.stars[-1])
             else:
                 left.append(centre)
@@ -136,7 +138,7 @@ class _Stars:
         self._list(star)
         return True
 
-    def _list(self, star: Jury) -> None:
+    def _list(self, star: GrowingCoalition) -> None:
         if star.welcomes(self.majority):
             self._open.setdefault(len(star.members) - 1, deque()).append(star)
 

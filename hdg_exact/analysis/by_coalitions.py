@@ -1,12 +1,12 @@
-"""Every stable outline under any notion, built one coalition at a time."""
+"""Every stable form under any notion, built one coalition at a time."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from hdg_exact.analysis.outlines import Members, Outline, fill, leaves, next_coalitions
-from hdg_exact.encodings.ladder import Party
+from hdg_exact.analysis.canonical_forms import CanonicalForm, Members, fill, leaves, next_coalitions
+from hdg_exact.encodings.ladder import Subtype
 from hdg_exact.games.question import Question
 from hdg_exact.games.shapes import Supply
 from hdg_exact.games.stability import is_welcome
@@ -14,59 +14,59 @@ from hdg_exact.games.values import Shape, with_member
 
 
 class _Start(NamedTuple):
-    """`floors` is what a free party could get by a move. `worst` is the least a seated one has."""
+    """`floors` is what a free subtype gets by a move; `worst`, the least that a seated one has."""
 
-    outline: Outline
+    form: CanonicalForm
     free: Counter[int]
     floors: dict[int, Fraction]
     worst: dict[int, Fraction]
 
 
-def stable_outlines(
-    question: Question, parties: Sequence[Party], tick: Callable[[], None]
-) -> Iterator[Outline]:
+def stable_forms(
+    question: Question, subtypes: Sequence[Subtype], tick: Callable[[], None]
+) -> Iterator[CanonicalForm]:
     """Moves between the coalitions so far prune the search, and the exact check ends it."""
     game, rules = question.game, question.rules
 
     def utility(p: int, shape: Shape) -> Fraction:
-        return game.utility(parties[p].members[0], shape)
+        return game.utility(subtypes[p].members[0], shape)
 
     def add(start: _Start, members: Members, shape: Shape) -> _Start | None:
         tick()
         free, floors, worst = start.free - Counter(members), dict(start.floors), dict(start.worst)
         if rules.can_join(len(members)) and not rules.notion.needs_release:
-            agents = [parties[p].members[0] for p in members]
+            agents = [subtypes[p].members[0] for p in members]
             for cls in range(len(shape)):
                 if rules.notion.needs_welcome and not is_welcome(game, cls, agents):
                     continue
                 joined = with_member(shape, cls)
-                if any(parties[p].cls == cls and utility(p, joined) > u for p, u in worst.items()):
+                if any(subtypes[p].cls == cls and utility(p, joined) > u for p, u in worst.items()):
                     return None
-                for p in (p for p in free if parties[p].cls == cls):
+                for p in (p for p in free if subtypes[p].cls == cls):
                     floors[p] = max(utility(p, joined), floors.get(p, utility(p, joined)))
         for p in set(members):
             worst[p] = min(utility(p, shape), worst.get(p, utility(p, shape)))
-        return _Start((*start.outline, members), free, floors, worst)
+        return _Start((*start.form, members), free, floors, worst)
 
     def extensions(start: _Start) -> Iterator[_Start]:
         free, floors = start.free, start.floors
         supply = Supply(
-            game, [(game.types[parties[p].type], j, floors.get(p)) for p, j in free.items()]
+            game, [(game.types[subtypes[p].type], j, floors.get(p)) for p, j in free.items()]
         )
         for shape in supply.shapes(rules.sizes(free.total())):
             tick()
             content = {
                 p: j
                 for p, j in free.items()
-                if shape[parties[p].cls] and (p not in floors or utility(p, shape) >= floors[p])
+                if shape[subtypes[p].cls] and (p not in floors or utility(p, shape) >= floors[p])
             }
             if min(free) in content:
-                coalitions = next_coalitions(parties, content, shape, start.outline)
+                coalitions = next_coalitions(subtypes, content, shape, start.form)
                 yield from filter(None, (add(start, members, shape) for members in coalitions))
 
-    everyone = Counter({p: party.count for p, party in enumerate(parties)})
-    alone = {p: party.utility(game.alone(party.cls)) for p, party in enumerate(parties)}
+    everyone = Counter({p: subtype.count for p, subtype in enumerate(subtypes)})
+    alone = {p: subtype.utility(game.alone(subtype.cls)) for p, subtype in enumerate(subtypes)}
     root = _Start((), everyone, alone if question.is_rational else {}, {})
     for start in leaves(root, lambda start: extensions(start) if start.free else None):
-        if question.is_answered_by(fill(parties, start.outline)):
-            yield start.outline
+        if question.is_answered_by(fill(subtypes, start.form)):
+            yield start.form

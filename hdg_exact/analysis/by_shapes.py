@@ -1,4 +1,4 @@
-"""Every Nash-stable outline. Once the shapes are chosen, who may sit where is fixed, so each
+"""Every Nash-stable form. Once the shapes are chosen, who may sit where is fixed, so each
 class is seated on its own, and the ways can be counted without listing them."""
 
 from collections import Counter
@@ -9,52 +9,56 @@ from operator import add, le, sub
 
 import numpy as np
 
-from hdg_exact.analysis.outlines import Outline, leaves, next_coalitions
-from hdg_exact.encodings.ladder import Party
-from hdg_exact.engine.floors import Floors
-from hdg_exact.engine.hall import Complete, complete_choices
+from hdg_exact.analysis.canonical_forms import CanonicalForm, leaves, next_coalitions
+from hdg_exact.encodings.ladder import Subtype
 from hdg_exact.engine.table import Table
 from hdg_exact.errors import TooLargeError
 from hdg_exact.games.shapes import compositions
+from hdg_exact.methods.nash_branching.floors import Floors
+from hdg_exact.methods.nash_branching.hall import Complete, complete_choices
 
 _MAX_STATES = 5_000_000
 _Taken = tuple[int, ...]  # a number of seats for each chosen shape
-_Unseating = tuple[list[_Taken], tuple[_Taken, ...]]  # by class so far, and by each later party
-_Dealing = tuple[int, Counter[int], tuple[Outline, ...]]  # shape, free members, coalitions by shape
+_Unseating = tuple[list[_Taken], tuple[_Taken, ...]]  # by class so far, and by each later subtype
+_Dealing = tuple[
+    int, Counter[int], tuple[CanonicalForm, ...]
+]  # shape, free members, coalitions by shape
 
 
 def seatings(
-    table: Table, parties: Sequence[Party], tick: Callable[[], None]
+    table: Table, subtypes: Sequence[Subtype], tick: Callable[[], None]
 ) -> Iterator["Seatings"]:
     for choice in complete_choices(Floors(table), np.arange(len(table.shapes)), tick):
-        yield Seatings(table, choice, parties, tick)
+        yield Seatings(table, choice, subtypes, tick)
 
 
 class Seatings:
-    """`before[p]` counts the ways in which the parties of p's class before her take some seats."""
+    """`before[p]` counts the ways in which the subtypes of p's class before her take some seats."""
 
     def __init__(
-        self, table: Table, choice: Complete, parties: Sequence[Party], tick: Callable[[], None]
+        self, table: Table, choice: Complete, subtypes: Sequence[Subtype], tick: Callable[[], None]
     ) -> None:
-        self.parties, self.tick = parties, tick
+        self.subtypes, self.tick = subtypes, tick
         self.shapes = [table.shapes[row] for row in choice.rows]
         self.copies: list[int] = choice.copies.tolist()
         self.room = [tuple(x) for x in (table.need[choice.rows].T * choice.copies).tolist()]
         column = {agent: a for a, agent in enumerate(table.agents)}
-        self.allowed = [choice.seats[:, column[party.members[0]]].tolist() for party in parties]
+        self.allowed = [
+            choice.seats[:, column[subtype.members[0]]].tolist() for subtype in subtypes
+        ]
         self.before: list[Counter[_Taken]] = []
         ways = [Counter({(0,) * len(self.shapes): 1}) for _ in self.room]
-        for p, party in enumerate(parties):
-            self.before.append(ways[party.cls])
-            ways[party.cls] = self._after(p, ways[party.cls])
+        for p, subtype in enumerate(subtypes):
+            self.before.append(ways[subtype.cls])
+            ways[subtype.cls] = self._after(p, ways[subtype.cls])
         self.count = prod(counts[room] for counts, room in zip(ways, self.room, strict=True))
         for shape, copies in zip(self.shapes, self.copies, strict=True):
             deals = prod(factorial(copies * need) // factorial(need) ** copies for need in shape)
             self.count *= deals // factorial(copies)
 
     def _spreads(self, p: int) -> Iterator[_Taken]:
-        room = zip(self.allowed[p], self.room[self.parties[p].cls], strict=True)
-        return compositions(self.parties[p].count, [range(1 + may * seats) for may, seats in room])
+        room = zip(self.allowed[p], self.room[self.subtypes[p].cls], strict=True)
+        return compositions(self.subtypes[p].count, [range(1 + may * seats) for may, seats in room])
 
     def _after(self, p: int, before: Counter[_Taken]) -> Counter[_Taken]:
         after: Counter[_Taken] = Counter()
@@ -63,29 +67,29 @@ class Seatings:
             for taken, ways in before.items():
                 self.tick()
                 if all(
-                    map(le, now := tuple(map(add, taken, spread)), self.room[self.parties[p].cls])
+                    map(le, now := tuple(map(add, taken, spread)), self.room[self.subtypes[p].cls])
                 ):
                     after[now] += ways * orders
             if len(after) + sum(map(len, self.before)) > _MAX_STATES:
                 raise TooLargeError("the seatings are too many to hold; set a maximum group size")
         return after
 
-    def outlines(self) -> Iterator[Outline]:
+    def forms(self) -> Iterator[CanonicalForm]:
         full: _Unseating = self.room, ()
         for _, spreads in leaves(full, self._unseat_last):
             seated = [Counter(dict(enumerate(row))) for row in zip(*spreads, strict=True)]
             start: _Dealing = 0, +seated[0], ()
-            for _, _, outline in leaves(start, partial(self._deal, seated)):
+            for _, _, form in leaves(start, partial(self._deal, seated)):
                 self.tick()
-                yield tuple(sorted(members for part in outline for members in part))
+                yield tuple(sorted(members for part in form for members in part))
 
     def _unseat_last(self, node: _Unseating) -> Iterator[_Unseating] | None:
         """Going back through the counts never leads to a dead end."""
         taken, later = node
-        p = len(self.parties) - len(later) - 1
+        p = len(self.subtypes) - len(later) - 1
         if p < 0:
             return None
-        cls = self.parties[p].cls
+        cls = self.subtypes[p].cls
         return (
             ([*taken[:cls], rest, *taken[cls + 1 :]], (spread, *later))
             for spread in self._spreads(p)
@@ -101,5 +105,5 @@ class Seatings:
         done, so_far = parts[:row], parts[row] if row < len(parts) else ()
         return (
             (row, free - Counter(members), (*done, (*so_far, members)))
-            for members in next_coalitions(self.parties, free, self.shapes[row], so_far)
+            for members in next_coalitions(self.subtypes, free, self.shapes[row], so_far)
         )

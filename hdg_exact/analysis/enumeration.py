@@ -6,14 +6,14 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from hdg_exact.analysis.by_coalitions import stable_outlines
-from hdg_exact.analysis.outlines import Outline, fill, multiplicity
-from hdg_exact.encodings.ladder import parties
+from hdg_exact.analysis.by_coalitions import stable_forms
+from hdg_exact.analysis.canonical_forms import CanonicalForm, fill, multiplicity
+from hdg_exact.encodings.ladder import subtypes
 from hdg_exact.errors import SolverError, TooLargeError
 from hdg_exact.games.game import Game
 from hdg_exact.games.partitions import NamedPartition, named
 from hdg_exact.games.question import Question
-from hdg_exact.solving.method import OutOfTime, Settings
+from hdg_exact.methods.base import OutOfTime, Settings
 
 if TYPE_CHECKING:
     from hdg_exact.analysis.by_shapes import Seatings
@@ -35,33 +35,33 @@ class Enumeration:
 
     def __init__(self, question: Question, distinguish: bool, time_limit: float | None) -> None:
         self.complete = False
-        self._question, self._parties = question, parties(question.game, distinguish)
+        self._question, self._subtypes = question, subtypes(question.game, distinguish)
         self._settings = Settings.of(time.monotonic(), time_limit)
 
     def __iter__(self) -> Iterator[tuple[NamedPartition, int]]:
         with suppress(OutOfTime):
-            for outline in self._outlines():
-                partition = fill(self._parties, outline)
+            for form in self._forms():
+                partition = fill(self._subtypes, form)
                 if not self._question.is_answered_by(partition):
                     raise SolverError("the exact check rejected an enumerated partition")
-                yield named(self._question.game, partition), multiplicity(self._parties, outline)
+                yield named(self._question.game, partition), multiplicity(self._subtypes, form)
             self.complete = True
 
     def _count(self) -> Count:
         seatings, total = self._seatings(), 0
         with suppress(OutOfTime):
             if seatings is None:
-                for outline in stable_outlines(self._question, self._parties, self._tick):
-                    total += multiplicity(self._parties, outline)
+                for form in stable_forms(self._question, self._subtypes, self._tick):
+                    total += multiplicity(self._subtypes, form)
             for ways in seatings or ():
                 total += ways.count
             return Count(total, complete=True)
         return Count(total, complete=False)
 
-    def _outlines(self) -> Iterator[Outline]:
+    def _forms(self) -> Iterator[CanonicalForm]:
         if (seatings := self._seatings()) is None:
-            return stable_outlines(self._question, self._parties, self._tick)
-        return (outline for ways in seatings for outline in ways.outlines())
+            return stable_forms(self._question, self._subtypes, self._tick)
+        return (form for ways in seatings for form in ways.forms())
 
     def _seatings(self) -> "Iterator[Seatings] | None":
         """The faster way, for Nash stability where the shapes are few enough."""
@@ -70,7 +70,7 @@ class Enumeration:
             from hdg_exact.engine.table import Table
 
             with suppress(TooLargeError):
-                return seatings(Table(self._question), self._parties, self._tick)
+                return seatings(Table(self._question), self._subtypes, self._tick)
         return None
 
     def _tick(self) -> None:

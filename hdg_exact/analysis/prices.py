@@ -7,7 +7,7 @@ from typing import Any
 
 from hdg_exact.games.game import Game
 from hdg_exact.games.result import Result
-from hdg_exact.solving.method import Settings
+from hdg_exact.methods.base import Settings
 from hdg_exact.solving.solve import solve
 
 

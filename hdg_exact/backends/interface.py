@@ -49,7 +49,7 @@ class Backend(Protocol):
         """Anything other than an answer or a time-out is a `SolverError`."""
 
     def capacity(self, model: Model) -> int | None:
-        """The largest worth in an objective that the solver handles exactly."""
+        """The largest weight in an objective that the solver handles exactly."""
 
 
 def backend(name: str) -> Backend:

@@ -13,20 +13,20 @@ _MARGIN = 64
 def optimise(backend: Backend, model: Model, job: Job) -> Outcome:
     """Solve the model, reporting every solution and bound to the job.
 
-    A stage maximises the worths divided by `unit` and rounded up. A true optimum falls short of
+    A stage maximises the weights divided by `unit` and rounded up. A true optimum falls short of
     that stage's optimum by a small `slack`, so the next stage is left with the slack and with what
     the rounding added, which are shorter numbers.
     """
     chains, settled, longest = model.objective, 0, 0
     original = chains
     while True:
-        largest = max((abs(worth) for chain in chains or () for _, worth in chain), default=0)
+        largest = max((abs(weight) for chain in chains or () for _, weight in chain), default=0)
         capacity = backend.capacity(model) or largest
-        # The rounded worths become a constraint, which is harder on a solver than an objective.
+        # The rounded weights become a constraint, which is harder on a solver than an objective.
         unit = 1 if largest <= capacity else 1 << (largest * _MARGIN // capacity).bit_length()
         model, longest = copy(model), max(longest, largest)
         if chains is not None:
-            model.objective = [[(x, -(-worth // unit)) for x, worth in chain] for chain in chains]
+            model.objective = [[(x, -(-weight // unit)) for x, weight in chain] for chain in chains]
 
         def on_bound(bound: int, settled: int = settled, unit: int = unit) -> None:
             job.on_bound(settled + unit * bound)
@@ -48,6 +48,6 @@ def optimise(backend: Backend, model: Model, job: Job) -> Outcome:
         model.lower, model.upper, model.linear = model.lower[:], model.upper[:], model.linear[:]
         slack = model.variable((unit * top - exact) // unit)
         model.at_least([*rounded, (1, slack)], top)  # as an equation it misleads HiGHS
-        chains = [[(x, -(-worth % unit)) for x, worth in chain] for chain in chains]
+        chains = [[(x, -(-weight % unit)) for x, weight in chain] for chain in chains]
         chains.append([(slack, -unit)])
         settled += unit * top

@@ -11,7 +11,7 @@ from hdg_exact.games.partitions import Partition
 from hdg_exact.games.question import OBJECTIVES, Question
 from hdg_exact.games.result import Result
 from hdg_exact.games.rules import Rules
-from hdg_exact.solving.method import Context, OutOfTime, Settings
+from hdg_exact.methods.base import Context, OutOfTime, Settings
 from hdg_exact.solving.pool import Inbox, Worker
 
 _Finding = TypeVar("_Finding")

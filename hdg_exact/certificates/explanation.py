@@ -15,9 +15,9 @@ from hdg_exact.games.question import Question
 from hdg_exact.games.result import Result
 from hdg_exact.games.values import with_member
 from hdg_exact.limits import EXTRA_SECONDS
+from hdg_exact.methods.base import OutOfTime
+from hdg_exact.reports.preference_text import wanted
 from hdg_exact.reports.text import in_groups, listing, seen_as
-from hdg_exact.reports.wishes import wanted
-from hdg_exact.solving.method import OutOfTime
 
 _LONGEST_WALK, _LONGEST_CIRCLE = 200, 12
 

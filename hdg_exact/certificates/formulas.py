@@ -48,7 +48,7 @@ def first_formula(question: Question, above: Fraction | None) -> tuple[str, Enco
 def _require_more_than(encoded: Encoded, score: Fraction) -> None:
     model = encoded.model
     units = [unit for chain in model.objective or () if chain for unit in _units(model, chain)]
-    least, most = (sum(pick(worth for _, worth in unit) for unit in units) for pick in (min, max))
+    least, most = (sum(pick(weight for _, weight in unit) for unit in units) for pick in (min, max))
     low, high = least, most + 1
     while low < high:  # the least objective that may stand for a higher score
         middle = (low + high) // 2
@@ -60,9 +60,12 @@ def _require_more_than(encoded: Encoded, score: Fraction) -> None:
 
 
 def _units(model: Model, chain: Chain) -> Iterator[Chain]:
-    """The chain as one of literals for each unit that it counts, each starting at worth 0."""
+    """The chain as one of literals for each unit that it counts, each starting at weight 0."""
     for count in range(1, model.upper[chain[0][0]] + 1):
-        yield [(TRUE, 0), *((_reaches(model, variable, count), worth) for variable, worth in chain)]
+        yield [
+            (TRUE, 0),
+            *((_reaches(model, variable, count), weight) for variable, weight in chain),
+        ]
 
 
 def _reaches(model: Model, variable: int, count: int) -> int:
@@ -83,9 +86,9 @@ def _add_up_to(model: Model, units: list[Chain], needed: int) -> None:
     """
     lifted = []
     for unit in units:
-        least = min(worth for _, worth in unit)
-        lifted.append([(literal, worth - least) for literal, worth in unit])
-    width = max(needed, *(worth for unit in lifted for _, worth in unit)).bit_length()
+        least = min(weight for _, weight in unit)
+        lifted.append([(literal, weight - least) for literal, weight in unit])
+    width = max(needed, *(weight for unit in lifted for _, weight in unit)).bit_length()
     carry = ZERO
     for column in range(width):
         digits = ones([carry, *(_digit(model, unit, column) for unit in lifted)])
@@ -96,7 +99,7 @@ def _add_up_to(model: Model, units: list[Chain], needed: int) -> None:
 
 
 def _digit(model: Model, unit: Chain, column: int) -> int:
-    """A literal that may hold only if the unit's worth has a one in this column."""
+    """A literal that may hold only if the unit's weight has a one in this column."""
     runs = [(one, next(run)[0]) for one, run in groupby(unit, lambda step: step[1] >> column & 1)]
     flag = model.variable(max(one for one, _ in runs))
     for (one, start), (_, end) in zip(runs, [*runs[1:], (0, ZERO)], strict=True):

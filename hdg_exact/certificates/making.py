@@ -7,7 +7,6 @@ from functools import partial
 
 from hdg_exact.backends.drat import dimacs, refute
 from hdg_exact.certificates.certificate import BETTER, FEWER, NONE, Certificate, Proof, game_hash
-from hdg_exact.certificates.checking import judge
 from hdg_exact.certificates.errand import (
     WrongAnswerError,
     contradiction,
@@ -16,13 +15,18 @@ from hdg_exact.certificates.errand import (
     run_errand,
 )
 from hdg_exact.certificates.formulas import first_formula
-from hdg_exact.certificates.prices import can_be_priced, offers, priced_bound
+from hdg_exact.certificates.lagrangian_bound import (
+    has_lagrangian_bound,
+    lagrangian_bound,
+    shape_columns,
+)
 from hdg_exact.certificates.storage import (
     check_certificate_path,
     require_storable,
     write_certificate,
 )
 from hdg_exact.certificates.verdict import Verdict
+from hdg_exact.certificates.verification import judge
 from hdg_exact.errors import HdgError, InputError, SolverError, TooLargeError
 from hdg_exact.formats.files import PathLike
 from hdg_exact.games.game import Game
@@ -30,8 +34,7 @@ from hdg_exact.games.partitions import Partition, indexed
 from hdg_exact.games.question import Question
 from hdg_exact.games.result import Result
 from hdg_exact.limits import EXTRA_SECONDS
-from hdg_exact.solving.board import ROUNDING
-from hdg_exact.solving.method import OutOfTime
+from hdg_exact.methods.base import ROUNDING, OutOfTime
 
 _Checked = tuple[Certificate, Verdict]
 
@@ -95,7 +98,7 @@ def _prove_none(claim: Certificate, question: Question) -> Iterator[_Checked]:
 def _prove_optimal(
     claim: Certificate, solver_bound: Fraction | None, question: Question
 ) -> Iterator[_Checked]:
-    """Ever stronger certificates: the fewest deviators, then prices, then a proof."""
+    """Ever stronger certificates: the fewest deviators, then multipliers, then a proof."""
     game, objective = question.game, question.objective
     assert objective is not None and solver_bound is not None
     if claim.deviators:
@@ -104,13 +107,13 @@ def _prove_optimal(
         yield _checked(game, claim)
     partition = indexed(game, claim.partition)
     score = question.score(partition)
-    if can_be_priced(question):
-        from hdg_exact.certificates.pricing import find_prices
+    if has_lagrangian_bound(question):
+        from hdg_exact.certificates.multipliers import find_multipliers
 
-        market = list(offers(question))
-        prices = find_prices(game, market, partition)
-        if (bound := priced_bound(market, prices)) is not None:
-            named = dict(zip(game.names, prices, strict=True))
+        columns = list(shape_columns(question))
+        multipliers = find_multipliers(game, columns, partition)
+        if (bound := lagrangian_bound(columns, multipliers)) is not None:
+            named = dict(zip(game.names, multipliers, strict=True))
             yield _checked(game, replace(claim, bound=objective.sign * bound, prices=named))
             if bound == score:
                 return

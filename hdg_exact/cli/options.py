@@ -4,7 +4,7 @@ import click
 
 from hdg_exact.games.question import MAXIMIZE, MINIMIZE
 from hdg_exact.games.rules import NOTIONS, Rules
-from hdg_exact.solving.compiled import ENCODINGS
+from hdg_exact.methods.model_solver import ENCODINGS
 
 games = click.argument("games", nargs=-1, required=True, metavar="GAME...")
 as_json = click.option("--json", "as_json", is_flag=True, help="Reply in JSON, one line an answer.")

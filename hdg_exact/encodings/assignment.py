@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from hdg_exact.encodings import common
-from hdg_exact.encodings.ladder import Ladder, Party, parties
+from hdg_exact.encodings.ladder import Ladder, Subtype, subtypes
 from hdg_exact.encodings.model import ZERO, Model, Term, ones, require_size
 from hdg_exact.encodings.objectives import set_objective
 from hdg_exact.encodings.seating import Encoded, Place
@@ -22,7 +22,7 @@ _NOBODY = (0, 0)
 class Group:
     """The coalition whose first member is the leader, and what each class sees of it."""
 
-    def __init__(self, model: Model, game: Game, agents: list[Party], sizes: range) -> None:
+    def __init__(self, model: Model, game: Game, agents: list[Subtype], sizes: range) -> None:
         self.model, self.game = model, game
         self.seats = {agent: model.variable() for agent in agents}
         self.used = self.seats[agents[0]]
@@ -74,7 +74,7 @@ class _Encoding:
         self.question, self.game, self.rules = question, question.game, question.rules
         self.model = Model()
         require_size(3 * self.game.n**2)
-        self.agents = parties(self.game, one_each=True)
+        self.agents = subtypes(self.game, one_each=True)
         self.largest = min(self.game.n, self.rules.max_size or self.game.n)
         self.tables: dict[int, list[tuple[Value, Fraction]]] = {}
         entries = 0
@@ -82,7 +82,7 @@ class _Encoding:
             entries += len(self._table(agent))
             require_size(2 * entries * self.game.n)
 
-    def _table(self, agent: Party) -> list[tuple[Value, Fraction]]:
+    def _table(self, agent: Subtype) -> list[tuple[Value, Fraction]]:
         """The values that the agent tells apart from the rest, with their utilities."""
         if agent.type not in self.tables:
             utility = agent.utility
@@ -96,23 +96,23 @@ class _Encoding:
         sizes = self.rules.sizes(self.game.n)
         groups = [Group(self.model, self.game, self.agents[g:], sizes) for g in range(self.game.n)]
         self.ladders = {agent: self.utility_follows_group(agent, groups) for agent in self.agents}
-        self.excuses = common.Excuses(self.model, self.question, self.ladders)
+        self.exemptions = common.Exemptions(self.model, self.question, self.ladders)
         for group in groups:
             for cls in range(len(self.game.class_sizes)):
                 if self.rules.notion.moves == "anywhere":
                     self.nobody_joins(group, cls)
                 if self.rules.notion.needs_release:
                     self.held_by_a_member(group, cls)
-        common.nobody_leaves(self.model, self.question, self.ladders, self.excuses)
+        common.nobody_leaves(self.model, self.question, self.ladders, self.exemptions)
         common.nobody_blocks(self.model, self.question, self.ladders)
         score = set_objective(
             self.model, self.question, self.ladders, lambda: self.minority(groups)
         )
         places = [Place(list(group.seats.items())) for group in groups]
-        return Encoded(self.game, self.model, places, score, self.ladders, self.excuses)
+        return Encoded(self.game, self.model, places, score, self.ladders, self.exemptions)
 
     def _cases(
-        self, agent: Party, group: Group, change: Change
+        self, agent: Subtype, group: Group, change: Change
     ) -> Iterator[tuple[list[int], Fraction]]:
         """Each utility that she may see in the group, after literals that hold if she does not."""
         flags = []
@@ -123,7 +123,7 @@ class _Encoding:
         if not isinstance(agent.utility, PeakUtility):
             yield flags, agent.utility.default
 
-    def utility_follows_group(self, agent: Party, groups: list[Group]) -> Ladder:
+    def utility_follows_group(self, agent: Subtype, groups: list[Group]) -> Ladder:
         """The agent is in exactly one group, and has the utility of what she sees there."""
         model, alone = self.model, agent.utility(self.game.alone(agent.cls))
         homes = [group for group in groups if agent in group.seats]
@@ -143,7 +143,7 @@ class _Encoding:
         model.clause(is_open, *closed, *objections.values())
         for agent in self.agents:
             if agent.cls == cls:
-                exempt = (-is_open, group.seats.get(agent, ZERO), *self.excuses.of(agent))
+                exempt = (-is_open, group.seats.get(agent, ZERO), *self.exemptions.of(agent))
                 for unless, utility in self._cases(agent, group, (cls, 1)):
                     model.clause(*exempt, *unless, self.ladders[agent].at_least(utility))
 
@@ -153,9 +153,9 @@ class _Encoding:
         for agent, seat in group.seats.items():
             if agent.cls == cls:
                 others = (flag for member, flag in objections.items() if member is not agent)
-                self.model.clause(-self.excuses.held[agent], -seat, *others)
+                self.model.clause(-self.exemptions.held[agent], -seat, *others)
 
-    def _objections(self, group: Group, change: Change) -> dict[Party, int]:
+    def _objections(self, group: Group, change: Change) -> dict[Subtype, int]:
         """For each agent, a literal that holds only if she is a member who loses by the change."""
         flags = {agent: self.model.variable() for agent in group.seats}
         for agent, flag in flags.items():

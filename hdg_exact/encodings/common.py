@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import cache
 
-from hdg_exact.encodings.ladder import Ladders, Party
+from hdg_exact.encodings.ladder import Ladders, Subtype
 from hdg_exact.encodings.model import TRUE, ZERO, Model, ones
 from hdg_exact.games.question import Question
 from hdg_exact.games.shapes import Supply
@@ -13,11 +13,11 @@ from hdg_exact.games.values import Value, lowest_terms
 _Choices = Sequence[Sequence[tuple[int, Value]]]
 
 
-def has_excuses(question: Question) -> bool:
+def has_exemptions(question: Question) -> bool:
     return question.rules.notion.needs_release or question.tolerated > 0
 
 
-class Excuses:
+class Exemptions:
     """An agent may want to move if she is `held` by her coalition or is a tolerated `mover`."""
 
     def __init__(self, model: Model, question: Question, ladders: Ladders) -> None:
@@ -25,16 +25,18 @@ class Excuses:
         self.mover = {p: model.variable(min(1, question.tolerated)) for p in ladders}
         model.at_most(ones(self.mover.values()), question.tolerated)
 
-    def of(self, party: Party) -> tuple[int, int]:
-        return self.held[party], self.mover[party]
+    def of(self, subtype: Subtype) -> tuple[int, int]:
+        return self.held[subtype], self.mover[subtype]
 
 
-def nobody_leaves(model: Model, question: Question, ladders: Ladders, excuses: Excuses) -> None:
-    """Every agent without an excuse is at least as well off as alone."""
+def nobody_leaves(
+    model: Model, question: Question, ladders: Ladders, exemptions: Exemptions
+) -> None:
+    """Every agent without an exemption is at least as well off as alone."""
     if question.rules.can_join(0):
-        for party, ladder in ladders.items():
-            content = ladder.at_least(party.utility(question.game.alone(party.cls)))
-            model.at_least(ones([content, *excuses.of(party)]), party.count)
+        for subtype, ladder in ladders.items():
+            content = ladder.at_least(subtype.utility(question.game.alone(subtype.cls)))
+            model.at_least(ones([content, *exemptions.of(subtype)]), subtype.count)
 
 
 def nobody_blocks(model: Model, question: Question, ladders: Ladders) -> None:
@@ -50,9 +52,9 @@ def nobody_blocks(model: Model, question: Question, ladders: Ladders) -> None:
         if need == 0:
             return TRUE
         staying = [
-            (ladder.at_least if gaining else ladder.above)(party.utility(value))
-            for party, ladder in ladders.items()
-            if party.cls == cls
+            (ladder.at_least if gaining else ladder.above)(subtype.utility(value))
+            for subtype, ladder in ladders.items()
+            if subtype.cls == cls
         ]
         flag = model.variable()
         model.at_least(ones(staying), question.game.class_sizes[cls] - need + 1, only_if=-flag)

@@ -1,4 +1,4 @@
-"""Parties of interchangeable agents, and the ladders that count how well off they are."""
+"""Subtypes of interchangeable agents, and the ladders that count how well off they are."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
@@ -11,7 +11,7 @@ from hdg_exact.games.utility import Utility
 
 
 @dataclass(frozen=True, eq=False)
-class Party:
+class Subtype:
     """Agents of one type whom the model does not tell apart."""
 
     type: int
@@ -24,19 +24,19 @@ class Party:
         return len(self.members)
 
 
-def parties(game: Game, one_each: bool) -> list[Party]:
-    """A party for each type or, with `one_each`, for each agent."""
+def subtypes(game: Game, one_each: bool) -> list[Subtype]:
+    """A subtype for each type or, with `one_each`, for each agent."""
     if one_each:
         kinds = [(t, game.types[t]) for t in game.type_of]
-        return [Party(t, kind.cls, kind.utility, (a,)) for a, (t, kind) in enumerate(kinds)]
-    return [Party(t, kind.cls, kind.utility, kind.members) for t, kind in enumerate(game.types)]
+        return [Subtype(t, kind.cls, kind.utility, (a,)) for a, (t, kind) in enumerate(kinds)]
+    return [Subtype(t, kind.cls, kind.utility, kind.members) for t, kind in enumerate(game.types)]
 
 
 class Ladder:
-    """`rungs[l]` counts the party's members whose utility is at least `levels[l]`.
+    """`rungs[l]` counts the subtype's members whose utility is at least `levels[l]`.
 
     `seats` holds, for each utility, the variables that count the members who get it. The lowest
-    rung is the whole party, so every member has exactly one seat.
+    rung is the whole subtype, so every member has exactly one seat.
     """
 
     def __init__(self, model: Model, count: int, seats: Mapping[Fraction, Sequence[int]]) -> None:
@@ -55,4 +55,4 @@ class Ladder:
         return self.rungs[bisect_right(self.levels, utility)]
 
 
-Ladders = Mapping[Party, Ladder]
+Ladders = Mapping[Subtype, Ladder]

@@ -15,14 +15,14 @@ from hdg_exact.limits import MAX_SHAPES
 SHAPES_PER_COUNT = 1  # up to here, listing a size's shapes costs about as much as counting
 
 
-class Room(NamedTuple):
+class Domain(NamedTuple):
     """What a presolve leaves of a shape: the most copies, and the types that may sit in it."""
 
     copies: int
     types: Collection[int]
 
 
-Rooms = Mapping[Shape, Room]
+Domains = Mapping[Shape, Domain]
 
 
 @dataclass
@@ -47,9 +47,9 @@ def most_copies(supply: Supply, shape: Shape) -> int:
     return min(supply.of(c, value(c, shape)) // need for c, need in enumerate(shape) if need)
 
 
-def lay_out(question: Question, rooms: Rooms | None = None, pooling: bool = True) -> Layout:
+def lay_out(question: Question, domains: Domains | None = None, pooling: bool = True) -> Layout:
     game, supply, layout = question.game, willing(question), Layout()
-    if rooms is None:
+    if domains is None:
         for shape in _listed_shapes(question, supply, layout):
             layout.shapes[shape] = most_copies(supply, shape)
             require_size(len(layout.shapes) * len(game.types))
@@ -58,7 +58,7 @@ def lay_out(question: Question, rooms: Rooms | None = None, pooling: bool = True
                     f"the game has more than {MAX_SHAPES:,} usable shapes; set a maximum group size"
                 )
     else:
-        layout.shapes = {shape: room.copies for shape, room in rooms.items()}
+        layout.shapes = {shape: domain.copies for shape, domain in domains.items()}
     if pooling and game.model != "anonymous" and question.rules.min_size == 1:
         for cls, agents in enumerate(game.class_sizes):
             if agents:

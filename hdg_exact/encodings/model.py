@@ -13,8 +13,8 @@ from hdg_exact.limits import MAX_MODEL_TERMS
 TRUE, ZERO = 1, 2  # variables fixed at 1 and at 0
 Term = tuple[int, int]  # (coefficient, variable)
 Values = Sequence[int]  # indexed by variable
-# Pairs (variable, worth) whose variables never rise along the chain. Each unit earns the worth of
-# the last variable that counts it, so rounding every worth errs by less than one for each unit.
+# Pairs (variable, weight) whose variables never rise along the chain. Each unit earns the weight of
+# the last variable that counts it, so rounding every weight errs by less than one for each unit.
 Chain = list[tuple[int, int]]
 
 
@@ -118,9 +118,9 @@ def objective_terms(chains: Iterable[Chain]) -> list[Term]:
     factors: Counter[int] = Counter()
     for chain in chains:
         before = 0
-        for variable, worth in chain:
-            factors[variable] += worth - before
-            before = worth
+        for variable, weight in chain:
+            factors[variable] += weight - before
+            before = weight
     return [(factor, variable) for variable, factor in factors.items() if factor]
 
 

@@ -48,13 +48,13 @@ def welfare(model: Model, game: Game, ladders: Ladders, sign: int) -> Score:
     """Each agent earns her utility above her lowest level, rounded up if it must be."""
     scale = integer_scale(game, (u.denominator for x in ladders.values() for u in x.levels))
     base, chains = Fraction(0), []
-    for party, ladder in ladders.items():
-        worths = [-(-sign * u.numerator * scale // u.denominator) for u in ladder.levels]
-        base += party.count * sum(worths[:1])
-        rungs = zip(ladder.rungs[1:], worths[1:], strict=False)
-        chains.append([(rung, worth - worths[0]) for rung, worth in rungs])
-    unit = gcd(*(worth for chain in chains for _, worth in chain)) or 1
-    model.objective = [[(rung, worth // unit) for rung, worth in chain] for chain in chains]
+    for subtype, ladder in ladders.items():
+        weights = [-(-sign * u.numerator * scale // u.denominator) for u in ladder.levels]
+        base += subtype.count * sum(weights[:1])
+        rungs = zip(ladder.rungs[1:], weights[1:], strict=False)
+        chains.append([(rung, weight - weights[0]) for rung, weight in rungs])
+    unit = gcd(*(weight for chain in chains for _, weight in chain)) or 1
+    model.objective = [[(rung, weight // unit) for rung, weight in chain] for chain in chains]
     return lambda value: (base + value * unit) / (scale * game.n)
 
 
@@ -64,9 +64,9 @@ def least_utility(model: Model, ladders: Ladders) -> Score:
     everyone = [model.variable(1, 0 if rank else 1) for rank in range(len(levels))]
     for lower, higher in pairwise(everyone):
         model.clause(-higher, lower)
-    for party, ladder in ladders.items():
+    for subtype, ladder in ladders.items():
         for level in ladder.levels:
             if (rank := bisect_right(levels, level)) < len(levels):
-                model.at_least([(1, ladder.above(level)), (-party.count, everyone[rank])], 0)
+                model.at_least([(1, ladder.above(level)), (-subtype.count, everyone[rank])], 0)
     model.objective = [[(flag, rank) for rank, flag in enumerate(everyone) if rank]]
     return lambda value: levels[max(0, min(value, len(levels) - 1))] if levels else Fraction(0)

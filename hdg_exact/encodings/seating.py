@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from hdg_exact.encodings.common import Excuses
-from hdg_exact.encodings.ladder import Ladders, Party
+from hdg_exact.encodings.common import Exemptions
+from hdg_exact.encodings.ladder import Ladders, Subtype
 from hdg_exact.encodings.layout import sums_of
 from hdg_exact.encodings.model import Model, Values
 from hdg_exact.encodings.objectives import Score
@@ -15,10 +15,10 @@ from hdg_exact.games.values import Shape, with_member
 
 @dataclass(frozen=True)
 class Place:
-    """`seats` count a party's members here. They form coalitions of the `shape`, or of the
+    """`seats` count a subtype's members here. They form coalitions of the `shape`, or of the
     `sizes`, or, with neither, a single coalition."""
 
-    seats: Sequence[tuple[Party, int]]
+    seats: Sequence[tuple[Subtype, int]]
     shape: Shape | None = None
     sizes: Sequence[int] = ()
 
@@ -30,16 +30,16 @@ class Encoded:
     places: Sequence[Place]
     score: Score
     ladders: Ladders
-    excuses: Excuses
+    exemptions: Exemptions
 
     def partition(self, values: Values) -> list[list[int]]:
-        waiting: dict[Party, list[int]] = {}
+        waiting: dict[Subtype, list[int]] = {}
         groups: list[list[int]] = []
         for place in self.places:
             members = []
-            for party, seat in place.seats:
+            for subtype, seat in place.seats:
                 if values[seat]:
-                    queue = waiting.setdefault(party, list(reversed(party.members)))
+                    queue = waiting.setdefault(subtype, list(reversed(subtype.members)))
                     if values[seat] > len(queue):
                         raise SolverError("the solver seated an agent twice")
                     members += [queue.pop() for _ in range(values[seat])]

@@ -7,8 +7,8 @@ from fractions import Fraction
 from itertools import groupby, pairwise
 
 from hdg_exact.encodings import common
-from hdg_exact.encodings.ladder import Ladder, Party, parties
-from hdg_exact.encodings.layout import Layout, Rooms, lay_out, one_class, sums_of
+from hdg_exact.encodings.ladder import Ladder, Subtype, subtypes
+from hdg_exact.encodings.layout import Domains, Layout, lay_out, one_class, sums_of
 from hdg_exact.encodings.model import ZERO, Model, Term, ones, require_size
 from hdg_exact.encodings.objectives import set_objective
 from hdg_exact.encodings.seating import Encoded, Place
@@ -25,7 +25,7 @@ class Block:
     cls: int
     shape: Shape
     copies: int
-    seats: dict[Party, int]
+    seats: dict[Subtype, int]
 
 
 @dataclass(frozen=True)
@@ -38,26 +38,28 @@ class Slot:
 
 def encode(
     question: Question,
-    rooms: Rooms | None = None,
+    domains: Domains | None = None,
     apart: Container[Shape] | None = None,
     pooling: bool = True,
 ) -> Encoded:
-    """`rooms` is what a presolve has left. Where members may turn a newcomer away, the copies of a
+    """`domains` is what a presolve left. Where members may turn a newcomer away, the copies of a
     shape need slots of their own; giving that only to the shapes in `apart` makes a relaxation."""
-    return _Encoding(question, rooms).build(lay_out(question, rooms, pooling), apart)
+    return _Encoding(question, domains).build(lay_out(question, domains, pooling), apart)
 
 
 class _Encoding:
-    def __init__(self, question: Question, rooms: Rooms | None) -> None:
+    def __init__(self, question: Question, domains: Domains | None) -> None:
         self.question, self.game, self.rules = question, question.game, question.rules
-        self.rooms, self.model = rooms, Model()
-        everyone = parties(self.game, one_each=common.has_excuses(question))
-        self.classes: list[list[Party]] = [[] for _ in self.game.class_sizes]
-        for party in everyone:
-            self.classes[party.cls].append(party)
-        self.alone = {party: party.utility(self.game.alone(party.cls)) for party in everyone}
-        self.seats: dict[Party, dict[Fraction, list[int]]] = {
-            party: defaultdict(list) for party in everyone
+        self.domains, self.model = domains, Model()
+        everyone = subtypes(self.game, one_each=common.has_exemptions(question))
+        self.classes: list[list[Subtype]] = [[] for _ in self.game.class_sizes]
+        for subtype in everyone:
+            self.classes[subtype.cls].append(subtype)
+        self.alone = {
+            subtype: subtype.utility(self.game.alone(subtype.cls)) for subtype in everyone
+        }
+        self.seats: dict[Subtype, dict[Fraction, list[int]]] = {
+            subtype: defaultdict(list) for subtype in everyone
         }
 
     def build(self, layout: Layout, apart: Container[Shape] | None) -> Encoded:
@@ -71,19 +73,19 @@ class _Encoding:
         pools = [self.pool(cls, sizes) for cls, sizes in layout.pools.items()]
         self.ladders = {p: Ladder(self.model, p.count, seats) for p, seats in self.seats.items()}
         self.class_totals(slots, pools)
-        self.excuses = common.Excuses(self.model, self.question, self.ladders)
+        self.exemptions = common.Exemptions(self.model, self.question, self.ladders)
         for slot in slots:
             if self.rules.can_join(slot.size):
                 self.nobody_joins(slot)
             if self.rules.notion.needs_release:
                 self.held_by_a_member(slot)
-        for party, seat in (seat for pool in pools for seat in pool.seats):
-            self.model.clause(-self.excuses.held[party], -seat)
-        common.nobody_leaves(self.model, self.question, self.ladders, self.excuses)
+        for subtype, seat in (seat for pool in pools for seat in pool.seats):
+            self.model.clause(-self.exemptions.held[subtype], -seat)
+        common.nobody_leaves(self.model, self.question, self.ladders, self.exemptions)
         common.nobody_blocks(self.model, self.question, self.ladders)
         score = set_objective(self.model, self.question, self.ladders, lambda: self.minority(slots))
         places = [Place([s for b in x.blocks for s in b.seats.items()], x.shape) for x in slots]
-        return Encoded(self.game, self.model, places + pools, score, self.ladders, self.excuses)
+        return Encoded(self.game, self.model, places + pools, score, self.ladders, self.exemptions)
 
     def _runs(self, shape: Shape, most: int, apart: Container[Shape] | None) -> list[int]:
         """The most copies that each slot of the shape holds."""
@@ -94,7 +96,7 @@ class _Encoding:
         return [most]
 
     def _require_room(self, layout: Layout, runs: dict[Shape, list[int]]) -> None:
-        if self.rooms is None:
+        if self.domains is None:
             slots = sum(map(len, runs.values())) + sum(self.game.n // s for s in layout.sizes)
             require_size(slots * len(self.seats) * _TERMS_PER_SEAT // 4)
 
@@ -124,13 +126,15 @@ class _Encoding:
         """Each copy holds exactly its count of the class, and an unused slot holds nobody."""
         model, seats, need = self.model, {}, shape[cls]
         value = self.game.value(cls, shape)
-        for party in self.classes[cls] if need else ():
-            utility = party.utility(value)
-            if (self.rooms is None or party.type in self.rooms[shape].types) and not (
-                self.question.is_rational and utility < self.alone[party]
+        for subtype in self.classes[cls] if need else ():
+            utility = subtype.utility(value)
+            if (self.domains is None or subtype.type in self.domains[shape].types) and not (
+                self.question.is_rational and utility < self.alone[subtype]
             ):
-                seat = seats[party] = model.variable(min(party.count, need * model.upper[copies]))
-                self.seats[party][utility].append(seat)
+                seat = seats[subtype] = model.variable(
+                    min(subtype.count, need * model.upper[copies])
+                )
+                self.seats[subtype][utility].append(seat)
                 if model.upper[seat] == 1:
                     model.clause(-seat, model.positive(copies))
                 else:
@@ -146,9 +150,9 @@ class _Encoding:
 
     def pool(self, cls: int, sizes: list[int]) -> Place:
         """The number of agents in the pool is a sum of harmless sizes."""
-        seats = [(party, self.model.variable(party.count)) for party in self.classes[cls]]
-        for party, seat in seats:
-            self.seats[party][self.alone[party]].append(seat)
+        seats = [(subtype, self.model.variable(subtype.count)) for subtype in self.classes[cls]]
+        for subtype, seat in seats:
+            self.seats[subtype][self.alone[subtype]].append(seat)
         agents, choices = ones(seat for _, seat in seats), []
         for low, high in _stretches(sums_of(sizes, self.game.class_sizes[cls])):
             choices.append(self.model.variable())
@@ -162,8 +166,8 @@ class _Encoding:
         terms: list[list[Term]] = [[] for _ in self.classes]
         for block in (block for slot in slots for block in slot.blocks):
             terms[block.cls].append((block.shape[block.cls], block.copies))
-        for party, seat in (seat for pool in pools for seat in pool.seats):
-            terms[party.cls].append((1, seat))
+        for subtype, seat in (seat for pool in pools for seat in pool.seats):
+            terms[subtype.cls].append((1, seat))
         for parts, agents in zip(terms, self.game.class_sizes, strict=True):
             if agents**2 * len(parts) <= 10**7:  # beyond that its clauses cost more than it saves
                 self.model.exactly(parts, agents)
@@ -177,7 +181,9 @@ class _Encoding:
             rungs = [
                 (p, self.ladders[p].at_least(p.utility(value))) for p in self.classes[block.cls]
             ]
-            tempted = [(party, rung) for party, rung in rungs if model.lower[rung] < party.count]
+            tempted = [
+                (subtype, rung) for subtype, rung in rungs if model.lower[rung] < subtype.count
+            ]
             if not tempted:
                 continue
             objectors = (
@@ -185,15 +191,15 @@ class _Encoding:
             )
             once, twice = self.open_copies(block, list(objectors))
             own = self.game.value(block.cls, block.shape)
-            for party, rung in tempted:
-                inside = block.seats.get(party, ZERO)
-                if inside in objectors or party.utility(own) >= party.utility(value):
+            for subtype, rung in tempted:
+                inside = block.seats.get(subtype, ZERO)
+                if inside in objectors or subtype.utility(own) >= subtype.utility(value):
                     inside = ZERO  # she is in a closed copy, or the rung counts her already
                 for door, here in ((once, inside), (twice if inside != ZERO else ZERO, ZERO)):
-                    if party.count == 1:
-                        model.clause(-door, rung, here, *self.excuses.of(party))
+                    if subtype.count == 1:
+                        model.clause(-door, rung, here, *self.exemptions.of(subtype))
                     else:
-                        model.at_least([(1, rung), (1, here), (-party.count, door)], 0)
+                        model.at_least([(1, rung), (1, here), (-subtype.count, door)], 0)
 
     def open_copies(self, block: Block, objectors: list[int]) -> tuple[int, int]:
         """Literals forced when the copies outnumber the objectors by one, and by two."""
@@ -212,20 +218,20 @@ class _Encoding:
         """An agent is held only if another member of her coalition would lose by her leaving."""
         for block in slot.blocks:
             objectors = self._objectors(slot, block.cls, -1) if slot.size > 1 else {}
-            for party, seat in block.seats.items():
-                others = (other for other, owner in objectors.items() if owner is not party)
-                self.model.clause(-self.excuses.held[party], -seat, *others)
+            for subtype, seat in block.seats.items():
+                others = (other for other, owner in objectors.items() if owner is not subtype)
+                self.model.clause(-self.exemptions.held[subtype], -seat, *others)
 
-    def _objectors(self, slot: Slot, cls: int, change: int) -> dict[int, Party]:
+    def _objectors(self, slot: Slot, cls: int, change: int) -> dict[int, Subtype]:
         """The seats whose holders lose when an agent of the class joins (1) or leaves (−1)."""
         objectors = {}
         for block in slot.blocks:
             if block.seats:
                 before = self.game.value(block.cls, block.shape)
                 after = self.game.value(block.cls, with_member(block.shape, cls, change))
-                for party, seat in block.seats.items():
-                    if party.utility(after) < party.utility(before):
-                        objectors[seat] = party
+                for subtype, seat in block.seats.items():
+                    if subtype.utility(after) < subtype.utility(before):
+                        objectors[seat] = subtype
         return objectors
 
     def minority(self, slots: list[Slot]) -> list[Term]:

@@ -48,19 +48,19 @@ def classes(table: Table, rows: Ints, copies: Ints) -> Iterator[tuple[slice, Int
 
 
 def best_seating(table: Table, rows: Ints, copies: Ints, seats: Flags) -> tuple[int, Ints] | None:
-    """The highest worth of a complete choice, and each agent's index in `rows`."""
+    """The highest scaled utility of a complete choice, and each agent's index in `rows`."""
     from scipy.optimize import linear_sum_assignment
 
-    worths, homes = table.worths, np.empty(len(table.agents), np.int64)
-    worth = worths.of[rows]
+    scaled, homes = table.scaled, np.empty(len(table.agents), np.int64)
+    utility = scaled.of[rows]
     for columns, room in classes(table, rows, copies):
         slots = np.repeat(np.arange(len(rows)), room)
-        cost = np.where(seats[:, columns], -(worth[:, columns] // worths.step), np.inf)
+        cost = np.where(seats[:, columns], -(utility[:, columns] // scaled.step), np.inf)
         try:
             homes[columns] = slots[linear_sum_assignment(cost[slots].T)[1]]
         except ValueError:  # SciPy's way to say that no assignment avoids the infinities
             return None
-    return int(worth[homes, np.arange(len(homes))].sum()), homes
+    return int(utility[homes, np.arange(len(homes))].sum()), homes
 
 
 def members_by_row(table: Table, homes: Sequence[int] | Ints, rows: int) -> list[list[int]]:

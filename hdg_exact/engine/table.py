@@ -8,7 +8,7 @@ from math import gcd, lcm
 import numpy as np
 from numpy.typing import NDArray
 
-from hdg_exact.encodings.layout import Room, Rooms, willing
+from hdg_exact.encodings.layout import Domain, Domains, willing
 from hdg_exact.encodings.objectives import integer_scale
 from hdg_exact.errors import TooLargeError
 from hdg_exact.games.game import AgentType
@@ -25,7 +25,7 @@ MAX_CELLS = 10_000_000
 MAX_ROWS = 200_000
 MAX_COLUMNS = 5_000
 NO_SEAT = -1
-_WORTH_BITS = 56  # of a whole partition, which leaves room for prices in 64 bits
+_SCALED_BITS = 56  # of a whole partition, which leaves room for multipliers in 64 bits
 _FLOAT_BITS = 50  # of a whole partition in steps, so that sums of them are exact in a float
 
 
@@ -93,8 +93,8 @@ class Table:
                 join[t] = np.where(joined >= 0, ranks[joined], 0)
 
     @cached_property
-    def worths(self) -> "Worths":
-        return Worths(self, self._fractions)
+    def scaled(self) -> "ScaledUtilities":
+        return ScaledUtilities(self, self._fractions)
 
     @cached_property
     def lowest_terms(self) -> tuple[Ints, Ints]:
@@ -123,11 +123,11 @@ class Table:
         copies: Ints = np.where(need, supply // np.maximum(need, 1), len(self.agents)).min(axis=1)
         return copies
 
-    def rooms(self, rows: Ints, seated: Flags, copies: Ints) -> Rooms:
+    def domains(self, rows: Ints, seated: Flags, copies: Ints) -> Domains:
         """What is left for an encoding."""
         copies = np.minimum(copies, self.most_copies(rows, seated))
         return {
-            self.shapes[rows[i]]: Room(int(copies[i]), frozenset(self.types[seated[i]].tolist()))
+            self.shapes[rows[i]]: Domain(int(copies[i]), frozenset(self.types[seated[i]].tolist()))
             for i in np.flatnonzero(copies)
         }
 
@@ -138,9 +138,9 @@ def table_of(question: Question) -> Table:
     return Table(question)
 
 
-class Worths:
+class ScaledUtilities:
     """`of[s, a]` is agent a's signed utility in shape s, as a multiple of `step`: rounded up if it
-    must be, and shifted so that her least is 0. The step leaves room for finer prices."""
+    must be, and shifted so that her least is 0. The step leaves room for finer multipliers."""
 
     def __init__(self, table: Table, fractions: list[_Fractions]) -> None:
         question, game = table.question, table.question.game
@@ -148,12 +148,12 @@ class Worths:
         denominators = {q // gcd(p, q) for f in fractions for p, q in zip(*f, strict=True)}
         scale = integer_scale(game, denominators)
         whole = [[-(-sign * p * scale // q) for p, q in zip(*f, strict=True)] for f in fractions]
-        least = [min(worths) for worths in whole]
-        shifted = [[w - low for w in worths] for worths, low in zip(whole, least, strict=True)]
+        least = [min(scaled) for scaled in whole]
+        shifted = [[w - low for w in scaled] for scaled, low in zip(whole, least, strict=True)]
         is_rounded = any(scale % q for q in denominators)
-        unit = 1 if is_rounded else gcd(*(w for worths in shifted for w in worths)) or 1
-        spare = _WORTH_BITS - (game.n * max(map(max, shifted)) // unit).bit_length()
-        if spare < _WORTH_BITS - _FLOAT_BITS:
+        unit = 1 if is_rounded else gcd(*(w for scaled in shifted for w in scaled)) or 1
+        spare = _SCALED_BITS - (game.n * max(map(max, shifted)) // unit).bit_length()
+        if spare < _SCALED_BITS - _FLOAT_BITS:
             raise TooLargeError("the utilities have too many digits for 64 bits")
         self.step = 1 << min(spare, 24)
         self._base = Fraction(sum(least[t] for t in table.types), scale * game.n)
@@ -163,16 +163,16 @@ class Worths:
         columns = [by_level[t][table.level[:, a]] for a, t in enumerate(table.types)]
         self.of: Ints = np.stack(columns, axis=1)
 
-    def score(self, worth: int) -> Fraction:
-        """The highest score of a partition that has at most this worth."""
-        return self._base + int(worth) // self.step * self._factor
+    def score(self, utility: int) -> Fraction:
+        """The highest score of a partition that has at most this scaled utility."""
+        return self._base + int(utility) // self.step * self._factor
 
     def ceiling(self, score: Fraction) -> Fraction:
-        """The bound once no partition is left with a worth `above` this score."""
+        """The bound once no partition is left with a scaled utility `above` this score."""
         return max(score, self.score(self.above(score) - self.step))
 
     def above(self, score: Fraction | None) -> int:
-        """The least worth of a partition that scores more, by more than the rounding."""
+        """The least scaled utility of a partition that scores more, by more than the rounding."""
         if score is None:
             return 0
         return max(0, (score - self._base) // self._factor + self._rounding + 1) * self.step

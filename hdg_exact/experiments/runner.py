@@ -47,7 +47,7 @@ def run_experiment(
     `progress` is called with "heuristics" or "exact", the rows done and the rows in all.
     Rows that failed, or were undecided under a shorter time limit, are run again.
     """
-    from hdg_exact.experiments.methods import run_batch
+    from hdg_exact.experiments.batches import run_batch
 
     _check(sweep, figures)
     folder = Path(folder)

@@ -33,9 +33,9 @@ from hdg_exact.formats.tables.storage import (
     ZIP_MARK,
 )
 from hdg_exact.games.game import Game
+from hdg_exact.games.near_misses import near_misses
 from hdg_exact.games.partitions import NamedPartition, indexed
 from hdg_exact.games.result import Result
-from hdg_exact.games.slips import slips
 
 GROUPS_SUFFIXES = (*TABLE_SUFFIXES, ".json")
 GAME_SUFFIXES = (".json", *TABLE_SUFFIXES, *PREFLIB_SUFFIXES)
@@ -73,7 +73,7 @@ def load(path: PathLike, **keywords: Unpack[ReadKeywords]) -> Game:
             game = parse_game(decode(data))
             if options.share_of and (game.model, *game.classes[:1]) != ("hdg", options.share_of):
                 notes.append("--share-of has no effect: a game file says what its values mean")
-    _warn(path, [*notes, *notes_of(game), *slips(game)])
+    _warn(path, [*notes, *notes_of(game), *near_misses(game)])
     return game
 
 

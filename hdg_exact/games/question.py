@@ -74,6 +74,10 @@ class Question:
         """Whether every answer leaves each agent at least as well off as alone."""
         return self.rules.implies_rationality and not self.tolerated
 
+    @property
+    def is_about_welfare(self) -> bool:
+        return self.objective is not None and self.objective.measure is measures.mean_utility
+
     def is_answered_by(self, partition: Partition) -> bool:
         """The exact check that every partition passes before a user sees it."""
         game, rules = self.game, self.rules

@@ -13,7 +13,7 @@ from hdg_exact.games.result import Result
 from hdg_exact.games.rules import Rules
 from hdg_exact.games.stability import Move, blocking_coalitions, moves
 from hdg_exact.games.values import Shape, with_member
-from hdg_exact.reports import text, wishes
+from hdg_exact.reports import preference_text, text
 
 
 @dataclass(frozen=True)
@@ -136,13 +136,13 @@ def _person(
         after, before = decimal(move.after), decimal(utility)
         if after == before:
             after, before = str(move.after), str(utility)
-        reason = f"{wishes.got(game, cls, joined)} is worth {after}, against {before} now"
+        reason = f"{preference_text.got(game, cls, joined)} is worth {after}, against {before} now"
     return Person(
         printable(game.names[agent]),
         cls,
-        wishes.wanted(game, agent),
-        wishes.got(game, cls, shape),
-        wishes.verdict(game, agent, shape),
+        preference_text.wanted(game, agent),
+        preference_text.got(game, cls, shape),
+        preference_text.verdict(game, agent, shape),
         decimal(utility),
         destination,
         reason,

@@ -9,6 +9,7 @@ from hdg_exact.errors import InputError, SolverError, TooLargeError, printable, 
 from hdg_exact.formats.files import PathLike, write_text
 from hdg_exact.games.game import Game
 from hdg_exact.games.rules import Notion, Rules
+from hdg_exact.methods.base import Settings
 from hdg_exact.parallel.executor import Executor, local_cores
 from hdg_exact.search.attempt import Cube, Outcome, Proof, Task, attempt, cube_literals, prove
 from hdg_exact.search.case import Case, Profile
@@ -18,7 +19,6 @@ from hdg_exact.search.game_class import GameClass, require_searchable
 from hdg_exact.search.orders import Orders
 from hdg_exact.search.patterns import has_patterns
 from hdg_exact.search.result import CaseResult, SearchResult, Status
-from hdg_exact.solving.method import Settings
 
 REFINEMENTS = ("auto", "partitions", "patterns")
 

@@ -1,1 +1,1 @@
-"""The choice of method, its limits, and the exact check on whatever it returns."""
+"""Which methods run, when, and what their claims establish."""

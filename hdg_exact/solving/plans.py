@@ -5,19 +5,19 @@ from math import prod
 from hdg_exact.backends.interface import LABELS
 from hdg_exact.errors import unknown
 from hdg_exact.games.question import LOW_WELFARE, Question
-from hdg_exact.solving.brute import BruteForce
-from hdg_exact.solving.compiled import ENCODINGS, Compiled
-from hdg_exact.solving.method import Method
-from hdg_exact.solving.methods import (
-    FullGroups,
-    NashSearch,
-    PeakOrder,
-    Presolved,
-    PriceSearch,
-    is_about_welfare,
-)
+from hdg_exact.methods.balanced import Balanced
+from hdg_exact.methods.base import Method
+from hdg_exact.methods.brute_force import BruteForce
+from hdg_exact.methods.dynamics import Dynamics
+from hdg_exact.methods.full_groups import FullGroups
+from hdg_exact.methods.lagrangian import Lagrangian
+from hdg_exact.methods.model_solver import ENCODINGS, ModelSolver
+from hdg_exact.methods.nash_algorithm import ONE_SIZE, XP
+from hdg_exact.methods.nash_branching import NashBranching
+from hdg_exact.methods.peak_order import PeakOrder
+from hdg_exact.methods.presolved import Presolved
+from hdg_exact.methods.stars import Stars
 from hdg_exact.solving.race import Plan
-from hdg_exact.solving.shortcuts import ONE_SIZE, XP, Balanced, Dynamics, Stars
 
 BACKENDS = ("auto", *LABELS, "brute")
 
@@ -39,8 +39,8 @@ def plan_for(question: Question, backend: str, encoding: str | None, threads: in
     if backend == "auto" and encoding is None:
         return _auto(question, threads)
     name = _solvers(question)[0] if backend == "auto" else backend
-    shapes = (Presolved if _TINY < question.game.n <= _LARGE else Compiled)(name)
-    choices = {"shapes": shapes, "assignment": Compiled(name, "assignment")}
+    shapes = (Presolved if _TINY < question.game.n <= _LARGE else ModelSolver)(name)
+    choices = {"shapes": shapes, "assignment": ModelSolver(name, "assignment")}
     return Plan(lanes=[[choices[encoding]] if encoding else list(choices.values())])
 
 
@@ -52,11 +52,11 @@ def _auto(question: Question, threads: int) -> Plan:
     if is_small and not rules.notion.blocking:
         opening, lead = lead, []
         if _can_search(question):
-            opening.append(NashSearch(nodes=max(100, 5 * game.n)))
+            opening.append(NashBranching(nodes=max(100, 5 * game.n)))
     lead += _special(question, is_small)
     searches = _searches(question, budget=20_000 if threads == 1 else None)
-    first, second = map(Compiled, _solvers(question))
-    last = Compiled(first.backend, "assignment")
+    first, second = map(ModelSolver, _solvers(question))
+    last = ModelSolver(first.backend, "assignment")
     if question.objective and _TINY < game.n <= _BRUTE:
         searches.append(BruteForce())
     if threads == 1:
@@ -71,9 +71,9 @@ def _auto(question: Question, threads: int) -> Plan:
 
 def _searches(question: Question, budget: int | None) -> list[Method]:
     """On one thread a search has a budget, so that the solvers get their turn."""
-    searches: list[Method] = [PriceSearch(budget)] if _can_price(question) else []
+    searches: list[Method] = [Lagrangian(budget)] if _can_price(question) else []
     if _can_search(question) and not (searches and question.rules.is_limited):
-        searches.append(NashSearch(budget))
+        searches.append(NashBranching(budget))
     return searches if budget is None else searches[::-1]
 
 
@@ -105,12 +105,12 @@ def _quick(question: Question) -> list[Method]:
 
 def _can_search(question: Question) -> bool:
     is_nash = question.rules.notion.name == "nash"
-    return is_nash and (question.objective is None or is_about_welfare(question))
+    return is_nash and (question.objective is None or question.is_about_welfare)
 
 
 def _can_price(question: Question) -> bool:
     """Prices bound welfare well only where stability costs little, or is part of the search."""
-    if not is_about_welfare(question) or question.tolerated or question.game.n <= _TINY:
+    if not question.is_about_welfare or question.tolerated or question.game.n <= _TINY:
         return False
     is_searched = question.rules.notion.name in ("nash", "rational", "any")
     return is_searched or not (question.objective == LOW_WELFARE or question.rules.notion.blocking)
@@ -121,7 +121,7 @@ def _solvers(question: Question) -> tuple[str, str]:
     game = question.game
     if game.n <= _TINY:
         return "sat", "cpsat"
-    if is_about_welfare(question):
+    if question.is_about_welfare:
         return ("ilp", "cpsat") if question.rules.is_limited else ("cpsat", "ilp")
     has_large_counts = any(kind.count > 20 for kind in game.types)  # clauses count in unary
     return ("cpsat", "sat") if question.objective or has_large_counts else ("sat", "cpsat")

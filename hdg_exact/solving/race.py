@@ -7,8 +7,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from math import inf
 
-from hdg_exact.solving.board import Board
-from hdg_exact.solving.method import Context, Method, OutOfTime, Settings
+from hdg_exact.methods.base import Context, Method, OutOfTime, Settings
+from hdg_exact.solving.incumbent import Incumbent
 from hdg_exact.solving.pool import Inbox, Worker
 from hdg_exact.solving.worker import run_method
 
@@ -26,27 +26,27 @@ class Plan:
     head_start: float = 0
 
 
-def race(plan: Plan, board: Board, settings: Settings, pulse: Callable[[], None]) -> None:
+def race(plan: Plan, incumbent: Incumbent, settings: Settings, pulse: Callable[[], None]) -> None:
     for method in plan.opening:
-        if not board.is_settled and not settings.is_late:
-            _run_here(method, board, settings)
-    if not board.is_settled and not settings.is_late:
-        _Race(board, settings).run(plan, pulse)
+        if not incumbent.is_settled and not settings.is_late:
+            _run_here(method, incumbent, settings)
+    if not incumbent.is_settled and not settings.is_late:
+        _Race(incumbent, settings).run(plan, pulse)
 
 
-def _run_here(method: Method, board: Board, settings: Settings) -> None:
+def _run_here(method: Method, incumbent: Incumbent, settings: Settings) -> None:
     def tell(kind: str, content: object) -> None:
-        board.hear(method.name, kind, content)
-        if board.is_settled or board.has_failed(method.name):
+        incumbent.hear(method.name, kind, content)
+        if incumbent.is_settled or incumbent.has_failed(method.name):
             raise OutOfTime
 
     with suppress(OutOfTime):
-        run_method(method, board.question, Context(settings, tell, board.score))
+        run_method(method, incumbent.question, Context(settings, tell, incumbent.score))
 
 
 class _Race:
-    def __init__(self, board: Board, settings: Settings) -> None:
-        self.board, self.settings = board, settings
+    def __init__(self, incumbent: Incumbent, settings: Settings) -> None:
+        self.incumbent, self.settings = incumbent, settings
         self.inbox: Inbox = queue.SimpleQueue()
         self.running: dict[Worker, tuple[Method, Iterator[Method]]] = {}
 
@@ -55,14 +55,16 @@ class _Race:
         deadline, due = self.settings.deadline, time.monotonic() + plan.head_start
         lanes = [iter(lane) for lane in plan.lanes]
         try:
-            while (lanes or self.running) and not (self.board.is_settled or self.settings.is_late):
+            while (lanes or self.running) and not (
+                self.incumbent.is_settled or self.settings.is_late
+            ):
                 if lanes and (not self.running or time.monotonic() >= due):
                     self._start(lanes.pop(0))
                     continue
                 left = inf if deadline is None else deadline - time.monotonic()
                 speaker = self._hear_next(min(_PULSE, left))
                 pulse()
-                if speaker and self.board.is_settled:
+                if speaker and self.incumbent.is_settled:
                     self._let_finish(speaker)
         finally:
             for worker in self.running:
@@ -73,7 +75,7 @@ class _Race:
             worker = Worker.hire(self.inbox)
             self.running[worker] = method, lane
             settings = Settings(self.settings.deadline, self.threads, self.settings.seed)
-            worker.send("job", (method, self.board.question, settings, self.board.score))
+            worker.send("job", (method, self.incumbent.question, settings, self.incumbent.score))
 
     def _hear_next(self, patience: float) -> Worker | None:
         """Pass on one message, and return who sent it."""
@@ -83,21 +85,21 @@ class _Race:
             return None
         if worker not in self.running:
             return None
-        (method, lane), before = self.running[worker], self.board.score
-        self.board.hear(method.name, kind, content)
-        has_failed = self.board.has_failed(method.name) or kind == "error"
+        (method, lane), before = self.running[worker], self.incumbent.score
+        self.incumbent.hear(method.name, kind, content)
+        has_failed = self.incumbent.has_failed(method.name) or kind == "error"
         if has_failed or kind == "done":
             worker.kill() if has_failed else worker.release()
             del self.running[worker]
-            if not self.board.is_settled and not self.settings.is_late:
+            if not self.incumbent.is_settled and not self.settings.is_late:
                 self._start(lane)
-        elif self.board.score != before and not self.board.is_settled:
+        elif self.incumbent.score != before and not self.incumbent.is_settled:
             for other in self.running.keys() - {worker}:
-                other.send("best", self.board.score)
+                other.send("best", self.incumbent.score)
         return worker
 
     def _let_finish(self, winner: Worker) -> None:
         """The winner is about to say that it is done. Waiting for that saves a restart."""
         end = time.monotonic() + 0.2
-        while self.board.is_settled and winner in self.running and time.monotonic() < end:
+        while self.incumbent.is_settled and winner in self.running and time.monotonic() < end:
             self._hear_next(end - time.monotonic())

@@ -13,9 +13,9 @@ from hdg_exact.games.measures import mean_utility
 from hdg_exact.games.partitions import Partition, named
 from hdg_exact.games.question import DEVIATORS, Question
 from hdg_exact.games.result import Result
-from hdg_exact.solving.board import Board, ceiling
-from hdg_exact.solving.local_search import few_deviators
-from hdg_exact.solving.method import Settings
+from hdg_exact.methods.base import Settings
+from hdg_exact.methods.local_search import few_deviators
+from hdg_exact.solving.incumbent import Incumbent, ceiling
 from hdg_exact.solving.plans import plan_for
 from hdg_exact.solving.race import Plan, race
 
@@ -79,7 +79,7 @@ def solve_by(
         raise Interrupted(run.result()) from None
     result = run.result()
     if result.status == "unknown" and not run.settings.is_late:
-        for problem in run.board.problems:
+        for problem in run.incumbent.problems:
             if isinstance(problem, SolverError):
                 raise problem
     return result
@@ -95,26 +95,26 @@ class _Run:
     ) -> None:
         self.question, self.settings = question, settings
         self.start, self.progress = start, progress
-        self.board = Board(question)
+        self.incumbent = Incumbent(question)
         self.fallback: Partition | None = None
 
     def answer(self, planner: Callable[[Question], Plan]) -> None:
         """To minimise deviators, tolerate one more each time that there is no partition."""
         while True:
-            plan = planner(self.board.question)
+            plan = planner(self.incumbent.question)
             if self.question.objective == DEVIATORS and self.fallback is None:
                 self.fallback = few_deviators(self.question, self.settings)
-            race(plan, self.board, self.settings, self._pulse)
-            if self.question.objective != DEVIATORS or self.board.status != "none":
+            race(plan, self.incumbent, self.settings, self._pulse)
+            if self.question.objective != DEVIATORS or self.incumbent.status != "none":
                 return
-            tolerated = self.board.question.tolerated + 1
+            tolerated = self.incumbent.question.tolerated + 1
             if tolerated > self.question.game.n:
-                raise SolverError(f"{self.board.prover}: it found no partition at all")
-            self.board = Board(replace(self.question, tolerated=tolerated))
+                raise SolverError(f"{self.incumbent.prover}: it found no partition at all")
+            self.incumbent = Incumbent(replace(self.question, tolerated=tolerated))
 
     def _pulse(self) -> None:
         if self.progress:
-            figures = self._signed(self.board.score), self._signed(self.board.bound)
+            figures = self._signed(self.incumbent.score), self._signed(self.incumbent.bound)
             self.progress(Progress(time.monotonic() - self.start, *figures))
 
     def _signed(self, score: Fraction | None) -> Fraction | None:
@@ -122,21 +122,23 @@ class _Run:
         return None if objective is None or score is None else objective.sign * score
 
     def result(self) -> Result:
-        board, game, rules = self.board, self.question.game, self.question.rules
-        objective, partition = self.question.objective, board.partition
+        incumbent, game, rules = self.incumbent, self.question.game, self.question.rules
+        objective, partition = self.question.objective, incumbent.partition
         # Once another method has answered, only a real fault is worth a note.
-        problems = [p for p in board.problems if isinstance(p, SolverError) or not board.is_settled]
-        methods = dict.fromkeys(name for name in (board.finder, board.prover) if name)
+        problems = [
+            p for p in incumbent.problems if isinstance(p, SolverError) or not incumbent.is_settled
+        ]
+        methods = dict.fromkeys(name for name in (incumbent.finder, incumbent.prover) if name)
         result = Result(
-            status=board.status,
-            bound=None if board.status == "none" else self._signed(board.bound),
+            status=incumbent.status,
+            bound=None if incumbent.status == "none" else self._signed(incumbent.bound),
             method=", then ".join(methods) or "none finished",
             seconds=time.monotonic() - self.start,
             stability=rules.notion.name,
             objective=objective.name if objective else None,
             min_size=rules.min_size if rules.min_size > 1 else None,
             max_size=rules.max_size,
-            deviators_bound=board.question.tolerated if objective == DEVIATORS else None,
+            deviators_bound=incumbent.question.tolerated if objective == DEVIATORS else None,
             message="; ".join(map(str, problems)) or None,
             game=game,
         )

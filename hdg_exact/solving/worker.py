@@ -10,7 +10,7 @@ from typing import IO, Any
 
 from hdg_exact.errors import SolverError, TooLargeError
 from hdg_exact.games.question import Question
-from hdg_exact.solving.method import Context, Method, OutOfTime
+from hdg_exact.methods.base import Context, Method, OutOfTime
 from hdg_exact.solving.wire import GREETING, pack, receive
 
 _PR_SET_PDEATHSIG = 1

@@ -1,6 +1,7 @@
 """Testing reductions on concrete instances, and the methods against one another."""
 
 from hdg_exact.validation.awkward_games import random_games
+from hdg_exact.validation.compared_methods import METHODS
 from hdg_exact.validation.comparison import Comparison
 from hdg_exact.validation.crosschecks import (
     Crosscheck,
@@ -8,7 +9,6 @@ from hdg_exact.validation.crosschecks import (
     crosscheck,
     shrink_disagreement,
 )
-from hdg_exact.validation.methods import METHODS
 from hdg_exact.validation.reduction_checks import (
     Counterexample,
     ReductionCheck,

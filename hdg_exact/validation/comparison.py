@@ -15,7 +15,7 @@ from hdg_exact.games.question import DEVIATORS, Question
 from hdg_exact.games.result import Result
 from hdg_exact.games.stability import deviators, fits, holds
 from hdg_exact.reductions.catalogue import described
-from hdg_exact.validation.methods import Method
+from hdg_exact.validation.compared_methods import Method
 
 _ROUNDING = Fraction(1, 10**9)  # how far a rounded objective may leave the bound from an optimum
 

@@ -14,9 +14,9 @@ from hdg_exact.formats.result_json import to_reply
 from hdg_exact.games.game import Game
 from hdg_exact.games.question import Question
 from hdg_exact.games.rules import Rules
+from hdg_exact.validation.compared_methods import METHODS, Method
 from hdg_exact.validation.comparison import Comparison, compare
 from hdg_exact.validation.evidence import save_files
-from hdg_exact.validation.methods import METHODS, Method
 from hdg_exact.validation.shrinking import shrink, smaller_games
 
 Methods = Mapping[str, Method] | Iterable[str] | None

@@ -8,7 +8,7 @@ from hdg_exact.games.rules import NOTIONS
 from tests.oracle import Oracle, random_game, random_limits
 
 
-def outline(game, partition):
+def form(game, partition):
     return tuple(sorted(tuple(sorted(game.type_of[a] for a in group)) for group in partition))
 
 
@@ -21,8 +21,8 @@ def assert_enumerates(stability, seeds):
         counted = count_stable(game, stability, **limits)
         assert (counted.count, counted.complete) == (len(stable), True)
         found = enumerate_stable(game, stability, **limits)
-        listed = [(outline(game, oracle.indices(partition)), ways) for partition, ways in found]
-        assert sorted(listed) == sorted(Counter(outline(game, p) for p in stable).items())
+        listed = [(form(game, oracle.indices(partition)), ways) for partition, ways in found]
+        assert sorted(listed) == sorted(Counter(form(game, p) for p in stable).items())
         assert found.complete
         every = enumerate_stable(game, stability, distinguish=True, **limits)
         assert sorted((oracle.indices(p), ways) for p, ways in every) == sorted(

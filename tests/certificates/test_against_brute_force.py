@@ -10,8 +10,13 @@ from pysat.solvers import Cadical195
 
 from hdg_exact.certificates import certify, explain, verify
 from hdg_exact.certificates.formulas import ENCODINGS, formula
-from hdg_exact.certificates.prices import can_be_priced, offers, priced_bound, surplus
-from hdg_exact.certificates.pricing import find_prices
+from hdg_exact.certificates.lagrangian_bound import (
+    has_lagrangian_bound,
+    lagrangian_bound,
+    shape_columns,
+    surplus,
+)
+from hdg_exact.certificates.multipliers import find_multipliers
 from hdg_exact.games.question import DEVIATORS, Question
 from hdg_exact.generators import generate
 from tests.agreement import random_options
@@ -53,14 +58,20 @@ def test_no_prices_prove_a_false_bound_and_the_found_ones_are_mostly_tight():
     tight = priced = 0
     for seed in range(250):
         question, scores = case(seed)
-        if not (scores and can_be_priced(question)):
+        if not (scores and has_lagrangian_bound(question)):
             continue
-        best, market, rng = max(scores, key=scores.get), list(offers(question)), random.Random(seed)
+        best, columns, rng = (
+            max(scores, key=scores.get),
+            list(shape_columns(question)),
+            random.Random(seed),
+        )
         guess = [Fraction(rng.randint(-9, 9), 7) for _ in range(question.game.n)]
-        lack = max(surplus(offer, guess) / sum(offer.shape) for offer in market)
-        assert priced_bound(market, [price + lack for price in guess]) >= scores[best], seed
-        assert priced_bound(market, [scores[best] - Fraction(1, 10**9)] * len(guess)) is None, seed
-        bound = priced_bound(market, find_prices(question.game, market, best))
+        lack = max(surplus(offer, guess) / sum(offer.shape) for offer in columns)
+        assert lagrangian_bound(columns, [price + lack for price in guess]) >= scores[best], seed
+        assert (
+            lagrangian_bound(columns, [scores[best] - Fraction(1, 10**9)] * len(guess)) is None
+        ), seed
+        bound = lagrangian_bound(columns, find_multipliers(question.game, columns, best))
         assert bound >= scores[best], seed
         priced, tight = priced + 1, tight + (bound == scores[best])
     assert tight > priced / 2 > 50

@@ -12,8 +12,8 @@ from pysat.solvers import Glucose4
 
 from hdg_exact import save
 from hdg_exact.encodings.seating import deal
+from hdg_exact.exports.export import FORMATS
 from hdg_exact.generators import generate
-from hdg_exact.solving.export import FORMATS
 from tests.cli.commands import HOSTILE, replies, run, written
 from tests.oracle import Oracle, random_game, random_limits
 

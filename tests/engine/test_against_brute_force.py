@@ -7,14 +7,17 @@ from fractions import Fraction
 import pytest
 
 from hdg_exact import Agent, Game, solve
-from hdg_exact.engine.floors import Floors
-from hdg_exact.engine.hall import complete_choices
 from hdg_exact.engine.peaks import Axis
-from hdg_exact.engine.prices import can_merge, relax, rooms_within, whole_region
 from hdg_exact.engine.table import Table
 from hdg_exact.games.question import Question
 from hdg_exact.games.rules import NOTIONS
-from hdg_exact.solving.methods import NashSearch, PeakOrder, Presolved, PriceSearch
+from hdg_exact.methods.lagrangian import Lagrangian
+from hdg_exact.methods.lagrangian.relaxation import can_merge, domains_within, relax, whole_node
+from hdg_exact.methods.nash_branching import NashBranching
+from hdg_exact.methods.nash_branching.floors import Floors
+from hdg_exact.methods.nash_branching.hall import complete_choices
+from hdg_exact.methods.peak_order import PeakOrder
+from hdg_exact.methods.presolved import Presolved
 from tests.agreement import assert_agrees, random_options, solve_by
 from tests.oracle import Oracle, random_game, random_limits
 
@@ -47,31 +50,31 @@ def test_the_nash_search_finds_every_stable_choice_of_shapes_once():
 @pytest.mark.parametrize("goal", [{}, *GOALS, {"minimize": "deviators"}], ids=str)
 def test_the_nash_search(goal):
     for _, game, limits in cases(300, 120):
-        assert_agrees(solve_by([NashSearch()], game, **goal, **limits), goal | limits)
+        assert_agrees(solve_by([NashBranching()], game, **goal, **limits), goal | limits)
 
 
 @pytest.mark.parametrize("stability", NOTIONS)
 def test_branch_and_bound(stability):
     for seed, game, limits in cases(600, 120 if stability in ("nash", "individual") else 30):
         options = {"stability": stability, **GOALS[seed % 4 == 1], **limits}
-        assert_agrees(solve_by([PriceSearch()], game, **options), options)
+        assert_agrees(solve_by([Lagrangian()], game, **options), options)
 
 
-def assert_rooms_hold(game, rooms, partition):
+def assert_domains_hold(game, domains, partition):
     for shape, copies in shapes_of(game, partition).items():
-        assert rooms[shape].copies >= copies
+        assert domains[shape].copies >= copies
     for group in partition:
-        assert {game.type_of[agent] for agent in group} <= rooms[game.shape(group)].types
+        assert {game.type_of[agent] for agent in group} <= domains[game.shape(group)].types
 
 
 def test_probing_keeps_every_nash_stable_partition():
     dropped = 0
     for _, game, limits in cases(900, 120):
         table = Table(Question.of(game, **limits))
-        rooms = Floors(table).rooms(lambda: None)
-        dropped += len(table.shapes) - len(rooms)
+        domains = Floors(table).domains(lambda: None)
+        dropped += len(table.shapes) - len(domains)
         for partition in Oracle(game, **limits).stable():
-            assert_rooms_hold(game, rooms, partition)
+            assert_domains_hold(game, domains, partition)
     assert dropped
 
 
@@ -83,16 +86,16 @@ def test_the_price_filter_keeps_every_partition_that_reaches_the_target(steps):
             Table(Question.of(game, "ir", "welfare", **limits)),
             Oracle(game, "rational", **limits),
         )
-        merged, worths = can_merge(table), table.worths
-        region = whole_region(table, merged)
-        relaxed = relax(table, region, table.level[region.rows] >= 0, 0, steps, 0.1, 10).region
+        merged, scaled = can_merge(table), table.scaled
+        node = whole_node(table, merged)
+        relaxed = relax(table, node, table.level[node.rows] >= 0, 0, steps, 0.1, 10).node
         welfare = {partition: oracle.welfare(partition) for partition in oracle.stable()}
-        assert worths.score(relaxed.bound) >= max(welfare.values())
+        assert scaled.score(relaxed.bound) >= max(welfare.values())
         threshold = random.Random(seed).choice(sorted(welfare.values())[-10:])
-        rooms = rooms_within(table, relaxed, worths.above(threshold), merged)
-        dropped += len(table.shapes) - len(rooms)
+        domains = domains_within(table, relaxed, scaled.above(threshold), merged)
+        dropped += len(table.shapes) - len(domains)
         for partition in (p for p in welfare if welfare[p] > threshold):
-            assert_rooms_hold(game, rooms, partition)
+            assert_domains_hold(game, domains, partition)
     assert dropped
 
 
@@ -126,7 +129,7 @@ def long_peaks(seed):
 
 @pytest.mark.parametrize(
     "method",
-    [PeakOrder(), PriceSearch(), Presolved("cpsat"), Presolved("ilp")],
+    [PeakOrder(), Lagrangian(), Presolved("cpsat"), Presolved("ilp")],
     ids=lambda m: m.name,
 )
 def test_rounding_stays_in_the_bound(method):

@@ -17,8 +17,8 @@ from hdg_exact.backends.interface import LABELS, Outcome, backend
 from hdg_exact.cli.main import cli
 from hdg_exact.games.question import Question
 from hdg_exact.games.rules import NOTIONS
-from hdg_exact.solving.board import Board, always_has_answer
-from hdg_exact.solving.brute import BruteForce
+from hdg_exact.methods.brute_force import BruteForce
+from hdg_exact.solving.incumbent import Incumbent, always_has_answer
 from hdg_exact.solving.plans import plan_for
 from hdg_exact.solving.pool import dismiss_all
 from hdg_exact.solving.race import Plan
@@ -99,18 +99,22 @@ def test_a_claim_of_optimality_needs_a_bound_that_meets_the_partition(said):
 
 
 def test_a_partition_that_arrives_late_still_refutes_a_proof():
-    board = Board(Question.of(GAME, maximize="welfare"))
+    incumbent = Incumbent(Question.of(GAME, maximize="welfare"))
     for message in (("partition", TOGETHER), ("bound", Fraction(1, 2)), ("done", True)):
-        board.hear("liar", *message)
-    assert board.status == "optimal"
-    board.hear("honest", "partition", [[0, 1, 2], [3]])
-    assert (board.status, board.score, board.has_failed("liar")) == ("found", BEST, True)
+        incumbent.hear("liar", *message)
+    assert incumbent.status == "optimal"
+    incumbent.hear("honest", "partition", [[0, 1, 2], [3]])
+    assert (incumbent.status, incumbent.score, incumbent.has_failed("liar")) == (
+        "found",
+        BEST,
+        True,
+    )
 
-    board = Board(Question.of(GAME, "core"))
-    board.hear("liar", "done", True)
-    assert board.status == "none"
-    board.hear("honest", "partition", [[0, 1, 2], [3]])
-    assert (board.status, board.prover) == ("found", None)
+    incumbent = Incumbent(Question.of(GAME, "core"))
+    incumbent.hear("liar", "done", True)
+    assert incumbent.status == "none"
+    incumbent.hear("honest", "partition", [[0, 1, 2], [3]])
+    assert (incumbent.status, incumbent.prover) == ("found", None)
 
 
 def test_none_is_refused_by_theorem_only_where_a_partition_exists():

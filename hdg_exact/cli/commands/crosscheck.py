@@ -7,10 +7,10 @@ from typing import Any
 
 import click
 
-from hdg_exact.cli import checking, options
-from hdg_exact.cli.checking import Verdict
+from hdg_exact.cli import options, verdicts
 from hdg_exact.cli.output import SOLVER_FAILED
 from hdg_exact.cli.reading import Reader, reads_games
+from hdg_exact.cli.verdicts import Verdict
 from hdg_exact.errors import InputError, place
 from hdg_exact.formats.game_json import to_document
 from hdg_exact.games.game import Game
@@ -18,9 +18,9 @@ from hdg_exact.games.question import Question
 from hdg_exact.games.rules import NOTIONS
 from hdg_exact.reports.text import plural
 from hdg_exact.validation import METHODS, Comparison, crosscheck, random_games, shrink_disagreement
+from hdg_exact.validation.compared_methods import Method
 from hdg_exact.validation.comparison import Answer
 from hdg_exact.validation.crosschecks import chosen_methods, question_as_options, questions
-from hdg_exact.validation.methods import Method
 
 FORMAT = "hdg-crosscheck/1"
 
@@ -72,8 +72,8 @@ FORMAT = "hdg-crosscheck/1"
     help="For each method and question.",
 )
 @options.seed
-@checking.save_to
-@checking.shrink_time
+@verdicts.save_to
+@verdicts.shrink_time
 @options.as_json
 @reads_games
 def command(
@@ -120,7 +120,7 @@ def command(
             yield f"random {number}", partial(run.judge, game)
 
     blank, words = {"agree": None, "format": FORMAT}, ("agreed on", "disagreed on")
-    checking.report_each(cases(), as_json, noun="game", blank=blank, words=words)
+    verdicts.report_each(cases(), as_json, noun="game", blank=blank, words=words)
 
 
 def _suits(asked: list[dict[str, Any]], game: Game) -> bool:
@@ -193,7 +193,7 @@ class _Run:
         found = shrink_disagreement(
             comparison, methods=self.methods, time_limit=self.time_limit, seconds=self.shrink_time
         )
-        game, folder = found.comparison.game, checking.saved(found.save, self.save_to)
+        game, folder = found.comparison.game, verdicts.saved(found.save, self.save_to)
         heading = "Minimal game" if found.is_minimal else "Smallest game found"
         notes.append(f"{heading}: {plural(game.n, 'agent')}" + f", in {folder}" * bool(folder))
         return {"game": to_document(game), "minimal": found.is_minimal, "saved": folder}

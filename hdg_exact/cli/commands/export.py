@@ -8,8 +8,8 @@ from hdg_exact.cli import options
 from hdg_exact.cli.output import ANSWERED, for_each_file, print_json
 from hdg_exact.cli.reading import Reader, reads_games
 from hdg_exact.errors import printable
+from hdg_exact.exports.export import FORMATS, export
 from hdg_exact.formats.files import check_output
-from hdg_exact.solving.export import FORMATS, export
 
 
 @click.command("export", short_help="Write the model for another solver.")

@@ -6,8 +6,8 @@ from functools import partial
 
 import click
 
-from hdg_exact.cli import checking, options
-from hdg_exact.cli.checking import Verdict
+from hdg_exact.cli import options, verdicts
+from hdg_exact.cli.verdicts import Verdict
 from hdg_exact.reductions import (
     LITERAL_DICHOTOMOUS,
     REDUCTIONS,
@@ -65,8 +65,8 @@ FORMAT = "hdg-validation/1"
 )
 @options.time_limit
 @options.seed
-@checking.save_to
-@checking.shrink_time
+@verdicts.save_to
+@verdicts.shrink_time
 @options.as_json
 def command(
     paths: tuple[str, ...],
@@ -115,7 +115,7 @@ def command(
                 yield f"{source} {number}", partial(run.judge, instance)
 
     blank = {"has_cover": None, "valid": None, "format": FORMAT}
-    checking.report_each(cases(), as_json, noun="instance", blank=blank, words=("valid", "invalid"))
+    verdicts.report_each(cases(), as_json, noun="instance", blank=blank, words=("valid", "invalid"))
 
 
 @dataclass
@@ -171,7 +171,7 @@ class _Run:
         found = shrink_failure(
             check, backend=self.backend, time_limit=self.time_limit, seconds=self.shrink_time
         )
-        instance, folder = found.check.instance, checking.saved(found.save, self.save_to)
+        instance, folder = found.check.instance, verdicts.saved(found.save, self.save_to)
         sets = " ".join(map(_braced, instance.sets)) or "none"
         heading = "Minimal instance" if found.is_minimal else "Smallest instance found"
         lines.append(f"  {heading}: elements {_braced(instance.elements)}, sets {sets}")

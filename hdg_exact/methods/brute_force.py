@@ -6,7 +6,7 @@ from hdg_exact.errors import TooLargeError
 from hdg_exact.games.partitions import Partition
 from hdg_exact.games.question import Question
 from hdg_exact.limits import MAX_BRUTE_AGENTS
-from hdg_exact.solving.method import Context
+from hdg_exact.methods.base import Context
 
 
 class BruteForce:

@@ -9,12 +9,12 @@ from hdg_exact.games.partitions import Partition
 from hdg_exact.games.question import DIVERSITY, EGALITARIAN, Question
 from hdg_exact.games.result import Status
 from hdg_exact.games.utility import PeakUtility
+from hdg_exact.methods.base import ROUNDING
 
-ROUNDING = Fraction(1, 10**9)
 _FALSE_NONE = "it said that no stable partition exists, but one does"
 
 
-class Board:
+class Incumbent:
     def __init__(self, question: Question) -> None:
         self.question = question
         self.partition: Partition | None = None

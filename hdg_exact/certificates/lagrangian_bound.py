@@ -1,7 +1,7 @@
-"""The bound that prices prove, in exact arithmetic and straight from the game.
+"""The bound that multipliers prove, in exact arithmetic and straight from the game.
 
-If no possible coalition earns more than its members' prices, no partition earns more than all
-the prices together.
+If no possible coalition earns more than its members' multipliers, no partition earns more than all
+the multipliers together.
 """
 
 from collections.abc import Iterator, Sequence
@@ -13,25 +13,25 @@ from math import floor, lcm, prod
 from hdg_exact.games.measures import shape_diversity
 from hdg_exact.games.question import DIVERSITY, EGALITARIAN, Question
 from hdg_exact.games.values import Shape
-from hdg_exact.limits import MAX_PRICED_SEATS
+from hdg_exact.limits import MAX_LAGRANGIAN_SEATS
 
 
 @dataclass(frozen=True)
-class Offer:
+class ShapeColumn:
     """For each class, the agents who may sit in the shape, each with what she adds to the score."""
 
     shape: Shape
     earnings: list[dict[int, Fraction]]
 
 
-def can_be_priced(question: Question) -> bool:
+def has_lagrangian_bound(question: Question) -> bool:
     """Whether the objective is a mean over agents, and the shapes are few enough to list."""
     game = question.game
     shapes = prod(size + 1 for size in game.class_sizes)
-    return question.objective not in (None, EGALITARIAN) and shapes * game.n <= MAX_PRICED_SEATS
+    return question.objective not in (None, EGALITARIAN) and shapes * game.n <= MAX_LAGRANGIAN_SEATS
 
 
-def offers(question: Question) -> Iterator[Offer]:
+def shape_columns(question: Question) -> Iterator[ShapeColumn]:
     """Every shape that can be filled, within the size limits, by agents who would not leave it."""
     game, objective, sizes = (
         question.game,
@@ -51,22 +51,26 @@ def offers(question: Question) -> Iterator[Offer]:
                     earned = shape_diversity(shape) if objective == DIVERSITY else utility
                     earnings[kind.cls] |= dict.fromkeys(kind.members, objective.sign * earned)
         if all(len(agents) >= need for agents, need in zip(earnings, shape, strict=True)):
-            yield Offer(shape, earnings)
+            yield ShapeColumn(shape, earnings)
 
 
-def surplus(offer: Offer, prices: Sequence[Fraction]) -> Fraction:
-    """The most by which a coalition of this shape earns more than its members' prices."""
+def surplus(column: ShapeColumn, multipliers: Sequence[Fraction]) -> Fraction:
+    """The most by which a coalition of this shape earns more than its members' multipliers."""
     total = Fraction(0)
-    for need, earnings in zip(offer.shape, offer.earnings, strict=True):
-        margins = sorted((earned - prices[a] for a, earned in earnings.items()), reverse=True)
+    for need, earnings in zip(column.shape, column.earnings, strict=True):
+        margins = sorted((earned - multipliers[a] for a, earned in earnings.items()), reverse=True)
         total += sum(margins[:need])
     return total
 
 
-def priced_bound(market: Sequence[Offer], prices: Sequence[Fraction]) -> Fraction | None:
-    """What no answer's score exceeds, or None if some coalition earns more than its prices."""
-    if any(surplus(offer, prices) > 0 for offer in market):
+def lagrangian_bound(
+    columns: Sequence[ShapeColumn], multipliers: Sequence[Fraction]
+) -> Fraction | None:
+    """What no answer's score exceeds, or None if some coalition earns more than its multipliers."""
+    if any(surplus(column, multipliers) > 0 for column in columns):
         return None
     # Every total is a multiple of 1/grid, so the bound can be rounded down to one.
-    grid = lcm(*{x.denominator for offer in market for own in offer.earnings for x in own.values()})
-    return Fraction(floor(sum(prices) * grid), grid * len(prices))
+    grid = lcm(
+        *{x.denominator for column in columns for own in column.earnings for x in own.values()}
+    )
+    return Fraction(floor(sum(multipliers) * grid), grid * len(multipliers))

@@ -10,7 +10,7 @@ from hdg_exact.games.values import Value, position, value_of_share
 _MOST_SHOWN = 10
 
 
-def slips(game: Game) -> list[str]:
+def near_misses(game: Game) -> list[str]:
     """A warning for each rounded decimal, such as 0.33, that stands near a share in Θ."""
     if game.model not in ("hdg", "k-hdg"):
         return []

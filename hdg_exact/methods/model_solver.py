@@ -6,21 +6,20 @@ from fractions import Fraction
 from hdg_exact.backends.interface import LABELS, Job, backend
 from hdg_exact.backends.stages import optimise
 from hdg_exact.encodings import assignment, shapes
-from hdg_exact.encodings.layout import Rooms
+from hdg_exact.encodings.layout import Domains
 from hdg_exact.encodings.model import Values
 from hdg_exact.encodings.seating import Encoded
 from hdg_exact.errors import SolverError, TooLargeError
 from hdg_exact.games.question import Question
 from hdg_exact.games.stability import moves
 from hdg_exact.games.values import Shape
-from hdg_exact.solving.board import ROUNDING
-from hdg_exact.solving.method import Context, OutOfTime
+from hdg_exact.methods.base import ROUNDING, Context, OutOfTime
 
 ENCODINGS = ("shapes", "assignment")
 
 
 @dataclass(frozen=True)
-class Compiled:
+class ModelSolver:
     backend: str
     encoding: str = "shapes"
 
@@ -39,16 +38,16 @@ class Compiled:
         self,
         question: Question,
         context: Context,
-        rooms: Rooms | None = None,
+        domains: Domains | None = None,
         outside: Fraction | None = None,
     ) -> None:
         """Start with each shape's copies merged, and set apart those that let someone in.
 
-        No answer outside the `rooms` scores more than `outside`.
+        No answer outside the `domains` scores more than `outside`.
         """
         apart: set[Shape] = set()
         while entered := self._solve(
-            question, shapes.encode(question, rooms, apart), context, outside
+            question, shapes.encode(question, domains, apart), context, outside
         ):
             if entered <= apart:
                 raise SolverError("the exact check rejected its partition")

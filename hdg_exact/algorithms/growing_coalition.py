@@ -7,7 +7,7 @@ from hdg_exact.algorithms.scores import Scores
 from hdg_exact.games.values import with_member
 
 
-class Jury:
+class GrowingCoalition:
     """Asks one member of each type. Of those with peaks it asks only the two outermost in each
     class, since one of them objects to a change if anyone between them does.
     """

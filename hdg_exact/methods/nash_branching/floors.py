@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hdg_exact.encodings.layout import Rooms
+from hdg_exact.encodings.layout import Domains
 from hdg_exact.engine.table import NO_SEAT, Flags, Ints, Levels, Table
 
 
@@ -21,14 +21,14 @@ class Narrowed(NamedTuple):
 
 
 class Floors:
-    """A choice is `copies[i]` coalitions of shape `rows[i]`. The `excused` may have a move."""
+    """A choice is `copies[i]` coalitions of shape `rows[i]`. The `exempt` may have a move."""
 
-    def __init__(self, table: Table, excused: Sequence[int] = ()) -> None:
+    def __init__(self, table: Table, exempt: Sequence[int] = ()) -> None:
         self.table, self.join = table, table.join
         self.base = table.alone * np.int16(table.question.rules.can_join(0))
-        if excused:
+        if exempt:
             self.join = table.join.copy()
-            self.join[:, list(excused)] = self.base[list(excused)] = 0
+            self.join[:, list(exempt)] = self.base[list(exempt)] = 0
 
     @classmethod
     def of_ratios(cls, table: Table) -> "Floors":
@@ -81,7 +81,7 @@ class Floors:
                 return Narrowed(seats >= 0, candidates, level >= 0)
             candidates, level, join = candidates[keep], level[keep], join[keep]
 
-    def rooms(self, tick: Callable[[], None]) -> Rooms:
+    def domains(self, tick: Callable[[], None]) -> Domains:
         """The shapes that survive being chosen alone."""
         table = self.table
         alive, once = np.argsort(-table.size, kind="stable"), np.ones(1, np.int64)
@@ -93,7 +93,7 @@ class Floors:
                     alive = alive[alive != row]
             if len(alive) >= 0.9 * len(before):
                 alive.sort()
-                return table.rooms(
+                return table.domains(
                     alive, table.level[alive] >= 0, np.full_like(alive, len(self.base))
                 )
 

@@ -12,6 +12,8 @@ from hdg_exact.games.partitions import Partition
 from hdg_exact.games.question import Question
 from hdg_exact.parallel.executor import local_cores
 
+ROUNDING = Fraction(1, 10**9)
+
 
 class OutOfTime(Exception):
     """The deadline, or a method's own budget, has passed."""
@@ -61,6 +63,12 @@ class Context:
         if self.best is None or score > self.best:
             self.best = score
             self.tell("partition", [list(map(int, group)) for group in partition])
+
+    def offer_if_stable(self, question: Question, partition: Partition) -> bool:
+        is_stable = question.is_answered_by(partition)
+        if is_stable:
+            self.offer(question, partition)
+        return is_stable
 
     def bound(self, score: Fraction) -> None:
         """State that no answer scores more."""

@@ -7,7 +7,7 @@ from hdg_exact import average_diversity, average_size
 from hdg_exact.algorithms import balanced, run_algorithm, run_dynamics
 from hdg_exact.algorithms.dynamics import random_partition
 from hdg_exact.experiments.arrays import Arrays
-from hdg_exact.experiments.methods import run_batch
+from hdg_exact.experiments.batches import run_batch
 from hdg_exact.experiments.plan import Batch
 from hdg_exact.generators import FAMILIES, generate
 from hdg_exact.generators.draws import draw

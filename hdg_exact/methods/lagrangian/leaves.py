@@ -1,27 +1,33 @@
-"""The search for the highest welfare by prices, and its use as a filter for the solvers."""
+"""The search for the highest welfare by multipliers, and its use as a filter for the solvers."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from hdg_exact.engine.floors import Floors
 from hdg_exact.engine.matching import best_seating, members_by_row
-from hdg_exact.engine.prices import can_merge, relax, rooms_of, rooms_within, whole_region
 from hdg_exact.engine.table import Ints, table_of
-from hdg_exact.engine.tree import Tree
 from hdg_exact.games.question import Question
-from hdg_exact.solving.compiled import Compiled
-from hdg_exact.solving.method import Context, OutOfTime
-from hdg_exact.solving.nash_search import coalitions, improve
-from hdg_exact.solving.shortcuts import offer_if_stable, repair
+from hdg_exact.methods.base import Context, OutOfTime
+from hdg_exact.methods.dynamics import repair
+from hdg_exact.methods.lagrangian.relaxation import (
+    can_merge,
+    domains_of,
+    domains_within,
+    relax,
+    whole_node,
+)
+from hdg_exact.methods.lagrangian.tree import Tree
+from hdg_exact.methods.model_solver import ModelSolver
+from hdg_exact.methods.nash_branching.branching import coalitions, improve
+from hdg_exact.methods.nash_branching.floors import Floors
 
 _REPAIRS = 3
 _FIRST_GAP = 1000  # the gap starts as this part of the bound
 _WIDENING = 3
 
 
-class Seater:
-    """The tree's judge: it seats the agents in each choice of shapes, and checks the result."""
+class LeafSolver:
+    """Seats the agents in each choice of shapes, and checks the result."""
 
     def __init__(self, question: Question, context: Context, dives: int | None = None) -> None:
         self.question, self.context, self.table = question, context, table_of(question)
@@ -36,17 +42,17 @@ class Seater:
             self.bound(0)
 
     def target(self) -> int:
-        return self.table.worths.above(self.context.best)
+        return self.table.scaled.above(self.context.best)
 
-    def bound(self, worth: int) -> None:
+    def bound(self, utility: int) -> None:
         self.context.tick()
         if self.dives is not None:
             self.dives -= 1
             if self.dives < 0:
                 raise OutOfTime
-        worths, best = self.table.worths, self.context.best
-        score = worths.score(worth)
-        self.context.bound(score if best is None else max(score, worths.ceiling(best)))
+        scaled, best = self.table.scaled, self.context.best
+        score = scaled.score(utility)
+        self.context.bound(score if best is None else max(score, scaled.ceiling(best)))
 
     def attempt(self, rows: Ints, copies: Ints) -> bool:
         """Whether that was enough: no better partition with these shapes is left to find."""
@@ -64,14 +70,14 @@ class Seater:
         # One large coalition is the likeliest to hold someone who would turn a newcomer away.
         whole = [members_by_row(table, best[1], len(rows))] if self.merged else []
         partitions = [*whole, coalitions(table, rows, best[1])]
-        if any(offer_if_stable(question, context, partition) for partition in partitions):
+        if any(context.offer_if_stable(question, partition) for partition in partitions):
             return True
         if self.merged:
             multiples, sources = table.multiples(rows, copies)
             rows = multiples[table.lowest_terms[1][multiples] == copies[sources]]
             copies = np.ones_like(rows)
         if stable := self._nash_seating(rows, copies):
-            offer_if_stable(question, context, coalitions(table, rows, stable[1]))
+            context.offer_if_stable(question, coalitions(table, rows, stable[1]))
         if self.repairs:
             self.repairs -= 1
             repair(question, context, partitions[0])
@@ -89,11 +95,11 @@ class Seater:
         """Try every way to form coalitions with these totals for each ratio."""
         lowest, times = self.table.lowest_terms
         totals = np.bincount(rows, copies, len(lowest))
-        worth, _ = self._seating(rows, copies) or (-1, None)
+        utility, _ = self._seating(rows, copies) or (-1, None)
 
         def is_wanted(chosen: Ints, so_often: Ints) -> bool:
             used = np.bincount(lowest[chosen], so_often * times[chosen], len(lowest))
-            return worth >= self.target() and bool((used <= totals).all())
+            return utility >= self.target() and bool((used <= totals).all())
 
         shapes = self.table.multiples(rows, copies)[0]
         improve(self.floors, shapes, self.context, self.context.tick, is_wanted)
@@ -105,33 +111,33 @@ class Seater:
         if self.is_nash:
             self._split_ratios(rows, copies)
             return
-        rooms = rooms_of(self.table, rows, self.table.level[rows] >= 0, copies, self.merged)
+        domains = domains_of(self.table, rows, self.table.level[rows] >= 0, copies, self.merged)
         context = self.context.without_bounds(self.question)
-        Compiled("cpsat").solve_shapes(self.question, context, rooms)
+        ModelSolver("cpsat").solve_shapes(self.question, context, domains)
 
 
-def solve_filtered(solver: Compiled, question: Question, context: Context) -> None:
-    """Give the solver what is priced near the bound, widening until its answer lies inside."""
+def solve_filtered(solver: ModelSolver, question: Question, context: Context) -> None:
+    """Give the solver what is bounded near the bound, widening until its answer lies inside."""
     table = table_of(question)
-    worths, merged = table.worths, can_merge(table)
-    region, pace = whole_region(table, merged), 0.1
-    seats = table.level[region.rows] >= 0
+    scaled, merged = table.scaled, can_merge(table)
+    node, pace = whole_node(table, merged), 0.1
+    seats = table.level[node.rows] >= 0
     for _ in range(10):
-        # With the target at 0, prices improve and nothing is dropped that a wider gap would need.
-        relaxed = relax(table, region, seats, 0, 40, pace, 20)
+        # With the target at 0, nothing is dropped that a wider gap would need.
+        relaxed = relax(table, node, seats, 0, 40, pace, 20)
         if relaxed is None:
             solver.solve_shapes(question, context, {})
             return
-        region = replace(region, prices=relaxed.region.prices, bound=relaxed.region.bound)
+        node = replace(node, multipliers=relaxed.node.multipliers, bound=relaxed.node.bound)
         pace = relaxed.pace
-    gap = max(worths.step, region.bound // _FIRST_GAP)
+    gap = max(scaled.step, node.bound // _FIRST_GAP)
     while True:
-        enough = worths.above(context.best)
-        target = max(enough, (region.bound - gap) // worths.step * worths.step)
-        outside = worths.score(target - worths.step) if target else None
+        enough = scaled.above(context.best)
+        target = max(enough, (node.bound - gap) // scaled.step * scaled.step)
+        outside = scaled.score(target - scaled.step) if target else None
         if outside is not None and context.best is not None:
             outside = max(outside, context.best)
-        solver.solve_shapes(question, context, rooms_within(table, region, target, merged), outside)
-        if target <= worths.above(context.best):
+        solver.solve_shapes(question, context, domains_within(table, node, target, merged), outside)
+        if target <= scaled.above(context.best):
             return
         gap *= _WIDENING

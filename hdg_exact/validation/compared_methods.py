@@ -10,8 +10,8 @@ from hdg_exact.games.game import Game
 from hdg_exact.games.question import WELFARE, Question
 from hdg_exact.games.result import Result
 from hdg_exact.limits import MAX_BRUTE_AGENTS
-from hdg_exact.solving.method import Settings
-from hdg_exact.solving.methods import PriceSearch
+from hdg_exact.methods.base import Settings
+from hdg_exact.methods.lagrangian import Lagrangian
 from hdg_exact.solving.race import Plan
 from hdg_exact.solving.solve import solve, solve_by
 
@@ -34,7 +34,7 @@ def _prices(game: Game, time_limit: float | None, **options: Any) -> Result | No
     question, start = Question.of(game, **options), time.monotonic()
     if question.objective != WELFARE:
         return None
-    plan = Plan(lanes=[[PriceSearch()]])
+    plan = Plan(lanes=[[Lagrangian()]])
     result = solve_by(lambda _: plan, question, Settings.of(start, time_limit), start)
     is_too_large = result.status == "unknown" and result.message is not None
     return None if is_too_large else result

@@ -12,7 +12,7 @@ from hdg_exact.errors import InputError, TooLargeError, unknown
 from hdg_exact.formats.files import PathLike, replacing, write_text
 from hdg_exact.games.game import Game
 from hdg_exact.games.question import DEVIATORS, EGALITARIAN, Question
-from hdg_exact.solving.compiled import ENCODINGS
+from hdg_exact.methods.model_solver import ENCODINGS
 
 FORMATS = ("dimacs", "wcnf", "lp", "mps")
 MAP_FORMAT = "hdg-map/1"
@@ -77,8 +77,8 @@ def _places(encoded: Encoded, counted_by: Callable[[int], object]) -> Iterable[o
     names = encoded.game.names
     for place in encoded.places:
         seats = [
-            {"agents": [names[agent] for agent in party.members], "variables": counted_by(seat)}
-            for party, seat in place.seats
+            {"agents": [names[agent] for agent in subtype.members], "variables": counted_by(seat)}
+            for subtype, seat in place.seats
         ]
         yield {"shape": place.shape, "sizes": place.sizes or None, "seats": seats}
 
@@ -99,7 +99,7 @@ def _write_program(encoded: Encoded, path: PathLike, to: str) -> None:
 
     # PuLP prints 12 significant digits.
     if any(
-        abs(worth) >= 5 * 10**11 for chain in encoded.model.objective or () for _, worth in chain
+        abs(weight) >= 5 * 10**11 for chain in encoded.model.objective or () for _, weight in chain
     ):
         raise InputError(f'the utilities have too many digits for "{to}"; export to "wcnf"')
     problem = Program(encoded.model).problem

@@ -1,16 +1,16 @@
-"""Partitions up to identical agents. An *outline* lists each coalition's parties, in order."""
+"""Partitions up to symmetry. A *canonical form* lists each coalition's subtypes, sorted."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from math import factorial, prod
 from typing import TypeVar
 
-from hdg_exact.encodings.ladder import Party
+from hdg_exact.encodings.ladder import Subtype
 from hdg_exact.games.shapes import compositions
 from hdg_exact.games.values import Shape
 
-Members = tuple[int, ...]  # indices of parties, rising, one for each agent
-Outline = tuple[Members, ...]
+Members = tuple[int, ...]  # indices of subtypes, rising, one for each agent
+CanonicalForm = tuple[Members, ...]
 
 _Node = TypeVar("_Node")
 
@@ -30,17 +30,17 @@ def leaves(root: _Node, children: Callable[[_Node], Iterable[_Node] | None]) -> 
 
 
 def next_coalitions(
-    parties: Sequence[Party], free: Mapping[int, int], shape: Shape, so_far: Outline
+    subtypes: Sequence[Subtype], free: Mapping[int, int], shape: Shape, so_far: CanonicalForm
 ) -> Iterator[Members]:
-    """The coalitions of the shape that hold the first free party and keep the outline sorted."""
+    """The coalitions of the shape that hold the first free subtype and keep the form sorted."""
     first = min(free)
-    need = [count - (cls == parties[first].cls) for cls, count in enumerate(shape)]
+    need = [count - (cls == subtypes[first].cls) for cls, count in enumerate(shape)]
 
     def add_class(node: tuple[int, Members]) -> Iterator[tuple[int, Members]] | None:
         cls, members = node
         if cls == len(shape):
             return None
-        own = [p for p in free if parties[p].cls == cls]
+        own = [p for p in free if subtypes[p].cls == cls]
         picks = compositions(need[cls], [range(free[p] + (p != first)) for p in own] or [[0]])
         return (
             (cls + 1, (*members, *Counter(dict(zip(own, pick, strict=False))).elements()))
@@ -54,13 +54,13 @@ def next_coalitions(
                 yield coalition
 
 
-def fill(parties: Sequence[Party], outline: Outline) -> list[list[int]]:
-    """One partition with the outline."""
-    waiting = [iter(party.members) for party in parties]
-    return [[next(waiting[p]) for p in members] for members in outline]
+def fill(subtypes: Sequence[Subtype], form: CanonicalForm) -> list[list[int]]:
+    """One partition with the form."""
+    waiting = [iter(subtype.members) for subtype in subtypes]
+    return [[next(waiting[p]) for p in members] for members in form]
 
 
-def multiplicity(parties: Sequence[Party], outline: Outline) -> int:
-    """The number of partitions with the outline."""
-    repeats = [*Counter(outline).values(), *(j for m in outline for j in Counter(m).values())]
-    return prod(factorial(party.count) for party in parties) // prod(map(factorial, repeats))
+def multiplicity(subtypes: Sequence[Subtype], form: CanonicalForm) -> int:
+    """The number of partitions with the form."""
+    repeats = [*Counter(form).values(), *(j for m in form for j in Counter(m).values())]
+    return prod(factorial(subtype.count) for subtype in subtypes) // prod(map(factorial, repeats))

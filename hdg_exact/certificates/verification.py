@@ -9,7 +9,11 @@ from hdg_exact.backends.drat import check_refutation, dimacs
 from hdg_exact.certificates.certificate import BETTER, FEWER, NONE, Certificate, Proof, game_hash
 from hdg_exact.certificates.errand import deadline_after, run_errand
 from hdg_exact.certificates.formulas import formula
-from hdg_exact.certificates.prices import can_be_priced, offers, priced_bound
+from hdg_exact.certificates.lagrangian_bound import (
+    has_lagrangian_bound,
+    lagrangian_bound,
+    shape_columns,
+)
 from hdg_exact.certificates.storage import Invalid, read_certificate
 from hdg_exact.certificates.verdict import Verdict, accepted
 from hdg_exact.errors import InputError, TooLargeError
@@ -18,7 +22,7 @@ from hdg_exact.games import stability as checker
 from hdg_exact.games.game import Game
 from hdg_exact.games.partitions import indexed
 from hdg_exact.games.question import DEVIATORS, DIVERSITY, Question
-from hdg_exact.solving.method import OutOfTime
+from hdg_exact.methods.base import OutOfTime
 
 
 def verify(
@@ -84,7 +88,7 @@ def _evidence(game: Game, certificate: Certificate) -> Iterator[str]:
     if objective and bound is not None and BETTER in proofs:
         yield _check_proof(BETTER, proofs.pop(BETTER), question, objective.sign * bound)
     elif objective and bound is not None:
-        yield _check_prices(question, certificate, objective.sign * bound)
+        yield _check_multipliers(question, certificate, objective.sign * bound)
     else:
         _require(bound is None, "it has a bound but no objective")
     _require(not proofs, "it holds a proof of something that it does not claim")
@@ -122,11 +126,11 @@ def _check_proof(name: str, proof: Proof, question: Question, above: Fraction | 
     return f"{name}.drat against {len(clauses):,} clauses of {proof.encoding}, by {check.checker}"
 
 
-def _check_prices(question: Question, certificate: Certificate, score: Fraction) -> str:
+def _check_multipliers(question: Question, certificate: Certificate, score: Fraction) -> str:
     prices, names = certificate.prices or {}, question.game.names
-    _require(prices and can_be_priced(question), "nothing in it supports its bound")
+    _require(prices and has_lagrangian_bound(question), "nothing in it supports its bound")
     _require(prices.keys() == set(names), "its prices are not one for each agent")
-    bound = priced_bound(list(offers(question)), [prices[name] for name in names])
+    bound = lagrangian_bound(list(shape_columns(question)), [prices[name] for name in names])
     _require(bound is not None, "a coalition earns more than its members' prices")
     _require(bound is not None and bound <= score, "its prices add up to more than its bound")
     return "the prices, in exact arithmetic"

@@ -6,12 +6,12 @@ from itertools import combinations_with_replacement, groupby
 import numpy as np
 
 from hdg_exact.encodings.seating import deal
-from hdg_exact.engine.floors import Floors, Narrowed
-from hdg_exact.engine.hall import complete_choices
 from hdg_exact.engine.matching import best_seating, members_by_row
 from hdg_exact.engine.table import Ints, Table, table_of
 from hdg_exact.games.question import Question
-from hdg_exact.solving.method import Context, OutOfTime
+from hdg_exact.methods.base import Context, OutOfTime
+from hdg_exact.methods.nash_branching.floors import Floors, Narrowed
+from hdg_exact.methods.nash_branching.hall import complete_choices
 
 _SHAPES_PER_NODE = 3000  # a node of a larger table counts as several
 
@@ -33,15 +33,15 @@ def search(question: Question, context: Context, nodes: int | None) -> None:
         if nodes is not None and visited > nodes:
             raise OutOfTime
 
-    for excused in _excused(table):
-        floors, shapes = Floors(table, excused), np.arange(len(table.shapes))
+    for exempt in _exempt(table):
+        floors, shapes = Floors(table, exempt), np.arange(len(table.shapes))
         if question.objective:
             improve(floors, shapes, context, tick)
         elif found := next(complete_choices(floors, shapes, tick), None):
             context.offer(question, coalitions(table, found.rows, found.homes))
             return
     if context.best is not None:
-        context.bound(table.worths.ceiling(context.best))
+        context.bound(table.scaled.ceiling(context.best))
 
 
 def improve(
@@ -59,15 +59,15 @@ def improve(
         if context.best is None:
             return is_wanted(rows, copies)
         seats = np.vstack((node.seats, node.content))
-        tops = np.where(seats, table.worths.of[np.append(rows, node.candidates)], 0).max(axis=0)
-        return tops.sum() >= table.worths.above(context.best) and is_wanted(rows, copies)
+        tops = np.where(seats, table.scaled.of[np.append(rows, node.candidates)], 0).max(axis=0)
+        return tops.sum() >= table.scaled.above(context.best) and is_wanted(rows, copies)
 
     for rows, copies, seats, _ in complete_choices(floors, shapes, tick, is_promising):
         if best := best_seating(table, rows, copies, seats):
             context.offer(table.question, coalitions(table, rows, best[1]))
 
 
-def _excused(table: Table) -> Iterator[list[int]]:
+def _exempt(table: Table) -> Iterator[list[int]]:
     """Every set of as many agents as may have a move, up to identical agents."""
     columns = [np.flatnonzero(table.types == t).tolist() for t in np.unique(table.types)]
     for types in combinations_with_replacement(range(len(columns)), table.question.tolerated):

@@ -6,7 +6,7 @@ from random import Random
 
 from hdg_exact.games.question import Question
 from hdg_exact.games.stability import fits, moves
-from hdg_exact.solving.method import Settings
+from hdg_exact.methods.base import Settings
 
 _STEPS_PER_AGENT, _SHARE_OF_TIME, _MAX_SECONDS = 20, 0.2, 5.0
 

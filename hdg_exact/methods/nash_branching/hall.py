@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hdg_exact.engine.floors import Floors, Narrowed
 from hdg_exact.engine.matching import Matching, classes
 from hdg_exact.engine.table import Flags, Ints
+from hdg_exact.methods.nash_branching.floors import Floors, Narrowed
 
 _HALL_SETS = 3  # tried in each class; more find no smaller branching
 

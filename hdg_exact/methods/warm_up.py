@@ -1,0 +1,16 @@
+"""Compilation ahead of the first question."""
+
+from hdg_exact.games.game import Agent, Game
+from hdg_exact.games.question import Question
+from hdg_exact.methods.base import Context, Settings
+from hdg_exact.methods.lagrangian import Lagrangian
+from hdg_exact.methods.peak_order import PeakOrder
+
+
+def warm_up() -> None:
+    """Compile the kernels into Numba's cache, by solving a small game."""
+    game = Game(
+        "hdg", ["r", "b"], [Agent("r", "r", peak="1/3"), Agent("b", "b", peak="1/2", count=3)]
+    )
+    for method in (PeakOrder(), Lagrangian()):
+        method.run(Question.of(game, "any", "welfare"), Context(Settings(), lambda *_: None))
