@@ -30,6 +30,15 @@ class SolverError(HdgError, RuntimeError):
     exit_code = 4
 
 
+def as_failure(error: Exception) -> SolverError | TooLargeError:
+    """Whatever goes wrong while solving must become a message, never an answer."""
+    if isinstance(error, SolverError | TooLargeError):
+        return error
+    if isinstance(error, MemoryError):
+        return TooLargeError("it ran out of memory; set a maximum group size")
+    return SolverError(f"{type(error).__name__}: {error}")
+
+
 @contextmanager
 def place(where: object) -> Iterator[None]:
     """Prefix any `InputError` raised inside with where it happened."""

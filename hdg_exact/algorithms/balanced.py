@@ -1,10 +1,9 @@
 """Algorithm 1 of Boehmer and Elkind: an individually stable partition of any two-class game."""
 
-from time import perf_counter
-
 from hdg_exact.algorithms.growing_coalition import GrowingCoalition
 from hdg_exact.algorithms.outcome import outcome, require_two_classes
 from hdg_exact.algorithms.scores import Scores
+from hdg_exact.clock import now
 from hdg_exact.games.game import Game
 from hdg_exact.games.result import Result
 from hdg_exact.games.values import with_member
@@ -15,7 +14,7 @@ PAIR, ALONE = (1, 1), ((1, 0), (0, 1))
 
 def balanced(game: Game) -> Result:
     """One large coalition, grown from the largest balanced one, and everyone else alone."""
-    started = perf_counter()
+    started = now()
     return outcome(game, partition(game), stability="individual", method=METHOD, started=started)
 
 

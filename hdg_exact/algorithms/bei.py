@@ -8,7 +8,6 @@ leaves of the other class, who are its majority.
 from collections import deque
 from collections.abc import Sequence
 from random import Random
-from time import perf_counter
 
 from hdg_exact.algorithms.balanced import ALONE, PAIR
 from hdg_exact.algorithms.dynamics import Ending, default_max_steps, follow
@@ -17,6 +16,7 @@ from hdg_exact.algorithms.outcome import outcome, require_two_classes, undecided
 from hdg_exact.algorithms.scores import Scores
 from hdg_exact.algorithms.single_peaked import is_single_peaked, landmarks, require_single_peaked
 from hdg_exact.algorithms.walk import Walk
+from hdg_exact.clock import now
 from hdg_exact.games.game import AgentType, Game
 from hdg_exact.games.result import Result
 from hdg_exact.games.utility import PeakUtility
@@ -32,7 +32,7 @@ def bei(game: Game) -> Result:
     The steps assume strict preferences. If ties leave a deviation, better responses follow, and
     the result's message says so.
     """
-    started = perf_counter()
+    started = now()
     ending = _run(game)
     note = f"ties left deviations, so {ending.steps:,} better response(s) followed"
     if not ending.converged:

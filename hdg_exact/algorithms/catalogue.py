@@ -6,8 +6,9 @@ from hdg_exact.algorithms.balanced import balanced
 from hdg_exact.algorithms.bei import bei
 from hdg_exact.algorithms.dynamics import dynamics
 from hdg_exact.algorithms.one_size import one_size
-from hdg_exact.algorithms.outcome import require_game, require_time_limit
+from hdg_exact.algorithms.outcome import require_game
 from hdg_exact.algorithms.xp import xp
+from hdg_exact.clock import require_time_limit
 from hdg_exact.errors import unknown
 from hdg_exact.games.game import Game
 from hdg_exact.games.result import Result

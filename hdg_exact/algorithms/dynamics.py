@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import accumulate
-from math import exp, inf, isqrt, lgamma, log
+from math import exp, isqrt, lgamma, log
 from random import Random
-from time import perf_counter
 
-from hdg_exact.algorithms.outcome import outcome, require_game, require_time_limit, undecided
+from hdg_exact.algorithms.outcome import outcome, require_game, undecided
 from hdg_exact.algorithms.scores import Scores
 from hdg_exact.algorithms.walk import Group, Walk
+from hdg_exact.clock import deadline_after, is_late, now
 from hdg_exact.errors import InputError, place, quoted, unknown
 from hdg_exact.games.game import Game
 from hdg_exact.games.partitions import NamedPartition, Partition, indexed, named
@@ -63,13 +63,13 @@ def run_dynamics(
     "singletons", "grand" or a partition. `max_steps` defaults to 100 an agent, and at least
     10,000. With `trace`, the run lists its deviations.
     """
-    started = perf_counter()
+    started = now()
     require_game(game)
     limit = default_max_steps(game.n) if max_steps is None else max_steps
     for what, number in (("the seed", seed), ("the step limit", limit)):
         if type(number) is not int or number < 0:
             raise InputError(f"{what} must be a whole number from 0, not {quoted(number)}")
-    require_time_limit(time_limit)
+    deadline = deadline_after(time_limit, started)
     rng = Random(seed)
     with place("start"):
         first = _starting_partition(game, start, rng)
@@ -79,7 +79,6 @@ def run_dynamics(
     def note(agent: int, target: Group) -> None:
         steps.append(_deviation(game, agent, walk.home[agent], target))
 
-    deadline = inf if time_limit is None else started + time_limit
     ending = follow(walk, rng, limit, deadline, note if trace else None)
     taken = f"{ending.steps:,} step{'' if ending.steps == 1 else 's'}"
     if ending.converged:
@@ -116,9 +115,9 @@ def improve(
     *,
     max_steps: int | None = None,
     seed: int = 0,
-    deadline: float = inf,
+    deadline: float | None = None,
 ) -> Ending:
-    """The dynamics by indices, not yet checked. `deadline` is a `time.perf_counter()`."""
+    """The dynamics by indices, not yet checked."""
     walk = Walk(Scores.of(game), start, _needs_welcome(stability))
     limit = default_max_steps(game.n) if max_steps is None else max_steps
     return follow(walk, Random(seed), limit, deadline)
@@ -128,11 +127,11 @@ def follow(
     walk: Walk,
     rng: Random,
     max_steps: int,
-    deadline: float = inf,
+    deadline: float | None = None,
     before_move: Callable[[int, Group], None] | None = None,
 ) -> Ending:
     steps = 0
-    while (deviation := walk.choose(rng)) and steps < max_steps and perf_counter() < deadline:
+    while (deviation := walk.choose(rng)) and steps < max_steps and not is_late(deadline):
         if before_move:
             before_move(*deviation)
         walk.move(*deviation)

@@ -9,9 +9,9 @@ sit anywhere. Dynamic programming chooses the number of coalitions of each size 
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import islice
-from time import perf_counter
 
 from hdg_exact.algorithms.outcome import outcome, outside_domain, require_game
+from hdg_exact.clock import now
 from hdg_exact.errors import InputError, quoted
 from hdg_exact.games.game import AgentType, Game
 from hdg_exact.games.result import Result
@@ -28,7 +28,7 @@ def one_size(game: Game) -> Result:
 
     The game must be anonymous, and each agent must approve at most one size.
     """
-    started = perf_counter()
+    started = now()
     return outcome(game, decide(game), stability="nash", method="one-size", started=started)
 
 

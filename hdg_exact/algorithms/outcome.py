@@ -1,7 +1,6 @@
 """How an algorithm's partition becomes a `Result`, and how it refuses a game."""
 
-from time import perf_counter
-
+from hdg_exact.clock import now
 from hdg_exact.errors import InputError, SolverError, quoted
 from hdg_exact.games.game import Game
 from hdg_exact.games.measures import mean_utility
@@ -23,7 +22,7 @@ def outcome(
     """Status "found" once the partition passes the exact checker, or "none" for `None`.
 
     Pass `None` only when it is proven that no stable partition exists. `started` is the
-    `time.perf_counter()` at which the work began.
+    `clock.now()` at which the work began.
     """
     rules = Rules.of(stability)
     if partition is not None and not Question(game, rules).is_answered_by(partition):
@@ -36,7 +35,7 @@ def outcome(
         partition=None if partition is None else named(game, partition),
         welfare=None if partition is None else mean_utility(game, partition),
         method=method,
-        seconds=perf_counter() - started,
+        seconds=now() - started,
         stability=rules.notion.name,
         message=message,
         game=game,
@@ -48,7 +47,7 @@ def undecided(game: Game, *, stability: str, method: str, started: float, messag
     return Result(
         status="unknown",
         method=method,
-        seconds=perf_counter() - started,
+        seconds=now() - started,
         stability=Rules.of(stability).notion.name,
         message=message,
         game=game,
@@ -58,11 +57,6 @@ def undecided(game: Game, *, stability: str, method: str, started: float, messag
 def require_game(game: object) -> None:
     if not isinstance(game, Game):
         raise InputError("expected a Game; read a file with load() first")
-
-
-def require_time_limit(seconds: object) -> None:
-    if seconds is not None and not (isinstance(seconds, int | float) and seconds >= 0):
-        raise InputError(f"the time limit must be a number of seconds, not {quoted(seconds)}")
 
 
 def require_two_classes(game: Game, algorithm: str) -> None:

@@ -5,22 +5,21 @@ guesses the coalitions that hold the minority, seats the majority by a network f
 those left over, the *pool*, into sizes that tempt nobody by a knapsack.
 """
 
-import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 from itertools import product
-from math import comb, inf
+from math import comb
 
 from hdg_exact.algorithms.outcome import (
     outcome,
     outside_domain,
     require_game,
-    require_time_limit,
     undecided,
 )
+from hdg_exact.clock import OutOfTime, deadline_after, now, require_time
 from hdg_exact.games.game import Game
 from hdg_exact.games.result import Result
 from hdg_exact.games.shapes import Supply
@@ -40,10 +39,10 @@ def xp(game: Game, *, time_limit: float | None = None) -> Result:
     p is the number of agents outside the largest class. The status is "unknown" if the time
     limit, in seconds, passes first.
     """
-    started = time.perf_counter()
+    started = now()
     try:
         partition = decide(game, time_limit)
-    except TimeoutError:
+    except OutOfTime:
         message = "the time limit passed before every guess was tried"
         return undecided(game, stability="nash", method="xp", started=started, message=message)
     return outcome(game, partition, stability="nash", method="xp", started=started)
@@ -64,13 +63,13 @@ def applies(game: Game) -> bool:
 
 
 def decide(game: Game, time_limit: float | None = None) -> list[list[int]] | None:
-    """A Nash-stable partition, or None if there is none. Raises `TimeoutError` at the limit."""
+    """A Nash-stable partition, or None if there is none. Raises `OutOfTime` at the limit."""
     require_game(game)
-    require_time_limit(time_limit)
+    deadline = deadline_after(time_limit)
     if game.model == "anonymous":
         needs, but = "preferences over the mix of classes", "hers are over sizes (anonymous)"
         raise outside_domain(game, 0, "the XP algorithm", needs, but)
-    return _Search(game, inf if time_limit is None else time.monotonic() + time_limit).run()
+    return _Search(game, deadline).run()
 
 
 @dataclass(frozen=True)
@@ -94,7 +93,7 @@ class _Guess:
 
 
 class _Search:
-    def __init__(self, game: Game, deadline: float) -> None:
+    def __init__(self, game: Game, deadline: float | None) -> None:
         self.game, self.deadline = game, deadline
         self.major = game.class_sizes.index(max(game.class_sizes))
         self.minority = [kind for kind in game.types if kind.cls != self.major]
@@ -124,10 +123,6 @@ class _Search:
                 return partition
         return None
 
-    def _check_time(self) -> None:
-        if time.monotonic() >= self.deadline:
-            raise TimeoutError
-
     def _column(self, shape: Shape) -> list[Fraction]:
         value = self.game.value(self.major, shape)
         return [kind.utility(value) for kind in self.majority]
@@ -156,7 +151,7 @@ class _Search:
         choices = [range(left, -(t != first), -1) for t, left in enumerate(guess.unplaced)]
         last = guess.groups[-1] if guess.groups else None
         for counts in product(*choices):
-            self._check_time()
+            require_time(self.deadline)
             if last and counts > last.counts:
                 continue
             members = tuple(
@@ -169,7 +164,7 @@ class _Search:
                 most = min(most, last.shape[self.major])
             minority = self.game.shape(members)
             for seats in range(most, -1, -1):
-                self._check_time()
+                require_time(self.deadline)
                 yield _Group(counts, with_member(minority, self.major, seats), members)
 
     def _extensions(self, guess: _Guess) -> Iterator[_Guess]:
@@ -225,7 +220,7 @@ class _Search:
         total, within = guess.pool, (2 << guess.pool) - 1
         sums, safe = 1, []  # bit s of `sums` says that safe sizes add up to s
         for size in range(1, total + 1):
-            self._check_time()
+            require_time(self.deadline)
             if sums >> total:
                 break
             pure = with_member(self.empty, self.major, size)

@@ -1,6 +1,5 @@
 """List or count the stable partitions."""
 
-import time
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -8,12 +7,12 @@ from typing import TYPE_CHECKING
 
 from hdg_exact.analysis.by_coalitions import stable_forms
 from hdg_exact.analysis.canonical_forms import CanonicalForm, fill, multiplicity
+from hdg_exact.clock import OutOfTime, deadline_after, require_time
 from hdg_exact.encodings.ladder import subtypes
 from hdg_exact.errors import SolverError, TooLargeError
 from hdg_exact.games.game import Game
 from hdg_exact.games.partitions import NamedPartition, named
 from hdg_exact.games.question import Question
-from hdg_exact.methods.base import OutOfTime, Settings
 
 if TYPE_CHECKING:
     from hdg_exact.analysis.by_shapes import Seatings
@@ -36,7 +35,7 @@ class Enumeration:
     def __init__(self, question: Question, distinguish: bool, time_limit: float | None) -> None:
         self.complete = False
         self._question, self._subtypes = question, subtypes(question.game, distinguish)
-        self._settings = Settings.of(time.monotonic(), time_limit)
+        self._deadline = deadline_after(time_limit)
 
     def __iter__(self) -> Iterator[tuple[NamedPartition, int]]:
         with suppress(OutOfTime):
@@ -74,8 +73,7 @@ class Enumeration:
         return None
 
     def _tick(self) -> None:
-        if self._settings.is_late:
-            raise OutOfTime
+        require_time(self._deadline)
 
 
 def enumerate_stable(

@@ -1,13 +1,12 @@
 """The prices of stability and anarchy."""
 
-import time
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+from hdg_exact.clock import deadline_after, seconds_left
 from hdg_exact.games.game import Game
 from hdg_exact.games.result import Result
-from hdg_exact.methods.base import Settings
 from hdg_exact.solving.solve import solve
 
 
@@ -56,10 +55,10 @@ def prices(
     time_limit: float | None = None,
 ) -> Prices:
     """The highest welfare of any partition, over that of the best and the worst stable one."""
-    deadline = Settings.of(time.monotonic(), time_limit).deadline
+    deadline = deadline_after(time_limit)
 
     def run(notion: str, searches_left: int, **goal: Any) -> Result:
-        share = deadline and max(0, deadline - time.monotonic()) / searches_left
+        share = deadline and seconds_left(deadline) / searches_left
         return solve(game, notion, min_size=min_size, max_size=max_size, time_limit=share, **goal)
 
     best, optimum = run(stability, 3, maximize="welfare"), run("any", 2, maximize="welfare")

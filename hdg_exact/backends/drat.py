@@ -1,30 +1,23 @@
 """DRAT proofs that clauses have no model: written by CaDiCaL, checked by another program."""
 
-import json
 import shutil
 import subprocess
-import sys
 import tempfile
-import time
 from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import astuple, dataclass
-from math import inf
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
+from hdg_exact.clock import OutOfTime, is_late
 from hdg_exact.errors import SolverError, printable
+from hdg_exact.processes.pool import call
 
 Clauses = Sequence[Sequence[int]]
 
 # A conflict costs more the more clauses there are. This many of their product take about a second.
 _WORK_A_SLICE = 400_000_000
 _LONG_PROOF = 2**21  # characters
-_LONGEST_WAIT = 2_000_000  # seconds; the system's timer overflows soon after
-_DRATIFY = (
-    "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
-    "from hdg_exact.backends.drat import _check_files; _check_files(*sys.argv[2:])"
-)
 
 
 @dataclass(frozen=True)
@@ -37,26 +30,26 @@ class ProofCheck:
 
 
 def solve_in_slices(solver: Any, deadline: float | None, assumptions: Iterable[int] = ()) -> bool:
-    """Run a PySAT solver so that Ctrl-C works. Raises `TimeoutError` at the deadline.
+    """Run a PySAT solver so that Ctrl-C works. Raises `OutOfTime` at the deadline.
 
-    `deadline` is a reading of `time.monotonic`. CaDiCaL cannot be interrupted, so it gets a few
-    conflicts at a time. Off the main thread, PySAT leaves Python's signal handler in place.
+    CaDiCaL cannot be interrupted, so it gets a few conflicts at a time. Off the main thread,
+    PySAT leaves Python's signal handler in place.
     """
     assumed = list(assumptions)
     conflicts = min(10_000, 100 + _WORK_A_SLICE // (1 + solver.nof_clauses()))
     with ThreadPoolExecutor(1) as thread:
-        while deadline is None or time.monotonic() < deadline:
+        while not is_late(deadline):
             solver.conf_budget(conflicts)
             answer = thread.submit(solver.solve_limited, assumed).result()
             if answer is not None:
                 return bool(answer)
-    raise TimeoutError
+    raise OutOfTime
 
 
 def refute(clauses: Clauses, deadline: float | None = None) -> str | None:
     """The text of a proof that the clauses have no model, or None if they have one.
 
-    The proof has not been checked. Raises `TimeoutError` at the deadline.
+    The proof has not been checked. Raises `OutOfTime` at the deadline.
     """
     from pysat.solvers import Cadical195
 
@@ -79,20 +72,16 @@ def check_refutation(
 ) -> ProofCheck:
     """Whether the proof shows that the clauses have no model. `auto` prefers drat-trim.
 
-    Raises `TimeoutError` at the deadline, unless the proof is short enough to finish anyway.
+    Raises `OutOfTime` at the deadline, unless the proof is short enough to finish anyway.
     """
-    if checker == "drat-trim" or (checker == "auto" and shutil.which("drat-trim")):
-        return _check_with_drat_trim(clauses, proof, deadline)
+    formula = dimacs(clauses)
+    if checker != "dratify" and (program := shutil.which("drat-trim")):
+        return call(_check_with_drat_trim, program, formula, proof, deadline=deadline)
+    if checker == "drat-trim":
+        raise SolverError("drat-trim cannot be run: it is not on the PATH")
     if len(proof) < _LONG_PROOF:
-        return _check_with_dratify(dimacs(clauses), proof)
-    # The compiled checker cannot be interrupted, but a process can be ended.
-    command = [sys.executable, "-P", "-c", _DRATIFY, json.dumps(list(map(str, sys.path)))]
-    try:
-        return ProofCheck(*json.loads(_run("dratify", command, clauses, proof, deadline)))
-    except ValueError:
-        raise SolverError(
-            "dratify ended without a verdict; it may have run out of memory"
-        ) from None
+        return _check_with_dratify(formula, proof)
+    return call(_check_with_dratify, formula, proof, deadline=deadline)
 
 
 def dimacs(clauses: Clauses, variables: int | None = None) -> str:
@@ -116,34 +105,17 @@ def _check_with_dratify(formula: str, proof: str) -> ProofCheck:
     return ProofCheck(bool(verdict.ok), "dratify", step + verdict.reason)
 
 
-def _check_files(*paths: str) -> None:
-    """The child process of a long check."""
-    verdict = _check_with_dratify(*(Path(path).read_text(encoding="ascii") for path in paths))
-    print(json.dumps(astuple(verdict)))
-
-
-def _check_with_drat_trim(clauses: Clauses, proof: str, deadline: float | None) -> ProofCheck:
+def _check_with_drat_trim(program: str, formula: str, proof: str) -> ProofCheck:
+    """Runs in a worker, whose end is also that of the program and of its files."""
+    files = [Path(tempfile.gettempdir(), name) for name in ("formula.cnf", "proof.drat")]
+    try:
+        for file, text in zip(files, (formula, proof), strict=True):
+            file.write_text(text, encoding="ascii", errors="replace")
+        output = subprocess.run([program, *files], capture_output=True).stdout
+    except OSError as error:
+        raise SolverError(f"drat-trim cannot be run: {error.strerror}") from None
     # Its exit code differs between releases, so read the line that states the verdict.
-    lines = _run("drat-trim", ["drat-trim"], clauses, proof, deadline).splitlines()
+    lines = output.decode(errors="replace").splitlines()
     verdicts = [line.strip() for line in lines if line.startswith("s ")]
     reason = printable(verdicts[-1][2:].lower()) if verdicts else "it gave no verdict"
     return ProofCheck(verdicts == ["s VERIFIED"], "drat-trim", reason)
-
-
-def _run(
-    name: str, command: list[str], clauses: Clauses, proof: str, deadline: float | None
-) -> str:
-    """What a checker prints when it is given the formula and the proof as files."""
-    with tempfile.TemporaryDirectory() as folder:
-        formula, steps = Path(folder, "formula.cnf"), Path(folder, "proof.drat")
-        try:
-            formula.write_text(dimacs(clauses), encoding="ascii")
-            steps.write_text(proof, encoding="ascii", errors="replace")
-            left = inf if deadline is None else deadline - time.monotonic()
-            seconds = left if left < _LONGEST_WAIT else None
-            run = subprocess.run([*command, formula, steps], capture_output=True, timeout=seconds)
-        except subprocess.TimeoutExpired:
-            raise TimeoutError from None
-        except OSError as error:
-            raise SolverError(f"{name} cannot be run: {error.strerror}") from None
-    return run.stdout.decode(errors="replace")

@@ -1,11 +1,11 @@
 """What every back end is given and gives back."""
 
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
 from typing import Literal, NamedTuple, Protocol
 
+from hdg_exact.clock import seconds_left
 from hdg_exact.encodings.model import Model, Values
 
 LABELS = {"sat": "PySAT", "cpsat": "CP-SAT", "ilp": "HiGHS", "cbc": "CBC"}
@@ -17,7 +17,7 @@ def _ignore(_: object) -> None:
 
 @dataclass(frozen=True)
 class Job:
-    """`deadline` is on the monotonic clock. The callbacks hear of progress as it is made."""
+    """The callbacks hear of progress as it is made."""
 
     deadline: float | None = None
     threads: int = 1
@@ -30,7 +30,7 @@ class Job:
         """What is left, less a little in which to hand over a last solution."""
         if self.deadline is None:
             return None
-        left = self.deadline - time.monotonic()
+        left = seconds_left(self.deadline)
         return max(0.01, left - min(0.5, left / 10))
 
 

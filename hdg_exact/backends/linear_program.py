@@ -1,12 +1,12 @@
 """A model as a PuLP problem, and the reading of PuLP's answer."""
 
-import time
 from collections import Counter
 from typing import Any
 
 import pulp
 
 from hdg_exact.backends.interface import Outcome
+from hdg_exact.clock import now
 from hdg_exact.encodings.model import TRUE, Model, Term, objective_terms
 from hdg_exact.errors import SolverError
 
@@ -48,12 +48,12 @@ class Program:
         return [0, *(self.lower[x] if value is None else round(value) for x, value in found)]
 
     def solve(self, solver: Any) -> Outcome:
-        start = time.monotonic()
+        start = now()
         try:
             self.problem.solve(solver)
         except pulp.PulpSolverError as error:
             raise SolverError(f"{solver.name} failed: {error}") from None
-        is_late = solver.timeLimit and time.monotonic() - start >= 0.9 * solver.timeLimit
+        is_late = solver.timeLimit and now() - start >= 0.9 * solver.timeLimit
         # After a time-out `status` still says "Optimal"; only `sol_status` tells.
         status = self.problem.sol_status
         if status in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible):

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from hdg_exact.backends.cnf import Cnf
-from hdg_exact.certificates.errand import contradiction
+from hdg_exact.certificates.follow_up import contradiction
 from hdg_exact.encodings import common, shapes
 from hdg_exact.encodings.ladder import Ladder
 from hdg_exact.encodings.model import ZERO, Model

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from hdg_exact.certificates.conflict import Conflict, conflicts
-from hdg_exact.certificates.errand import deadline_after, question_of, run_errand
+from hdg_exact.certificates.follow_up import follow_up, question_of
+from hdg_exact.clock import OutOfTime, deadline_after
 from hdg_exact.errors import InputError, TooLargeError, printable
 from hdg_exact.games import stability
 from hdg_exact.games.game import Game
@@ -15,7 +16,6 @@ from hdg_exact.games.question import Question
 from hdg_exact.games.result import Result
 from hdg_exact.games.values import with_member
 from hdg_exact.limits import EXTRA_SECONDS
-from hdg_exact.methods.base import OutOfTime
 from hdg_exact.reports.preference_text import wanted
 from hdg_exact.reports.text import in_groups, listing, seen_as
 
@@ -44,9 +44,10 @@ def explain(result: Result, *, time_limit: float | None = None) -> Explanation:
     question = question_of(result)
     if result.status != "none":
         raise InputError(f'only "none" has an explanation, and this result is "{result.status}"')
+    deadline = deadline_after(EXTRA_SECONDS if time_limit is None else time_limit)
     found: list[Conflict] = []
     with suppress(OutOfTime):
-        run_errand(conflicts, question, deadline_after(time_limit, EXTRA_SECONDS), found.append)
+        follow_up(conflicts, question, deadline, found.append)
     if not found:
         raise TooLargeError("time ran out before a conflict was found; give a longer time limit")
     agents, irreducible = found[-1]

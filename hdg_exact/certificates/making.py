@@ -7,12 +7,11 @@ from functools import partial
 
 from hdg_exact.backends.drat import dimacs, refute
 from hdg_exact.certificates.certificate import BETTER, FEWER, NONE, Certificate, Proof, game_hash
-from hdg_exact.certificates.errand import (
+from hdg_exact.certificates.follow_up import (
     WrongAnswerError,
     contradiction,
-    deadline_after,
+    follow_up,
     question_of,
-    run_errand,
 )
 from hdg_exact.certificates.formulas import first_formula
 from hdg_exact.certificates.lagrangian_bound import (
@@ -27,6 +26,7 @@ from hdg_exact.certificates.storage import (
 )
 from hdg_exact.certificates.verdict import Verdict
 from hdg_exact.certificates.verification import judge
+from hdg_exact.clock import OutOfTime, deadline_after
 from hdg_exact.errors import HdgError, InputError, SolverError, TooLargeError
 from hdg_exact.formats.files import PathLike
 from hdg_exact.games.game import Game
@@ -34,7 +34,7 @@ from hdg_exact.games.partitions import Partition, indexed
 from hdg_exact.games.question import Question
 from hdg_exact.games.result import Result
 from hdg_exact.limits import EXTRA_SECONDS
-from hdg_exact.methods.base import ROUNDING, OutOfTime
+from hdg_exact.methods.base import ROUNDING
 
 _Checked = tuple[Certificate, Verdict]
 
@@ -49,12 +49,14 @@ def certify(result: Result, path: PathLike, *, time_limit: float | None = None) 
     if result.status == "unknown":
         raise InputError("there is no answer to certify")
     check_certificate_path(path)
-    deadline = deadline_after(time_limit, None if result.status == "none" else EXTRA_SECONDS)
+    if time_limit is None and result.status != "none":
+        time_limit = EXTRA_SECONDS
+    deadline = deadline_after(time_limit)
     claim = Certificate(game_hash(result.game), question.rules, question.objective)
     made: list[_Checked] = []
     if result.partition is None:
         try:
-            run_errand(partial(_prove_none, claim), question, deadline, made.append)
+            follow_up(partial(_prove_none, claim), question, deadline, made.append)
         except OutOfTime:
             raise TooLargeError("the time limit ended before there was a checked proof") from None
     else:
@@ -73,7 +75,7 @@ def _strengthen(
 ) -> None:
     """Add stronger certificates for as long as that is feasible, and say what stopped it."""
     try:
-        run_errand(partial(_prove_optimal, made[0][0], bound), question, deadline, made.append)
+        follow_up(partial(_prove_optimal, made[0][0], bound), question, deadline, made.append)
     except WrongAnswerError:
         raise
     except (OutOfTime, HdgError) as error:

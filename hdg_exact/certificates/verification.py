@@ -7,7 +7,7 @@ from functools import partial
 
 from hdg_exact.backends.drat import check_refutation, dimacs
 from hdg_exact.certificates.certificate import BETTER, FEWER, NONE, Certificate, Proof, game_hash
-from hdg_exact.certificates.errand import deadline_after, run_errand
+from hdg_exact.certificates.follow_up import follow_up
 from hdg_exact.certificates.formulas import formula
 from hdg_exact.certificates.lagrangian_bound import (
     has_lagrangian_bound,
@@ -16,13 +16,13 @@ from hdg_exact.certificates.lagrangian_bound import (
 )
 from hdg_exact.certificates.storage import Invalid, read_certificate
 from hdg_exact.certificates.verdict import Verdict, accepted
+from hdg_exact.clock import OutOfTime, deadline_after
 from hdg_exact.errors import InputError, TooLargeError
 from hdg_exact.formats.files import PathLike
 from hdg_exact.games import stability as checker
 from hdg_exact.games.game import Game
 from hdg_exact.games.partitions import indexed
 from hdg_exact.games.question import DEVIATORS, DIVERSITY, Question
-from hdg_exact.methods.base import OutOfTime
 
 
 def verify(
@@ -42,7 +42,7 @@ def verify(
         return _rejected(Invalid(f"it is about {notion.adjective} partitions"))
     verdicts: list[Verdict] = []
     try:
-        run_errand(partial(_judging, certificate), question, deadline, verdicts.append)
+        follow_up(partial(_judging, certificate), question, deadline, verdicts.append)
     except OutOfTime:
         raise TooLargeError("the time limit ended before the certificate was checked") from None
     return verdicts[0]

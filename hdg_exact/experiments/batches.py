@@ -1,11 +1,11 @@
 """The work that a worker does: run methods on seeded games and measure their partitions."""
 
 from random import Random
-from time import perf_counter
 from typing import Any
 
 from hdg_exact.algorithms import balanced, bei, dynamics
 from hdg_exact.algorithms.walk import Walk
+from hdg_exact.clock import now
 from hdg_exact.errors import SolverError, TooLargeError, printable
 from hdg_exact.experiments.arrays import Arrays
 from hdg_exact.experiments.plan import Batch
@@ -32,7 +32,7 @@ def run_batch(batch: Batch) -> list[Row]:
 
 
 def _heuristic(drawn: Draw, arrays: Arrays, method: str) -> Row:
-    started, n = perf_counter(), sum(drawn.sizes)
+    started, n = now(), sum(drawn.sizes)
     if method == "balanced":
         ending = dynamics.Ending(balanced.from_scores(arrays.scores), 0, converged=True)
     elif method == "bei":
@@ -54,7 +54,7 @@ def _heuristic(drawn: Draw, arrays: Arrays, method: str) -> Row:
 def _exact(drawn: Draw, method: str, time_limit: float) -> Row:
     from hdg_exact.solving.solve import solve
 
-    game, started = drawn.game(), perf_counter()
+    game, started = drawn.game(), now()
     try:
         result = solve(game, **_QUESTIONS[method], time_limit=time_limit, threads=1)
     except (SolverError, TooLargeError) as error:
@@ -80,5 +80,5 @@ def _exact(drawn: Draw, method: str, time_limit: float) -> Row:
 
 def _blank(drawn: Draw, method: str, started: float) -> Row:
     red, blue = drawn.sizes
-    seconds = round(perf_counter() - started, 6)
+    seconds = round(now() - started, 6)
     return Row(drawn.family, red, blue, drawn.seed, method, "unknown", seconds)

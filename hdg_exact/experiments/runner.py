@@ -12,7 +12,7 @@ from hdg_exact.experiments.summary import Estimate, format_summary, summarise
 from hdg_exact.experiments.sweep import EXACT, HEURISTICS, Sweep
 from hdg_exact.experiments.sweep_file import format_sweep
 from hdg_exact.formats.files import PathLike, write_text
-from hdg_exact.parallel import Executor
+from hdg_exact.processes.executor import Executor
 
 FIGURE_FORMATS = ("png", "pdf", "svg")
 

@@ -1,28 +1,21 @@
 """What a method of solving is, and what it may ask of whoever runs it."""
 
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from numbers import Real
 from typing import Any, Protocol
 
+from hdg_exact.clock import OutOfTime, deadline_after, is_late
 from hdg_exact.errors import InputError, quoted
 from hdg_exact.games.partitions import Partition
 from hdg_exact.games.question import Question
-from hdg_exact.parallel.executor import local_cores
+from hdg_exact.processes.executor import local_cores
 
 ROUNDING = Fraction(1, 10**9)
 
 
-class OutOfTime(Exception):
-    """The deadline, or a method's own budget, has passed."""
-
-
 @dataclass(frozen=True)
 class Settings:
-    """`deadline` is on the monotonic clock, which processes share."""
-
     deadline: float | None = None
     threads: int = 1
     seed: int = 0
@@ -32,21 +25,17 @@ class Settings:
         cls, start: float, time_limit: float | None, threads: int | None = 1, seed: int = 0
     ) -> "Settings":
         """The settings that a user's options stand for."""
-        if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
-            raise InputError(
-                f"the time limit must be a number of seconds, not {quoted(time_limit)}"
-            )
+        deadline = deadline_after(time_limit, start)
         for what, number, least in (("threads", threads, 1), ("the seed", seed, 0)):
             if (number is not None or not least) and (type(number) is not int or number < least):
                 raise InputError(
                     f"{what} must be a whole number from {least}, not {quoted(number)}"
                 )
-        deadline = None if time_limit is None or time_limit > 1e9 else start + float(time_limit)
         return cls(deadline, threads or min(8, local_cores()), seed)
 
     @property
     def is_late(self) -> bool:
-        return self.deadline is not None and time.monotonic() >= self.deadline
+        return is_late(self.deadline)
 
 
 @dataclass

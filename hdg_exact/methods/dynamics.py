@@ -1,8 +1,5 @@
 """Better responses, from singletons or from a partition that is nearly stable."""
 
-import time
-from math import inf
-
 from hdg_exact.algorithms import dynamics
 from hdg_exact.games.partitions import Partition
 from hdg_exact.games.question import Question
@@ -15,14 +12,13 @@ def repair(question: Question, context: Context, partition: Partition) -> None:
     """Offer the end of a short run of better responses, if it is stable."""
     if question.rules.notion.moves == "anywhere" and not question.rules.is_limited:
         settings = context.settings
-        left = inf if settings.deadline is None else settings.deadline - time.monotonic()
         ending = dynamics.improve(
             question.game,
             partition,
             "individual" if question.rules.notion.needs_welcome else "nash",
             max_steps=_STEPS_PER_AGENT * question.game.n,
             seed=settings.seed,
-            deadline=time.perf_counter() + left,
+            deadline=settings.deadline,
         )
         context.offer_if_stable(question, ending.partition)
 

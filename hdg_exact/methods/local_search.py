@@ -1,9 +1,8 @@
 """A partition with few deviators, to hand over if the exact search is stopped."""
 
-import time
-from math import inf
 from random import Random
 
+from hdg_exact.clock import now, seconds_left
 from hdg_exact.games.question import Question
 from hdg_exact.games.stability import fits, moves
 from hdg_exact.methods.base import Settings
@@ -13,15 +12,14 @@ _STEPS_PER_AGENT, _SHARE_OF_TIME, _MAX_SECONDS = 20, 0.2, 5.0
 
 def few_deviators(question: Question, settings: Settings) -> list[list[int]]:
     """Move or swap a deviator, and keep the change unless more people would then move."""
-    game, rules, rng, now = question.game, question.rules, Random(settings.seed), time.monotonic()
-    left = inf if settings.deadline is None else settings.deadline - now
-    end = now + min(_MAX_SECONDS, _SHARE_OF_TIME * left)
+    game, rules, rng = question.game, question.rules, Random(settings.seed)
+    end = now() + min(_MAX_SECONDS, _SHARE_OF_TIME * seconds_left(settings.deadline))
     # As few groups as possible: nobody can join a full one.
     count = -(-game.n // rules.sizes(game.n)[-1])
     groups = [list(range(first, game.n, count)) for first in range(count)]
     wanted = list(moves(game, groups, rules, best_only=True))
     for _ in range(_STEPS_PER_AGENT * game.n):
-        if not wanted or time.monotonic() >= end:
+        if not wanted or now() >= end:
             break
         move, trial = rng.choice(wanted), [*map(list, groups), []]
         source = trial[move.source]

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from hdg_exact.backends.interface import LABELS, Job, backend
 from hdg_exact.backends.stages import optimise
+from hdg_exact.clock import OutOfTime
 from hdg_exact.encodings import assignment, shapes
 from hdg_exact.encodings.layout import Domains
 from hdg_exact.encodings.model import Values
@@ -13,7 +14,7 @@ from hdg_exact.errors import SolverError, TooLargeError
 from hdg_exact.games.question import Question
 from hdg_exact.games.stability import moves
 from hdg_exact.games.values import Shape
-from hdg_exact.methods.base import ROUNDING, Context, OutOfTime
+from hdg_exact.methods.base import ROUNDING, Context
 
 ENCODINGS = ("shapes", "assignment")
 

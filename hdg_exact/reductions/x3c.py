@@ -1,14 +1,13 @@
 """Instances of Exact Cover by 3-Sets, and a search for covers that uses no solver."""
 
 import re
-import time
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
-from math import inf
 
+from hdg_exact.clock import OutOfTime, is_late, now
 from hdg_exact.errors import InputError, place, quoted
 
 Element = int | str
@@ -99,7 +98,7 @@ def exact_cover(instance: X3C, *, time_limit: float | None = None) -> Cover | No
     """
     if len(instance.elements) % 3:
         return None
-    deadline = inf if time_limit is None else time.monotonic() + time_limit
+    deadline = None if time_limit is None else now() + time_limit
     sets = list(dict.fromkeys(instance.sets))
     holding = dict.fromkeys(instance.elements, 0)  # each element's sets, as one bit each
     for index, triple in enumerate(sets):
@@ -117,8 +116,8 @@ def exact_cover(instance: X3C, *, time_limit: float | None = None) -> Cover | No
 
     stack, chosen = [choices(list(instance.elements), (1 << len(sets)) - 1)], list[Triple]()
     while stack:
-        if time.monotonic() >= deadline:
-            raise TimeoutError("the search for an exact cover reached its time limit")
+        if is_late(deadline):
+            raise OutOfTime("the search for an exact cover reached its time limit")
         if (choice := next(stack[-1], None)) is None:
             stack.pop()
             continue

@@ -10,9 +10,9 @@ from itertools import islice
 from typing import Literal, NamedTuple
 
 from hdg_exact.backends.drat import Clauses, check_refutation, dimacs, refute, solve_in_slices
+from hdg_exact.clock import OutOfTime, now, require_time
 from hdg_exact.errors import SolverError
 from hdg_exact.search.case import Case, Groups, Profile
-from hdg_exact.search.deadlines import require_time
 from hdg_exact.search.orders import Comparison, Orders, leading_pairs
 from hdg_exact.search.partition_clauses import require_unstable
 from hdg_exact.search.patterns import PatternClauses, demands, pattern_of
@@ -71,10 +71,10 @@ def attempt(task: Task) -> Outcome:
     """Work on one part of a case. Whatever stops it, the refinements so far come back."""
     outcome, started = Outcome(), _cpu_seconds()
     guesses: deque[Profile] = deque(maxlen=_GUESSES_REMEMBERED)
-    deadline = None if task.ends_at is None else time.monotonic() + task.ends_at - time.time()
-    pause = min(time.monotonic() + task.seconds, deadline or float("inf"))
+    deadline = None if task.ends_at is None else now() + task.ends_at - time.time()
+    pause = min(now() + task.seconds, deadline or float("inf"))
     try:
-        with suppress(TimeoutError):
+        with suppress(OutOfTime):
             refiner = _Refiner(task, pause)
             outcome.profile = refiner.run(outcome.refinements, guesses)
             if outcome.profile is None:

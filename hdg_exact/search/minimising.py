@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import combinations, permutations
 
+from hdg_exact.clock import OutOfTime
 from hdg_exact.search.case import ALONE, Case, Profile
 from hdg_exact.search.stable import Finder
 
@@ -17,7 +18,7 @@ def minimised(case: Case, profile: Profile, deadline: float | None) -> tuple[Cas
     No single step below improves the result, unless the deadline came first.
     """
     best = case, _tidy(case, profile)
-    with suppress(TimeoutError):
+    with suppress(OutOfTime):
         while (better := _improved(*best, deadline)) is not None:
             best = better
     return best

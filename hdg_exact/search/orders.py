@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from itertools import combinations, pairwise, permutations
 
+from hdg_exact.clock import require_time
 from hdg_exact.games.rules import Rules
 from hdg_exact.games.values import with_member
 from hdg_exact.search.case import ALONE, Case, Profile
-from hdg_exact.search.deadlines import require_time
 from hdg_exact.search.formula import TRUE, Formula
 
 # An agent finds her value v at least as good as her value w: (agent, v, w).

@@ -5,16 +5,15 @@ from collections.abc import Callable, Iterator
 from contextlib import closing
 from pathlib import Path
 
+from hdg_exact.clock import OutOfTime, deadline_after, now, require_time, seconds_left
 from hdg_exact.errors import InputError, SolverError, TooLargeError, printable, unknown
 from hdg_exact.formats.files import PathLike, write_text
 from hdg_exact.games.game import Game
 from hdg_exact.games.rules import Notion, Rules
-from hdg_exact.methods.base import Settings
-from hdg_exact.parallel.executor import Executor, local_cores
+from hdg_exact.processes.executor import Executor, local_cores
 from hdg_exact.search.attempt import Cube, Outcome, Proof, Task, attempt, cube_literals, prove
 from hdg_exact.search.case import Case, Profile
 from hdg_exact.search.checkpoint import Checkpoint, State
-from hdg_exact.search.deadlines import require_time
 from hdg_exact.search.game_class import GameClass, require_searchable
 from hdg_exact.search.orders import Orders
 from hdg_exact.search.patterns import has_patterns
@@ -46,10 +45,10 @@ def find_counterexample(
     proof, which is kept in the folder `proofs`. The search resumes from the file `checkpoint` and
     keeps it up to date. `progress` hears of each case that is decided or paused.
     """
-    started = time.monotonic()
+    started = now()
     if not isinstance(games, GameClass):
         raise InputError('expected a class of games, like GameClass("hdg", up_to=4)')
-    deadline = Settings.of(started, time_limit).deadline
+    deadline = deadline_after(time_limit, started)
     notion = Rules.of(stability).notion
     refine = _refinement(games, notion, refine)
     question = {"model": games.model, "domain": games.domain, "stability": notion.name}
@@ -66,7 +65,7 @@ def find_counterexample(
                     status = "found"
                     break
                 proven = n
-    except TimeoutError:
+    except OutOfTime:
         status, message = "unknown", "the time limit was reached"
     except TooLargeError as error:
         status, message = "unknown", str(error)
@@ -77,7 +76,7 @@ def find_counterexample(
         game=_confirmed(*example, minimize, deadline) if example else None,
         proven_up_to=proven if games.up_to else None,
         cases=tuple(_summary(case, state) for case, state in run.states.items()),
-        seconds=time.monotonic() - started,
+        seconds=now() - started,
         message=message,
     )
 
@@ -147,9 +146,9 @@ class _Run:
         for case, cube, seconds in turns:
             ends_at = None
             if self.deadline is not None:
-                if (left := self.deadline - time.monotonic()) <= 0:
+                if not (left := seconds_left(self.deadline)):
                     return
-                ends_at = time.time() + left  # monotonic clocks differ between machines
+                ends_at = time.time() + left  # the readings of `now` differ between machines
             require_searchable(case)
             known = tuple(states[case].refinements)
             yield Task(case, cube, known, self.by_patterns, seconds, ends_at, bool(self.proofs))

@@ -10,9 +10,9 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from numba import njit
 
+from hdg_exact.clock import require_time
 from hdg_exact.games.rules import Rules
 from hdg_exact.search.case import Case, Groups, Profile
-from hdg_exact.search.deadlines import require_time
 
 _STEPS_A_SLICE = 2_000_000
 _FOUND, _PAUSED, _DONE = range(3)
@@ -50,7 +50,7 @@ class Finder:
         )
 
     def partitions(self, profile: Profile, deadline: float | None = None) -> Iterator[Groups]:
-        """Every stable partition. Raises `TimeoutError` at the deadline."""
+        """Every stable partition. Raises `OutOfTime` at the deadline."""
         n = self.case.n
         rows = zip(profile, self.case.class_of, strict=True)
         level = np.array([np.array(levels)[self._places[cls]] for levels, cls in rows])

@@ -1,16 +1,18 @@
 """Run a plan's methods until the question is settled or time is up."""
 
-import queue
-import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from math import inf
+from fractions import Fraction
 
-from hdg_exact.methods.base import Context, Method, OutOfTime, Settings
+from hdg_exact.clock import OutOfTime, now, seconds_left
+from hdg_exact.errors import as_failure
+from hdg_exact.games.question import Question
+from hdg_exact.methods.base import Context, Method, Settings
+from hdg_exact.processes.child import Channel
+from hdg_exact.processes.pool import Pool
+from hdg_exact.processes.worker import Worker
 from hdg_exact.solving.incumbent import Incumbent
-from hdg_exact.solving.pool import Inbox, Worker
-from hdg_exact.solving.worker import run_method
 
 _PULSE = 0.2  # seconds between reports of progress
 
@@ -41,65 +43,85 @@ def _run_here(method: Method, incumbent: Incumbent, settings: Settings) -> None:
             raise OutOfTime
 
     with suppress(OutOfTime):
-        run_method(method, incumbent.question, Context(settings, tell, incumbent.score))
+        tell(*_run_method(method, incumbent.question, Context(settings, tell, incumbent.score)))
+
+
+def _run_in_worker(
+    channel: Channel, method: Method, question: Question, settings: Settings, best: Fraction | None
+) -> tuple[str, object]:
+    context = Context(settings, lambda *message: channel.send(message), best)
+
+    def hear(score: Fraction) -> None:
+        if context.best is None or score > context.best:
+            context.best = score
+
+    channel.listen(hear)
+    kind, content = _run_method(method, question, context)
+    if isinstance(content, Exception):
+        raise content  # so that a solver that has failed is not used again
+    return kind, content
+
+
+def _run_method(method: Method, question: Question, context: Context) -> tuple[str, object]:
+    """Run to the end, and return the last message: "done" or "error"."""
+    try:
+        return "done", method.run(question, context)
+    except OutOfTime:
+        return "done", False
+    except Exception as error:
+        return "error", as_failure(error)
 
 
 class _Race:
     def __init__(self, incumbent: Incumbent, settings: Settings) -> None:
         self.incumbent, self.settings = incumbent, settings
-        self.inbox: Inbox = queue.SimpleQueue()
+        self.pool = Pool()
         self.running: dict[Worker, tuple[Method, Iterator[Method]]] = {}
 
     def run(self, plan: Plan, pulse: Callable[[], None]) -> None:
         self.threads = max(1, self.settings.threads // max(1, len(plan.lanes)))
-        deadline, due = self.settings.deadline, time.monotonic() + plan.head_start
+        deadline, due = self.settings.deadline, now() + plan.head_start
         lanes = [iter(lane) for lane in plan.lanes]
         try:
             while (lanes or self.running) and not (
                 self.incumbent.is_settled or self.settings.is_late
             ):
-                if lanes and (not self.running or time.monotonic() >= due):
+                if lanes and (not self.running or now() >= due):
                     self._start(lanes.pop(0))
                     continue
-                left = inf if deadline is None else deadline - time.monotonic()
-                speaker = self._hear_next(min(_PULSE, left))
+                speaker = self._hear_next(min(_PULSE, seconds_left(deadline)))
                 pulse()
                 if speaker and self.incumbent.is_settled:
                     self._let_finish(speaker)
         finally:
-            for worker in self.running:
-                worker.kill()
+            self.pool.close()
 
     def _start(self, lane: Iterator[Method]) -> None:
         if method := next(lane, None):
-            worker = Worker.hire(self.inbox)
-            self.running[worker] = method, lane
             settings = Settings(self.settings.deadline, self.threads, self.settings.seed)
-            worker.send("job", (method, self.incumbent.question, settings, self.incumbent.score))
+            job = method, self.incumbent.question, settings, self.incumbent.score
+            self.running[self.pool.start(_run_in_worker, *job)] = method, lane
 
     def _hear_next(self, patience: float) -> Worker | None:
         """Pass on one message, and return who sent it."""
-        try:
-            worker, kind, content = self.inbox.get(timeout=max(0, patience))
-        except queue.Empty:
+        if not (event := self.pool.receive(now() + patience)):
             return None
-        if worker not in self.running:
-            return None
+        worker, is_word = event.worker, event.kind in ("message", "returned")
+        kind, content = event.content if is_word else ("error", event.content)
         (method, lane), before = self.running[worker], self.incumbent.score
         self.incumbent.hear(method.name, kind, content)
-        has_failed = self.incumbent.has_failed(method.name) or kind == "error"
-        if has_failed or kind == "done":
-            worker.kill() if has_failed else worker.release()
+        if self.incumbent.has_failed(method.name) or kind in ("done", "error"):
+            self.pool.stop(worker)
             del self.running[worker]
             if not self.incumbent.is_settled and not self.settings.is_late:
                 self._start(lane)
         elif self.incumbent.score != before and not self.incumbent.is_settled:
             for other in self.running.keys() - {worker}:
-                other.send("best", self.incumbent.score)
+                other.send(self.incumbent.score)
         return worker
 
     def _let_finish(self, winner: Worker) -> None:
         """The winner is about to say that it is done. Waiting for that saves a restart."""
-        end = time.monotonic() + 0.2
-        while self.incumbent.is_settled and winner in self.running and time.monotonic() < end:
-            self._hear_next(end - time.monotonic())
+        end = now() + 0.2
+        while self.incumbent.is_settled and winner in self.running and now() < end:
+            self._hear_next(end - now())

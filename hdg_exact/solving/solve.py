@@ -1,11 +1,11 @@
 """`solve`: from a user's options to a checked result."""
 
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 
+from hdg_exact.clock import now
 from hdg_exact.errors import SolverError
 from hdg_exact.games import stability as checker
 from hdg_exact.games.game import Game
@@ -57,7 +57,7 @@ def solve(
     When a limit stops the search, the status is "found" or "unknown". A solver's failure raises
     `SolverError`, unless another method answers or a partition has already been found.
     """
-    start = time.monotonic()
+    start = now()
     question = Question.of(game, stability, maximize, minimize, min_size, max_size)
     settings = Settings.of(start, time_limit, threads, seed)
     plan = partial(plan_for, backend=backend, encoding=encoding, threads=settings.threads)
@@ -115,7 +115,7 @@ class _Run:
     def _pulse(self) -> None:
         if self.progress:
             figures = self._signed(self.incumbent.score), self._signed(self.incumbent.bound)
-            self.progress(Progress(time.monotonic() - self.start, *figures))
+            self.progress(Progress(now() - self.start, *figures))
 
     def _signed(self, score: Fraction | None) -> Fraction | None:
         objective = self.question.objective
@@ -133,7 +133,7 @@ class _Run:
             status=incumbent.status,
             bound=None if incumbent.status == "none" else self._signed(incumbent.bound),
             method=", then ".join(methods) or "none finished",
-            seconds=time.monotonic() - self.start,
+            seconds=now() - self.start,
             stability=rules.notion.name,
             objective=objective.name if objective else None,
             min_size=rules.min_size if rules.min_size > 1 else None,

@@ -1,10 +1,10 @@
 """Every way to answer a question, each with the signature of `solve`."""
 
-import time
 from collections.abc import Callable, Mapping
 from types import MappingProxyType
 from typing import Any
 
+from hdg_exact.clock import now
 from hdg_exact.errors import InputError
 from hdg_exact.games.game import Game
 from hdg_exact.games.question import WELFARE, Question
@@ -31,7 +31,7 @@ def _solver(backend: str, encoding: str | None = None) -> Method:
 
 def _prices(game: Game, time_limit: float | None, **options: Any) -> Result | None:
     """`auto` leaves small games to a solver, so the price search is also asked by itself."""
-    question, start = Question.of(game, **options), time.monotonic()
+    question, start = Question.of(game, **options), now()
     if question.objective != WELFARE:
         return None
     plan = Plan(lanes=[[Lagrangian()]])

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import permutations
-from time import perf_counter
 from typing import Any
 
+from hdg_exact.clock import now
 from hdg_exact.errors import InputError, TooLargeError
 from hdg_exact.games.game import Game
 from hdg_exact.games.measures import mean_utility
@@ -77,7 +77,7 @@ def compare(
 
 
 def _answer(name: str, method: Method, game: Game, options: Mapping[str, Any]) -> Answer:
-    started, status, result, message = perf_counter(), "skipped", None, None
+    started, status, result, message = now(), "skipped", None, None
     try:
         result = method(game, **options)
         if result is not None:
@@ -86,7 +86,7 @@ def _answer(name: str, method: Method, game: Game, options: Mapping[str, Any]) -
         message = str(error)
     except Exception as error:  # a crash is a finding, to be shrunk like any other
         status, result, message = "failed", None, described(error)
-    return Answer(name, status, result, message, perf_counter() - started)
+    return Answer(name, status, result, message, now() - started)
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from hdg_exact.algorithms.outcome import require_time_limit
+from hdg_exact.clock import require_time_limit
 from hdg_exact.errors import InputError, unknown
 from hdg_exact.formats.files import PathLike
 from hdg_exact.formats.game_json import format_game

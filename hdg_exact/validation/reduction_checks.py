@@ -4,10 +4,9 @@ import json
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from time import perf_counter
 from typing import Literal, TypeVar
 
-from hdg_exact.algorithms.outcome import require_time_limit
+from hdg_exact.clock import OutOfTime, now, require_time_limit
 from hdg_exact.errors import InputError, TooLargeError
 from hdg_exact.formats.files import PathLike
 from hdg_exact.formats.game_json import format_game
@@ -100,7 +99,7 @@ def validate(
     checks = [ReductionCheck(find_reduction(r), instance) for r in reductions or REDUCTIONS]
     try:
         cover = exact_cover(instance, time_limit=time_limit)
-    except TimeoutError as error:
+    except OutOfTime as error:
         return Validation(
             instance, None, None, tuple(replace(check, message=str(error)) for check in checks)
         )
@@ -142,7 +141,7 @@ class _Trial:
         self.stable = Rules.of(check.reduction.stability).notion.adjective
 
     def run(self, backend: str, time_limit: float | None) -> ReductionCheck:
-        started = perf_counter()
+        started = now()
         try:
             self._test(backend, time_limit)
         except _RefutedError as why:
@@ -155,7 +154,7 @@ class _Trial:
             )
         except TooLargeError as error:
             self.check = replace(self.check, message=str(error))
-        return replace(self.check, seconds=perf_counter() - started)
+        return replace(self.check, seconds=now() - started)
 
     def _test(self, backend: str, time_limit: float | None) -> None:
         from hdg_exact.solving.solve import solve

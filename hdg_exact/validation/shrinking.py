@@ -1,12 +1,11 @@
 """Making a failing X3C instance or game as small as it can be while it still fails."""
 
-import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, combinations
-from math import inf
 from typing import TypeVar
 
+from hdg_exact.clock import deadline_after, is_late
 from hdg_exact.games.game import Entry, Game
 from hdg_exact.games.preferences import Approval, Peak, Preference, Ranking, Utilities
 from hdg_exact.games.values import Value
@@ -26,11 +25,11 @@ def shrink(
 
     `fails` gives None when undecided. No new step is tried after `seconds`.
     """
-    deadline = inf if seconds is None else time.monotonic() + seconds
+    deadline = deadline_after(seconds)
     while True:
         is_minimal = True
         for candidate in smaller(case):
-            if time.monotonic() >= deadline:
+            if is_late(deadline):
                 return case, False
             if verdict := fails(candidate):
                 case = candidate

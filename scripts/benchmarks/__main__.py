@@ -9,7 +9,7 @@ import click
 from benchmarks import plots, tables
 from benchmarks.measuring import Row, measure
 from benchmarks.suites import FAMILIES, SUITES
-from hdg_exact.solving.pool import dismiss_all
+from hdg_exact.processes.worker import kill_all
 
 
 @click.command()
@@ -32,7 +32,7 @@ def main(suites: tuple[str, ...], families: tuple[str, ...], seed: int, output: 
             for row in measure(series, seed):
                 rows.append(row)
                 print(json.dumps(asdict(row)), file=file, flush=True)
-            dismiss_all()  # idle workers would count against the next series' memory
+            kill_all()  # idle workers would count against the next series' memory
     (output / "tables.md").write_text(tables.report(rows), encoding="utf-8")
     if growth := [row for row in rows if row.suite == "growth"]:
         plots.draw(growth, output)

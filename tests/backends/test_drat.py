@@ -1,12 +1,12 @@
 import os
 import random
 import sys
-import time
 from itertools import combinations, product
 
 import pytest
 
 from hdg_exact.backends.drat import check_refutation, dimacs, refute
+from hdg_exact.clock import now
 from hdg_exact.errors import SolverError
 
 
@@ -60,7 +60,7 @@ def test_truncated_foreign_and_garbled_proofs_are_rejected():
 
 def test_a_deadline_is_neither_a_proof_nor_a_model():
     with pytest.raises(TimeoutError):
-        refute(pigeons(14, 13), deadline=time.monotonic() + 0.05)
+        refute(pigeons(14, 13), deadline=now() + 0.05)
 
 
 def test_dimacs():
@@ -93,4 +93,4 @@ def test_a_long_proof_is_checked_by_a_process_that_keeps_the_deadline(monkeypatc
     assert is_valid(clauses, proof)
     assert not is_valid(clauses[1:], proof)
     with pytest.raises(TimeoutError):
-        check_refutation(clauses, proof, "dratify", deadline=time.monotonic())
+        check_refutation(clauses, proof, "dratify", deadline=now())

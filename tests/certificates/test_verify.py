@@ -18,7 +18,7 @@ from hdg_exact.certificates.formulas import formula
 from hdg_exact.cli.main import cli
 from hdg_exact.games.question import Question
 from hdg_exact.generators import generate
-from hdg_exact.solving.pool import dismiss_all
+from hdg_exact.processes.worker import kill_all
 from tests.certificates.helpers import CHASE, answer, edit_manifest, without_nash
 
 
@@ -181,11 +181,11 @@ def test_drat_trim_on_the_path_has_the_last_word(game, folder, tmp_path, monkeyp
     (tmp_path / "drat-trim").write_text("#!/bin/sh\necho s NOT VERIFIED\n")
     (tmp_path / "drat-trim").chmod(0o755)
     monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
-    dismiss_all()  # a worker keeps the PATH that it started with
+    kill_all()  # a worker keeps the PATH that it started with
     try:
         assert "drat-trim rejects" in verify(game, folder).message
         with pytest.raises(SolverError, match="failed its own check"):
             certify(answer(game), tmp_path / "unchecked")
         assert not (tmp_path / "unchecked").exists()
     finally:
-        dismiss_all()
+        kill_all()

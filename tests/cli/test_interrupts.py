@@ -12,8 +12,8 @@ import pytest
 
 from hdg_exact import Interrupted, is_stable, load, save, solve
 from hdg_exact.generators import generate
+from hdg_exact.processes.worker import kill_all
 from hdg_exact.solving.plans import BACKENDS
-from hdg_exact.solving.pool import dismiss_all
 from tests.cli.processes import Traces, wait_for
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="signals and process groups")
@@ -159,7 +159,7 @@ def test_from_python_ctrl_c_is_a_keyboard_interrupt_and_the_handler_stays(games,
     def handler(*_):
         raise KeyboardInterrupt
 
-    dismiss_all()
+    kill_all()
     game, others = load(hard(games, backend)[1]), set(psutil.Process().children())
     before = signal.signal(signal.SIGINT, handler)
     try:

@@ -5,8 +5,8 @@ from hdg_exact import InputError, SolverError
 from hdg_exact.experiments import Sweep, plan, run_experiment
 from hdg_exact.experiments.rows import read_rows
 from hdg_exact.games.values import parse_share
-from hdg_exact.parallel import Executor
-from tests.parallel.cluster import cluster
+from hdg_exact.processes.executor import Executor
+from tests.processes.cluster import cluster
 
 pytest.importorskip("distributed")
 

@@ -13,7 +13,7 @@ from hdg_exact.experiments import Sweep, load_sweep, run_experiment
 from hdg_exact.experiments.rows import owning, read_rows
 from hdg_exact.generators import FAMILIES, generate
 from tests.oracle import Oracle
-from tests.parallel.tasks import wait_until
+from tests.processes.tasks import wait_until
 
 SMALL = Sweep("2, 3+4", games=6, exact_games=0)
 EXACT = Sweep("2+3", families=FAMILIES, games=3, time_limit=100)

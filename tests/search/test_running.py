@@ -5,6 +5,7 @@ import pytest
 
 from hdg_exact import InputError, SolverError
 from hdg_exact.backends.drat import ProofCheck, check_refutation
+from hdg_exact.clock import OutOfTime
 from hdg_exact.games.rules import NOTIONS
 from hdg_exact.search import GameClass, attempt, find_counterexample, running
 from hdg_exact.search.case import DOMAINS
@@ -94,7 +95,7 @@ def stop_after(monkeypatch, guesses, error):
 
 def test_a_long_case_is_split_and_every_kept_proof_checks(tmp_path, monkeypatch):
     monkeypatch.setattr(running, "_TURNS", (600.0,))
-    stop_after(monkeypatch, (4, 8), TimeoutError)
+    stop_after(monkeypatch, (4, 8), OutOfTime)
     assert search("k-hdg", sizes=(3, 2, 1), proofs=tmp_path).status == "none"
     names = [path.stem.split("3-2-1-")[1] for path in tmp_path.glob("*.cnf")]
     assert len(names) == 4

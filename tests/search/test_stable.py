@@ -1,7 +1,6 @@
-import time
-
 import pytest
 
+from hdg_exact.clock import now
 from hdg_exact.games.rules import NOTIONS
 from hdg_exact.search.case import DOMAINS, Case
 from hdg_exact.search.minimising import minimised
@@ -19,7 +18,7 @@ def test_the_finder_lists_each_stable_partition_once():
 def test_the_finder_stops_at_the_deadline():
     case = Case("anonymous", (16,), DOMAINS["weak"], NOTIONS["nash"])
     with pytest.raises(TimeoutError):
-        list(Finder(case).partitions(((0,) * 16,) * 16, time.monotonic() + 0.01))
+        list(Finder(case).partitions(((0,) * 16,) * 16, now() + 0.01))
 
 
 def test_minimising_keeps_the_game_unstable_and_in_its_domain():

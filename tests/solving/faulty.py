@@ -9,12 +9,12 @@ import time
 from dataclasses import dataclass
 from fractions import Fraction
 
-from hdg_exact.solving import wire
+from hdg_exact.processes import wire
 
 
 def _write_to_the_pipe(context, data):
-    cells = (cell.cell_contents for cell in context.tell.__closure__)
-    pipe = next(thing for thing in cells if hasattr(thing, "write"))
+    [channel] = (cell.cell_contents for cell in context.tell.__closure__)
+    pipe = channel._replies
     pipe.write(data)
     pipe.flush()
     time.sleep(600)

@@ -18,9 +18,9 @@ from hdg_exact.cli.main import cli
 from hdg_exact.games.question import Question
 from hdg_exact.games.rules import NOTIONS
 from hdg_exact.methods.brute_force import BruteForce
+from hdg_exact.processes.worker import kill_all
 from hdg_exact.solving.incumbent import Incumbent, always_has_answer
 from hdg_exact.solving.plans import plan_for
-from hdg_exact.solving.pool import dismiss_all
 from hdg_exact.solving.race import Plan
 from tests.agreement import run_here, solve_by
 from tests.cli.processes import Traces
@@ -51,7 +51,7 @@ def solve_with(plan, **options):
 def test_under_auto_the_next_method_answers(fault, tmp_path, monkeypatch):
     traces = Traces(tmp_path)
     if fault == "mess":
-        dismiss_all()  # an idle worker has its folder elsewhere
+        kill_all()  # an idle worker has its folder elsewhere
     monkeypatch.setattr(tempfile, "tempdir", str(traces.folder))
     result = solve_with(Plan(lanes=[[Faulty(fault), BruteForce()]]))
     assert (result.status, result.welfare, result.bound) == ("optimal", BEST, BEST)
@@ -163,14 +163,14 @@ def test_a_named_back_end_with_a_false_bound_is_not_believed(name, monkeypatch):
 
 
 def test_a_process_that_cannot_start_is_an_error(monkeypatch):
-    dismiss_all()
+    kill_all()
     monkeypatch.setattr(sys, "executable", "/no/such/python")
     with pytest.raises(SolverError, match="could not be started"):
         solve(GAME, backend="brute")
 
 
 def test_a_worker_killed_while_idle_or_whose_thread_has_ended_is_replaced():
-    dismiss_all()
+    kill_all()
     before = set(psutil.Process().children())
     thread = threading.Thread(target=solve, args=[GAME], kwargs={"backend": "brute"})
     thread.start()
@@ -183,8 +183,8 @@ def test_a_worker_killed_while_idle_or_whose_thread_has_ended_is_replaced():
 
 
 def test_a_site_that_prints_at_start_up_does_not_garble_the_replies(tmp_path, monkeypatch):
-    dismiss_all()
+    kill_all()
     (tmp_path / "sitecustomize.py").write_text("print('Welcome', end='', flush=True)")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
     assert solve(GAME, backend="brute").status == "found"
-    dismiss_all()
+    kill_all()

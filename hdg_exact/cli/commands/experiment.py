@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from math import inf
 from pathlib import Path
-from time import monotonic
 from typing import Any
 
 import click
 
 from hdg_exact.cli import options
 from hdg_exact.cli.output import ANSWERED, SOLVER_FAILED, STOPPED, print_json
+from hdg_exact.clock import now
 from hdg_exact.errors import InputError, printable
 
 SECONDS_BETWEEN_LOG_LINES = 30
@@ -117,15 +117,15 @@ def _progress() -> Iterator[Callable[[str, int, int], None]]:
         disable=not console.is_terminal,
     )
     stages: dict[str, progress.TaskID] = {}
-    logged = monotonic()
+    logged = now()
 
     def show(stage: str, done: int, total: int) -> None:
         nonlocal logged
         if stage not in stages:
             stages[stage] = bars.add_task(stage, total=total, completed=done)
         bars.update(stages[stage], completed=done)
-        if bars.disable and monotonic() - logged > SECONDS_BETWEEN_LOG_LINES:
-            logged, left = monotonic(), remaining.render(bars.tasks[-1]).plain
+        if bars.disable and now() - logged > SECONDS_BETWEEN_LOG_LINES:
+            logged, left = now(), remaining.render(bars.tasks[-1]).plain
             click.echo(f"{stage}: {done:,} of {total:,} rows, {left} left", err=True)
 
     with bars:

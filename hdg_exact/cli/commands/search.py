@@ -2,13 +2,13 @@
 
 import re
 from pathlib import Path
-from time import monotonic
 from typing import Any
 
 import click
 
 from hdg_exact.cli import options
 from hdg_exact.cli.output import ANSWERED, STOPPED, print_json
+from hdg_exact.clock import now
 from hdg_exact.errors import InputError, printable, quoted
 from hdg_exact.formats.game_json import to_document
 from hdg_exact.formats.loading import save
@@ -78,10 +78,10 @@ def command(
         model, sizes=_sizes(sizes), agents=agents, up_to=up_to, classes=classes, domain=domain
     )
     _require_usable(output, settings["checkpoint"])
-    started = monotonic()
+    started = now()
 
     def show(case: CaseResult) -> None:
-        if monotonic() - started > QUIET_SECONDS:
+        if now() - started > QUIET_SECONDS:
             click.echo(describe_case(case), err=True)
 
     resume = settings["checkpoint"] and "Run the same command again to resume."

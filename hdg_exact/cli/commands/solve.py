@@ -1,7 +1,6 @@
 """`hdg-exact solve`."""
 
 import sys
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
@@ -23,6 +22,7 @@ from hdg_exact.cli.output import (
 )
 from hdg_exact.cli.progress import progress_line
 from hdg_exact.cli.reading import Reader, reads_games
+from hdg_exact.clock import now
 from hdg_exact.errors import HdgError, place, printable
 from hdg_exact.formats.loading import check_groups_path, save_groups
 from hdg_exact.formats.result_json import to_reply
@@ -131,7 +131,7 @@ class _Reply:
 
     path: str
     time_limit: float | None
-    start: float = field(default_factory=time.monotonic)
+    start: float = field(default_factory=now)
     fields: dict[str, object] = field(default_factory=dict)
     paragraphs: list[str] = field(default_factory=list)
     failures: list[HdgError] = field(default_factory=list)
@@ -140,7 +140,7 @@ class _Reply:
     def seconds_left(self) -> float | None:
         if self.time_limit is None:
             return None
-        return max(self.time_limit - (time.monotonic() - self.start), 0.0)
+        return max(self.time_limit - (now() - self.start), 0.0)
 
     def add_certificate(self, result: Result, folder: str) -> None:
         self.fields["certificate"] = None

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from hdg_exact.clock import OutOfTime
 from hdg_exact.engine.matching import best_seating, members_by_row
 from hdg_exact.engine.table import Ints, table_of
 from hdg_exact.games.question import Question
-from hdg_exact.methods.base import Context, OutOfTime
+from hdg_exact.methods.base import Context
 from hdg_exact.methods.dynamics import repair
 from hdg_exact.methods.lagrangian.relaxation import (
     can_merge,

@@ -5,11 +5,12 @@ from itertools import combinations_with_replacement, groupby
 
 import numpy as np
 
+from hdg_exact.clock import OutOfTime
 from hdg_exact.encodings.seating import deal
 from hdg_exact.engine.matching import best_seating, members_by_row
 from hdg_exact.engine.table import Ints, Table, table_of
 from hdg_exact.games.question import Question
-from hdg_exact.methods.base import Context, OutOfTime
+from hdg_exact.methods.base import Context
 from hdg_exact.methods.nash_branching.floors import Floors, Narrowed
 from hdg_exact.methods.nash_branching.hall import complete_choices
 

@@ -4,16 +4,19 @@ import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
-from time import monotonic
+from itertools import islice
+from queue import Empty, SimpleQueue
 from typing import Any
 
+from hdg_exact.clock import now
 from hdg_exact.errors import InputError, SolverError, quoted
+from hdg_exact.processes.pool import WAIT_SECONDS
 
 CONNECT_SECONDS = 10
 RECOUNT_SECONDS = 5
 
 
-class ClusterPool:
+class Cluster:
     def __init__(self, address: str) -> None:
         try:
             import distributed
@@ -29,21 +32,42 @@ class ClusterPool:
         except (OSError, ValueError, TypeError) as error:
             raise InputError(f"cannot use the Dask scheduler {quoted(address)}: {error}") from None
         self._killed = distributed.KilledWorker
-        self._threads, self._counted = self._count_threads(), monotonic()
+        self._threads, self._counted = self._count_threads(), now()
         if not self._threads:
             warnings.warn("the Dask scheduler has no workers yet; waiting for one", stacklevel=3)
 
-    def capacity(self) -> int:
+    def map(self, function: Callable[[Any], Any], tasks: Iterator[Any]) -> Iterator[Any]:
+        running: dict[Any, object] = {}
+        finished: SimpleQueue[Any] = SimpleQueue()
+        try:
+            while True:
+                for task in islice(tasks, max(0, 2 * self._capacity() - len(running))):
+                    with self._connection():
+                        future = self._client.submit(_Call(function, task), pure=False)
+                    running[future] = task
+                    future.add_done_callback(finished.put)
+                if not running:
+                    return
+                try:
+                    future = finished.get(timeout=WAIT_SECONDS)
+                except Empty:
+                    continue
+                yield running.pop(future), self._result(future)
+        finally:
+            for future in running:
+                future.cancel()
+
+    def close(self) -> None:
+        with suppress(OSError):
+            self._client.close()
+
+    def _capacity(self) -> int:
         # Workers come and go during a run.
-        if monotonic() - self._counted > RECOUNT_SECONDS:
-            self._threads, self._counted = self._count_threads(), monotonic()
+        if now() - self._counted > RECOUNT_SECONDS:
+            self._threads, self._counted = self._count_threads(), now()
         return max(1, self._threads)
 
-    def submit(self, function: Callable[[Any], Any], task: object) -> Any:
-        with self._connection():
-            return self._client.submit(_Call(function, task), pure=False)
-
-    def result(self, future: Any) -> Any:
+    def _result(self, future: Any) -> Any:
         with self._connection():
             if future.status != "error":
                 return future.result()
@@ -51,10 +75,6 @@ class ClusterPool:
         if isinstance(error, self._killed):
             raise SolverError("Dask workers kept dying on the same task")
         raise error
-
-    def close(self) -> None:
-        with suppress(OSError):
-            self._client.close()
 
     def _count_threads(self) -> int:
         with self._connection():

@@ -9,8 +9,8 @@ import pytest
 
 from hdg_exact import InputError, SolverError
 from hdg_exact.games.values import parse_share
-from hdg_exact.parallel import Executor
-from tests.parallel import tasks
+from hdg_exact.processes.executor import Executor
+from tests.processes import tasks
 
 
 @pytest.mark.parametrize("workers", [1, 3])
@@ -61,8 +61,8 @@ def is_gone(pid):
 def test_no_worker_or_solver_outlives_the_parent(tmp_path, ending):
     script = (
         "import signal, sys\n"
-        "from hdg_exact.parallel import Executor\n"
-        "from tests.parallel.tasks import sleep_with_a_child\n"
+        "from hdg_exact.processes.executor import Executor\n"
+        "from tests.processes.tasks import sleep_with_a_child\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "with Executor(2) as executor:\n"
         "    list(executor.map(sleep_with_a_child, [sys.argv[1]] * 5))\n"

@@ -1,0 +1,51 @@
+"""Work that follows an answer. It runs in a worker, where a deadline or Ctrl-C can end it."""
+
+from collections.abc import Callable, Iterator
+from typing import TypeVar
+
+from hdg_exact.clock import OutOfTime
+from hdg_exact.errors import InputError, SolverError, as_failure
+from hdg_exact.games.partitions import Partition
+from hdg_exact.games.question import OBJECTIVES, Question
+from hdg_exact.games.result import Result
+from hdg_exact.games.rules import Rules
+from hdg_exact.processes.pool import stream
+
+_Finding = TypeVar("_Finding")
+
+
+class WrongAnswerError(SolverError):
+    """A second look at an answer found a partition that contradicts it."""
+
+
+def contradiction(question: Question, partition: Partition) -> SolverError:
+    """The error for a partition that came out of a formula which should have had no model."""
+    if question.is_answered_by(partition):
+        return WrongAnswerError(
+            "the answer was wrong: a second solver found a partition that contradicts it; "
+            "please report this game"
+        )
+    return SolverError("the exact check rejected a second solver's partition")
+
+
+def question_of(result: Result) -> Question:
+    if not isinstance(result, Result):
+        raise InputError("expected the Result of solve()")
+    rules = Rules.of(result.stability, result.min_size, result.max_size)
+    return Question(result.game, rules, OBJECTIVES.get(result.objective or ""))
+
+
+def follow_up(
+    task: Callable[[Question], Iterator[_Finding]],
+    question: Question,
+    deadline: float | None,
+    take: Callable[[_Finding], None],
+) -> None:
+    """Pass on what the task yields. Raises `OutOfTime` at the deadline, and the task's errors."""
+    try:
+        for finding in stream(task, question, deadline=deadline):
+            take(finding)
+    except OutOfTime:
+        raise
+    except Exception as error:
+        raise as_failure(error) from None
