@@ -45,9 +45,11 @@ class PipeLifeline:
             fcntl.fcntl(pipe, fcntl.F_SETOWN, -os.getpid())
             fcntl.fcntl(pipe, fcntl.F_SETSIG, signal.SIGKILL)
             fcntl.fcntl(pipe, fcntl.F_SETFL, os.O_ASYNC)
-        else:
+        else:  # a shell in the group waits for that
             watch = ["sh", "-c", "read line; kill -s KILL 0"]
-            os.posix_spawn("/bin/sh", watch, {}, file_actions=[(os.POSIX_SPAWN_DUP2, pipe, 0)])
+            closed = [(os.POSIX_SPAWN_CLOSE, output) for output in (1, 2)]
+            files = [(os.POSIX_SPAWN_DUP2, pipe, 0), *closed]
+            os.posix_spawn("/bin/sh", watch, {}, file_actions=files)
 
 
 class JobLifeline:

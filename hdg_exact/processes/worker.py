@@ -22,10 +22,22 @@ from hdg_exact.errors import SolverError
 from hdg_exact.processes.lifeline import Lifeline
 from hdg_exact.processes.wire import GREETING, pack, receive
 
-_START = (
-    "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
-    "from hdg_exact.processes.child import serve; serve(sys.argv[2])"
-)
+# The package's own `__init__` imports far more than a job needs, so it runs only on demand.
+_START = """
+import importlib.util, json, sys
+sys.path[:] = json.loads(sys.argv[1])
+spec = importlib.util.find_spec("hdg_exact")
+package = sys.modules["hdg_exact"] = importlib.util.module_from_spec(spec)
+def load(name):
+    if name.startswith("_") and name not in ("__all__", "__version__"):
+        raise AttributeError(name)
+    del package.__getattr__
+    spec.loader.exec_module(package)
+    return getattr(package, name)
+package.__getattr__ = load
+from hdg_exact.processes.child import serve
+serve(sys.argv[2])
+"""
 # Workers fill the cores, so numerical libraries must not each do so again.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -130,6 +142,8 @@ class Worker:
         self._report("died", SolverError(f"its process {self._death}"))
 
     def _how_it_ended(self) -> str:
+        if self._events is None:  # not waited for, so that its number is still its own in `kill`
+            return "ended"
         try:
             code = self._process.wait(1)
         except TimeoutExpired:
