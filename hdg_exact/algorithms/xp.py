@@ -5,12 +5,12 @@ guesses the coalitions that hold the minority, seats the majority by a network f
 those left over, the *pool*, into sizes that tempt nobody by a knapsack.
 """
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
-from itertools import product
+from itertools import islice, product
 from math import comb
 
 from hdg_exact.algorithms.outcome import (
@@ -253,25 +253,27 @@ def _seat_by_flow(
     agents: Sequence[int], content: Sequence[Agents], seats: Sequence[int]
 ) -> list[list[int]] | None:
     """Give every place its number of agents who would stay there, if that can be done."""
-    import networkx
+    from scipy.sparse import csgraph, csr_array
 
-    # Agents who would stay in the same places share a node.
+    # Agents who would stay in the same places share a node. The places are the first nodes.
     rows = (f"{bits:0{len(agents)}b}"[::-1] for bits in content)
-    choices = list(zip(*rows, strict=True))
-    network = networkx.DiGraph()
-    for place, room in enumerate(seats):
-        network.add_edge(place, "sink", capacity=room)
-    for choice, supply in Counter(choices).items():
-        network.add_edge("source", choice, capacity=supply)
-        for place, bit in enumerate(choice):
-            if bit == "1":
-                network.add_edge(choice, place, capacity=supply)
-    value, flow = networkx.maximum_flow(network, "source", "sink")
-    if value < len(agents):
+    alike = defaultdict(list)
+    for agent, choice in zip(agents, zip(*rows, strict=True), strict=True):
+        alike[choice].append(agent)
+    source, sink = len(seats) + len(alike), len(seats) + len(alike) + 1
+    arcs = [(place, sink, room) for place, room in enumerate(seats)]
+    for node, (choice, members) in enumerate(alike.items(), len(seats)):
+        arcs.append((source, node, len(members)))
+        arcs += [(node, place, len(members)) for place, bit in enumerate(choice) if bit == "1"]
+    tails, heads, capacities = zip(*arcs, strict=True)
+    network = csr_array((capacities, (tails, heads)), shape=(sink + 1, sink + 1))
+    best = csgraph.maximum_flow(network, source, sink)
+    if best.flow_value < len(agents):
         return None
     seated: list[list[int]] = [[] for _ in seats]
-    for agent, choice in zip(agents, choices, strict=True):
-        place = next(place for place, units in flow[choice].items() if units)
-        flow[choice][place] -= 1
-        seated[place].append(agent)
+    flows = best.flow[len(seats) : source, : len(seats)].toarray()
+    for members, counts in zip(alike.values(), flows, strict=True):
+        waiting = iter(members)
+        for group, count in zip(seated, counts, strict=True):
+            group += islice(waiting, count)
     return seated

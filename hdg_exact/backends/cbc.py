@@ -1,5 +1,7 @@
 """CBC, the solver that comes with PuLP."""
 
+from contextlib import chdir
+
 import pulp
 
 from hdg_exact.backends.interface import Job, Outcome
@@ -34,4 +36,8 @@ def _run(program: Program, job: Job, preprocessing: str) -> Outcome:
     solver = pulp.PULP_CBC_CMD(
         msg=False, gapRel=0, gapAbs=0, timeLimit=job.seconds, options=options
     )
-    return program.solve(solver)
+    if not any(map(str.isspace, solver.tmpDir)):
+        return program.solve(solver)
+    with chdir(solver.tmpDir):  # PuLP splits CBC's arguments at spaces, so name no folder
+        solver.tmpDir = ""
+        return program.solve(solver)

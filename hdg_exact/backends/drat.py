@@ -18,6 +18,7 @@ Clauses = Sequence[Sequence[int]]
 # A conflict costs more the more clauses there are. This many of their product take about a second.
 _WORK_A_SLICE = 400_000_000
 _LONG_PROOF = 2**21  # characters
+_PYTHON_SLOWDOWN = 16  # of dratify without its compiled checker, as on Windows
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,9 @@ def check_refutation(
         return call(_check_with_drat_trim, program, formula, proof, deadline=deadline)
     if checker == "drat-trim":
         raise SolverError("drat-trim cannot be run: it is not on the PATH")
-    if len(proof) < _LONG_PROOF:
+    from cdclkit import native
+
+    if len(proof) * (1 if native.available() else _PYTHON_SLOWDOWN) < _LONG_PROOF:
         return _check_with_dratify(formula, proof)
     return call(_check_with_dratify, formula, proof, deadline=deadline)
 
@@ -93,7 +96,7 @@ def dimacs(clauses: Clauses, variables: int | None = None) -> str:
 
 
 def _check_with_dratify(formula: str, proof: str) -> ProofCheck:
-    import cdclkit  # noqa: F401  (importing it registers the compiled checker)
+    import cdclkit  # noqa: F401  (importing it registers the compiled checker, if there is one)
     import dratify
 
     try:

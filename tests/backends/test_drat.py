@@ -1,7 +1,9 @@
 import os
 import random
+import subprocess
 import sys
 from itertools import combinations, product
+from pathlib import Path
 
 import pytest
 
@@ -56,6 +58,20 @@ def test_truncated_foreign_and_garbled_proofs_are_rejected():
     assert not is_valid(clauses[1:], proof)
     for garbled in ("", "0\n", "1 2", "hello 0\n", "99999999999999 0\n0\n"):
         assert not is_valid(clauses, garbled)
+
+
+def test_without_the_compiled_checker_proofs_are_checked_in_python(tmp_path):
+    (tmp_path / "cdclkit_native.py").write_text("raise ImportError")
+    script = (
+        "from cdclkit import native; from hdg_exact.backends.drat import refute\n"
+        "from tests.backends.test_drat import is_valid, pigeons\n"
+        "proof = refute(clauses := pigeons(6, 5))\n"
+        "print(native.available(), is_valid(clauses, proof), is_valid(clauses[1:], proof),\n"
+        "      is_valid([[1], [-1, 2]], 'd -1 2 0\\n-2 0\\n0\\n'))"
+    )
+    environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])}
+    output = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, env=environment)
+    assert output.split() == [b"False", b"True", b"False", b"False"]
 
 
 def test_a_deadline_is_neither_a_proof_nor_a_model():

@@ -87,3 +87,14 @@ def test_the_clauses_allow_exactly_the_models_solutions():
                 for j, digit in enumerate(digits)
             ]
             assert (refute([*cnf.clauses, *fixed]) is None) == satisfies(model, values)
+
+
+def test_cbc_works_in_a_temporary_folder_with_a_space(tmp_path, monkeypatch):
+    (folder := tmp_path / "my files").mkdir()
+    for name in ("TMPDIR", "TEMP", "TMP"):
+        monkeypatch.setenv(name, str(folder))
+    model = Model()
+    x = model.variable(5)
+    model.exactly([(2, x)], 6)
+    assert backend("cbc").solve(model, Job()).values[x] == 3
+    assert not list(folder.iterdir())

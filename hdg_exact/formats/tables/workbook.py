@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
-import openpyxl
+from openpyxl.reader.excel import ExcelReader
 from openpyxl.utils import range_boundaries
 
 from hdg_exact.errors import HdgError, InputError, unknown
@@ -40,7 +40,8 @@ def read_workbook(data: bytes, sheet: str | None) -> list[Table]:
 
 
 def _tables(archive: io.BytesIO, wanted: str | None) -> Iterator[Table]:
-    book = _open(archive, data_only=True)
+    reader = _read(archive, data_only=True)
+    book, parts = reader.wb, _parts(reader)
     sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
     if wanted is not None:
         sheets = [sheet for sheet in book.worksheets if folded(sheet.title) == folded(wanted)]
@@ -48,8 +49,7 @@ def _tables(archive: io.BytesIO, wanted: str | None) -> Iterator[Table]:
             raise unknown("sheet", wanted, book.sheetnames)
     formulas, budget = None, _Budget()
     for sheet in sheets:
-        with sheet._get_source() as source:
-            xml = source.read()
+        xml = reader.archive.read(parts[sheet])
         budget.spend(len(xml) // 16)  # many sheets may name one part
         grid: Grid = {}
         unset = set()
@@ -61,7 +61,7 @@ def _tables(archive: io.BytesIO, wanted: str | None) -> Iterator[Table]:
                 if cell.value is None and cell.data_type == "n" and hasattr(cell, "row")
             }
         if unset and _FORMULA.search(xml):
-            formulas = formulas or _open(archive, data_only=False)
+            formulas = formulas or _read(archive, data_only=False).wb
             for number, cells in _rows(formulas[sheet.title], budget):
                 for column, cell in enumerate(cells):
                     if cell.data_type == "f" and (number, column) in unset:
@@ -81,8 +81,18 @@ class _Budget:
         require_room(self.cells)
 
 
-def _open(archive: io.BytesIO, data_only: bool) -> Any:
-    return openpyxl.load_workbook(archive, read_only=True, data_only=data_only, keep_links=False)
+def _read(archive: io.BytesIO, data_only: bool) -> Any:
+    reader = ExcelReader(archive, read_only=True, data_only=data_only, keep_links=False)
+    reader.read()
+    return reader
+
+
+def _parts(reader: Any) -> dict[Any, str]:
+    """Where each worksheet is stored in the archive."""
+    links = (link for _, link in reader.parser.find_sheets() if "chartsheet" not in link.Type)
+    stored = set(reader.valid_files)
+    paths = [link.target for link in links if link.target in stored]
+    return dict(zip(reader.wb.worksheets, paths, strict=True))
 
 
 def _rows(sheet: Any, budget: _Budget) -> Iterator[tuple[int, Any]]:
