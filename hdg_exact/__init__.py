@@ -9,9 +9,12 @@ from hdg_exact.games.game import Agent, Game
 from hdg_exact.games.measures import average_diversity, average_size, welfare
 from hdg_exact.games.result import Result
 from hdg_exact.games.stability import BlockingCoalition, Deviation, deviations, is_stable
+from hdg_exact.reports.notebook import result_table as _result_table
 from hdg_exact.reports.saving import save_partition_report, save_report
 from hdg_exact.solving.solve import Interrupted, Progress, solve
 from hdg_exact.version import __version__
+
+Result._repr_html_ = _result_table
 
 __all__ = [
     "Agent",

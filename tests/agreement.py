@@ -6,7 +6,7 @@ from unittest.mock import patch
 from hdg_exact import solve
 from hdg_exact.games.rules import NOTIONS
 from hdg_exact.methods.model_solver import ModelSolver
-from hdg_exact.solving.race import Plan
+from hdg_exact.solving.plan import Plan
 from tests.oracle import Oracle, random_limits
 
 

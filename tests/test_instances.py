@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from hdg_exact import load, solve
-from hdg_exact.solving.plans import BACKENDS
+from hdg_exact.solving.plan import BACKENDS
 
 FILES = (Path(__file__).parents[1] / "instances").glob("*.json")
 GAMES = sorted(path for path in FILES if not path.name.endswith(".expected.json"))

@@ -2,9 +2,9 @@
 
 import click
 
+from hdg_exact.encodings.catalogue import ENCODINGS
 from hdg_exact.games.question import MAXIMIZE, MINIMIZE
 from hdg_exact.games.rules import NOTIONS, Rules
-from hdg_exact.methods.model_solver import ENCODINGS
 
 games = click.argument("games", nargs=-1, required=True, metavar="GAME...")
 as_json = click.option("--json", "as_json", is_flag=True, help="Reply in JSON, one line an answer.")

@@ -1,1 +1,1 @@
-"""Search over shapes, on dense integer arrays: the fast path for games with few classes."""
+"""A game with few classes as dense integer arrays, and the routines that methods share."""

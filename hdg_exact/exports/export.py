@@ -7,12 +7,12 @@ from pathlib import Path
 from hdg_exact.backends.cnf import Cnf
 from hdg_exact.backends.drat import dimacs
 from hdg_exact.encodings import assignment, shapes
+from hdg_exact.encodings.catalogue import require_encoding
 from hdg_exact.encodings.seating import Encoded
 from hdg_exact.errors import InputError, TooLargeError, unknown
 from hdg_exact.formats.files import PathLike, replacing, write_text
 from hdg_exact.games.game import Game
 from hdg_exact.games.question import DEVIATORS, EGALITARIAN, Question
-from hdg_exact.methods.model_solver import ENCODINGS
 
 FORMATS = ("dimacs", "wcnf", "lp", "mps")
 MAP_FORMAT = "hdg-map/1"
@@ -62,8 +62,7 @@ def export(
 
 
 def _encode(question: Question, encoding: str | None) -> tuple[str, Encoded]:
-    if encoding is not None and encoding not in ENCODINGS:
-        raise unknown("encoding", encoding, ENCODINGS)
+    require_encoding(encoding)
     if encoding != "assignment":
         try:
             return "shapes", shapes.encode(question)

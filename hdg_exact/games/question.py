@@ -78,6 +78,10 @@ class Question:
     def is_about_welfare(self) -> bool:
         return self.objective is not None and self.objective.measure is measures.mean_utility
 
+    def is_plain(self, *notions: str) -> bool:
+        """Whether it asks for one of the notions, with no size limits and no deviators."""
+        return self.rules.notion.name in notions and not (self.rules.is_limited or self.tolerated)
+
     def is_answered_by(self, partition: Partition) -> bool:
         """The exact check that every partition passes before a user sees it."""
         game, rules = self.game, self.rules

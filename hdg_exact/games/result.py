@@ -1,9 +1,9 @@
 """The answer to a question."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
-from importlib import import_module
-from typing import Literal
+from typing import ClassVar, Literal
 
 from hdg_exact.games.game import Game
 from hdg_exact.games.partitions import NamedPartition
@@ -37,11 +37,9 @@ class Result:
     message: str | None = None
     game: Game = field(repr=False, compare=False)
 
+    _repr_html_: ClassVar[Callable[["Result"], str]]  # for Jupyter; the package sets it
+
     @property
     def is_complete(self) -> bool:
         """Whether the question was answered in full."""
         return self.status in ("optimal", "none") or (self.status == "found" and not self.objective)
-
-    def _repr_html_(self) -> str:
-        # Jupyter looks for this method. The import is late because reports sit above games.
-        return str(import_module("hdg_exact.reports.notebook").result_table(self))

@@ -2,11 +2,15 @@
 
 from hdg_exact.algorithms import balanced
 from hdg_exact.games.question import Question
-from hdg_exact.methods.base import Context
+from hdg_exact.methods.base import LENIENT, Context, Cost, Method
 
 
-class Balanced:
+class Balanced(Method):
     name = "Algorithm 1 of Boehmer and Elkind"
+    cost = Cost.QUICK
+
+    def takes(self, question: Question) -> bool:
+        return question.is_plain(*LENIENT) and balanced.applies(question.game)
 
     def run(self, question: Question, context: Context) -> bool:
         context.offer_if_stable(question, balanced.partition(question.game))

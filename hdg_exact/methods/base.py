@@ -1,9 +1,11 @@
 """What a method of solving is, and what it may ask of whoever runs it."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from enum import Enum
 from fractions import Fraction
-from typing import Any, Protocol
+from typing import Any
 
 from hdg_exact.clock import OutOfTime, deadline_after, is_late
 from hdg_exact.errors import InputError, quoted
@@ -12,6 +14,8 @@ from hdg_exact.games.question import Question
 from hdg_exact.processes.executor import local_cores
 
 ROUNDING = Fraction(1, 10**9)
+# The notions that every individually stable partition meets.
+LENIENT = ("individual", "contractual", "rational", "any")
 
 
 @dataclass(frozen=True)
@@ -59,12 +63,26 @@ class Context:
             self.offer(question, partition)
         return is_stable
 
+    def decide(self, question: Question, partition: Partition | None) -> bool:
+        """The last word of a method that finds a partition whenever there is one."""
+        if partition is not None:
+            self.offer(question, partition)
+        return True
+
+    def offer_with_deviators(self, partition: Partition) -> None:
+        """When minimising deviators, hand over a partition to give if time runs out."""
+        self.tell("fallback", [list(map(int, group)) for group in partition])
+
+    def bound_deviators(self, fewest: int) -> None:
+        """State that every partition has so many. The next question tolerates at least these."""
+        self.tell("deviators", fewest)
+
     def bound(self, score: Fraction) -> None:
         """State that no answer scores more."""
         self.tell("bound", score)
 
     def without_bounds(self, question: Question) -> "Context":
-        """For a search of only some partitions, whose bounds say nothing about the rest."""
+        """For a look at only some partitions, whose bounds say nothing about the rest."""
 
         def tell(kind: str, content: Any) -> None:
             if kind == "partition":
@@ -78,12 +96,31 @@ class Context:
             raise OutOfTime
 
 
-class Method(Protocol):
-    """Methods are pickled to reach a worker process."""
+class Cost(Enum):
+    """Where a method runs."""
 
-    @property
-    def name(self) -> str: ...
+    QUICK = "caller"  # watches the clock, so on a small game it needs no worker
+    WORKER = "worker"  # shares the threads with one rival
+    ALL_THREADS = "all threads"  # in a worker, with nothing beside it
 
+
+class Method(ABC):
+    """A way to answer questions. It is pickled to reach a worker process.
+
+    One that `is_complete` settles every question that it takes, given time and memory. On a small
+    game it waits `delay` seconds before it joins a rival, which has usually finished by then.
+    """
+
+    name: str
+    is_complete = False
+    cost = Cost.WORKER
+    delay = 2.0
+
+    def takes(self, question: Question) -> bool:
+        """Runs in the caller's process, so it must be quick and load nothing heavy."""
+        return True
+
+    @abstractmethod
     def run(self, question: Question, context: Context) -> bool:
-        """Offer partitions and bounds. Return True only after searching everywhere: if there is a
+        """Offer partitions and bounds. Return True only after looking everywhere: if there is a
         partition, one has been offered, and so has a bound that meets the best."""

@@ -6,11 +6,13 @@ from hdg_exact.errors import TooLargeError
 from hdg_exact.games.partitions import Partition
 from hdg_exact.games.question import Question
 from hdg_exact.limits import MAX_BRUTE_AGENTS
-from hdg_exact.methods.base import Context
+from hdg_exact.methods.base import Context, Method
 
 
-class BruteForce:
+class BruteForce(Method):
     name = "brute force"
+    is_complete = True
+    delay = 0.5
 
     def run(self, question: Question, context: Context) -> bool:
         if question.game.n > MAX_BRUTE_AGENTS:

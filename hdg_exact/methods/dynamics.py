@@ -3,7 +3,7 @@
 from hdg_exact.algorithms import dynamics
 from hdg_exact.games.partitions import Partition
 from hdg_exact.games.question import Question
-from hdg_exact.methods.base import Context
+from hdg_exact.methods.base import LENIENT, Context, Cost, Method
 
 _STEPS_PER_AGENT = 10
 
@@ -23,8 +23,12 @@ def repair(question: Question, context: Context, partition: Partition) -> None:
         context.offer_if_stable(question, ending.partition)
 
 
-class Dynamics:
+class Dynamics(Method):
     name = "better-response dynamics"
+    cost = Cost.QUICK
+
+    def takes(self, question: Question) -> bool:
+        return question.is_plain(*LENIENT)
 
     def run(self, question: Question, context: Context) -> bool:
         repair(question, context, [[agent] for agent in range(question.game.n)])

@@ -11,22 +11,27 @@ from hdg_exact.encodings.layout import Domains
 from hdg_exact.encodings.model import Values
 from hdg_exact.encodings.seating import Encoded
 from hdg_exact.errors import SolverError, TooLargeError
+from hdg_exact.games.partitions import Partition
 from hdg_exact.games.question import Question
 from hdg_exact.games.stability import moves
 from hdg_exact.games.values import Shape
-from hdg_exact.methods.base import ROUNDING, Context
-
-ENCODINGS = ("shapes", "assignment")
+from hdg_exact.methods.base import ROUNDING, Context, Cost, Method
 
 
 @dataclass(frozen=True)
-class ModelSolver:
+class ModelSolver(Method):
     backend: str
     encoding: str = "shapes"
+    is_complete = True
 
     @property
-    def name(self) -> str:
+    def name(self) -> str:  # type: ignore[override]
         return f"{self.encoding} encoding on {LABELS[self.backend]}"
+
+    @property
+    def cost(self) -> Cost:  # type: ignore[override]
+        """The assignment encoding is the last resort, and too large to build on the off chance."""
+        return Cost.ALL_THREADS if self.encoding == "assignment" else Cost.WORKER
 
     def run(self, question: Question, context: Context) -> bool:
         if self.encoding == "assignment":
@@ -60,8 +65,10 @@ class ModelSolver:
         """Solve to the end. If the last solution is no answer, return the shapes moved into."""
         game, settings, lowest = question.game, context.settings, None
         is_relaxed = self.encoding == "shapes" and question.rules.notion.needs_welcome
+        partition: Partition | None = None  # of the last solution, which `optimise` reports too
 
         def on_solution(values: Values) -> None:
+            nonlocal partition
             partition = encoded.partition(values)
             if not is_relaxed or question.is_answered_by(partition):
                 context.offer(question, partition)
@@ -80,9 +87,8 @@ class ModelSolver:
             if outside is not None:
                 context.bound(outside)
             return set()
-        if outcome.values is None:
+        if outcome.values is None or partition is None:
             raise SolverError("the solver claimed a solution but gave none")
-        partition = encoded.partition(outcome.values)
         if question.is_answered_by(partition):
             if outcome.status == "rounded":
                 assert lowest is not None and context.best is not None

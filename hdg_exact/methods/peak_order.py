@@ -1,25 +1,25 @@
 """Dynamic programming for welfare when every agent has a peak; see `encodings/peaks.md`."""
 
 from hdg_exact.games.preferences import Peak
-from hdg_exact.games.question import Question
-from hdg_exact.methods.base import Context
+from hdg_exact.games.question import DEVIATORS, WELFARE, Question
+from hdg_exact.methods.base import Context, Method
 from hdg_exact.methods.dynamics import repair
 
 _MAX_AXIS_CELLS = 10**6
 _FIRST_BLOCKS = 40  # coalitions up to this size give an early partition that is nearly best
 
 
-class PeakOrder:
+class PeakOrder(Method):
     """Finds the best rational partition, which is the answer if it is stable."""
 
     name = "dynamic programming over peaks"
 
-    @staticmethod
-    def applies(question: Question) -> bool:
+    def takes(self, question: Question) -> bool:
         game = question.game
         first, second = (*game.class_sizes, 0)[:2]
         return (
-            len(game.class_sizes) <= 2
+            question.objective in (WELFARE, DEVIATORS)
+            and len(game.class_sizes) <= 2
             and (first + 1) * (second + 1) <= _MAX_AXIS_CELLS
             and game.n <= _MAX_AXIS_CELLS // 20
             and all(

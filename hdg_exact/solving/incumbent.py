@@ -1,20 +1,36 @@
 """What is known so far. Nothing that a method says is written here before it is checked."""
 
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple, TypeGuard
 
 from hdg_exact.errors import SolverError, TooLargeError
 from hdg_exact.games.game import AgentType, Game
-from hdg_exact.games.partitions import Partition
+from hdg_exact.games.partitions import Partition, is_partition
 from hdg_exact.games.question import DIVERSITY, EGALITARIAN, Question
 from hdg_exact.games.result import Status
+from hdg_exact.games.stability import deviators, fits
 from hdg_exact.games.utility import PeakUtility
 from hdg_exact.methods.base import ROUNDING
 
 _FALSE_NONE = "it said that no stable partition exists, but one does"
+_REJECTED = "the exact check rejected its partition"
+
+
+class Fallback(NamedTuple):
+    deviators: int
+    score: Fraction
+    partition: Partition
+    finder: str
 
 
 class Incumbent:
+    """The best partition and bound for a question, and which method gave them.
+
+    When minimising deviators, `fallback` is the partition to give if time runs out first.
+    """
+
     def __init__(self, question: Question) -> None:
         self.question = question
         self.partition: Partition | None = None
@@ -22,6 +38,8 @@ class Incumbent:
         self.finder: str | None = None
         self.prover: str | None = None
         self.problems: list[Exception] = []
+        self.fallback: Fallback | None = None
+        self._deviators: dict[str, int] = {}
         self._ceiling = ceiling(question)
         self._bounds: dict[str, Fraction] = {}
         self._failed: set[str] = set()
@@ -29,6 +47,11 @@ class Incumbent:
     @property
     def bound(self) -> Fraction:
         return min([self._ceiling, *self._bounds.values()])
+
+    @property
+    def fewest_deviators(self) -> int:
+        """A proven lower bound."""
+        return max([self.question.tolerated + (self.status == "none"), *self._deviators.values()])
 
     @property
     def is_settled(self) -> bool:
@@ -41,15 +64,20 @@ class Incumbent:
         return "optimal" if self.question.objective and self.is_settled else "found"
 
     def hear(self, method: str, kind: str, content: object) -> None:
-        """Take in a partition, a bound, the end of a search or an error."""
+        """Take in a partition, a bound, the end of a run or an error."""
         if method in self._failed:
             return
         if kind == "partition":
             self._take_partition(method, content)  # even a late one may refute a proof
+        elif kind == "fallback":
+            self._take_fallback(method, content)
         elif self.is_settled:
             return
         elif kind == "bound" and isinstance(content, Fraction):
             self._bounds[method] = min(content, self._bounds.get(method, content))
+            self._drop_false_bounds()
+        elif kind == "deviators" and type(content) is int:
+            self._deviators[method] = max(content, self._deviators.get(method, 0))
             self._drop_false_bounds()
         elif kind == "done" and isinstance(content, bool):
             if content:
@@ -62,13 +90,28 @@ class Incumbent:
     def has_failed(self, method: str) -> bool:
         return method in self._failed
 
+    def tolerating_more(self) -> "Incumbent":
+        """The start of the next question, once this one has proved to have no answer."""
+        if self.fewest_deviators > self.question.game.n:
+            raise SolverError(f"{self.prover}: it found no partition at all")
+        following = Incumbent(replace(self.question, tolerated=self.fewest_deviators))
+        following.fallback = self.fallback
+        return following
+
+    def _take_fallback(self, method: str, partition: object) -> None:
+        game, rules = self.question.game, self.question.rules
+        if not (_is_groups(partition) and is_partition(game, partition) and fits(partition, rules)):
+            self._fail(method, SolverError(_REJECTED))
+            return
+        moving, score = len(deviators(game, partition, rules)), self.question.score(partition)
+        best = self.fallback
+        if best is None or (moving, -score) < (best.deviators, -best.score):
+            self.fallback = Fallback(moving, score, partition, method)
+            self._drop_false_bounds()
+
     def _take_partition(self, method: str, partition: object) -> None:
-        if not (
-            isinstance(partition, list)
-            and all(isinstance(g, list) and all(type(a) is int for a in g) for g in partition)
-            and self.question.is_answered_by(partition)
-        ):
-            self._fail(method, SolverError("the exact check rejected its partition"))
+        if not (_is_groups(partition) and self.question.is_answered_by(partition)):
+            self._fail(method, SolverError(_REJECTED))
             return
         score = self.question.score(partition)
         if self.score is None or score > self.score:
@@ -94,6 +137,10 @@ class Incumbent:
         for method, bound in list(self._bounds.items()):
             if any(x is not None and bound < x for x in (self.score, *self._trivial_scores)):
                 self._fail(method, SolverError("a stable partition beats the bound that it gave"))
+        seen = self.fallback.deviators if self.fallback else self.question.game.n
+        for method, fewest in list(self._deviators.items()):
+            if fewest > (seen if self.partition is None else self.question.tolerated):
+                self._fail(method, SolverError("a partition has fewer deviators than its bound"))
 
     @cached_property
     def _trivial_scores(self) -> list[Fraction]:
@@ -107,10 +154,17 @@ class Incumbent:
     def _fail(self, method: str, error: Exception) -> None:
         self._failed.add(method)
         self._bounds.pop(method, None)
+        self._deviators.pop(method, None)
         if self.prover == method:
             self.prover = None
         kind = TooLargeError if isinstance(error, TooLargeError) else SolverError
         self.problems.append(kind(f"{method}: {error}"))
+
+
+def _is_groups(content: object) -> TypeGuard[list[list[int]]]:
+    return isinstance(content, list) and all(
+        isinstance(group, list) and all(type(agent) is int for agent in group) for group in content
+    )
 
 
 def always_has_answer(question: Question) -> bool:

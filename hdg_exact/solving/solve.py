@@ -10,14 +10,14 @@ from hdg_exact.errors import SolverError
 from hdg_exact.games import stability as checker
 from hdg_exact.games.game import Game
 from hdg_exact.games.measures import mean_utility
-from hdg_exact.games.partitions import Partition, named
+from hdg_exact.games.partitions import named
 from hdg_exact.games.question import DEVIATORS, Question
 from hdg_exact.games.result import Result
 from hdg_exact.methods.base import Settings
 from hdg_exact.methods.local_search import few_deviators
 from hdg_exact.solving.incumbent import Incumbent, ceiling
-from hdg_exact.solving.plans import plan_for
-from hdg_exact.solving.race import Plan, race
+from hdg_exact.solving.plan import Plan, plan_for
+from hdg_exact.solving.scheduler import schedule
 
 
 @dataclass(frozen=True)
@@ -96,21 +96,17 @@ class _Run:
         self.question, self.settings = question, settings
         self.start, self.progress = start, progress
         self.incumbent = Incumbent(question)
-        self.fallback: Partition | None = None
 
     def answer(self, planner: Callable[[Question], Plan]) -> None:
-        """To minimise deviators, tolerate one more each time that there is no partition."""
-        while True:
-            plan = planner(self.incumbent.question)
-            if self.question.objective == DEVIATORS and self.fallback is None:
-                self.fallback = few_deviators(self.question, self.settings)
-            race(plan, self.incumbent, self.settings, self._pulse)
-            if self.question.objective != DEVIATORS or self.incumbent.status != "none":
-                return
-            tolerated = self.incumbent.question.tolerated + 1
-            if tolerated > self.question.game.n:
-                raise SolverError(f"{self.incumbent.prover}: it found no partition at all")
-            self.incumbent = Incumbent(replace(self.question, tolerated=tolerated))
+        """To minimise deviators, tolerate more each time that there is no partition."""
+        plan, counts_deviators = planner(self.question), self.question.objective == DEVIATORS
+        if counts_deviators:
+            start = few_deviators(self.question, self.settings)
+            self.incumbent.hear("local search", "fallback", start)
+        schedule(plan, self.incumbent, self.settings, self._pulse)
+        while counts_deviators and self.incumbent.status == "none":
+            self.incumbent = self.incumbent.tolerating_more()
+            schedule(planner(self.incumbent.question), self.incumbent, self.settings, self._pulse)
 
     def _pulse(self) -> None:
         if self.progress:
@@ -138,13 +134,13 @@ class _Run:
             objective=objective.name if objective else None,
             min_size=rules.min_size if rules.min_size > 1 else None,
             max_size=rules.max_size,
-            deviators_bound=incumbent.question.tolerated if objective == DEVIATORS else None,
+            deviators_bound=incumbent.fewest_deviators if objective == DEVIATORS else None,
             message="; ".join(map(str, problems)) or None,
             game=game,
         )
-        if partition is None and self.fallback is not None:
-            partition, bound = self.fallback, ceiling(self.question)
-            result = replace(result, status="found", bound=bound, method="local search")
+        if partition is None and (fallback := incumbent.fallback):
+            partition, bound = fallback.partition, ceiling(self.question)
+            result = replace(result, status="found", bound=bound, method=fallback.finder)
         if partition is None:
             return result
         if objective == DEVIATORS:

@@ -12,7 +12,7 @@ from hdg_exact.games.result import Result
 from hdg_exact.limits import MAX_BRUTE_AGENTS
 from hdg_exact.methods.base import Settings
 from hdg_exact.methods.lagrangian import Lagrangian
-from hdg_exact.solving.race import Plan
+from hdg_exact.solving.plan import Plan
 from hdg_exact.solving.solve import solve, solve_by
 
 # Called with a game and the keywords stability, maximize, minimize, min_size, max_size and
@@ -29,12 +29,12 @@ def _solver(backend: str, encoding: str | None = None) -> Method:
     return method
 
 
-def _prices(game: Game, time_limit: float | None, **options: Any) -> Result | None:
-    """`auto` leaves small games to a solver, so the price search is also asked by itself."""
+def _lagrangian(game: Game, time_limit: float | None, **options: Any) -> Result | None:
+    """`auto` leaves small games to a solver, so branch and bound is also asked by itself."""
     question, start = Question.of(game, **options), now()
     if question.objective != WELFARE:
         return None
-    plan = Plan(lanes=[[Lagrangian()]])
+    plan = Plan(queue=[Lagrangian()])
     result = solve_by(lambda _: plan, question, Settings.of(start, time_limit), start)
     is_too_large = result.status == "unknown" and result.message is not None
     return None if is_too_large else result
@@ -97,7 +97,7 @@ METHODS: Mapping[str, Method] = MappingProxyType(
             for backend in ("sat", "cpsat", "ilp", "cbc")
             for encoding in ("shapes", "assignment")
         },
-        "prices": _prices,
+        "prices": _lagrangian,
         "balanced": _algorithm(_balanced, "individual"),
         "bei": _algorithm(_bei, "individual"),
         "dynamics": _algorithm(_dynamics, "nash", "individual"),

@@ -13,7 +13,7 @@ import pytest
 from hdg_exact import Interrupted, is_stable, load, save, solve
 from hdg_exact.generators import generate
 from hdg_exact.processes.worker import kill_all
-from hdg_exact.solving.plans import BACKENDS
+from hdg_exact.solving.plan import BACKENDS
 from tests.cli.processes import Traces, wait_for
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="signals and process groups")

@@ -112,7 +112,7 @@ def test_seating_in_the_order_of_peaks_is_best(stability):
     tried = 0
     for _, game, limits in cases(1800, 200, kinds=("peak", "approves")):
         options = {"stability": stability, "maximize": "welfare", **limits}
-        if PeakOrder.applies(Question.of(game, **options)):
+        if PeakOrder().takes(Question.of(game, **options)):
             tried += 1
             assert_agrees(solve_by([PeakOrder()], game, **options), options)
     assert tried >= 20
@@ -149,9 +149,9 @@ def test_the_axis_never_rounds_below_the_best():
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_auto(threads, monkeypatch):
-    monkeypatch.setattr("hdg_exact.solving.plans._TINY", 3)
-    monkeypatch.setattr("hdg_exact.solving.plans._CLASS", 3)
-    monkeypatch.setattr("hdg_exact.solving.plans._BRUTE", 4)
+    monkeypatch.setattr("hdg_exact.solving.plan._TINY", 3)
+    monkeypatch.setattr("hdg_exact.solving.plan._CLASS", 3)
+    monkeypatch.setattr("hdg_exact.solving.plan._BRUTE", 4)
     for seed in range(80):
         game = random_game(2100 + seed)
         options = random_options(seed, game)

@@ -9,6 +9,7 @@ import time
 from dataclasses import dataclass
 from fractions import Fraction
 
+from hdg_exact.methods.base import Cost, Method
 from hdg_exact.processes import wire
 
 
@@ -57,7 +58,7 @@ FAULTS = {
 
 
 @dataclass(frozen=True)
-class Faulty:
+class Faulty(Method):
     fault: str
     name = "faulty"
 
@@ -67,7 +68,7 @@ class Faulty:
 
 
 @dataclass(frozen=True)
-class Says:
+class Says(Method):
     """Tells these messages, after printing as solvers do, and then claims a proof."""
 
     messages: tuple
@@ -78,3 +79,12 @@ class Says:
         for message in self.messages:
             context.tell(*message)
         return True
+
+
+@dataclass(frozen=True)
+class Idle(Method):
+    name: str
+    cost: Cost = Cost.WORKER
+
+    def run(self, question, context):
+        return False

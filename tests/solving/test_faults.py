@@ -20,8 +20,7 @@ from hdg_exact.games.rules import NOTIONS
 from hdg_exact.methods.brute_force import BruteForce
 from hdg_exact.processes.worker import kill_all
 from hdg_exact.solving.incumbent import Incumbent, always_has_answer
-from hdg_exact.solving.plans import plan_for
-from hdg_exact.solving.race import Plan
+from hdg_exact.solving.plan import Plan, plan_for
 from tests.agreement import run_here, solve_by
 from tests.cli.processes import Traces
 from tests.oracle import Oracle, random_game, random_limits
@@ -53,7 +52,7 @@ def test_under_auto_the_next_method_answers(fault, tmp_path, monkeypatch):
     if fault == "mess":
         kill_all()  # an idle worker has its folder elsewhere
     monkeypatch.setattr(tempfile, "tempdir", str(traces.folder))
-    result = solve_with(Plan(lanes=[[Faulty(fault), BruteForce()]]))
+    result = solve_with(Plan(queue=[Faulty(fault), BruteForce()]))
     assert (result.status, result.welfare, result.bound) == ("optimal", BEST, BEST)
     assert result.message.startswith("faulty: ") and FAULTS[fault][1] in result.message
     if fault == "mess":
@@ -65,22 +64,22 @@ def test_under_auto_the_next_method_answers(fault, tmp_path, monkeypatch):
 @pytest.mark.parametrize("fault", ["kill", "unstable", "false none"])
 def test_with_no_next_method_it_is_an_error_and_exit_code_4(fault, tmp_path):
     save(GAME, tmp_path / "game.json")
-    with patch("hdg_exact.solving.solve.plan_for", return_value=Plan(lanes=[[Faulty(fault)]])):
+    with patch("hdg_exact.solving.solve.plan_for", return_value=Plan(queue=[Faulty(fault)])):
         done = CliRunner().invoke(cli, ["solve", str(tmp_path / "game.json"), "--json"])
     reply = json.loads(done.stdout)
     assert (done.exit_code, reply["status"], reply["partition"]) == (4, "error", None)
     assert FAULTS[fault][1] in reply["message"]
 
 
-def test_the_plan_of_auto_survives_a_crash_at_the_head_of_every_lane():
+def test_the_plan_of_auto_survives_a_crash_in_each_of_its_first_workers():
     plan = plan_for(Question.of(GAME, maximize="welfare"), "auto", None, 2)
-    result = solve_with(Plan(lanes=[[Faulty("kill"), *lane] for lane in plan.lanes]), threads=2)
+    result = solve_with(Plan(queue=[Faulty("kill")] * 2 + plan.queue, width=2), threads=2)
     assert (result.status, result.welfare) == ("optimal", BEST)
 
 
 def test_a_crash_loses_no_partition_and_takes_its_bound_along():
     said = (("partition", TOGETHER), ("bound", Fraction(3, 5)), ("error", SolverError("gone")))
-    result = solve_with(Plan(lanes=[[Says(said)]]))
+    result = solve_with(Plan(queue=[Says(said)]))
     assert (result.status, result.welfare, result.message) == ("found", 0.5, "faulty: gone")
     assert result.bound >= BEST
 

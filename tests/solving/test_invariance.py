@@ -13,7 +13,7 @@ from hdg_exact import Game, is_stable, save, solve
 from hdg_exact.formats.game_json import from_document, to_document
 from hdg_exact.generators import generate
 from hdg_exact.reductions.conversions import as_k_hdg, as_k_tuple
-from hdg_exact.solving.plans import BACKENDS
+from hdg_exact.solving.plan import BACKENDS
 from tests.agreement import random_options
 from tests.oracle import random_game
 

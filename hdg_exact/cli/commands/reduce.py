@@ -1,12 +1,11 @@
 """`hdg-exact reduce`."""
 
-from pathlib import Path
-
 import click
 
 from hdg_exact.cli import options
 from hdg_exact.cli.output import print_json
 from hdg_exact.errors import HdgError, InputError, printable
+from hdg_exact.formats.files import check_output
 from hdg_exact.formats.game_json import format_game, to_document
 from hdg_exact.formats.loading import save
 from hdg_exact.reductions import REDUCTIONS, find_reduction, load_x3c, reduce
@@ -49,8 +48,7 @@ def command(path: str, to: str, output: str | None, as_json: bool) -> None:
             click.echo(format_game(game), nl=False)
         return
     assert output is not None
-    if Path(output).is_file() and Path(output).samefile(path):
-        raise InputError(f"{printable(output)}: this is the X3C file; write the game elsewhere")
+    check_output(output, (), [path])
     save(game, output)
     if as_json:
         sizes = {"elements": len(instance.elements), "sets": len(instance.sets), "agents": game.n}

@@ -29,7 +29,7 @@ from hdg_exact.formats.result_json import to_reply
 from hdg_exact.games.result import Result
 from hdg_exact.games.rules import NOTIONS
 from hdg_exact.reports.text import describe_result
-from hdg_exact.solving.plans import BACKENDS
+from hdg_exact.solving.plan import BACKENDS
 from hdg_exact.solving.solve import Interrupted, solve
 
 

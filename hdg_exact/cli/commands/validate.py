@@ -19,7 +19,7 @@ from hdg_exact.reductions import (
     random_instances,
 )
 from hdg_exact.reports.text import plural
-from hdg_exact.solving.plans import BACKENDS
+from hdg_exact.solving.plan import BACKENDS
 from hdg_exact.validation import ReductionCheck, shrink_failure, validate
 
 FORMAT = "hdg-validation/1"

@@ -1,4 +1,4 @@
-"""The search for the highest welfare by multipliers, and its use as a filter for the solvers."""
+"""What happens at the tree's leaves, and the bound's use as a filter for the solvers."""
 
 from dataclasses import replace
 
@@ -38,7 +38,7 @@ class LeafSolver:
         self.tried: dict[bytes, bool] = {}
 
     def run(self) -> None:
-        Tree(self.table, self, self.merged, self.is_nash).search()
+        Tree(self.table, self, self.merged, self.is_nash).explore()
         if self.context.best is not None:
             self.bound(0)
 
@@ -106,7 +106,7 @@ class LeafSolver:
         improve(self.floors, shapes, self.context, self.context.tick, is_wanted)
 
     def settle(self, rows: Ints, copies: Ints) -> None:
-        """If the best seating is unstable, a complete search takes the few shapes left."""
+        """If the best seating is unstable, a solver takes the few shapes left."""
         if self.attempt(rows, copies):
             return
         if self.is_nash:

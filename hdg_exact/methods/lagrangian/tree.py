@@ -12,7 +12,7 @@ from hdg_exact.methods.lagrangian.relaxation import Node, Relaxed, relax, whole_
 from hdg_exact.methods.nash_branching.floors import Floors
 
 _ROOT_ROUNDS, _STEPS = 15, 40
-_MAX_WAITING = 100_000  # regions; beyond this the search goes depth first, to hold its memory
+_MAX_WAITING = 100_000  # nodes; beyond this the walk goes depth first, to hold its memory
 
 
 class Leaves(Protocol):
@@ -49,7 +49,7 @@ class Tree:
             node, pace = relaxed.node, relaxed.pace
         return node
 
-    def search(self) -> None:
+    def explore(self) -> None:
         """Take the node with the highest bound, and dive from it by adding copies."""
         waiting: list[tuple[int, int, Node]] = []
         diving, ticket = [root] if (root := self._relax_root()) else [], count()

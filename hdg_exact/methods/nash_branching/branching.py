@@ -1,4 +1,4 @@
-"""The search for Nash-stable partitions by their shapes."""
+"""The tree of shapes, walked for a first partition or for ever better ones."""
 
 from collections.abc import Callable, Iterator
 from itertools import combinations_with_replacement, groupby
@@ -23,7 +23,7 @@ def coalitions(table: Table, rows: Ints, homes: Ints) -> list[list[int]]:
     return [group for row, members in seated for group in deal(game, table.shapes[row], members)]
 
 
-def search(question: Question, context: Context, nodes: int | None) -> None:
+def branch(question: Question, context: Context, nodes: int | None) -> None:
     """Offer the first Nash-stable partition or, with an objective, each better one."""
     table, visited = table_of(question), 0
 

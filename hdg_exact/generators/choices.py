@@ -1,0 +1,66 @@
+"""`generate`: from a user's choices to a random game."""
+
+from collections.abc import Sequence
+
+from hdg_exact.errors import InputError, quoted, unknown
+from hdg_exact.games.game import Game
+from hdg_exact.games.values import MODELS, ModelName
+from hdg_exact.generators.families import APPROVED, SINGLE_PEAKED, checked_family
+from hdg_exact.limits import MAX_AGENTS
+
+
+def generate(
+    family: str,
+    sizes: int | Sequence[int],
+    *,
+    model: str | None = None,
+    seed: int = 0,
+    approved: int | None = None,
+) -> Game:
+    """A random game with these class sizes, in which each agent draws her preference on her own.
+
+    "usp": a uniformly random single-peaked ranking. "upsp": a single-peaked ranking around a
+    uniformly random top value. "symsp": a uniformly random peak. "impartial": a uniformly random
+    ranking. "approval": a uniformly random set of `approved` values, by default 4.
+
+    Unless `model` says otherwise, one size gives an anonymous game, two an HDG and more a k-HDG.
+    """
+    from hdg_exact.generators.draws import draw
+
+    family, counts = checked_family(family), _checked_sizes(sizes)
+    for what, number in (("the seed", seed), ("the number of approved values", approved or 0)):
+        if type(number) is not int or number < 0:
+            raise InputError(f"{what} must be a whole number from 0, not {quoted(number)}")
+    if approved is not None and family != "approval":
+        raise InputError(f'only the family "approval" approves values, not "{family}"')
+    chosen = _checked_model(model, family, len(counts))
+    return draw(family, counts, seed, chosen, APPROVED if approved is None else approved).game()
+
+
+def _checked_sizes(sizes: int | Sequence[int]) -> tuple[int, ...]:
+    counts = tuple(sizes) if isinstance(sizes, Sequence) else (sizes,)
+    for count in counts:
+        if type(count) is not int or count < 0:
+            raise InputError(f"a class size must be a whole number from 0, not {quoted(count)}")
+    if not 1 <= sum(counts) <= MAX_AGENTS:
+        raise InputError(f"a game has 1 to {MAX_AGENTS:,} agents, not {quoted(sum(counts))}")
+    return counts
+
+
+def _checked_model(model: str | None, family: str, classes: int) -> ModelName:
+    if model is None:
+        return "anonymous" if classes == 1 else "hdg" if classes == 2 else "k-hdg"
+    if model not in MODELS:
+        raise unknown("model", model, MODELS)
+    if model == "anonymous" and classes != 1:
+        raise InputError(f"an anonymous game has one size, its number of agents, not {classes}")
+    if model == "hdg" and classes != 2:
+        raise InputError(f'an "hdg" game has two class sizes, not {classes}; try model "k-hdg"')
+    if model == "k-tuple" and family == "symsp":
+        raise InputError('a k-tuple game has no peaks; try model "k-hdg"')
+    if model == "k-tuple" and family in SINGLE_PEAKED and classes != 2:
+        raise InputError(
+            f'the mixes of {classes} classes lie on no line, so "{family}" has no meaning; '
+            'try model "k-hdg", or the family "impartial" or "approval"'
+        )
+    return model

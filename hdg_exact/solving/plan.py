@@ -1,0 +1,132 @@
+"""Which methods answer a question, and in what order. `docs/solving.md` shows the same table."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from math import prod
+from typing import NamedTuple
+
+from hdg_exact.backends.interface import LABELS
+from hdg_exact.encodings.catalogue import require_encoding
+from hdg_exact.errors import unknown
+from hdg_exact.games.question import Question
+from hdg_exact.methods.balanced import Balanced
+from hdg_exact.methods.base import Cost, Method
+from hdg_exact.methods.brute_force import BruteForce
+from hdg_exact.methods.dynamics import Dynamics
+from hdg_exact.methods.full_groups import FullGroups
+from hdg_exact.methods.lagrangian import Lagrangian
+from hdg_exact.methods.model_solver import ModelSolver
+from hdg_exact.methods.nash_branching import NashBranching, NashProbe
+from hdg_exact.methods.one_size import OneSize
+from hdg_exact.methods.peak_order import PeakOrder
+from hdg_exact.methods.presolved import Presolved
+from hdg_exact.methods.stars import Stars
+from hdg_exact.methods.xp import Xp
+
+BACKENDS = ("auto", *LABELS, "brute")
+
+_TINY = 6  # agents: PySAT answers before Numba has loaded
+_BRUTE = 8  # agents: trying every partition takes under a second, however long the numbers
+_CLASS = 50  # agents: up to here, branch and bound soon finds good groups within size limits
+_LARGE = 300  # agents: beyond this a presolve costs more than it saves
+_SMALL_CELLS = 300_000  # shapes times agents: no step of a quick method takes long
+_BUDGET = 20_000  # nodes: on one thread, the solvers get their turn after these
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The `opening` runs in the caller's process. The `queue` then runs in workers, in order and
+    `width` at a time. The first worker is alone for `head_start` seconds."""
+
+    opening: Sequence[Method] = ()
+    queue: Sequence[Method] = ()
+    width: int = 1
+    head_start: float = 0
+
+
+class Row(NamedTuple):
+    """A method runs if it takes the question, and `when` says that it is worth running. With
+    `parallel` True or False, it runs only on several threads, or only on one."""
+
+    method: Method
+    when: Callable[[Question], bool] = lambda _: True
+    parallel: bool | None = None
+
+
+def _is_small(question: Question) -> bool:
+    game = question.game
+    return prod(size + 1 for size in game.class_sizes) * game.n <= _SMALL_CELLS
+
+
+def _is_tiny(question: Question) -> bool:
+    return question.game.n <= _TINY
+
+
+def _suits_lagrangian(question: Question) -> bool:
+    return Lagrangian().takes(question) and not _is_tiny(question)
+
+
+def _suits_nash_branching(question: Question) -> bool:
+    return not (question.rules.is_limited and _suits_lagrangian(question))
+
+
+def _suits_ilp(question: Question) -> bool:
+    return question.is_about_welfare and not _is_tiny(question)
+
+
+def _suits_sat(question: Question) -> bool:
+    has_large_counts = any(kind.count > 20 for kind in question.game.types)  # clauses are unary
+    return _is_tiny(question) or not (question.objective or has_large_counts)
+
+
+TABLE = (
+    Row(OneSize()),
+    Row(Balanced()),
+    Row(Stars(), lambda q: q.objective is not None and q.game.n > _LARGE),
+    Row(Dynamics(), lambda q: not Balanced().takes(q)),
+    Row(NashProbe(), _is_small),
+    Row(Xp(), lambda q: not _is_small(q)),
+    Row(PeakOrder(), lambda q: _suits_lagrangian(q) and not NashBranching().takes(q)),
+    Row(FullGroups(), lambda q: _suits_lagrangian(q) and q.game.n > _CLASS),
+    Row(NashBranching(_BUDGET), _suits_nash_branching, parallel=False),
+    Row(Lagrangian(_BUDGET), _suits_lagrangian, parallel=False),
+    Row(Lagrangian(), _suits_lagrangian, parallel=True),
+    Row(NashBranching(), _suits_nash_branching, parallel=True),
+    Row(BruteForce(), lambda q: q.objective is not None and _TINY < q.game.n <= _BRUTE),
+    Row(ModelSolver("sat"), _suits_sat),
+    Row(ModelSolver("ilp"), lambda q: _suits_ilp(q) and q.rules.is_limited),
+    Row(ModelSolver("cpsat")),
+    Row(ModelSolver("ilp"), lambda q: _suits_ilp(q) and not q.rules.is_limited),
+    Row(ModelSolver("sat"), lambda q: not _suits_sat(q) and not _suits_ilp(q)),
+    Row(ModelSolver("sat", "assignment"), _suits_sat),
+    Row(ModelSolver("cpsat", "assignment"), lambda q: not _suits_sat(q)),
+)
+
+
+def plan_for(question: Question, backend: str, encoding: str | None, threads: int) -> Plan:
+    if backend not in BACKENDS:
+        raise unknown("back end", backend, BACKENDS)
+    require_encoding(encoding)
+    if backend == "brute":
+        return Plan(queue=[BruteForce()])
+    if backend == "auto" and encoding is None:
+        return _from_table(question, threads)
+    if backend == "auto":
+        backend = "sat" if _suits_sat(question) else "cpsat"
+    shapes = (Presolved if _TINY < question.game.n <= _LARGE else ModelSolver)(backend)
+    choices = shapes, ModelSolver(backend, "assignment")
+    return Plan(queue=[method for method in choices if encoding in (None, method.encoding)])
+
+
+def _from_table(question: Question, threads: int) -> Plan:
+    methods = [
+        method
+        for method, when, parallel in TABLE
+        if parallel in (None, threads > 1) and method.takes(question) and when(question)
+    ]
+    if not _is_small(question):
+        return Plan(queue=methods, width=min(2, threads))
+    opening = [method for method in methods if method.cost is Cost.QUICK]
+    queue = [method for method in methods if method.cost is not Cost.QUICK]
+    head_start = min((method.delay for method in queue[1:]), default=0)
+    return Plan(opening, queue, min(2, threads), head_start)
