@@ -9,6 +9,7 @@ from pathlib import Path
 
 import click
 
+from hdg_exact.cli import options
 from hdg_exact.cli.output import ANSWERED, CHECK_FAILED, STOPPED, complain, print_json
 from hdg_exact.errors import HdgError, printable
 
@@ -19,13 +20,8 @@ save_to = click.option(
     metavar="FOLDER",
     help="Where to save what fails. It is made only if something does.",
 )
-shrink_time = click.option(
-    "--shrink-time",
-    type=click.FloatRange(min=0),
-    default=60,
-    show_default=True,
-    metavar="SECONDS",
-    help="For making each failure minimal; 0 saves it as it is.",
+shrink_time = options.seconds(
+    "--shrink-time", "For making each failure minimal; 0 saves it as it is.", default=60
 )
 
 

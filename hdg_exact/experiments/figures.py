@@ -135,18 +135,16 @@ def _plot(panel: Axes, series: Sequence[tuple[float, Estimate]], method: str) ->
     )
     has_markers = len(series) <= MOST_MARKERS or any(e.undecided for _, e in series)
     panel.fill_between(places, lows, highs, color=style.colour, alpha=0.16, linewidth=0)
-    panel.plot(
-        places,
-        means,
-        color=style.colour,
-        linestyle=style.dashes,
-        linewidth=1.1,
-        marker=style.marker if has_markers else "",
-        markersize=2.2 if method == "best-any" else 3.2,
-    )
+    size = 2.2 if method == "best-any" else 3.2
+    panel.plot(places, means, **_line(style, has_markers, size))
     for x, estimate in series:
         if estimate.undecided:
             _plot_range(panel, x, estimate, style)
+
+
+def _line(style: _Style, has_markers: bool, size: float) -> dict[str, Any]:
+    marker = {"marker": style.marker if has_markers else "", "markersize": size}
+    return {"color": style.colour, "linestyle": style.dashes, "linewidth": 1.1, **marker}
 
 
 def _plot_range(panel: Axes, x: float, estimate: Estimate, style: _Style) -> None:
@@ -172,18 +170,8 @@ def _legend(drawn: Figure, estimates: Sequence[Estimate]) -> None:
         if own := [estimate for estimate in estimates if estimate.method == method]:
             style = _STYLES[method]
             has_markers = len({(e.red, e.blue) for e in own}) <= MOST_MARKERS
-            handles.append(
-                Line2D(
-                    [],
-                    [],
-                    color=style.colour,
-                    linestyle=style.dashes,
-                    linewidth=1.1,
-                    marker=style.marker if has_markers else "",
-                    markersize=3.2,
-                    label=f"{style.label}, {own[0].games:,} games a point",
-                )
-            )
+            label = f"{style.label}, {own[0].games:,} games a point"
+            handles.append(Line2D([], [], label=label, **_line(style, has_markers, 3.2)))
     if any(estimate.undecided for estimate in estimates):
         label = "range of a mean, with its undecided games"
         handles.append(Line2D([], [], color="0.3", linestyle="", marker="|", ms=9, label=label))

@@ -119,6 +119,14 @@ def replacing(path: PathLike) -> Iterator[Path]:
         raise InputError(f"{printable(str(path))}: cannot be written: {error.strerror}") from None
 
 
+def make_folder(path: PathLike) -> Path:
+    try:
+        Path(path).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{printable(str(path))}: cannot be made: {error.strerror}") from None
+    return Path(path)
+
+
 def write_bytes(path: PathLike, data: bytes) -> None:
     """Write atomically: the file is either whole or as it was."""
     with replacing(path) as scratch:

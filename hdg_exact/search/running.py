@@ -6,8 +6,8 @@ from contextlib import closing
 from pathlib import Path
 
 from hdg_exact.clock import OutOfTime, deadline_after, now, require_time, seconds_left
-from hdg_exact.errors import InputError, SolverError, TooLargeError, printable, unknown
-from hdg_exact.formats.files import PathLike, write_text
+from hdg_exact.errors import InputError, SolverError, TooLargeError, unknown
+from hdg_exact.formats.files import PathLike, make_folder, write_text
 from hdg_exact.games.game import Game
 from hdg_exact.games.rules import Notion, Rules
 from hdg_exact.processes.executor import Executor, local_cores
@@ -55,7 +55,8 @@ def find_counterexample(
     store = Checkpoint(checkpoint, question | {"refine": refine})
     # A cluster is taken to have room for every part.
     width = float("inf") if scheduler else workers or local_cores()
-    run = _Run(store, refine == "patterns", deadline, _folder(proofs), width, progress)
+    folder = None if proofs is None else make_folder(proofs)
+    run = _Run(store, refine == "patterns", deadline, folder, width, progress)
     status: Status = "none"
     proven, example, message = 0, None, None
     try:
@@ -90,16 +91,6 @@ def _refinement(games: GameClass, notion: Notion, refine: str) -> str:
         # A pattern pays for its counters only when every agent can take every seat.
         return "patterns" if games.model == "anonymous" and has_patterns(notion) else "partitions"
     return refine
-
-
-def _folder(path: PathLike | None) -> Path | None:
-    if path is None:
-        return None
-    try:
-        Path(path).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{printable(str(path))}: cannot be a folder: {error.strerror}") from None
-    return Path(path)
 
 
 class _Run:

@@ -1,9 +1,13 @@
 """Every way to answer a question, each with the signature of `solve`."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from types import MappingProxyType
 from typing import Any
 
+from hdg_exact.algorithms.catalogue import run_algorithm
+from hdg_exact.algorithms.dynamics import run_dynamics
+from hdg_exact.algorithms.xp import applies as xp_applies
 from hdg_exact.clock import now
 from hdg_exact.errors import InputError
 from hdg_exact.games.game import Game
@@ -56,36 +60,16 @@ def _algorithm(run: Callable[[Game, str, float | None], Result | None], *notions
     return method
 
 
-def _balanced(game: Game, _stability: str, _time_limit: float | None) -> Result:
-    from hdg_exact.algorithms.balanced import balanced
-
-    return balanced(game)
-
-
-def _bei(game: Game, _stability: str, _time_limit: float | None) -> Result:
-    from hdg_exact.algorithms.bei import bei
-
-    return bei(game)
+def _named(name: str, game: Game, _stability: str, time_limit: float | None) -> Result | None:
+    if name == "xp" and not xp_applies(game):
+        return None
+    return run_algorithm(game, name, time_limit=time_limit)
 
 
 def _dynamics(game: Game, stability: str, time_limit: float | None) -> Result | None:
     """The dynamics need not converge, so they speak only when they do."""
-    from hdg_exact.algorithms.dynamics import run_dynamics
-
     result = run_dynamics(game, stability, max_steps=20 * game.n, time_limit=time_limit).result
     return result if result.status == "found" else None
-
-
-def _xp(game: Game, _stability: str, time_limit: float | None) -> Result | None:
-    from hdg_exact.algorithms.xp import applies, xp
-
-    return xp(game, time_limit=time_limit) if applies(game) else None
-
-
-def _one_size(game: Game, _stability: str, _time_limit: float | None) -> Result:
-    from hdg_exact.algorithms.one_size import one_size
-
-    return one_size(game)
 
 
 METHODS: Mapping[str, Method] = MappingProxyType(
@@ -98,10 +82,10 @@ METHODS: Mapping[str, Method] = MappingProxyType(
             for encoding in ("shapes", "assignment")
         },
         "prices": _lagrangian,
-        "balanced": _algorithm(_balanced, "individual"),
-        "bei": _algorithm(_bei, "individual"),
+        "balanced": _algorithm(partial(_named, "balanced"), "individual"),
+        "bei": _algorithm(partial(_named, "bei"), "individual"),
         "dynamics": _algorithm(_dynamics, "nash", "individual"),
-        "xp": _algorithm(_xp, "nash"),
-        "one-size": _algorithm(_one_size, "nash"),
+        "xp": _algorithm(partial(_named, "xp"), "nash"),
+        "one-size": _algorithm(partial(_named, "one-size"), "nash"),
     }
 )

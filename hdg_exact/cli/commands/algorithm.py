@@ -35,11 +35,10 @@ _STABILITY = {"balanced": "individual", "bei": "individual", "xp": "nash", "one-
     metavar="PARTITION",
     help=f"Where the dynamics start: {', '.join(STARTS)}, or a partition file.",
 )
-@click.option(
+@options.number(
     "--max-steps",
-    type=click.IntRange(min=0),
-    metavar="N",
-    help="Stop the dynamics after N steps.  [default: 100 an agent, at least 10,000]",
+    "Stop the dynamics after N steps.  [default: 100 an agent, at least 10,000]",
+    least=0,
 )
 @click.option("--trace", is_flag=True, help="Show every step of the dynamics.")
 @options.seed

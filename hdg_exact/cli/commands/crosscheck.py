@@ -27,21 +27,8 @@ FORMAT = "hdg-crosscheck/1"
 
 @click.command("crosscheck")
 @click.argument("games", nargs=-1, metavar="[GAME]...")
-@click.option(
-    "--random",
-    "count",
-    type=click.IntRange(min=1),
-    metavar="N",
-    help="Check N random games, of all models and kinds of preference.",
-)
-@click.option(
-    "--max-agents",
-    type=click.IntRange(1, 100),
-    default=6,
-    show_default=True,
-    metavar="N",
-    help="In a random game.",
-)
+@options.number("--random", "Check N random games, of all models and kinds of preference.")
+@options.number("--max-agents", "In a random game.", most=100, default=6)
 @click.option(
     "--stability",
     multiple=True,
@@ -63,14 +50,7 @@ FORMAT = "hdg-crosscheck/1"
     help=f"Compare only these, out of {', '.join(METHODS)}. Half a name, such as sat or shapes, "
     "stands for all that have it. May be repeated.",
 )
-@click.option(
-    "--time-limit",
-    type=click.FloatRange(min=0),
-    default=30,
-    show_default=True,
-    metavar="SECONDS",
-    help="For each method and question.",
-)
+@options.seconds("--time-limit", "For each method and question.", default=30)
 @options.seed
 @verdicts.save_to
 @verdicts.shrink_time
@@ -79,7 +59,7 @@ FORMAT = "hdg-crosscheck/1"
 def command(
     games: tuple[str, ...],
     read: Reader,
-    count: int | None,
+    random: int | None,
     max_agents: int,
     exists_only: bool,
     names: tuple[str, ...],
@@ -102,7 +82,7 @@ def command(
       hdg-exact crosscheck --random 50 --stability core --min-size 2
       hdg-exact crosscheck large.json --exists-only --method auto --method shapes
     """
-    if not (games or count):
+    if not (games or random):
         raise click.UsageError("give games or --random N")
     if asked["maximize"] or asked["minimize"]:
         if exists_only:
@@ -115,7 +95,7 @@ def command(
     def cases() -> Iterator[tuple[str, Callable[[], Verdict]]]:
         for path in games:
             yield path, partial(run.judge_file, read, path)
-        drawn = random_games(count or 0, max_agents=max_agents, seed=seed, where=suits)
+        drawn = random_games(random or 0, max_agents=max_agents, seed=seed, where=suits)
         for number, game in enumerate(drawn, start=1):
             yield f"random {number}", partial(run.judge, game)
 

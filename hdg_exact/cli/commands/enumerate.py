@@ -23,7 +23,7 @@ from hdg_exact.reports.text import listing, number, plural
 @click.option(
     "--distinguish", is_flag=True, help="Also list those that only swap identical agents."
 )
-@click.option("--limit", type=click.IntRange(min=1), metavar="N", help="List at most this many.")
+@options.number("--limit", "List at most this many.")
 @options.min_size
 @options.max_size
 @options.time_limit

@@ -40,9 +40,7 @@ SECONDS_BETWEEN_LOG_LINES = 30
     metavar="LIST",
     help='The formats to draw, or "none".',
 )
-@click.option(
-    "--workers", type=click.IntRange(min=1), metavar="N", help="[default: one for each core]"
-)
+@options.number("--workers", "[default: one for each core]")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
 @options.as_json
 def command(

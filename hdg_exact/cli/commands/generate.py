@@ -19,20 +19,11 @@ from hdg_exact.generators import FAMILIES, generate
     type=click.Choice(MODELS),
     help="By default anonymous for one size, hdg for two and k-hdg for more.",
 )
-@click.option(
-    "--approved",
-    type=click.IntRange(min=0),
-    metavar="N",
-    help="How many values each agent of an approval game approves.  [default: 4]",
+@options.number(
+    "--approved", "How many values each agent of an approval game approves.  [default: 4]", least=0
 )
 @options.seed
-@click.option(
-    "--count",
-    type=click.IntRange(min=1),
-    default=1,
-    metavar="N",
-    help="Make N games, with seeds counting up from --seed.",
-)
+@options.number("--count", "Make N games, with seeds counting up from --seed.", default=1)
 @click.option("-o", "--output", metavar="FILE", help="Write here; {seed} stands for the seed.")
 @options.as_json
 def command(

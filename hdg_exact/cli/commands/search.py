@@ -36,7 +36,7 @@ _COUNT = click.IntRange(min=1)
 )
 @click.option("--proofs", metavar="FOLDER", help="Keep each proof, as DIMACS and DRAT files.")
 @click.option("--checkpoint", metavar="FILE", help="Resume from this file, and keep it up to date.")
-@click.option("--time-limit", type=click.FloatRange(min=0), metavar="SECONDS", help="For this run.")
+@options.seconds("--time-limit", "For this run.")
 @click.option(
     "--refine",
     type=click.Choice(REFINEMENTS),

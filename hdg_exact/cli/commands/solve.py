@@ -43,9 +43,7 @@ from hdg_exact.solving.solve import Interrupted, solve
 @click.option("--backend", type=click.Choice(BACKENDS), default="auto", show_default=True)
 @options.encoding
 @options.time_limit
-@click.option(
-    "--threads", type=click.IntRange(min=1), metavar="N", help="By default one a core, up to 8."
-)
+@options.number("--threads", "By default one a core, up to 8.")
 @options.seed
 @click.option("-o", "--output", metavar="FILE", help="Save the groups as .csv, .xlsx or .json.")
 @click.option(

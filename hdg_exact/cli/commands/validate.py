@@ -36,25 +36,11 @@ FORMAT = "hdg-validation/1"
     help=f"By default {', '.join(REDUCTIONS)}. Also {LITERAL_DICHOTOMOUS.name}, which is "
     "wrong, or your own as module:name or file.py:name. May be repeated.",
 )
-@click.option(
-    "--random",
-    "count",
-    type=click.IntRange(min=1),
-    metavar="N",
-    help="Test N random instances, half of them without a cover.",
-)
+@options.number("--random", "Test N random instances, half of them without a cover.")
 @click.option("--all", "every", is_flag=True, help="Test all instances up to a small size.")
-@click.option(
-    "--max-elements",
-    type=click.IntRange(min=3),
-    metavar="N",
-    help="By default 15 for --random and 6 for --all.",
-)
-@click.option(
-    "--max-sets",
-    type=click.IntRange(min=0),
-    metavar="N",
-    help="By default the number of elements for --random, and 4 for --all.",
+@options.number("--max-elements", "By default 15 for --random and 6 for --all.", least=3)
+@options.number(
+    "--max-sets", "By default the number of elements for --random, and 4 for --all.", least=0
 )
 @click.option(
     "--backend",
@@ -71,7 +57,7 @@ FORMAT = "hdg-validation/1"
 def command(
     paths: tuple[str, ...],
     names: tuple[str, ...],
-    count: int | None,
+    random: int | None,
     every: bool,
     max_elements: int | None,
     max_sets: int | None,
@@ -96,15 +82,15 @@ def command(
     """
     given = {"max_elements": max_elements, "max_sets": max_sets}
     sizes = {key: size for key, size in given.items() if size is not None}
-    if not (paths or count or every):
+    if not (paths or random or every):
         raise click.UsageError("give X3C files, --random N or --all")
-    if sizes and not (count or every):
+    if sizes and not (random or every):
         raise click.UsageError("--max-elements and --max-sets go with --random or --all")
     reductions = [find_reduction(name) for name in dict.fromkeys(names or REDUCTIONS)]
     run = _Run(reductions, backend, time_limit, save_to, shrink_time)
     generated = {
         "all": all_instances(**sizes) if every else (),
-        "random": random_instances(count, seed=seed, **sizes) if count else (),
+        "random": random_instances(random, seed=seed, **sizes) if random else (),
     }
 
     def cases() -> Iterator[tuple[str, Callable[[], Verdict]]]:
