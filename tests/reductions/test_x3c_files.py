@@ -71,3 +71,71 @@ def test_a_number_of_elements_that_rules_out_a_cover_is_pointed_out(read):
 def test_names_that_differ_only_in_case_are_pointed_out(read):
     with pytest.warns(InputWarning, match='"Ann" and "ann" are read as different'):
         read("Ann b c\nann d e")
+
+
+@pytest.mark.parametrize(
+    ("text", "why"),
+    [
+        ("6 3 2\n1 4 5\n1 2 3\n2 4 6", "looks like a heading: it could count 6 elements and the 3"),
+        ("2,6,3\n0,1,2\n3,4,5", "looks like a heading: it could count 6 elements and the 2"),
+        ("9 2 3\n1 2 3\n4 5 6", "looks like a heading: it could count 9 elements"),
+        ("0,1,2\n1,2,3\n4,5,6", "looks like a heading: it numbers the columns"),
+        ("Item1;Item2;Item3\na;b;c", "looks like a heading: no other set"),
+        ("6 2\n1 2 3\n4 5 6", "not 2"),
+        ("6 2 2\n1 2 3\n4 5 6", "listed twice"),
+        ("p x3c 6 2\n1 2 3\n4 5 6", "not 4"),
+        ("1 2 3 4\n1 2 3", "not 4"),
+    ],
+)
+def test_a_heading_is_refused(read, text, why):
+    with pytest.raises(InputError, match=f"line 1: .*{why}.*start a heading with #"):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    "text", ["2 3 6\n1 4 5\n1 2 3\n2 4 6", "6 2 1\n1 2 3\n4 5 6", "x y z\na b c\nc d e\nd e f"]
+)
+def test_a_set_that_may_be_a_heading_is_pointed_out(read, text):
+    with pytest.warns(InputWarning, match="line 1 is read as a set, but may be a heading"):
+        assert len(read(text).sets) == len(text.splitlines())
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("text", "sets"),
+    [
+        ("elements: 1 2 3 4 5 6\n6 3 2\n1 4 5\n1 2 3\n2 4 6", 4),
+        ("0 1 2\n3 4 5", 2),
+        ("a1 a2 a3\nb1 b2 b3\nc1 c2 c3", 3),
+        ("| 1 | 2 | 3 |\n| 4 | 5 | 6 |", 2),
+    ],
+)
+def test_a_plain_first_set_raises_no_doubt(read, text, sets):
+    assert len(read(text).sets) == sets
+
+
+@pytest.mark.filterwarnings("error")
+def test_dlx_files(read):
+    body, expected = "a b c d #e 6\n\na b c\n6 d #e\n", [["a", "b", "c"], [6, "d", "#e"]]
+    instance = X3C(["a", "b", "c", "d", "#e", 6], expected)
+    assert read(body, "a.dlx") == instance
+    assert read(f"| three word comment\n{body}| a | b | c\n") == instance
+    assert read("a b c |\nc b a", "a.dlx") == X3C(list("abc"), [list("abc")])
+    with pytest.warns(InputWarning, match="line 1 is taken for the list of elements"):
+        assert read("1 2 3 4 5 6\n1 2 3") == X3C(range(1, 7), [[1, 2, 3]])
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("a.dlx", "a b c | x\na b c", "line 1: .*secondary items"),
+        ("a.txt", "a b c | x y z\na b c", "line 1: .*secondary items"),
+        ("a.dlx", "| two each\n2|a b c\na b c", "line 2: .*multiplicities"),
+        ("a.dlx", "a b c\na b", "line 2: a set must have three elements, not 2$"),
+        ("a.dlx", "a b c\na b d", 'line 2: "d" is not among the elements'),
+        ("a.dlx", "| nothing", "holds no sets"),
+    ],
+)
+def test_dlx_files_that_are_no_x3c_instances(read, name, text, message):
+    with pytest.raises(InputError, match=message):
+        read(text, name)
