@@ -1,12 +1,15 @@
 """PrefLib files, and `convert`."""
 
 import json
+import random
+import shutil
 from itertools import combinations
+from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
 
-from hdg_exact import InputError, load, save
+from hdg_exact import Game, InputError, load, save
 from hdg_exact.cli.main import cli
 from hdg_exact.formats.game_json import to_document
 from tests.formats.helpers import CLEAN, GAME, as_text, heard, quiet_load, write
@@ -121,3 +124,66 @@ def test_convert_goes_through_the_formats(tmp_path, monkeypatch):
     assert "her own class" in convert("a.csv", "e.json").stderr
     for refused in (["a.csv", "a.csv"], ["a.csv", "a.pdf"], ["a.csv"], ["none.csv", "f.json"]):
         assert convert(*refused).exit_code == 2
+
+
+def saved_elsewhere(path, rng):
+    """What other programs do: drop the header lines that they do not know, and move the orders."""
+    lines = path.read_text(encoding="utf-8").splitlines()
+    header = [line for line in lines if line.startswith("#") and not line.startswith("# HDG")]
+    orders = [line.replace(",", ", ") for line in lines if not line.startswith("#")]
+    write(path, "\n".join(header + rng.sample(orders, len(orders))))
+
+
+@pytest.mark.parametrize("suffix", [".toc", ".toi", ".cat"])
+def test_a_file_saved_by_another_program_is_the_same_game(tmp_path, suffix):
+    for seed in range(60):
+        heard(save, random_game(seed, most=6), path := tmp_path / f"a{suffix}")
+        before = quiet_load(path)
+        saved_elsewhere(path, random.Random(seed))
+        assert quiet_load(path) == before
+
+
+def test_an_edited_order_is_not_given_to_anyone_by_guess(tmp_path):
+    people = [{"name": "a", "ranking": [1, 2]}, {"name": "b", "ranking": [2]}]
+    save(Game("anonymous", None, people), path := tmp_path / "a.soi")
+    write(path, path.read_text().replace("1: 1,2", "1: 2,1"))
+    with pytest.raises(InputError, match=r'row 4, column "order": .* no longer among'):
+        load(path)
+
+
+def test_line_numbers_are_doubted_once_another_program_has_saved_the_file(tmp_path):
+    for name in ("game.toi", "game.toi.dat"):
+        shutil.copy(Path(__file__).parent / "version1" / name, tmp_path)
+    saved_elsewhere(path := tmp_path / "game.toi", random.Random(0))
+    with pytest.raises(InputError, match=r"may have moved.*--voters"):
+        load(path)
+    assert "may have moved" in heard(load, path, voters=tmp_path / "game.toi.dat")[1]
+
+
+@pytest.mark.parametrize("extra", ["# DATA TYPE: dat\n1: 1,2\n1: 2\n", "Pair,Donor\n1,A\n", ""])
+def test_other_data_in_a_dat_file_is_not_taken_for_the_voters(tmp_path, extra):
+    write(tmp_path / "a.dat", extra)
+    sizes = "# ALTERNATIVE NAME 1: 1\n# ALTERNATIVE NAME 2: 2\n1: 1,2\n1: 2\n"
+    game, said = heard(load, write(tmp_path / "a.soi", sizes))
+    assert game.names == ("v1", "v2") and '"a.dat" is not a table of voters' in said
+    with pytest.raises(InputError, match=r"not a table of voters.*class is needed"):
+        load(write(tmp_path / "a.soi", HEAD + "3: 1\n"))
+
+
+@pytest.mark.parametrize(
+    ("rankings", "kind"),
+    [
+        ([[1, 2], [2, 1]], "soc"),
+        ([[1, 2], [2]], "soi"),
+        ([[[1, 2]], [2, 1]], "toc"),
+        ([[[1, 2]], [2]], "toi"),
+    ],
+)
+def test_the_narrowest_data_type_is_stated(tmp_path, rankings, kind):
+    game = Game(
+        "anonymous", None, [{"name": f"v{i}", "ranking": r} for i, r in enumerate(rankings)]
+    )
+    _, said = heard(save, game, path := tmp_path / "a.toi")
+    assert f"# DATA TYPE: {kind}\n" in path.read_text()
+    assert (f"write .{kind}" in said) == (kind != "toi")
+    assert load(path) == game

@@ -1,7 +1,9 @@
 """A PrefLib file as it stands: metadata, alternatives and the voters' orders."""
 
+import hashlib
+import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from hdg_exact.errors import InputError, place, quoted
@@ -31,6 +33,20 @@ class Profile:
     def voters(self) -> int:
         return sum(voters for voters, _ in self.orders)
 
+    def fingerprint(self, tiers: Tiers) -> str:
+        """A name for an order that does not depend on its line or on how alternatives are numbered.
+
+        It starts with a letter, so that a spreadsheet keeps it as text.
+        """
+        named = [sorted(self.alternatives[item] for item in tier) for tier in tiers]
+        return "h" + hashlib.sha256(json.dumps(named).encode()).hexdigest()[:16]
+
+
+def narrowest_kind(orders: Sequence[Tiers], alternatives: int) -> str:
+    has_ties = any(len(tier) > 1 for tiers in orders for tier in tiers)
+    is_complete = all(sum(map(len, tiers)) == alternatives for tiers in orders)
+    return f"{'t' if has_ties else 's'}o{'c' if is_complete else 'i'}"
+
 
 def numbered(metadata: Mapping[str, str], label: str) -> dict[int, str]:
     """The lines such as "ALTERNATIVE NAME 3: 1/2", by number."""
@@ -44,13 +60,7 @@ def parse_profile(text: str, suffix: str) -> Profile:
         raise InputError("the file is empty")
     if lines[0][1].isdecimal():
         lines = _modernised(lines)
-    metadata: dict[str, str] = {}
-    for at, line in lines:
-        key, colon, value = line[1:].partition(":")
-        if line.startswith("#") and colon:
-            key = " ".join(key.upper().split())
-            if metadata.setdefault(key, value.strip()) != value.strip():
-                raise InputError(f"line {at}: {quoted(key)} is given twice")
+    metadata = parse_metadata(lines)
     kind = metadata.get("DATA TYPE", "").lower() or suffix[1:]
     if kind not in KINDS:
         raise InputError(f'"DATA TYPE" is {quoted(kind)}; expected one of {", ".join(KINDS)}')
@@ -67,6 +77,22 @@ def parse_profile(text: str, suffix: str) -> Profile:
     return profile
 
 
+def parse_metadata(lines: Iterable[tuple[int, str]]) -> dict[str, str]:
+    """What the numbered lines of the form "# KEY: value" state."""
+    metadata: dict[str, str] = {}
+    for at, line in lines:
+        key, colon, value = line[1:].partition(":")
+        if line.startswith("#") and colon:
+            key = " ".join(key.upper().split())
+            if metadata.setdefault(key, value.strip()) != value.strip():
+                raise InputError(f"line {at}: {quoted(key)} is given twice")
+    return metadata
+
+
+def format_metadata(metadata: Mapping[str, object]) -> list[str]:
+    return [f"# {key}: {' '.join(str(value).split())}" for key, value in metadata.items()]
+
+
 def format_profile(profile: Profile) -> str:
     """The counts and the alternatives follow the profile's other metadata."""
     unique = "PREFERENCES" if profile.kind == "cat" else "ORDERS"
@@ -77,7 +103,7 @@ def format_profile(profile: Profile) -> str:
         f"NUMBER UNIQUE {unique}": len(profile.orders),
         **{f"ALTERNATIVE NAME {at}": name for at, name in profile.alternatives.items()},
     }
-    lines = [f"# {key}: {' '.join(str(value).split())}" for key, value in header.items()]
+    lines = format_metadata(header)
     for voters, tiers in profile.orders:
         items = (str(t[0]) if len(t) == 1 else f"{{{','.join(map(str, t))}}}" for t in tiers)
         lines.append(f"{voters}: {','.join(items)}")

@@ -1,6 +1,7 @@
 """From a PrefLib file and its voters to a game."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from hdg_exact.errors import InputError, place, quoted, unknown
 from hdg_exact.formats.exact_json import require_format
@@ -10,6 +11,8 @@ from hdg_exact.formats.preflib.profile import Profile, Tiers, numbered, parse_pr
 from hdg_exact.formats.preflib.voters import (
     Voter,
     find_voters,
+    has_stale_lines,
+    own_metadata,
     read_voters,
     voter_records,
     voters_path,
@@ -23,6 +26,10 @@ from hdg_exact.games.preferences import Approval, Preference, Ranking
 from hdg_exact.games.values import MODELS, ModelName, Value, parse_value
 
 FORMAT = "hdg-preflib/1"
+_STALE = (
+    "it gives each voter's order by its line, but another program has saved the preferences "
+    "since, and the lines may have moved"
+)
 
 
 def parse_preflib(data: bytes, path: PathLike, options: ReadOptions, notes: list[str]) -> Game:
@@ -30,20 +37,27 @@ def parse_preflib(data: bytes, path: PathLike, options: ReadOptions, notes: list
     notes += assumed
     profile = parse_profile(text, suffix_of(path))
     model = _model(profile)
-    if beside := options.voters or find_voters(path):
+    if beside := options.voters or _voters_beside(path, model, options, notes):
         with place(beside):
-            records = voter_records(read_bytes(beside), options, model != "anonymous")
+            table = read_bytes(beside)
+            if "HDG FORMAT" not in profile.metadata:
+                profile = replace(
+                    profile, metadata={**own_metadata(table, options), **profile.metadata}
+                )
+                model = _model(profile)
+            records = voter_records(table, options, model != "anonymous")
             notes += records.table.notes
+            if has_stale_lines(records, profile):
+                if not options.voters:
+                    raise InputError(f"{_STALE}; if they have not, name this table with --voters")
+                notes.append(f"{beside}: {_STALE}")
             voters = read_voters(records, profile)
             classes = _classes(profile, model, records, options, notes)
     elif model == "anonymous":
         voters = [Voter(f"v{at + 1}", at, n) for at, (n, _) in enumerate(profile.orders) if n]
         classes = Classes(model, (), (0,) * len(voters))
     else:
-        raise InputError(
-            f"each voter's class is needed: write {quoted(voters_path(path).name)} beside this "
-            'file, with the heading "class" and a line a voter, or name such a table with --voters'
-        )
+        raise InputError(_classes_needed(path))
     values = _values(profile, classes)
     preferences = [_preference(profile, tiers, values) for _, tiers in profile.orders]
     entries = [
@@ -52,6 +66,31 @@ def parse_preflib(data: bytes, path: PathLike, options: ReadOptions, notes: list
     ]
     title, description = (profile.metadata.get(key) or None for key in ("TITLE", "DESCRIPTION"))
     return Game(classes.model, classes.names, entries, title=title, description=description)
+
+
+def _voters_beside(
+    path: PathLike, model: ModelName | None, options: ReadOptions, notes: list[str]
+) -> PathLike | None:
+    """PrefLib keeps any kind of extra data in x.dat, so that file need not be about the voters."""
+    found = find_voters(path)
+    if found is None or found == voters_path(path):
+        return found
+    try:
+        voter_records(read_bytes(found), options, model != "anonymous")
+    except InputError as error:
+        unfit = f"{quoted(found.name)} is not a table of voters ({error})"
+        if model != "anonymous":
+            raise InputError(f"{unfit}, and {_classes_needed(path)}") from None
+        notes.append(f"{unfit}, so it is not used")
+        return None
+    return found
+
+
+def _classes_needed(path: PathLike) -> str:
+    return (
+        f"each voter's class is needed: write {quoted(voters_path(path).name)} beside this "
+        'file, with the heading "class" and a line a voter, or name such a table with --voters'
+    )
 
 
 def _model(profile: Profile) -> ModelName | None:

@@ -7,7 +7,13 @@ from itertools import groupby
 from pathlib import Path
 
 from hdg_exact.errors import InputError, quoted
-from hdg_exact.formats.preflib.profile import Profile, Tiers, format_profile
+from hdg_exact.formats.preflib.profile import (
+    Profile,
+    Tiers,
+    format_metadata,
+    format_profile,
+    narrowest_kind,
+)
 from hdg_exact.formats.preflib.reading import FORMAT
 from hdg_exact.formats.preflib.voters import voters_path
 from hdg_exact.formats.rosters.writing import require_distinct
@@ -43,9 +49,14 @@ def format_preflib(game: Game, path: Path, notes: list[str]) -> tuple[str, bytes
         voters[order] += agent_type.count
     lines = [(count, order) for order, count in voters.most_common()]
     names = {at: format_value(value, game.model) for value, at in number.items()}
+    if kind != "cat" and kind != (narrowest := narrowest_kind(tiers, len(values))):
+        kind = narrowest
+        notes.append(
+            f'PrefLib asks for the narrowest data type, so the file states "{kind}"; '
+            f"write .{kind} to have its name agree"
+        )
     profile = Profile(kind, _metadata(game, path, kind, categories), names, lines)
-    line_of = {order: at for at, (_, order) in enumerate(lines, start=1)}
-    return format_profile(profile), _voters(game, [line_of[order] for order in tiers])
+    return format_profile(profile), _voters(game, list(map(profile.fingerprint, tiers)))
 
 
 def _alternatives(game: Game, kind: str, is_approval: bool) -> list[Value]:
@@ -100,9 +111,7 @@ def _metadata(game: Game, path: Path, kind: str, categories: int) -> dict[str, s
         "RELATED FILES": voters_path(path).name,
         "PUBLICATION DATE": str(date.today()),
         "MODIFICATION DATE": str(date.today()),
-        "HDG FORMAT": FORMAT,
-        "HDG MODEL": game.model,
-        **{f"HDG CLASS {at}": name for at, name in enumerate(game.classes, start=1)},
+        **_own_metadata(game),
     }
     if kind == "cat":
         names = ["Yes", "No"] if categories == 2 else [f"Rank {n + 1}" for n in range(categories)]
@@ -111,13 +120,18 @@ def _metadata(game: Game, path: Path, kind: str, categories: int) -> dict[str, s
     return metadata
 
 
-def _voters(game: Game, line_of_type: Sequence[int]) -> bytes:
-    rows = [["name", *(["class"] if game.classes else []), "order", "count"]]
+def _own_metadata(game: Game) -> dict[str, str]:
+    """Both files state this, since other programs drop it from a PrefLib file that they save."""
+    classes = {f"HDG CLASS {at}": name for at, name in enumerate(game.classes, start=1)}
+    return {"HDG FORMAT": FORMAT, "HDG MODEL": game.model, **classes}
+
+
+def _voters(game: Game, order_of_type: Sequence[str]) -> bytes:
+    rows = [[line] for line in format_metadata(_own_metadata(game))]
+    rows.append(["name", *(["class"] if game.classes else []), "order", "count"])
     agent = 0
     for entry in game.entries:
-        order = line_of_type[game.type_of[agent]]
-        rows.append(
-            [entry.name, *game.classes[entry.cls : entry.cls + 1], str(order), str(entry.count)]
-        )
+        order = order_of_type[game.type_of[agent]]
+        rows.append([entry.name, *game.classes[entry.cls : entry.cls + 1], order, str(entry.count)])
         agent += entry.count
     return format_delimited([[Cell(text) for text in row] for row in rows], ",")
