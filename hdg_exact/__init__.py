@@ -4,7 +4,14 @@ from hdg_exact.analysis import check_pareto, count_stable, enumerate_stable, pri
 from hdg_exact.certificates import Explanation, Verdict, WrongAnswerError, certify, explain, verify
 from hdg_exact.errors import HdgError, InputError, SolverError, TooLargeError
 from hdg_exact.exports.export import export
-from hdg_exact.formats.loading import InputWarning, load, load_partition, save, save_groups
+from hdg_exact.formats.loading import (
+    InputWarning,
+    load,
+    load_partition,
+    load_saved_rules,
+    save,
+    save_groups,
+)
 from hdg_exact.games.game import Agent, Game
 from hdg_exact.games.measures import average_diversity, average_size, welfare
 from hdg_exact.games.result import Result
@@ -45,6 +52,7 @@ __all__ = [
     "is_stable",
     "load",
     "load_partition",
+    "load_saved_rules",
     "prices",
     "save",
     "save_groups",

@@ -9,7 +9,7 @@ import click
 from hdg_exact.formats.loading import load
 from hdg_exact.games.game import Game
 
-Reader = Callable[[str], Game]
+Reader = Callable[..., Game]  # takes a path, and keywords of `load` that overrule the options
 
 
 def _split(_context: click.Context, _option: click.Parameter, text: str | None) -> list[str] | None:

@@ -1,4 +1,4 @@
-"""Groups files: the roster again, with each person's group in the first column."""
+"""Groups files: the roster again, with each person's group first and the question last."""
 
 import re
 from collections.abc import Callable
@@ -6,7 +6,13 @@ from collections.abc import Callable
 from hdg_exact.errors import InputError, place, quoted, unknown
 from hdg_exact.formats.rosters.reading import NAME_HEADINGS, Roster
 from hdg_exact.formats.rosters.writing import roster_rows
-from hdg_exact.formats.tables.cells import Cell, folded, keyword, tidy
+from hdg_exact.formats.saved_question import (
+    SavedQuestion,
+    format_question,
+    is_question,
+    parse_question,
+)
+from hdg_exact.formats.tables.cells import Cell, Row, folded, keyword, tidy
 from hdg_exact.formats.tables.headings import Column, Records, find_records
 from hdg_exact.formats.tables.storage import format_table, read_tables
 from hdg_exact.games.game import Game
@@ -17,12 +23,18 @@ _NUMBERED = re.compile(r"(?:group ?)?0*(\d{1,9})(?:[.,]0+)?")
 _LONGEST_ANSWER = 1000
 
 
-def format_groups(game: Game, partition: NamedPartition, suffix: str) -> bytes:
+def format_groups(
+    game: Game, partition: NamedPartition, suffix: str, question: SavedQuestion | None
+) -> bytes:
     header, *people = _own_rows(game) if isinstance(game, Roster) else _made_rows(game)
     header = [Cell("previous group") if keyword(c.text) == "group" else c for c in header]
     rows = [[Cell("group"), *header]]
     for number, group in enumerate(partition, start=1):
         rows += [[Cell(str(number), number), *people[game.index[name]]] for name in group]
+    if question:  # in every row, so that sorting or deleting rows does not lose it
+        rows[0].append(Cell("solved for"))
+        cell = Cell(format_question(question))
+        rows[1:] = [[*row, cell] for row in rows[1:]]
     delimiter = game.records.table.delimiter if isinstance(game, Roster) else None
     return format_table(rows, suffix, "Groups", delimiter)
 
@@ -30,7 +42,7 @@ def format_groups(game: Game, partition: NamedPartition, suffix: str) -> bytes:
 def parse_groups(game: Game, data: bytes, notes: list[str]) -> list[list[str]]:
     """People with the same label form a group. Numbered groups come first, in their order."""
     charset = game.options.charset if isinstance(game, Roster) else None
-    records = find_records(read_tables(data, charset=charset), {"group": _GROUP}, [["group"]])
+    records = _records(data, charset)
     find = _finder(game)
     names = _name_column(game, records, find)
     groups: dict[tuple[int, int, str], list[str]] = {}
@@ -59,10 +71,36 @@ def parse_groups(game: Game, data: bytes, notes: list[str]) -> list[list[str]]:
     return [groups[label] for label in labels]
 
 
+def parse_groups_question(data: bytes) -> SavedQuestion | None:
+    """The question that the rows record, in any column. A row that was added may have none."""
+    records = _records(data, "latin-1")  # any code page will do, since the record is ASCII
+    first_row: dict[str, Row] = {}
+    for row in records.rows:
+        for cell in row.cells:
+            if is_question(cell.text):
+                first_row.setdefault(cell.text, row)
+    found = None
+    for text, row in first_row.items():
+        with place(f"{records.table.where(row)}, the saved question"):
+            try:
+                question = parse_question(text)
+                if question != (found := found or question):
+                    raise InputError("it differs from that of an earlier row")
+            except InputError as error:
+                raise InputError(f"{error} (correct it, or delete the column)") from None
+    return found
+
+
+def _records(data: bytes, charset: str | None) -> Records:
+    return find_records(read_tables(data, charset=charset), {"group": _GROUP}, [["group"]])
+
+
 def _own_rows(roster: Roster) -> list[list[Cell]]:
     records = roster.records
     rows = [records.header, *records.rows]
-    used = sorted({at for row in rows for at, cell in enumerate(row.cells) if cell.text})
+    filled = [(at, cell.text) for row in rows for at, cell in enumerate(row.cells) if cell.text]
+    # The roster may be an earlier groups file, whose question no longer applies.
+    used = sorted({at for at, _ in filled} - {at for at, text in filled if is_question(text)})
     table = [[row.at(at) for at in used] for row in rows]
     if "name1" in records.columns:  # reading the groups back needs each name in one cell
         for cells, name in zip(table, ["full name", *roster.names], strict=True):

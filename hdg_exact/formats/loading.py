@@ -4,7 +4,7 @@ import json
 import warnings
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Literal, Unpack
+from typing import Any, Literal, Unpack
 
 from hdg_exact.errors import InputError, place, quoted
 from hdg_exact.formats.files import (
@@ -18,15 +18,16 @@ from hdg_exact.formats.files import (
     write_text,
 )
 from hdg_exact.formats.game_json import format_game, parse_game
-from hdg_exact.formats.groups import format_groups, parse_groups
+from hdg_exact.formats.groups import format_groups, parse_groups, parse_groups_question
 from hdg_exact.formats.options import ReadKeywords, ReadOptions
 from hdg_exact.formats.preflib.profile import PREFLIB_SUFFIXES
 from hdg_exact.formats.preflib.reading import parse_preflib
 from hdg_exact.formats.preflib.voters import voters_path
 from hdg_exact.formats.preflib.writing import format_preflib
-from hdg_exact.formats.result_json import parse_partition, parse_rules, to_reply
+from hdg_exact.formats.result_json import parse_partition, parse_reply_question, to_reply
 from hdg_exact.formats.rosters.reading import notes_of, parse_roster
 from hdg_exact.formats.rosters.writing import format_roster
+from hdg_exact.formats.saved_question import SavedQuestion
 from hdg_exact.formats.tables.storage import (
     OLD_OFFICE_MARK,
     TABLE_SUFFIXES,
@@ -80,8 +81,8 @@ def load(path: PathLike, **keywords: Unpack[ReadKeywords]) -> Game:
 def save(game: Game, path: PathLike) -> None:
     """Write a game atomically, as a roster or a PrefLib file if the suffix says so, or as JSON.
 
-    A PrefLib file's voters go in a .dat file beside it. Whatever the format cannot keep is reported
-    as an `InputWarning`, and a game that it cannot hold is refused.
+    A PrefLib file's voters go in a .dat file beside it. An unknown suffix, and whatever the format
+    cannot keep, is reported as an `InputWarning`. A game that it cannot hold is refused.
     """
     suffix = suffix_of(path)
     notes: list[str] = []
@@ -97,6 +98,11 @@ def save(game: Game, path: PathLike) -> None:
             write_bytes(voters_path(path), voters)
     else:
         write_text(path, format_game(game))
+        if suffix not in ("", ".json") and not suffix[1:].isdecimal():
+            others = ", ".join(GAME_SUFFIXES[1:])
+            notes.append(
+                f"written as JSON, not as {quoted(suffix)}; the other formats are {others}"
+            )
     _warn(path, notes)
 
 
@@ -105,22 +111,43 @@ def files_of(path: PathLike) -> list[PathLike]:
     return [path, voters_path(path)] if suffix_of(path) in PREFLIB_SUFFIXES else [path]
 
 
+class GroupsFile:
+    """A groups table, a saved reply or a list of lists. It is read once, since it may be a pipe."""
+
+    def __init__(self, path: PathLike) -> None:
+        with place(path):
+            self.path, self._data = path, read_bytes(path)
+        self._is_table = _kind(path, self._data) == "table"
+
+    def partition(self, game: Game) -> NamedPartition:
+        data, notes = self._data, list[str]()
+        with place(self.path):
+            written = (
+                parse_groups(game, data, notes) if self._is_table else parse_partition(decode(data))
+            )
+            groups = indexed(game, written)
+        _warn(self.path, notes, depth=2)
+        return tuple(tuple(game.names[agent] for agent in group) for group in groups)
+
+    def question(self) -> SavedQuestion | None:
+        with place(self.path):
+            if self._is_table:
+                return parse_groups_question(self._data)
+            return parse_reply_question(decode(self._data))
+
+
 def load_partition(game: Game, path: PathLike) -> NamedPartition:
     """Read a groups file, a saved reply of `solve`, or a JSON list of lists of names."""
-    notes: list[str] = []
-    with place(path):
-        data = read_bytes(path)
-        is_table = _kind(path, data) == "table"
-        written = parse_groups(game, data, notes) if is_table else parse_partition(decode(data))
-        groups = indexed(game, written)
-    _warn(path, notes)
-    return tuple(tuple(game.names[agent] for agent in group) for group in groups)
+    return GroupsFile(path).partition(game)
 
 
-def load_saved_rules(path: PathLike) -> dict[str, object]:
-    """The stability and size limits in a saved reply of `solve`. Other partitions state none."""
-    with place(path):
-        return parse_rules(decode(read_bytes(path))) if suffix_of(path) == ".json" else {}
+def load_saved_rules(path: PathLike) -> dict[str, Any]:
+    """The rules that a groups file or a saved reply records, or {} if it has none.
+
+    They are keywords of `solve`, `is_stable`, `deviations` and `save_partition_report`.
+    """
+    question = GroupsFile(path).question()
+    return dict(question.rules) if question else {}
 
 
 def check_groups_path(path: PathLike, *, source: PathLike | None = None) -> None:
@@ -128,11 +155,14 @@ def check_groups_path(path: PathLike, *, source: PathLike | None = None) -> None
     check_output(path, GROUPS_SUFFIXES, [source])
 
 
-def save_groups(result: Result, path: PathLike, *, source: PathLike | None = None) -> None:
+def save_groups(
+    result: Result, path: PathLike, *, source: PathLike | None = None, always_record: bool = False
+) -> None:
     """Write a result's groups as .csv, .tsv or .xlsx, or the whole reply as .json.
 
     A game that was loaded from a roster keeps that roster's other columns. `source` is the game's
-    file, which the reply names and which is never overwritten.
+    file, which the reply names and which is never overwritten. A table's last column records the
+    question. Plain Nash stability, which every reader assumes, is left out unless `always_record`.
     """
     check_groups_path(path, source=source)
     if suffix_of(path) == ".json":
@@ -142,7 +172,9 @@ def save_groups(result: Result, path: PathLike, *, source: PathLike | None = Non
     with place(path):
         if result.partition is None:
             raise InputError(f"there are no groups to write: the status is {quoted(result.status)}")
-        data = format_groups(result.game, result.partition, suffix_of(path))
+        question = SavedQuestion.of(result)
+        recorded = question if always_record or not question.is_plain else None
+        data = format_groups(result.game, result.partition, suffix_of(path), recorded)
     write_bytes(path, data)
 
 
@@ -157,6 +189,6 @@ def _kind(path: PathLike, data: bytes) -> Literal["json", "table", "preflib"]:
     return "json" if suffix == ".json" or start[:1] in b"{[" else "table"
 
 
-def _warn(path: PathLike, notes: Iterable[str]) -> None:
+def _warn(path: PathLike, notes: Iterable[str], depth: int = 1) -> None:
     for note in notes:
-        warnings.warn(f"{path}: {note}", InputWarning, stacklevel=3)
+        warnings.warn(f"{path}: {note}", InputWarning, stacklevel=2 + depth)

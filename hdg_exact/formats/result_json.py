@@ -5,8 +5,8 @@ from fractions import Fraction
 from hdg_exact.errors import InputError
 from hdg_exact.formats.exact_json import parse_json, require_format
 from hdg_exact.formats.rosters.reading import notes_of
+from hdg_exact.formats.saved_question import RULE_KEYS, SavedQuestion, share_of
 from hdg_exact.games.result import Result
-from hdg_exact.games.rules import Rules
 
 FORMAT = "hdg-result/1"
 _FIELDS = (
@@ -19,6 +19,8 @@ def to_reply(result: Result, source: str | None = None) -> dict[str, object]:
     fields = {name: getattr(result, name) for name in _FIELDS}
     fields["seconds"] = round(result.seconds, 4)
     plain = {name: str(v) if isinstance(v, Fraction) else v for name, v in fields.items()}
+    if meant := share_of(result.game):
+        plain["share_of"] = meant
     if notes := notes_of(result.game):
         plain["notes"] = list(notes)
     return {"game": source, **plain, "format": FORMAT}
@@ -34,17 +36,21 @@ def parse_partition(text: str) -> object:
     document = parse_json(text)
     if not isinstance(document, dict):
         return document
-    if "format" in document:
-        require_format(document, "hdg-result", 1)
+    _require_known(document)
     if document.get("partition") is None:
         raise InputError('this reply holds no "partition"')
     return document["partition"]
 
 
-def parse_rules(text: str) -> dict[str, object]:
-    """The keywords of `Rules.of` that a saved reply was solved under."""
+def parse_reply_question(text: str) -> SavedQuestion | None:
+    """The question of a saved reply. A list of lists has none."""
     document = parse_json(text)
-    stated = document if isinstance(document, dict) else {}
-    rules = {key: stated[key] for key in ("stability", "min_size", "max_size") if stated.get(key)}
-    Rules.of(**{"stability": "nash", **rules})
-    return rules
+    if not isinstance(document, dict) or all(document.get(key) is None for key in RULE_KEYS):
+        return None
+    _require_known(document)
+    return SavedQuestion.from_fields(document)
+
+
+def _require_known(reply: dict[str, object]) -> None:
+    if "format" in reply:
+        require_format(reply, "hdg-result", 1)

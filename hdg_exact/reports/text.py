@@ -5,6 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from hdg_exact.errors import printable
+from hdg_exact.formats.saved_question import SavedQuestion
 from hdg_exact.games.game import Game
 from hdg_exact.games.measures import welfare
 from hdg_exact.games.question import DEVIATORS, LOW_WELFARE, OBJECTIVES, WELFARE
@@ -135,6 +136,22 @@ def describe_check(
         lines = [f"This partition is {'not ' if found else ''}{adjective}."]
         lines += [f"  {describe_deviation(game, deviation)}" for deviation in found]
     return "\n".join([*lines, f"Welfare: {number(welfare(game, partition))}"])
+
+
+def describe_saved(saved: SavedQuestion, holds: bool | None) -> str:
+    """Whether the groups still answer the question that their file records."""
+    rules = Rules.of(**saved.rules)
+    claim = f"{rules.notion.adjective} partition{in_groups(rules)}"
+    if saved.deviators:
+        claim += f", but for {plural(saved.deviators, 'person', 'people')} who would move"
+    if holds is None:
+        option = f"--share-of {printable(saved.share_of or '')}"
+        verdict = f"That was with {option}; check it with --as-saved."
+    else:
+        verdict = "That still holds." if holds else "That no longer holds."
+    if holds and saved.objective:
+        verdict += f" Whether it has the {OBJECTIVES[saved.objective].phrase} is not checked."
+    return f"It was saved as {'an' if claim[0] in 'aeiou' else 'a'} {claim}. {verdict}"
 
 
 def in_groups(rules: Rules) -> str:

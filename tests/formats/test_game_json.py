@@ -117,3 +117,14 @@ def test_a_newer_reply_is_refused(tmp_path):
     path = write(tmp_path / "a.json", json.dumps({"format": "hdg-result/2", "partition": []}))
     with pytest.raises(InputError, match="newer"):
         load_partition(GAME, path)
+
+
+@pytest.mark.parametrize("name", ["a.xls", "a.ods", "a.XLSM", "a.txt", "a.yaml", "a.csv.gz"])
+def test_json_under_the_name_of_another_format_is_pointed_out(tmp_path, name):
+    assert "written as JSON" in heard(save, GAME, tmp_path / name)[1]
+    assert load(tmp_path / name) == GAME
+
+
+@pytest.mark.parametrize("name", ["a.JSON", "a", "share-0.25"])
+def test_a_name_that_suggests_no_other_format_raises_no_doubt(tmp_path, name):
+    assert heard(save, GAME, tmp_path / name)[1] == ""

@@ -1,7 +1,7 @@
 """`hdg-exact check`."""
 
-import warnings
 from dataclasses import asdict
+from typing import Any
 
 import click
 
@@ -9,12 +9,17 @@ from hdg_exact.analysis import check_pareto
 from hdg_exact.cli import options
 from hdg_exact.cli.output import ANSWERED, CHECK_FAILED, STOPPED, for_each_file, print_json
 from hdg_exact.cli.reading import Reader, reads_games
-from hdg_exact.formats.loading import InputWarning, load_partition, load_saved_rules
+from hdg_exact.cli.saved import contradiction, read_as_saved, require_question
+from hdg_exact.formats.loading import GroupsFile
+from hdg_exact.formats.saved_question import SavedQuestion
+from hdg_exact.games.game import Game
 from hdg_exact.games.measures import welfare
+from hdg_exact.games.partitions import NamedPartition, indexed
+from hdg_exact.games.question import Question
 from hdg_exact.games.rules import Rules
 from hdg_exact.games.stability import deviations, misfits
 from hdg_exact.reports.analysis import describe_pareto
-from hdg_exact.reports.text import describe_check
+from hdg_exact.reports.text import describe_check, describe_saved
 
 
 @click.command("check", short_help="Say whether a partition is stable, and who would move.")
@@ -23,6 +28,9 @@ from hdg_exact.reports.text import describe_check
 @options.stability
 @options.min_size
 @options.max_size
+@click.option(
+    "--as-saved", is_flag=True, help="Take the rules and --share-of that PARTITION records."
+)
 @click.option("--all", "every", is_flag=True, help="List every deviation, not each agent's best.")
 @click.option("--pareto", is_flag=True, help="Also test Pareto optimality, which takes a search.")
 @options.time_limit
@@ -31,39 +39,42 @@ from hdg_exact.reports.text import describe_check
 def command(
     game_path: str,
     partition_path: str,
-    stability: str,
-    min_size: int | None,
-    max_size: int | None,
+    as_saved: bool,
     every: bool,
     pareto: bool,
     time_limit: float | None,
     as_json: bool,
     read: Reader,
+    **asked: Any,
 ) -> None:
     """Say whether a partition is stable, and who would move where and why.
 
     PARTITION is a JSON list of lists of names, a saved reply of solve, or a file from solve -o.
+    The last two record their question. Without --as-saved the options decide, and the answer also
+    says whether the saved question still holds.
 
     \b
     Examples:
       hdg-exact check game.json groups.json --stability individual
       hdg-exact check game.json groups.json --stability core --pareto
       hdg-exact check class.csv groups.csv --min-size 3 --max-size 5
+      hdg-exact check class.csv groups.csv --as-saved
     """
 
     def answer(path: str) -> int:
-        game, rules = read(path), Rules.of(stability, min_size, max_size)
-        partition = load_partition(game, partition_path)
-        asked = {"stability": stability, "min_size": min_size, "max_size": max_size}
-        for key, value in load_saved_rules(partition_path).items():
-            if value != asked[key]:
-                option = f"--{key.replace('_', '-')} {value}"
-                warnings.warn(f"the partition was made with {option}", InputWarning, stacklevel=1)
+        file = GroupsFile(partition_path)
+        saved = require_question(file, asked) if as_saved else file.question()
+        if as_saved and saved:
+            game, keywords = read_as_saved(read, path, saved), dict(saved.rules)
+            if not saved.is_about(game):
+                raise contradiction("share_of", saved.share_of)
+        else:
+            game, keywords = read(path), asked
+        partition, rules = file.partition(game), Rules.of(**keywords)
         outside = misfits(partition, rules)
-        limits = {"min_size": min_size, "max_size": max_size}
-        found = (
-            [] if outside else deviations(game, partition, stability, **limits, best_only=not every)
-        )
+        limits = {key: value for key, value in keywords.items() if key != "stability"}
+        found = [] if outside else deviations(game, partition, **keywords, best_only=not every)
+        holds = _still_holds(game, partition, saved) if saved else None
         verdict = None
         if pareto and not outside:
             verdict = check_pareto(game, partition, **limits, time_limit=time_limit)
@@ -71,20 +82,31 @@ def command(
             print_json(
                 {
                     "game": path,
-                    "stability": stability,
+                    "stability": rules.notion.name,
                     "stable": not (found or outside),
                     "welfare": welfare(game, partition),
                     "deviations": [asdict(deviation) for deviation in found],
                     "outside_limits": outside,
-                    "pareto": verdict and asdict(verdict),
+                    "pareto": None if verdict is None else asdict(verdict),
+                    "saved": saved and {**saved.fields(), "holds": holds},
                 }
             )
         else:
             click.echo(describe_check(game, partition, rules, found))
-            if verdict:
+            if verdict is not None:
                 click.echo(describe_pareto(game, verdict))
-        if found or outside or (verdict and verdict.dominating):
+            if saved and (holds is None or saved.objective or Rules.of(**saved.rules) != rules):
+                click.echo(describe_saved(saved, holds))
+        if found or outside or (verdict is not None and verdict.dominating):
             return CHECK_FAILED
-        return STOPPED if verdict and verdict.optimal is None else ANSWERED
+        return STOPPED if verdict is not None and verdict.optimal is None else ANSWERED
 
     for_each_file([game_path], as_json, answer)
+
+
+def _still_holds(game: Game, partition: NamedPartition, saved: SavedQuestion) -> bool | None:
+    """None if the roster was read another way, so that this is not the game that was solved."""
+    if not saved.is_about(game):
+        return None
+    question = Question(game, Rules.of(**saved.rules), tolerated=saved.deviators)
+    return question.is_answered_by(indexed(game, partition))

@@ -3,22 +3,21 @@
 from typing import Any
 
 import click
-from click.core import ParameterSource
 
 from hdg_exact.cli import options
 from hdg_exact.cli.output import ANSWERED, STOPPED, for_each_file, print_json
 from hdg_exact.cli.reading import Reader, reads_games
+from hdg_exact.cli.saved import given, read_as_saved
 from hdg_exact.errors import printable
 from hdg_exact.formats.files import check_output
-from hdg_exact.formats.loading import load_partition, load_saved_rules
+from hdg_exact.formats.loading import GroupsFile
 from hdg_exact.formats.result_json import to_reply
+from hdg_exact.formats.saved_question import RULE_KEYS
 from hdg_exact.games.game import Game
 from hdg_exact.games.measures import welfare
 from hdg_exact.games.stability import is_stable
 from hdg_exact.reports.saving import REPORT_SUFFIXES, save_partition_report, save_report
 from hdg_exact.reports.text import headline
-
-_RULES = ("stability", "min_size", "max_size")
 
 
 @click.command("report")
@@ -54,16 +53,16 @@ def command(
     """Show groups as a page or a picture.
 
     The page has the groups and their mix, who would move, and what each person wanted and got.
-    PARTITION is a groups file, a list of lists, or a saved reply of solve, whose stability and
-    size limits apply unless given again. Without it the game is solved first.
+    PARTITION is a groups file, a list of lists, or a saved reply of solve. The rules and
+    --share-of that it records apply unless given again. Without it the game is solved first.
 
     \b
     Examples:
       hdg-exact report game.json -o groups.html
-      hdg-exact report class.csv groups.csv --min-size 3 --max-size 5 -o groups.html
+      hdg-exact report class.csv groups.csv -o groups.html
       hdg-exact report class.csv --minimize deviators -o groups.svg -o groups.png
     """
-    if groups and any(value is not None for key, value in question.items() if key not in _RULES):
+    if groups and any(value is not None for key, value in question.items() if key not in RULE_KEYS):
         raise click.UsageError(
             "With a PARTITION nothing is solved, so leave out --maximize, --minimize and "
             "--time-limit."
@@ -79,22 +78,21 @@ def command(
             click.echo(headline(result))
         return to_reply(result, source), ANSWERED if result.is_complete else STOPPED
 
-    def given(game: Game, path: str) -> tuple[dict[str, object], int]:
-        partition, origin = load_partition(game, path), click.get_current_context()
-        rules: dict[str, Any] = {key: question[key] for key in _RULES} | {
-            key: saved
-            for key, saved in load_saved_rules(path).items()
-            if origin.get_parameter_source(key) == ParameterSource.DEFAULT
-        }
+    def shown(file: GroupsFile) -> tuple[dict[str, object], int]:
+        saved, asked = file.question(), {key: question[key] for key in RULE_KEYS}
+        game = read_as_saved(read, source, saved)
+        partition, rules = file.partition(game), {**asked, **(saved.rules if saved else {})}
+        rules |= given(asked)
         for output in outputs:
             save_partition_report(game, partition, output, title=title, **rules)
         stable = is_stable(game, partition, **rules)
-        return {"game": source, "stable": stable, "welfare": welfare(game, partition)}, ANSWERED
+        score = welfare(game, partition)
+        return {"game": source, **rules, "stable": stable, "welfare": score}, ANSWERED
 
     def report(path: str) -> int:
         for output in outputs:
             check_output(output, REPORT_SUFFIXES, [path, groups])
-        reply, code = given(read(path), groups) if groups else solved(read(path))
+        reply, code = shown(GroupsFile(groups)) if groups else solved(read(path))
         if as_json:
             print_json({**reply, "files": outputs})
         else:

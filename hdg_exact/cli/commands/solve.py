@@ -194,4 +194,4 @@ class _Reply:
             show_warning(f"there are no groups to save, so {output} {fate}")
             return
         with self._trying("the groups were not saved"):
-            save_groups(result, output, source=self.path)
+            save_groups(result, output, source=self.path, always_record=True)

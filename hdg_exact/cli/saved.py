@@ -1,0 +1,46 @@
+"""How `check` and `report` use the question that a partition's file records."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import click
+from click.core import ParameterSource
+
+from hdg_exact.cli.reading import Reader
+from hdg_exact.errors import InputError, printable, quoted
+from hdg_exact.formats.loading import GroupsFile
+from hdg_exact.formats.saved_question import SavedQuestion
+from hdg_exact.games.game import Game
+
+
+def given(rules: Mapping[str, Any]) -> dict[str, Any]:
+    """The options among these that the user typed."""
+    origin = click.get_current_context().get_parameter_source
+    return {key: value for key, value in rules.items() if origin(key) != ParameterSource.DEFAULT}
+
+
+def require_question(file: GroupsFile, rules: Mapping[str, Any]) -> SavedQuestion:
+    """The saved question, for --as-saved, if no option says otherwise."""
+    if (saved := file.question()) is None:
+        raise InputError(
+            f"{printable(str(file.path))}: it records no question, so --as-saved has none to "
+            "check; give --stability and the size limits instead"
+        )
+    for key, value in given(rules).items():
+        if value != saved.rules.get(key):
+            raise contradiction(key, saved.rules.get(key))
+    return saved
+
+
+def contradiction(key: str, saved: object) -> InputError:
+    option = f"--{key.replace('_', '-')}"
+    was = f"without {option}" if saved is None else f"with {option} {quoted(saved)}"
+    return InputError(f"the groups were saved {was}; leave out either {option} or --as-saved")
+
+
+def read_as_saved(read: Reader, path: str, saved: SavedQuestion | None) -> Game:
+    """The game, with the saved --share-of unless the user gave one."""
+    is_given = click.get_current_context().params["read_share_of"] is not None
+    if saved is None or saved.share_of is None or is_given:
+        return read(path)
+    return read(path, share_of=saved.share_of)

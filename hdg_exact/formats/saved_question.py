@@ -1,0 +1,108 @@
+"""The question that saved groups answer, as a reply of `solve` or a table's cell records it."""
+
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from hdg_exact.errors import InputError, quoted, unknown
+from hdg_exact.formats.exact_json import parse_json, require_format
+from hdg_exact.formats.rosters.reading import Roster
+from hdg_exact.formats.tables.cells import keyword, tidy
+from hdg_exact.games.game import Game
+from hdg_exact.games.question import OBJECTIVES
+from hdg_exact.games.result import Result
+from hdg_exact.games.rules import Rules
+
+# The keywords of `Rules.of`. A `Result`, a reply and the commands' options have the same names.
+RULE_KEYS = ("stability", "min_size", "max_size")
+_OTHER_KEYS = ("objective", "deviators", "share_of")
+
+_FAMILY = "hdg-question"
+_WORD = re.compile(r"[A-Za-z][\w+-]*", re.ASCII)
+_TOKEN = re.compile(r'(?:"(?:[^"\\]|\\.)*+"|[^\s"])++|"')
+
+
+@dataclass(frozen=True)
+class SavedQuestion:
+    """`rules` are keywords of `Rules.of`, and `deviators` is how many people had a move.
+
+    `share_of` is the class whose share a roster's answers were taken to mean.
+    """
+
+    rules: Mapping[str, Any]
+    objective: str | None = None
+    deviators: int = 0
+    share_of: str | None = None
+
+    @classmethod
+    def of(cls, result: Result) -> "SavedQuestion":
+        fields = {key: getattr(result, key) for key in (*RULE_KEYS, "objective", "deviators")}
+        return cls.from_fields({**fields, "share_of": share_of(result.game)})
+
+    @classmethod
+    def from_fields(cls, fields: Mapping[str, Any]) -> "SavedQuestion":
+        """From the keys of a reply or a cell, where null stands for a key left out."""
+        rules = {key: fields[key] for key in RULE_KEYS if fields.get(key) is not None}
+        rules["stability"] = Rules.of(**{"stability": "nash", **rules}).notion.name
+        objective, deviators, meant = map(fields.get, _OTHER_KEYS)
+        if objective is not None and objective not in list(OBJECTIVES):
+            raise unknown("objective", objective, OBJECTIVES)
+        count = len(deviators) if isinstance(deviators, list | tuple) else deviators or 0
+        if type(count) is not int or count < 0:
+            raise InputError(f'"deviators" must list or count people, not be {quoted(deviators)}')
+        if meant is not None and not isinstance(meant, str):
+            raise InputError(f'"share_of" must name a class, not be {quoted(meant)}')
+        return cls(rules, objective, count, meant)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is what `solve` and `check` ask when given no rule and no objective."""
+        return self.rules == {"stability": "nash"} and self.objective is None
+
+    def fields(self) -> dict[str, Any]:
+        return {**self.rules, **{key: v for key in _OTHER_KEYS if (v := getattr(self, key))}}
+
+    def is_about(self, game: Game) -> bool:
+        """Whether the game's shares mean what they meant when the groups were saved."""
+        meant = game.classes[0] if game.model == "hdg" else ""
+        return self.share_of is None or keyword(self.share_of) == keyword(meant)
+
+
+def share_of(game: Game) -> str | None:
+    """A game file says whose share is meant, but a roster may have been told by an option."""
+    return game.classes[0] if isinstance(game, Roster) and game.model == "hdg" else None
+
+
+def format_question(question: SavedQuestion) -> str:
+    """Such as "hdg-question/1 stability=individual max_size=5". A value is a word or JSON.
+
+    It is ASCII and starts with a letter, so that neither a code page nor a spreadsheet changes it.
+    """
+    pairs = (f"{key}={_written(value)}" for key, value in question.fields().items())
+    return " ".join([f"{_FAMILY}/1", *pairs])
+
+
+def is_question(text: str) -> bool:
+    return tidy(text[:100]).lower().startswith(f"{_FAMILY}/")
+
+
+def parse_question(text: str) -> SavedQuestion:
+    version, *pairs = _TOKEN.findall(tidy(text))
+    require_format({"format": version.lower()}, _FAMILY, 1)
+    fields: dict[str, object] = {}
+    for pair in pairs:
+        key, equals, value = pair.partition("=")
+        if not equals or not value or (key := key.lower()) in fields:
+            raise InputError(f"{quoted(pair)} is not a new key=value")
+        if key not in (*RULE_KEYS, *_OTHER_KEYS):  # a rule must never be passed over
+            raise unknown("key", key, (*RULE_KEYS, *_OTHER_KEYS))
+        fields[key] = value if _WORD.fullmatch(value) else parse_json(value)
+    return SavedQuestion.from_fields(fields)
+
+
+def _written(value: object) -> str:
+    if isinstance(value, str) and _WORD.fullmatch(value):
+        return value
+    return json.dumps(value, separators=(",", ":"))
