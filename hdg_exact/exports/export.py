@@ -1,21 +1,27 @@
 """`export`: the model in a file that other solvers read, with a map back to the agents."""
 
 import json
+import warnings
 from collections.abc import Callable, Iterable
+from decimal import Decimal
+from fractions import Fraction
 from pathlib import Path
 
 from hdg_exact.backends.cnf import Cnf
 from hdg_exact.backends.drat import dimacs
 from hdg_exact.encodings import assignment, shapes
 from hdg_exact.encodings.catalogue import require_encoding
+from hdg_exact.encodings.objectives import integer_scale
 from hdg_exact.encodings.seating import Encoded
 from hdg_exact.errors import InputError, TooLargeError, unknown
 from hdg_exact.formats.files import PathLike, replacing, write_text
+from hdg_exact.formats.loading import InputWarning
 from hdg_exact.games.game import Game
-from hdg_exact.games.question import DEVIATORS, EGALITARIAN, Question
+from hdg_exact.games.question import DEVIATORS, DIVERSITY, EGALITARIAN, Question
 
 FORMATS = ("dimacs", "wcnf", "lp", "mps")
 MAP_FORMAT = "hdg-map/1"
+_WEIGHT_LIMIT = 2**63  # the MaxSAT Evaluation's, on the sum of the soft weights
 
 
 def export(
@@ -29,8 +35,13 @@ def export(
     encoding: str | None = None,
     min_size: int | None = None,
     max_size: int | None = None,
+    legacy: bool = False,
 ) -> Path:
-    """Write the model, and return the path of the map that is written beside it."""
+    """Write the model, and return the path of the map that is written beside it.
+
+    `legacy` writes the dialects of release 0.1.0: WCNF with a `p wcnf` line and weights of any
+    length, or MPS with `OBJSENSE`. An objective that had to be rounded gives an `InputWarning`.
+    """
     question = Question.of(game, stability, maximize, minimize, min_size, max_size)
     if to not in FORMATS:
         raise unknown("format", to, FORMATS)
@@ -38,26 +49,33 @@ def export(
         raise InputError("the fewest deviators are found by a series of models, not by one")
     if to == "dimacs" and question.objective:
         raise InputError('DIMACS has no objective; export to "wcnf", "lp" or "mps"')
+    if legacy and to not in ("wcnf", "mps"):
+        raise InputError(f'"{to}" has only one dialect; --legacy is for "wcnf" and "mps"')
     encoding, encoded = _encode(question, encoding)
+    # The model's objective is `offset + step ×` the file's, to within `slack`.
+    offset, slack = 0, 0
     if to in ("dimacs", "wcnf"):
         cnf = Cnf(encoded.model)
-        write_text(path, dimacs(cnf.clauses, cnf.top) if to == "dimacs" else _wcnf(cnf))
+        soft, offset = cnf.soft_clauses()
+        unit = 1 if legacy else _weight_unit([weight for _, weight in soft])
+        step, slack = -unit, sum(weight % unit for _, weight in soft)
+        soft = [(literal, weight // unit) for literal, weight in soft if weight >= unit]
+        text = dimacs(cnf.clauses, cnf.top) if to == "dimacs" else _wcnf(cnf, soft, legacy)
+        write_text(path, text)
         counted_by: Callable[[int], object] = cnf.digits.__getitem__
-        offset, sign = cnf.soft_clauses()[1], -1
     else:
-        _write_program(encoded, path, to)
-        counted_by, offset, sign = (lambda variable: [f"x{variable}"]), 0, 1
+        step = _write_program(encoded, path, to, legacy)
+        counted_by = _named
     document = {"format": MAP_FORMAT, "encoding": encoding, "stability": question.rules.notion.name}
-    objective: dict[str, object] | None = None
-    if question.objective:
-        objective = {"name": question.objective.name}
-        if question.objective != EGALITARIAN:
-            at_0, at_1 = (question.objective.sign * encoded.score(offset + x) for x in (0, sign))
-            objective |= {"offset": str(at_0), "factor": str(at_1 - at_0)}
+    objective = _objective(question, encoded, offset, step, slack)
     head = json.dumps({**document, "objective": objective})[:-1]
     places = ",\n".join(f" {json.dumps(place)}" for place in _places(encoded, counted_by))
     map_path = Path(f"{path}.map.json")
     write_text(map_path, f'{head}, "slots": [\n{places}\n]}}\n')
+    if objective and (tolerance := Fraction(objective.get("tolerance", 0))):
+        gap = f"{Decimal(tolerance.numerator) / tolerance.denominator:.1e}"
+        note = f"the objective is rounded, so its best solution may miss the optimum by {gap}"
+        warnings.warn(f"{path}: {note}", InputWarning, stacklevel=2)
     return map_path
 
 
@@ -82,18 +100,53 @@ def _places(encoded: Encoded, counted_by: Callable[[int], object]) -> Iterable[o
         yield {"shape": place.shape, "sizes": place.sizes or None, "seats": seats}
 
 
-def _wcnf(cnf: Cnf) -> str:
-    soft = cnf.soft_clauses()[0]
-    hard = sum(weight for _, weight in soft) + 1
-    header = f"p wcnf {cnf.top} {len(cnf.clauses) + len(soft)} {hard}\n"
-    return header + _lines(f"{hard} ", cnf.clauses) + _lines("", [[w, x] for x, w in soft])
+def _named(variable: int) -> list[str]:
+    return [f"x{variable}"]
+
+
+def _objective(
+    question: Question, encoded: Encoded, offset: int, step: int, slack: int
+) -> dict[str, str] | None:
+    """How the map turns the file's objective into the question's measure."""
+    if question.objective is None:
+        return None
+    fields = {"name": question.objective.name}
+    if question.objective != EGALITARIAN:
+        at_0, at_1 = (question.objective.sign * encoded.score(offset + x) for x in (0, step))
+        fields |= {"offset": str(at_0), "factor": str(at_1 - at_0)}
+        if tolerance := encoded.score(slack) - encoded.score(0) + _rounding(question, encoded):
+            fields["tolerance"] = str(tolerance)
+    return fields
+
+
+def _rounding(question: Question, encoded: Encoded) -> Fraction:
+    """How far the model's own objective may be from a partition's welfare."""
+    denominators = {u.denominator for ladder in encoded.ladders.values() for u in ladder.levels}
+    scale = integer_scale(question.game, denominators)
+    is_exact = question.objective == DIVERSITY or all(scale % d == 0 for d in denominators)
+    return Fraction(0 if is_exact else 1, scale)
+
+
+def _weight_unit(weights: list[int]) -> int:
+    """What to divide the weights by, for their sum to fit."""
+    return sum(weights) // (_WEIGHT_LIMIT - 1) + 1
+
+
+def _wcnf(cnf: Cnf, soft: list[tuple[int, int]], legacy: bool) -> str:
+    top = sum(weight for _, weight in soft) + 1
+    header = f"p wcnf {cnf.top} {len(cnf.clauses) + len(soft)} {top}\n" if legacy else ""
+    hard = _lines(f"{top} " if legacy else "h ", cnf.clauses)
+    return header + hard + _lines("", [[weight, literal] for literal, weight in soft])
 
 
 def _lines(prefix: str, clauses: Iterable[list[int]]) -> str:
     return "".join(f"{prefix}{' '.join(map(str, clause))} 0\n" for clause in clauses)
 
 
-def _write_program(encoded: Encoded, path: PathLike, to: str) -> None:
+def _write_program(encoded: Encoded, path: PathLike, to: str, legacy: bool) -> int:
+    """Returns −1 if the file minimises the negated objective, and otherwise 1."""
+    import pulp
+
     from hdg_exact.backends.linear_program import Program
 
     # PuLP prints 12 significant digits.
@@ -105,5 +158,10 @@ def _write_program(encoded: Encoded, path: PathLike, to: str) -> None:
     with replacing(path) as scratch:
         if to == "lp":
             problem.writeLP(str(scratch))
-        else:
+        elif legacy:
             problem.writeMPS(str(scratch), with_objsense=True)
+        else:
+            # Plain MPS minimises. Readers refuse or ignore the OBJSENSE that would say otherwise.
+            problem.sense, problem.objective = pulp.LpMinimize, -problem.objective
+            problem.writeMPS(str(scratch))
+    return 1 if problem.sense == pulp.LpMaximize else -1

@@ -1,16 +1,19 @@
 """Exported models, solved by readers that know only the file, and mapped back through the map."""
 
 import json
+import random
+import subprocess
 from fractions import Fraction
 from pathlib import Path
 
 import highspy
+import pulp
 import pytest
 from pysat.examples.rc2 import RC2
 from pysat.formula import CNF, WCNF
 from pysat.solvers import Glucose4
 
-from hdg_exact import save
+from hdg_exact import Agent, Game, InputWarning, export, save
 from hdg_exact.encodings.seating import deal
 from hdg_exact.exports.export import FORMATS
 from hdg_exact.generators import generate
@@ -123,3 +126,85 @@ def test_the_game_is_never_overwritten(tmp_path):
     before = path.read_text()
     assert run("export", path, "--to", "dimacs", "-o", path).exit_code == 2
     assert path.read_text() == before
+
+
+def solved_by_cbc(path):
+    """CBC reads the file itself."""
+    answer = Path(f"{path}.solution")
+    command = [pulp.PULP_CBC_CMD().path, path, "-preprocess", "off", "-solve", "-solution", answer]
+    subprocess.run(command, capture_output=True, check=True)
+    status, *lines = answer.read_text().splitlines()
+    if "nfeasible" in status:
+        return None
+    assert status.startswith("Optimal")
+    values = {words[1]: round(float(words[2])) for words in map(str.split, lines)}
+    return values, round(float(status.split()[-1]))
+
+
+def solved_by_pulp(path):
+    variables, problem = pulp.LpProblem.fromMPS(str(path))
+    if problem.solve(pulp.PULP_CBC_CMD(msg=False, options=["preprocess off"])) != 1:
+        return None
+    values = {name: round(variable.varValue or 0) for name, variable in variables.items()}
+    return values, round(problem.objective.value() or 0)
+
+
+@pytest.mark.parametrize(
+    ("to", "legacy", "solved"),
+    [
+        ("lp", False, solved_by_cbc),
+        ("mps", False, solved_by_cbc),
+        ("mps", False, solved_by_pulp),
+        ("mps", True, lambda path: solved_outside(str(path), "mps")),
+        ("wcnf", True, lambda path: solved_outside(str(path), "wcnf")),
+    ],
+)
+def test_other_readers_find_the_same_optimum(to, legacy, solved, tmp_path):
+    path, spreads = tmp_path / f"model.{to}", set()
+    for seed in range(10):
+        game = random_game(seed, most=5) if seed % 3 else generate("impartial", (2, 2), seed=seed)
+        stability, goal = ("nash", "rational", "individual")[seed % 3], ("min", "max")[seed % 4 > 0]
+        question = {f"{goal}imize": "welfare", "encoding": ("shapes", "assignment")[seed % 2]}
+        legend = json.loads(
+            export(game, path, to, stability, **question, legacy=legacy).read_text()
+        )
+        oracle, solution = Oracle(game, stability), solved(path)
+        welfares = sorted(map(oracle.welfare, oracle.stable()), reverse=goal == "max")
+        assert (solution is not None) == bool(welfares), seed
+        spreads.add(len(set(welfares)) > 1)
+        if welfares:
+            partition = mapped_back(game, legend["slots"], solution[0])
+            offset, factor = (Fraction(legend["objective"][key]) for key in ("offset", "factor"))
+            assert oracle.is_stable(partition), seed
+            assert oracle.welfare(partition) == offset + factor * solution[1] == welfares[0], seed
+    assert True in spreads
+
+
+@pytest.mark.parametrize("digits", [25, 80])
+@pytest.mark.parametrize("goal", ["maximize", "minimize"])
+def test_long_weights_fit_in_63_bits_and_the_map_says_by_how_much(goal, digits, tmp_path):
+    def utilities():
+        return {size: Fraction(rng.randrange(10**digits), 10**digits) for size in range(1, 6)}
+
+    rng = random.Random(0)
+    game = Game("anonymous", None, [Agent(f"a{i}", utilities=utilities()) for i in range(5)])
+    path, oracle = tmp_path / "model.wcnf", Oracle(game, "any")
+    with pytest.warns(InputWarning, match="rounded"):
+        legend = json.loads(export(game, path, "wcnf", "any", **{goal: "welfare"}).read_text())
+    starts = [line.split()[0] for line in path.read_text().splitlines()]
+    weights = [int(start) for start in starts if start != "h"]
+    assert "h" in starts and min(weights) > 0 and sum(weights) < 2**63
+    values, cost = solved_outside(str(path), "wcnf")
+    welfare = oracle.welfare(mapped_back(game, legend["slots"], values))
+    best = (max if goal == "maximize" else min)(map(oracle.welfare, oracle.stable()))
+    _, offset, factor, tolerance = legend["objective"].values()
+    misses = abs(welfare - best), abs(welfare - Fraction(offset) - Fraction(factor) * cost)
+    assert 0 < max(misses) <= Fraction(tolerance) < 1e-9
+
+
+def test_help_offers_only_what_can_be_exported(tmp_path):
+    assert "deviators" not in run("export", "--help").stdout
+    game, output = written(tmp_path, "chase"), tmp_path / "model"
+    assert run("export", game, "--to", "lp", "--legacy", "-o", output).exit_code == 2
+    assert run("export", game, "--to", "wcnf", "--legacy", "-o", output).exit_code == 0
+    assert output.read_text().startswith("p wcnf ")
