@@ -5,6 +5,7 @@ import os
 import pkgutil
 import signal
 import sys
+import traceback
 import warnings
 from importlib import import_module
 from typing import Any
@@ -12,8 +13,8 @@ from typing import Any
 import click
 
 from hdg_exact.cli import commands
-from hdg_exact.cli.output import complain, show_warning
-from hdg_exact.errors import HdgError, unknown
+from hdg_exact.cli.output import SOLVER_FAILED, complain, show_warning
+from hdg_exact.errors import HdgError, printable, unknown
 from hdg_exact.version import __version__
 
 INTERRUPTED, PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE
@@ -48,6 +49,15 @@ class _Commands(click.Group):
             # Click would exit with 1, which here says that a check failed.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             ctx.exit(PIPE_CLOSED)
+        except (click.ClickException, click.exceptions.Exit, click.Abort):
+            raise
+        except Exception as error:
+            # Python would exit with 1 too. Click takes an EOFError for Ctrl-D at a prompt, and
+            # would say only "Aborted!".
+            for line in traceback.format_exc().splitlines():
+                click.echo(printable(line), err=True)
+            complain(HdgError(f"an unexpected {type(error).__name__} left this without an answer"))
+            ctx.exit(SOLVER_FAILED)
 
 
 @click.group(

@@ -1,18 +1,113 @@
-"""Numba, with its machine code kept on disk where that is possible."""
+"""Numba, with its machine code kept on disk where that is possible.
 
-from collections.abc import Callable
-from typing import ParamSpec, TypeVar
+Numba picks the folder: `NUMBA_CACHE_DIR`, the package's `__pycache__`, or else the user's cache
+folder. A cache that is damaged, stale or cannot be written costs time, and never the answer.
+"""
+
+import hashlib
+import inspect
+import pickle
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from types import CodeType
+from typing import Any, ParamSpec, TypeVar, cast
 
 from numba import njit
+from numba.core.caching import FunctionCache
+from numba.core.serialize import dumps
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
 
+_SOURCE_HASHES: dict[Callable[..., Any], bytes] = {}  # of each kernel's file, as it was imported
+
 
 def kernel(function: Callable[_P, _R]) -> Callable[_P, _R]:
-    compiled: Callable[_P, _R]
+    compiled = njit(nogil=True)(function)
     try:
-        compiled = njit(cache=True, nogil=True)(function)
-    except RuntimeError:  # no folder is writable
-        compiled = njit(nogil=True)(function)
-    return compiled
+        _SOURCE_HASHES[function] = hashlib.sha256(
+            Path(inspect.getfile(function)).read_bytes()
+        ).digest()
+        compiled._cache = _Cache(function)  # as `cache=True` does with Numba's own class
+    except (OSError, RuntimeError):  # no source file, or no folder is writable
+        _warn_uncached()
+    return cast(Callable[_P, _R], compiled)
+
+
+class _Cache(FunctionCache):  # type: ignore[misc]
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file: Any = _CheckedFiles(self._cache_file, function)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # unpickling damaged bytes can raise anything
+            with suppress(OSError):
+                self.flush()  # a new index, to which the code compiled next is added
+            return None
+
+    def save_overload(self, signature: Any, code: Any) -> None:
+        try:
+            super().save_overload(signature, code)
+        except Exception:  # a full disk, or a damaged index that could not be replaced
+            _warn_uncached()
+
+
+class _CheckedFiles:
+    """Numba's index and data files, with a checksum, since it would run damaged machine code.
+
+    The checksum also covers the kernels and constants that are compiled into this one. Numba
+    notices a change only in the kernel's own file.
+    """
+
+    def __init__(self, files: Any, function: Callable[..., Any]) -> None:
+        self._files, self._function, self.flush = files, function, files.flush
+
+    def save(self, key: object, data: object) -> None:
+        pickled = dumps((key, data))
+        self._files.save(key, (self._checksum(pickled), pickled))
+
+    def load(self, key: object) -> object:
+        stored = self._files.load(key)
+        if stored is None or stored[0] != self._checksum(stored[1]):
+            return None
+        saved_key, data = pickle.loads(stored[1])
+        # Two processes that save different signatures at once may pick the same file.
+        return data if saved_key == key else None
+
+    def _checksum(self, pickled: bytes) -> bytes:
+        return hashlib.sha256(b"".join([*_compiled_in(self._function, set()), pickled])).digest()
+
+
+def _compiled_in(function: Any, seen: set[object]) -> Iterator[bytes]:
+    """The sources of a kernel and of those that it calls, and the global numbers that they use."""
+    seen.add(function)
+    yield _SOURCE_HASHES.get(function, b"")
+    names, scope = list(_names(function.__code__)), function.__globals__
+    modules = [vars(scope[name]) for name in names if inspect.ismodule(scope.get(name))]
+    for value in (space[name] for space in (scope, *modules) for name in names if name in space):
+        if isinstance(value, int | float):
+            yield repr(value).encode()
+        elif (callee := getattr(value, "py_func", None)) and callee not in seen:
+            yield from _compiled_in(callee, seen)
+
+
+def _names(code: CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _names(constant)
+
+
+@cache
+def _warn_uncached() -> None:
+    warnings.warn(
+        "compiled code cannot be saved, so every run starts slowly; "
+        "set NUMBA_CACHE_DIR to a folder that can be written",
+        RuntimeWarning,
+        stacklevel=1,
+    )

@@ -5,26 +5,17 @@ Nothing here is trusted: forbidding any partition is sound, and `solve` confirms
 
 from collections.abc import Iterator
 from math import prod
-from typing import Any, TypeVar, cast
+from typing import Any
 
 import numpy as np
-from numba import njit
 
 from hdg_exact.clock import require_time
+from hdg_exact.engine.compiling import kernel
 from hdg_exact.games.rules import Rules
 from hdg_exact.search.case import Case, Groups, Profile
 
 _STEPS_A_SLICE = 2_000_000
 _FOUND, _PAUSED, _DONE = range(3)
-
-Function = TypeVar("Function")
-
-
-def _compiled(function: Function) -> Function:
-    try:
-        return cast(Function, njit(cache=True)(function))
-    except RuntimeError:  # no folder for the cache can be written
-        return cast(Function, njit(function))
 
 
 class Finder:
@@ -66,7 +57,7 @@ class Finder:
             require_time(deadline)
 
 
-@_compiled
+@kernel
 def _advance(game: Any, rules: Any, groups: Any, depth: int) -> tuple[int, int]:
     """Go on from `groups[: depth + 1]` to the next stable partition, or until a slice is over."""
     level, shape_of, _, _ = game
@@ -106,7 +97,7 @@ def _advance(game: Any, rules: Any, groups: Any, depth: int) -> tuple[int, int]:
     return _PAUSED, depth
 
 
-@_compiled
+@kernel
 def _would_move(game: Any, rules: Any, source: int, target: int) -> bool:
     level, shape_of, _, _ = game
     _, _, _, needs_welcome, needs_release, _, _ = rules
@@ -122,7 +113,7 @@ def _would_move(game: Any, rules: Any, source: int, target: int) -> bool:
     return False
 
 
-@_compiled
+@kernel
 def _consents(level: Any, shape_of: Any, before: int, after: int) -> bool:
     stayers = before & after
     for agent in range(len(level)):
@@ -131,7 +122,7 @@ def _consents(level: Any, shape_of: Any, before: int, after: int) -> bool:
     return True
 
 
-@_compiled
+@kernel
 def _is_blocked(game: Any, rules: Any, groups: Any) -> bool:
     """Whether some of the agents seated so far block."""
     level, shape_of, shapes, class_of = game

@@ -1,6 +1,8 @@
 import os
 import subprocess
 
+import pytest
+
 from hdg_exact import load_partition
 from tests.cli.commands import GAMES, replies, run, written
 from tests.cli.processes import COMMAND, PATIENCE
@@ -67,3 +69,14 @@ def test_a_misspelt_start_gets_the_nearest(tmp_path):
 def test_equal_size_limits_read_as_one_size(tmp_path):
     done = run("solve", written(tmp_path, "pairs"), "--min-size", 3, "--max-size", 3)
     assert done.stdout.startswith("A Nash-stable partition into groups of 3 exists.")
+
+
+@pytest.mark.parametrize("fault", [EOFError, KeyError, MemoryError, PermissionError])
+def test_an_unexpected_error_is_named_and_is_no_failed_check(tmp_path, monkeypatch, fault):
+    def fail(*_, **__):
+        raise fault("the cause")
+
+    monkeypatch.setattr("hdg_exact.cli.reading.load", fail)
+    done = run("solve", written(tmp_path, "pairs"))
+    assert done.exit_code == 4 and "the cause" in done.stderr and "Aborted" not in done.stderr
+    assert f"error: an unexpected {fault.__name__}" in done.stderr

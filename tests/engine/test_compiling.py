@@ -1,0 +1,75 @@
+"""The cache of compiled kernels, under damage and change."""
+
+import importlib
+import sys
+
+import numba
+import pytest
+
+from hdg_exact.engine import compiling
+
+HEAD = "from hdg_exact.engine.compiling import kernel\n"
+INNER = HEAD + "STEP = 1\n@kernel\ndef inner(x):\n    return 2 * x\n"
+OUTER = HEAD + "from inner import STEP, inner\n@kernel\ndef outer(x):\n    return inner(x) + STEP\n"
+
+
+@pytest.fixture
+def call(tmp_path, monkeypatch):
+    """Imports the kernels anew, as another run would. Gives the answer, and if it was cached."""
+    (tmp_path / "inner.py").write_text(INNER)
+    (tmp_path / "outer.py").write_text(OUTER)
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
+    compiling._warn_uncached.cache_clear()
+
+    def call():
+        outer = importlib.import_module("outer").outer
+        answer = outer(10)
+        del sys.modules["outer"], sys.modules["inner"]
+        return answer, bool(outer.stats.cache_hits)
+
+    return call
+
+
+DAMAGE = {
+    "emptied": lambda data: b"",
+    "cut": lambda data: data[: len(data) // 2],
+    "zeroed": lambda data: data[: len(data) // 4] + bytes(100) + data[len(data) // 4 + 100 :],
+}
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_a_damaged_file_is_compiled_again_and_mended(call, tmp_path, suffix):
+    assert call() == (21, False)
+    for damage in DAMAGE.values():
+        for file in tmp_path.rglob(f"outer*.{suffix}"):
+            file.write_bytes(damage(file.read_bytes()))
+        assert [call(), call()] == [(21, False), (21, True)]
+
+
+def test_a_change_in_another_file_reaches_the_kernels_that_use_it(call, tmp_path):
+    assert call() == (21, False)
+    (tmp_path / "inner.py").write_text(INNER.replace("2 * x", "30 * x"))
+    assert [call(), call()] == [(301, False), (301, True)]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="moves the user's folder by XDG_CACHE_HOME")
+def test_the_users_folder_stands_in_for_the_packages(call, tmp_path, monkeypatch):
+    (tmp_path / "__pycache__").touch()  # a file blocks the folder even for root
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "user"))
+    assert [call(), call()] == [(21, False), (21, True)]
+    assert list((tmp_path / "user").rglob("outer*.nbi"))
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "__pycache__"))
+    with pytest.warns(RuntimeWarning, match="NUMBA_CACHE_DIR"):
+        assert call() == (21, False)
+
+
+def test_an_index_that_cannot_be_replaced_costs_only_time(call, tmp_path):
+    call()
+    [index] = tmp_path.rglob("outer*.nbi")
+    index.unlink()
+    index.mkdir()
+    with pytest.warns(RuntimeWarning, match="NUMBA_CACHE_DIR"):
+        assert call() == (21, False)
