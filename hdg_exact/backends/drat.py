@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from hdg_exact.clock import OutOfTime, is_late
-from hdg_exact.errors import SolverError, printable
+from hdg_exact.errors import SolverError, printable, quoted
 from hdg_exact.processes.pool import call
 
 Clauses = Sequence[Sequence[int]]
@@ -23,11 +23,21 @@ _PYTHON_SLOWDOWN = 16  # of dratify without its compiled checker, as on Windows
 
 @dataclass(frozen=True)
 class ProofCheck:
-    """A checker's verdict. `reason` says what it found."""
+    """A checker's verdict. `reason` says what it found.
+
+    A checker that ended without one leaves the proof neither valid nor wrong, so testing such a
+    result in an `if` raises `SolverError`.
+    """
 
     valid: bool
     checker: str
     reason: str
+    is_decided: bool = True
+
+    def __bool__(self) -> bool:
+        if not self.is_decided:
+            raise SolverError(f"{self.checker} ended without a verdict on the proof: {self.reason}")
+        return self.valid
 
 
 def solve_in_slices(solver: Any, deadline: float | None, assumptions: Iterable[int] = ()) -> bool:
@@ -114,11 +124,18 @@ def _check_with_drat_trim(program: str, formula: str, proof: str) -> ProofCheck:
     try:
         for file, text in zip(files, (formula, proof), strict=True):
             file.write_text(text, encoding="ascii", errors="replace")
-        output = subprocess.run([program, *files], capture_output=True).stdout
+        # -U allows only RUP steps, as with dratify. It must follow the files.
+        run = subprocess.run([program, *files, "-U"], capture_output=True)
     except OSError as error:
         raise SolverError(f"drat-trim cannot be run: {error.strerror}") from None
     # Its exit code differs between releases, so read the line that states the verdict.
-    lines = output.decode(errors="replace").splitlines()
-    verdicts = [line.strip() for line in lines if line.startswith("s ")]
-    reason = printable(verdicts[-1][2:].lower()) if verdicts else "it gave no verdict"
-    return ProofCheck(verdicts == ["s VERIFIED"], "drat-trim", reason)
+    lines = [line.strip() for line in run.stdout.decode(errors="replace").splitlines()]
+    stated = [line for line in lines if line.startswith("s ")]
+    if stated in (["s VERIFIED"], ["s NOT VERIFIED"]):
+        return ProofCheck(stated == ["s VERIFIED"], "drat-trim", stated[0][2:].lower())
+    # Such as "s TIMEOUT", "c MEMOUT: ..." or nothing at all.
+    said = (
+        stated or run.stderr.decode(errors="replace").strip().splitlines() or [*filter(None, lines)]
+    )
+    last = f", after {quoted(said[-1])}" if said else ""
+    return ProofCheck(False, "drat-trim", f"exit code {run.returncode}{last}", is_decided=False)

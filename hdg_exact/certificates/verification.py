@@ -31,7 +31,7 @@ def verify(
     """Check the certificate at the path. With `stability`, it must be about that notion.
 
     A false or damaged certificate gives a verdict that is not `valid`. A missing one raises
-    `InputError`, and the end of the time limit `TooLargeError`.
+    `InputError`, the end of the time limit `TooLargeError`, and a checker's failure `SolverError`.
     """
     question, deadline = Question.of(game, stability or "nash"), deadline_after(time_limit)
     try:
@@ -122,7 +122,7 @@ def _check_proof(name: str, proof: Proof, question: Question, above: Fraction | 
     _require(proof.cnf == dimacs(clauses), f"{name}.cnf is not the formula of this game and claim")
     _require("\n0\n" in f"\n{proof.drat}", f"{name}.drat is cut short: it has no empty clause")
     check = check_refutation(clauses, proof.drat)
-    _require(check.valid, f"{check.checker} rejects {name}.drat: {check.reason}")
+    _require(check, f"{check.checker} rejects {name}.drat: {check.reason}")
     return f"{name}.drat against {len(clauses):,} clauses of {proof.encoding}, by {check.checker}"
 
 

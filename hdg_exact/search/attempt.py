@@ -94,7 +94,7 @@ def prove(clauses: Clauses, deadline: float | None, keeps_proof: bool) -> Proof:
     if proof is None:
         raise SolverError("the search ended, but its clauses still have a model")
     verdict = check_refutation(clauses, proof, deadline=deadline)
-    if not verdict.valid:
+    if not verdict:
         raise SolverError(f"{verdict.checker} rejected the search's proof: {verdict.reason}")
     files = (dimacs(clauses), proof) if keeps_proof else None
     return Proof(proof.count("\n") - proof.count("d"), verdict.checker, files)

@@ -10,6 +10,8 @@ import pytest
 from hdg_exact.backends.drat import check_refutation, dimacs, refute
 from hdg_exact.clock import now
 from hdg_exact.errors import SolverError
+from tests.cli.commands import run, written
+from tests.cli.processes import COMMAND
 
 
 def pigeons(count, holes):
@@ -110,3 +112,27 @@ def test_a_long_proof_is_checked_by_a_process_that_keeps_the_deadline(monkeypatc
     assert not is_valid(clauses[1:], proof)
     with pytest.raises(TimeoutError):
         check_refutation(clauses, proof, "dratify", deadline=now())
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the stand-in is a shell script")
+@pytest.mark.parametrize(
+    ("script", "code", "says"),
+    [
+        ('[ "$3" = -U ] && echo "s VERIFIED"', 0, "drat-trim"),
+        ('echo "s NOT VERIFIED"; exit 1', 1, "rejects"),
+        ('echo "s TIMEOUT"', 4, "s TIMEOUT"),
+        ('echo "c MEMOUT: reallocation failed"', 4, "MEMOUT"),
+        ("exit 139", 4, "without a verdict on the proof: exit code 139"),
+    ],
+)
+def test_only_a_verdict_makes_a_certificate_valid_or_invalid(
+    tmp_path, monkeypatch, script, code, says
+):
+    game, folder = written(tmp_path, "chase"), tmp_path / "proof"
+    assert run("solve", game, "--certificate", folder).exit_code == 0
+    (program := tmp_path / "drat-trim").write_text(f"#!/bin/sh\n{script}\n")
+    program.chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
+    # A new process, since workers that are running keep their PATH.
+    done = subprocess.run([*COMMAND, "verify", game, folder], capture_output=True, text=True)
+    assert done.returncode == code and says in done.stdout + done.stderr
