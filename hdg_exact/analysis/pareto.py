@@ -25,6 +25,9 @@ class Pareto:
     dominating: NamedPartition | None = None
     gainers: tuple[str, ...] = ()
 
+    def __bool__(self) -> bool:
+        return self.optimal is True
+
 
 def check_pareto(
     game: Game,

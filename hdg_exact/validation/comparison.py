@@ -56,6 +56,9 @@ class Comparison:
     answers: tuple[Answer, ...]
     conflicts: tuple[Conflict, ...]
 
+    def __bool__(self) -> bool:
+        return self.agree is True
+
     @property
     def agree(self) -> bool | None:
         """True only if two methods or more decided, none was stopped, and none conflict."""

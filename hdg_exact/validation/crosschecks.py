@@ -27,6 +27,9 @@ class Crosscheck:
     game: Game
     comparisons: tuple[Comparison, ...]
 
+    def __bool__(self) -> bool:
+        return self.agree is True
+
     @property
     def agree(self) -> bool | None:
         """True if the methods agree on every question, False on any conflict, else None."""

@@ -44,6 +44,9 @@ class ReductionCheck:
     partition: NamedPartition | None = None
     seconds: float = field(default=0.0, compare=False)
 
+    def __bool__(self) -> bool:
+        return self.valid is True
+
 
 @dataclass(frozen=True)
 class Validation:
@@ -53,6 +56,9 @@ class Validation:
     has_cover: bool | None
     cover: Cover | None
     checks: tuple[ReductionCheck, ...]
+
+    def __bool__(self) -> bool:
+        return self.valid is True
 
     @property
     def valid(self) -> bool | None:

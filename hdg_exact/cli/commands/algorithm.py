@@ -86,9 +86,9 @@ def command(
             with place(path):
                 result = run_algorithm(game, name, time_limit=time_limit)
         if as_json:
-            print_json(to_reply(result, path) | (_fields(run) if run else {}))
+            print_json(to_reply(result, path) | ({} if run is None else _fields(run)))
         else:
-            click.echo("\n".join([*(_story(run) if run else []), describe_result(result)]))
+            click.echo("\n".join([*([] if run is None else _story(run)), describe_result(result)]))
         return ANSWERED if result.is_complete else STOPPED
 
     for_each_file(games, as_json, answer)

@@ -184,9 +184,9 @@ def _answer_reply(answer: Answer) -> dict[str, object]:
     return {
         "method": answer.method,
         "status": answer.status,
-        "welfare": result and result.welfare,
-        "value": result and result.value,
-        "bound": result and result.bound,
+        "welfare": None if result is None else result.welfare,
+        "value": None if result is None else result.value,
+        "bound": None if result is None else result.bound,
         "message": answer.message,
         "seconds": round(answer.seconds, 4),
     }
