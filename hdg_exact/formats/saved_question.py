@@ -45,13 +45,16 @@ class SavedQuestion:
     def from_fields(cls, fields: Mapping[str, Any]) -> "SavedQuestion":
         """From the keys of a reply or a cell, where null stands for a key left out."""
         rules = {key: fields[key] for key in RULE_KEYS if fields.get(key) is not None}
-        rules["stability"] = Rules.of(**{"stability": "nash", **rules}).notion.name
+        notion = Rules.of(**{"stability": "nash", **rules}).notion
+        rules["stability"] = notion.name
         objective, deviators, meant = map(fields.get, _OTHER_KEYS)
         if objective is not None and objective not in list(OBJECTIVES):
             raise unknown("objective", objective, OBJECTIVES)
         count = len(deviators) if isinstance(deviators, list | tuple) else deviators or 0
         if type(count) is not int or count < 0:
             raise InputError(f'"deviators" must list or count people, not be {quoted(deviators)}')
+        if count and notion.blocking:
+            raise InputError(f'deviators are not defined for "{notion.name}" stability')
         if meant is not None and not isinstance(meant, str):
             raise InputError(f'"share_of" must name a class, not be {quoted(meant)}')
         return cls(rules, objective, count, meant)

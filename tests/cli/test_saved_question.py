@@ -134,6 +134,7 @@ def test_as_many_may_move_as_did_when_the_groups_were_saved(rows):
         ("max_size=5", "max_size", "key=value"),
         ("max_size=5", "min_size=3", "key=value"),
         ("max_size=5", "deviators=some", "must list or count people"),
+        ("=individual", "=core deviators=1", "not defined"),
         ("/1", "/2", "upgrade hdg-exact"),
     ],
 )
