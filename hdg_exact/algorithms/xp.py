@@ -253,6 +253,7 @@ def _seat_by_flow(
     agents: Sequence[int], content: Sequence[Agents], seats: Sequence[int]
 ) -> list[list[int]] | None:
     """Give every place its number of agents who would stay there, if that can be done."""
+    import numpy as np
     from scipy.sparse import csgraph, csr_array
 
     # Agents who would stay in the same places share a node. The places are the first nodes.
@@ -265,7 +266,7 @@ def _seat_by_flow(
     for node, (choice, members) in enumerate(alike.items(), len(seats)):
         arcs.append((source, node, len(members)))
         arcs += [(node, place, len(members)) for place, bit in enumerate(choice) if bit == "1"]
-    tails, heads, capacities = zip(*arcs, strict=True)
+    tails, heads, capacities = np.array(arcs, dtype=np.int32).T  # older SciPy takes no other
     network = csr_array((capacities, (tails, heads)), shape=(sink + 1, sink + 1))
     best = csgraph.maximum_flow(network, source, sink)
     if best.flow_value < len(agents):
