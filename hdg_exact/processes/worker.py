@@ -64,7 +64,7 @@ class Worker:
         self._scratch: str | None = None
         self._orders: SimpleQueue[bytes] = SimpleQueue()
         self._last_line: deque[bytes] = deque(maxlen=1)
-        self._is_replying = True
+        self._is_replying, self._is_idle = True, False
         self._lifeline = Lifeline()
         path = json.dumps(list(map(str, sys.path)))
         command = [sys.executable, "-P", "-c", _START, path, self._lifeline.name]
@@ -86,7 +86,7 @@ class Worker:
         return self in _living and self._is_replying and self._process.poll() is None
 
     def begin(self, call: bytes, events: SimpleQueue[Event]) -> None:
-        self._events = events
+        self._events, self._is_idle = events, False
         self._scratch = tempfile.mkdtemp(prefix="hdg-exact-")
         self._orders.put(pack("job", (self._scratch, call)))
         if not self._is_replying:
@@ -100,7 +100,7 @@ class Worker:
         """Forget the job, and remove its files."""
         if self._scratch:
             shutil.rmtree(self._scratch, ignore_errors=True)
-        self._events = self._scratch = None
+        self._events, self._scratch, self._is_idle = None, None, True
 
     def kill(self) -> None:
         """End the process and all that it started."""
@@ -142,7 +142,7 @@ class Worker:
         self._report("died", SolverError(f"its process {self._death}"))
 
     def _how_it_ended(self) -> str:
-        if self._events is None:  # not waited for, so that its number is still its own in `kill`
+        if self._is_idle:  # not waited for, so that its number is still its own in `kill`
             return "ended"
         try:
             code = self._process.wait(1)

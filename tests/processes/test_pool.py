@@ -1,15 +1,17 @@
 import _thread
 import os
+import re
 import sys
 import threading
 from pathlib import Path
+from queue import SimpleQueue
 
 import pytest
 
 from hdg_exact import SolverError
 from hdg_exact.clock import OutOfTime, now
 from hdg_exact.processes.pool import Pool, call, stream
-from hdg_exact.processes.worker import kill_all
+from hdg_exact.processes.worker import Worker, kill_all
 from tests.processes import tasks
 
 
@@ -67,6 +69,16 @@ def test_a_stream_ends_at_its_deadline_and_is_never_taken_for_finished():
         list(stream(range, 10**18, deadline=now() + 0.2))
     with pytest.raises(SolverError, match="ended with code 0"):
         list(stream(os._exit, 0))
+
+
+def test_a_death_before_the_first_job_is_reported_with_its_cause():
+    worker, events = Worker(), SimpleQueue()
+    worker._process.kill()
+    tasks.wait_until(lambda: not worker._is_replying)
+    worker.begin(b"", events)
+    event = events.get_nowait()
+    worker.kill()
+    assert event.kind == "died" and re.search("was killed|with code", str(event.content))
 
 
 def test_the_files_of_a_job_are_removed():
