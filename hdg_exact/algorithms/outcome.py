@@ -5,7 +5,7 @@ from hdg_exact.errors import InputError, SolverError, quoted
 from hdg_exact.games.game import Game
 from hdg_exact.games.measures import mean_utility
 from hdg_exact.games.partitions import Partition, named
-from hdg_exact.games.question import Question
+from hdg_exact.games.question import Question, as_game
 from hdg_exact.games.result import Result
 from hdg_exact.games.rules import Rules
 
@@ -55,8 +55,7 @@ def undecided(game: Game, *, stability: str, method: str, started: float, messag
 
 
 def require_game(game: object) -> None:
-    if not isinstance(game, Game):
-        raise InputError("expected a Game; read a file with load() first")
+    as_game(game).require_preferences()
 
 
 def require_two_classes(game: Game, algorithm: str) -> None:

@@ -22,7 +22,8 @@ from hdg_exact.formats.files import PathLike
 from hdg_exact.games import stability as checker
 from hdg_exact.games.game import Game
 from hdg_exact.games.partitions import indexed
-from hdg_exact.games.question import DEVIATORS, DIVERSITY, Question
+from hdg_exact.games.question import DEVIATORS, DIVERSITY, Question, as_game
+from hdg_exact.games.rules import Rules
 
 
 def verify(
@@ -33,7 +34,9 @@ def verify(
     A false or damaged certificate gives a verdict that is not `valid`. A missing one raises
     `InputError`, the end of the time limit `TooLargeError`, and a checker's failure `SolverError`.
     """
-    question, deadline = Question.of(game, stability or "nash"), deadline_after(time_limit)
+    # The certificate says what was asked, which may need no preferences.
+    question = Question(as_game(game), Rules.of(stability or "nash"))
+    deadline = deadline_after(time_limit)
     try:
         certificate = read_certificate(path)
     except Invalid as fault:

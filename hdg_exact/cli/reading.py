@@ -16,8 +16,15 @@ def _split(_context: click.Context, _option: click.Parameter, text: str | None) 
     return None if text is None else text.split(",")
 
 
+def _once(_context: click.Context, _option: click.Parameter, texts: tuple[str, ...]) -> str | None:
+    if len(texts) > 1:
+        raise click.BadParameter("it names one column, so give it once")
+    return texts[0] if texts else None
+
+
 def _column(what: str) -> dict[str, Any]:
-    return {"metavar": "TEXT", "help": f"Roster: the heading, or part of it, over {what}."}
+    text = f"Roster: the heading, or part of it, over {what}."
+    return {"metavar": "TEXT", "multiple": True, "help": text}
 
 
 # By the keyword of `load` that each option sets.
@@ -31,12 +38,25 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "callback": _split,
         "help": "Roster: all the classes, so that none is taken for a misspelling.",
     },
-    "name_column": {**_column("the names; repeat to join columns"), "multiple": True},
-    "class_column": _column("the classes"),
-    "peak_column": _column("the ideal shares"),
-    "ranking_column": _column("the rankings"),
-    "approves_column": _column("the approved shares"),
+    "name_column": _column("the names; repeat to join columns"),
+    "class_column": {**_column("the classes"), "callback": _once},
+    "peak_column": {**_column("the ideal shares"), "callback": _once},
+    "ranking_column": _column("the rankings; repeat for the first, second, ... choice"),
+    "approves_column": _column("the approved shares; repeat for tick boxes"),
     "percent": {"is_flag": True, "help": "Roster: bare numbers such as 50 are percentages."},
+    "scale": {
+        "metavar": "A..B",
+        "help": "Roster: bare numbers are points on a scale, such as 1..5, from 0% to 100%.",
+    },
+    "answer": {
+        "metavar": "WORDS=SHARE",
+        "multiple": True,
+        "help": 'Roster: what an answer means, as in "mostly French=75%". Repeatable.',
+    },
+    "no_preferences": {
+        "is_flag": True,
+        "help": "Roster: read only names and classes, for --maximize diversity.",
+    },
     "sheet": {"metavar": "NAME", "help": "Roster: the sheet of a workbook."},
     "charset": {"metavar": "NAME", "help": "Roster: the code page, if not Unicode or Western."},
     "voters": {

@@ -4,7 +4,8 @@ import re
 from collections.abc import Callable
 
 from hdg_exact.errors import InputError, place, quoted, unknown
-from hdg_exact.formats.rosters.reading import NAME_HEADINGS, Roster
+from hdg_exact.formats.rosters.names import NAME_HEADINGS, NAME_PARTS
+from hdg_exact.formats.rosters.reading import Roster
 from hdg_exact.formats.rosters.writing import roster_rows
 from hdg_exact.formats.saved_question import (
     SavedQuestion,
@@ -13,12 +14,13 @@ from hdg_exact.formats.saved_question import (
     parse_question,
 )
 from hdg_exact.formats.tables.cells import Cell, Row, folded, keyword, tidy
-from hdg_exact.formats.tables.headings import Column, Records, find_records
+from hdg_exact.formats.tables.columns import Column
+from hdg_exact.formats.tables.headings import Records, find_records
 from hdg_exact.formats.tables.storage import format_table, read_tables
 from hdg_exact.games.game import Game
 from hdg_exact.games.partitions import NamedPartition
 
-_GROUP = Column(["group", "groups", "group number", "team"])
+_GROUP = Column(["group", "groups", "group number", "group name", "group_name", "team"])
 _NUMBERED = re.compile(r"(?:group ?)?0*(\d{1,9})(?:[.,]0+)?")
 _LONGEST_ANSWER = 1000
 
@@ -44,14 +46,16 @@ def parse_groups(game: Game, data: bytes, notes: list[str]) -> list[list[str]]:
     charset = game.options.charset if isinstance(game, Roster) else None
     records = _records(data, charset)
     find = _finder(game)
-    names = _name_column(game, records, find)
+    names = _name_columns(game, records, find)
     groups: dict[tuple[int, int, str], list[str]] = {}
     row_of: dict[str, int] = {}
     for row in records.rows:
         with place(records.table.where(row)):
-            if not (text := row.at(names).read()) and not find(row.at(names).text):
+            text = tidy(" ".join(row.at(at).read() for at in names))
+            name = find(" ".join(row.at(at).text for at in names))
+            if not text and not name:
                 continue  # a remark, or a seat left empty; anyone who is missing is reported
-            if (name := find(row.at(names).text)) is None:
+            if name is None:
                 raise unknown("person", text, game.names)
             if row_of.setdefault(name, row.number) != row.number:
                 raise InputError(f"{quoted(name)} is also in row {row_of[name]}; delete one row")
@@ -130,14 +134,18 @@ def _plain(name: str) -> str:
     return text.lstrip("0") or "0" if text.isdecimal() else text
 
 
-def _name_column(game: Game, records: Records, find: Callable[[str], str | None]) -> int:
-    """The column with the names, under the heading that it was written with or any other."""
-    known = list(NAME_HEADINGS)
+def _name_columns(game: Game, records: Records, find: Callable[[str], str | None]) -> list[int]:
+    """The column with the names, under any heading, or the columns with their parts."""
+    known, own_parts = list(NAME_HEADINGS), []
     if isinstance(game, Roster):
-        joined = "name1" in game.records.columns
-        known.insert(0, "full name" if joined else keyword(game.records.heading("name")))
-    if headed := Column(known).among([keyword(cell.text) for cell in records.header.cells]):
-        return headed[0]
+        own = [keyword(game.records.heading(at)) for at in game.records.positions("name")]
+        if len(own) > 1:
+            own_parts = [[heading] for heading in own]
+        known.insert(0, "full name" if len(own) > 1 else own[0])
+    headings = [keyword(cell.text) for cell in records.header.cells]
+    for column in (Column(known[:1], parts=own_parts), Column(known, parts=NAME_PARTS)):
+        if all(headed := column.each_among(headings)):
+            return [positions[0] for positions in headed]
     people = {
         at: len({find(row.at(at).text) for row in records.rows} - {None})
         for at, cell in enumerate(records.header.cells)
@@ -148,4 +156,4 @@ def _name_column(game: Game, records: Records, find: Callable[[str], str | None]
         raise InputError(
             f'{records.table.where(records.header)}: head the column of people\'s names "name"'
         )
-    return best[0]
+    return best

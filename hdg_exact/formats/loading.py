@@ -19,7 +19,7 @@ from hdg_exact.formats.files import (
 )
 from hdg_exact.formats.game_json import format_game, parse_game
 from hdg_exact.formats.groups import format_groups, parse_groups, parse_groups_question
-from hdg_exact.formats.options import ReadKeywords, ReadOptions
+from hdg_exact.formats.options import ABOUT_ANSWERS, ReadKeywords, ReadOptions
 from hdg_exact.formats.preflib.profile import PREFLIB_SUFFIXES
 from hdg_exact.formats.preflib.reading import parse_preflib
 from hdg_exact.formats.preflib.voters import voters_path
@@ -55,8 +55,13 @@ def load(path: PathLike, **keywords: Unpack[ReadKeywords]) -> Game:
     share_of: the class whose share everyone means. Without it each means her own class's.
     classes: all the classes, so that none is taken for a misspelling.
     name_column, class_column, peak_column, ranking_column, approves_column: a heading, or a part
-        of one. Several name columns are joined.
+        of one. Several name columns are joined. Several ranking columns hold the first, second
+        and later choices, or ranks if their headings name shares. Several approves columns are
+        tick boxes, each headed by a share.
     percent: bare numbers, such as 50, are percentages.
+    scale: bare numbers are points on this scale, such as (1, 5), from a share of 0 to one of 1.
+    answer: what worded answers mean, such as {"mostly French": "75%"}.
+    no_preferences: read only names and classes, which is enough to maximise diversity.
     sheet: the sheet of a workbook.
     charset: the code page of a text file that is not Unicode.
     voters: the table of a PrefLib file's voters, if it is not the .dat file beside it.
@@ -70,10 +75,14 @@ def load(path: PathLike, **keywords: Unpack[ReadKeywords]) -> Game:
             game: Game = parse_roster(data, options)
         elif kind == "preflib":
             game = parse_preflib(data, path, options, notes)
+            idle = options.given([*ABOUT_ANSWERS, "no_preferences"])
+            notes += [f"{option} has no effect on a PrefLib file" for option in idle]
         else:
             game = parse_game(decode(data))
             if options.share_of and (game.model, *game.classes[:1]) != ("hdg", options.share_of):
                 notes.append("--share-of has no effect: a game file says what its values mean")
+            idle = [option for option in options.given() if option != "--share-of"]
+            notes += [f"{option} has no effect on a game file" for option in idle]
     _warn(path, [*notes, *notes_of(game), *near_misses(game)])
     return game
 

@@ -1,10 +1,13 @@
 """What a user can say about how to read a file."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
 from typing import TypedDict
 
 from hdg_exact.formats.files import PathLike
+
+# The options that say where a roster's preferences are and how they are written.
+ABOUT_ANSWERS = ("peak_column", "ranking_column", "approves_column", "percent", "scale", "answer")
 
 
 class ReadKeywords(TypedDict, total=False):
@@ -15,9 +18,12 @@ class ReadKeywords(TypedDict, total=False):
     name_column: str | Sequence[str] | None
     class_column: str | None
     peak_column: str | None
-    ranking_column: str | None
-    approves_column: str | None
+    ranking_column: str | Sequence[str] | None
+    approves_column: str | Sequence[str] | None
     percent: bool
+    scale: str | tuple[int, int] | None
+    answer: Mapping[str, object] | Sequence[str] | str | None
+    no_preferences: bool
     sheet: str | None
     charset: str | None
     voters: PathLike | None
@@ -30,9 +36,17 @@ class ReadOptions:
     name_column: str | Sequence[str] | None = None
     class_column: str | None = None
     peak_column: str | None = None
-    ranking_column: str | None = None
-    approves_column: str | None = None
+    ranking_column: str | Sequence[str] | None = None
+    approves_column: str | Sequence[str] | None = None
     percent: bool = False
+    scale: str | tuple[int, int] | None = None
+    answer: Mapping[str, object] | Sequence[str] | str | None = None
+    no_preferences: bool = False
     sheet: str | None = None
     charset: str | None = None
     voters: PathLike | None = None
+
+    def given(self, among: Sequence[str] | None = None) -> list[str]:
+        """The options that are set, as the command line spells them."""
+        keywords = among or [field.name for field in fields(self)]
+        return [f"--{word.replace('_', '-')}" for word in keywords if getattr(self, word)]

@@ -139,6 +139,9 @@ class Game:
         index = {agent: t for t, kind in enumerate(self.types) for agent in kind.members}
         return tuple(index[agent] for agent in range(self.n))
 
+    def require_preferences(self) -> None:
+        """Only a roster can lack them. It then refuses the questions that need them."""
+
     def shape(self, coalition: Iterable[int]) -> Shape:
         counts = [0] * len(self.class_sizes)
         for agent in coalition:

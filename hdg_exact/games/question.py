@@ -53,8 +53,7 @@ class Question:
         max_size: int | None = None,
     ) -> "Question":
         """The question that a user's options stand for."""
-        if not isinstance(game, Game):
-            raise InputError("expected a Game; read a file with load() first")
+        game = as_game(game)
         rules = Rules.of(stability, min_size, max_size)
         rules.require_room_for(game.n)
         if maximize is not None and minimize is not None:
@@ -65,6 +64,8 @@ class Question:
         objective = None if word is None else known[word]
         if objective == DIVERSITY:
             measures.require_classes(game)
+        else:
+            game.require_preferences()
         if objective == DEVIATORS and rules.notion.blocking:
             raise InputError(f'deviators are not defined for "{rules.notion.name}" stability')
         return cls(game, rules, objective)
@@ -97,3 +98,9 @@ class Question:
         if self.objective is None:
             return Fraction(0)
         return self.objective.sign * self.objective.measure(self.game, partition)
+
+
+def as_game(game: object) -> Game:
+    if not isinstance(game, Game):
+        raise InputError("expected a Game; read a file with load() first")
+    return game

@@ -91,7 +91,7 @@ def test_answers_as_people_type_them(tmp_path, column, text, meant):
         ("peak", "1月2日", "is a date"),
         ("peak", "50", 'write "50%", or give --percent'),
         ("peak", "150%", "above 1"),
-        ("peak", "half", "not a number"),
+        ("peak", "most", "not a number"),
         ("approves", "0,1", "could part two shares or be a decimal comma"),
         ("approves", "1/2,50", 'write "50%"'),
         ("approves", ";", "lists no share"),

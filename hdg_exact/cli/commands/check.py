@@ -70,6 +70,7 @@ def command(
                 raise contradiction("share_of", saved.share_of)
         else:
             game, keywords = read(path), asked
+            game.require_preferences()
         partition, rules = file.partition(game), Rules.of(**keywords)
         outside = misfits(partition, rules)
         limits = {key: value for key, value in keywords.items() if key != "stability"}

@@ -11,9 +11,10 @@ from hdg_exact.errors import InputError, place
 from hdg_exact.formats.files import PathLike
 from hdg_exact.formats.options import ReadOptions
 from hdg_exact.formats.preflib.profile import Profile, parse_metadata
-from hdg_exact.formats.rosters.reading import name_columns, read_names
+from hdg_exact.formats.rosters.names import name_columns, read_names
 from hdg_exact.formats.tables.cells import Row
-from hdg_exact.formats.tables.headings import Column, Records, find_records
+from hdg_exact.formats.tables.columns import Column
+from hdg_exact.formats.tables.headings import Records, find_records
 from hdg_exact.formats.tables.storage import read_tables
 from hdg_exact.games.values import parse_whole
 

@@ -1,37 +1,91 @@
 """A preference in one cell."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import lru_cache
 
 from hdg_exact.errors import InputError, quoted
-from hdg_exact.formats.rosters.shares import format_share, read_share, read_shares
-from hdg_exact.formats.tables.cells import Cell, folded
+from hdg_exact.formats.rosters.lists import read_list
+from hdg_exact.formats.rosters.notation import Notation, plain
+from hdg_exact.formats.rosters.shares import Span, format_share, read_span
+from hdg_exact.formats.rosters.unreadable import read_each
+from hdg_exact.formats.tables.cells import Cell, keyword
 from hdg_exact.games.preferences import Approval, Peak, Preference, Ranking, Utilities
+from hdg_exact.games.scale import Scale
 from hdg_exact.games.values import Value, position
 
 INDIFFERENT = Approval(frozenset())
 
-_NO_ANSWER = {"", "-", "--", "–", "\u2014", "n/a", "na", "any", "no preference", "indifferent"}
+Tiers = list[list[Span]]  # best first
+
+_NO_ANSWER = {
+    *("", "-", "--", "–", "\u2014", "n/a", "na", "no answer", "any", "no preference"),
+    *("indifferent", "doesn't matter", "does not matter", "it doesn't matter"),
+    *("don't mind", "i don't mind", "don't care", "i don't care"),
+}
+_BETWEEN = re.compile(r"\bbetween (\S+(?: %)?) and ", re.IGNORECASE)
+_LARGEST_SCALE = 50_000  # whose shares a range may stand for
 
 
-def answer_in(cell: Cell) -> str:
+def answer_in(cell: Cell, notation: Notation) -> str:
     """The cell's text, or "" if it gives no preference. A line break parts two items."""
     cell.read()
-    text = "; ".join(filter(None, map(folded, cell.text.splitlines())))
-    return "" if text in _NO_ANSWER else text
+    text = notation.explained("; ".join(filter(None, map(plain, cell.text.splitlines()))))
+    return "" if keyword(text) in _NO_ANSWER else _BETWEEN.sub(r"\1 to ", text)
 
 
-def read_preference(kind: str, text: str, percent: bool) -> Preference:
+def read_tiers(kind: str, text: str, notation: Notation) -> Tiers:
+    """A ranking. A peak or a list of approved shares is one tier."""
     if kind == "peak":
-        return Peak(read_share(text, percent))
+        return [[read_span(text, notation)]]
     if kind == "approves":
-        if not (shares := read_shares(text, percent)):
+        if not (spans := read_list(text, notation)):
             raise InputError(f'{quoted(text)} lists no share; write it like "1/2, 1/3"')
-        return Approval.parse(shares, "hdg", 2)
-    if kind == "ranking":
-        return Ranking.parse(_tiers(text, percent), "hdg", 2)
-    return Utilities.parse(_utilities(text, percent), "hdg", 2)
+        return [spans]
+    tiers = [re.split("[=~\u223c]", tier) for tier in re.split("[>\u227b]", text)]
+    if "<" in text or not all(item.strip(" ,;|") for tier in tiers for item in tier):
+        raise InputError(
+            f'{quoted(text)} is not a ranking; write it best first, like "2/3 = 1/2 > 1/3"'
+        )
+    if tiers == [[text]]:  # survey forms export a ranking as a plain list
+        return [[span] for span in read_list(text, notation)]
+    items = (item.strip(" ;") for tier in tiers for item in tier)
+    read = iter(read_each(lambda item: read_span(item, notation), items))
+    return [[next(read) for _ in tier] for tier in tiers]
+
+
+def preference_of(kind: str, tiers: Tiers, scale: Scale) -> Preference:
+    """A range stands for its middle in a peak, and elsewhere for every share in it."""
+    if kind == "peak":
+        return Peak(tiers[0][0].middle)
+    ranked: list[list[Fraction]] = []
+    in_ranges: set[Fraction] = set()
+    named = {span.low for tier in tiers for span in tier if span.low == span.high}
+    for tier in tiers:
+        # Ranges may overlap. A share goes where it is named, or else with the best range.
+        ranges = [span for span in tier if span.low < span.high]
+        new = {share for span in ranges for share in _within(span, scale)} - in_ranges - named
+        in_ranges |= new
+        ranked.append([*new, *(span.low for span in tier if span.low == span.high)])
+    if kind == "approves":
+        return Approval.parse([share for tier in ranked for share in tier], "hdg", 2)
+    return Ranking.parse(ranked, "hdg", 2)
+
+
+def read_utilities(text: str, notation: Notation) -> Utilities:
+    table = {}
+    for item in filter(str.strip, re.split(";|, ", text)):
+        written, colon, utility = item.partition(":")
+        if not colon:
+            raise InputError(f'{quoted(item.strip())} has no utility; write it like "1/2: 4; 0: 1"')
+        share, high = read_span(notation.explained(written), notation)
+        if share != high:
+            raise InputError(f"{quoted(written.strip())} is a range; give each share its utility")
+        if share in table:
+            raise InputError(f"the value {share} is given twice")
+        table[share] = utility
+    return Utilities.parse(table, "hdg", 2)
 
 
 def format_preference(preference: Preference, alone: Value) -> str:
@@ -50,25 +104,8 @@ def _joined(separator: str, values: Iterable[Value]) -> str:
     return format_share(shares[0]) if len(shares) == 1 else separator.join(map(str, shares))
 
 
-def _tiers(text: str, percent: bool) -> list[list[Fraction]]:
-    tiers = [re.split("[=~\u223c]", tier) for tier in re.split("[>\u227b]", text)]
-    if "<" in text or not all(item.strip(" ,;|") for tier in tiers for item in tier):
-        raise InputError(
-            f'{quoted(text)} is not a ranking; write it best first, like "2/3 = 1/2 > 1/3"'
-        )
-    if tiers == [[text]]:  # survey forms export a ranking as a plain list
-        return [[share] for share in read_shares(text, percent)]
-    return [[read_share(item.strip(" ;"), percent) for item in tier] for tier in tiers]
-
-
-def _utilities(text: str, percent: bool) -> dict[Fraction, str]:
-    table = {}
-    for item in filter(str.strip, re.split(";|, ", text)):
-        written, colon, utility = item.partition(":")
-        if not colon:
-            raise InputError(f'{quoted(item.strip())} has no utility; write it like "1/2: 4; 0: 1"')
-        share = read_share(written, percent)
-        if share in table:
-            raise InputError(f"the value {share} is given twice")
-        table[share] = utility
-    return table
+@lru_cache(maxsize=64)
+def _within(span: Span, scale: Scale) -> Sequence[Fraction]:
+    if scale.size > _LARGEST_SCALE:
+        raise InputError("with so many people a range holds too many shares; list the ones meant")
+    return [share for share in map(position, scale) if span.low <= share <= span.high]

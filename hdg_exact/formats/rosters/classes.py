@@ -1,19 +1,23 @@
 """The classes that a column names, and whose share the preferences are about."""
 
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
 from hdg_exact.errors import InputError, place, quoted, unknown
-from hdg_exact.formats.tables.cells import keyword, tidy
+from hdg_exact.formats.tables.cells import keyword, tidy, unaccented
 from hdg_exact.formats.tables.headings import Records
 from hdg_exact.games.values import ModelName
 from hdg_exact.limits import MAX_CLASSES
 
 _MOST_COMPARED = 100  # classes, for likely misspellings
+_MOST_KINDS = 8  # of people, in a column that may be the one meant
+_SCHOOL_CLASS = re.compile(r".*\d.*|(?:(?:class|form|room|section) )?[a-z]")
+_KIND_OF_PEOPLE = re.compile(
+    r"\b(?:language|tongue|gender|sex|nationality|country|ethnicity|major|subject|kind|type)\b"
+)
 
 
 @dataclass(frozen=True)
@@ -26,19 +30,26 @@ class Classes:
 
 
 def read_classes(
-    records: Records, share_of: str | None, declared: Sequence[str] | None, notes: list[str]
+    records: Records,
+    share_of: str | None,
+    declared: Sequence[str] | None,
+    notes: list[str],
+    has_answers: bool = True,
 ) -> Classes:
     """An "hdg" if one class's share is meant by all, and otherwise a "k-hdg"."""
     names, of = class_column(records, declared, notes)
     if share_of is None:
-        notes.append(
-            f"each person means the share of her own class ({_census(names, of)}); "
-            "if all mean the same class, say which with --share-of"
-        )
+        if has_answers:
+            notes.append(
+                f"each person means the share of her own class ({_census(names, of)}); "
+                "if all mean the same class, say which with --share-of"
+            )
         return Classes("k-hdg", names, of)
     keys = [keyword(name) for name in names]
     if keyword(share_of) not in keys:
-        raise InputError(f"--share-of: {unknown('class', share_of, names)}")
+        holding = [at for at, kinds in _other_kinds(records).items() if keyword(share_of) in kinds]
+        advice = f". {_class_column_advice(records, holding[0])}" if holding else ""
+        raise InputError(f"--share-of: {unknown('class', share_of, names)}{advice}")
     first = keys.index(keyword(share_of))
     others = [name for name in names if name != names[first]]
     if len(others) > 1:
@@ -80,6 +91,40 @@ def class_column(
     return names, of
 
 
+def doubt_class_column(records: Records, classes: Classes) -> list[str]:
+    """A warning if "class" seems to be the school's, and another column the kinds of people."""
+    is_school = len(classes.names) == 1 or all(
+        _SCHOOL_CLASS.fullmatch(keyword(name)) for name in classes.names
+    )
+    others = list(_other_kinds(records))
+    telling = [at for at in others if _KIND_OF_PEOPLE.search(keyword(records.heading(at)))]
+    if not (likely := telling or (others if is_school else [])):
+        return []
+    return [
+        f"the kinds of people to mix are taken from the column {quoted(records.heading('class'))} "
+        f"({_census(classes.names, classes.of)}). {_class_column_advice(records, likely[0])}; "
+        "naming either column ends this warning"
+    ]
+
+
+def _other_kinds(records: Records) -> dict[int, set[str]]:
+    """The unused columns that sort people into a few kinds by a word, with those kinds."""
+    found = {}
+    for at in records.unused:
+        texts = [text for row in records.rows if (text := keyword(row.at(at).text))]
+        kinds = set(texts)
+        is_sorting = 1 < len(kinds) <= min(_MOST_KINDS, max(2, len(texts) - 1))
+        is_worded = not any(char.isdigit() or char == "@" for kind in kinds for char in kind)
+        if is_sorting and is_worded and 2 * len(texts) > len(records.rows):
+            found[at] = kinds
+    return found
+
+
+def _class_column_advice(records: Records, at: int) -> str:
+    heading = quoted(records.heading(at))
+    return f"If the classes are under {heading}, give --class-column {heading}"
+
+
 def _declared(names: Sequence[str]) -> dict[str, Counter[str]]:
     if isinstance(names, str):
         raise InputError(f"classes must be a list of names, not {quoted(names)}")
@@ -114,7 +159,7 @@ def _check_spelling(
 
 def _look_alike(one: str, other: str, is_third: bool) -> bool:
     """A slip of the keys or, beside a third class, a short form. "7A" and "7B" are neither."""
-    words = [re.split(r" |(?<=\w)-(?=\w)", _unaccented(name[:60])) for name in (one, other)]
+    words = [re.split(r" |(?<=\w)-(?=\w)", unaccented(name[:60])) for name in (one, other)]
     if "".join(words[0]) == "".join(words[1]):
         return one[60:] == other[60:]
     if len(words[0]) != len(words[1]):
@@ -128,11 +173,6 @@ def _look_alike(one: str, other: str, is_third: bool) -> bool:
     if is_third and len(words[0]) == 1 and long.startswith(short):
         return True
     return _edits(short, long) <= (2 if is_third and len(short) > 6 else 1)
-
-
-def _unaccented(text: str) -> str:
-    letters = unicodedata.normalize("NFD", keyword(text))
-    return "".join(char for char in letters if not "\u0300" <= char <= "\u036f")
 
 
 def _edits(one: str, other: str) -> int:

@@ -2,7 +2,7 @@
 
 from hdg_exact.errors import InputError, quoted
 from hdg_exact.formats.rosters.answers import format_preference
-from hdg_exact.formats.rosters.reading import SHARE_OF
+from hdg_exact.formats.rosters.layout import SHARE_OF
 from hdg_exact.formats.tables.cells import Cell, folded, keyword
 from hdg_exact.formats.tables.storage import format_table
 from hdg_exact.games.game import Game

@@ -1,6 +1,7 @@
 """The zip archive that a workbook is, unpacked within limits."""
 
 import io
+import re
 import zipfile
 
 from hdg_exact.errors import InputError
@@ -8,6 +9,10 @@ from hdg_exact.errors import InputError
 MAX_UNPACKED_BYTES = 64 * 2**20
 MAX_PARTS = 10_000
 MAX_ELEMENTS = 1_500_000  # four bytes of XML can cost the parser five hundred
+
+# Strict Open XML differs from the usual kind, as far as cells go, only in its namespaces.
+_STRICT = re.compile(rb"""(?<==["'])http://purl\.oclc\.org/ooxml/(\w+)/""")
+_TRANSITIONAL = rb"http://schemas.openxmlformats.org/\1/2006/"
 
 
 def unpacked(data: bytes) -> io.BytesIO:
@@ -35,7 +40,7 @@ def unpacked(data: bytes) -> io.BytesIO:
                 raise _too_large(f"has more than {MAX_ELEMENTS:,} XML elements")
             if b"<!DOCTYPE" in content.replace(b"\0", b""):
                 raise InputError("the workbook declares XML entities; save it again")
-            copy.writestr(name, content)
+            copy.writestr(name, _STRICT.sub(_TRANSITIONAL, content))
     return buffer
 
 

@@ -75,6 +75,11 @@ def folded(text: str) -> str:
     return tidy(unicodedata.normalize("NFKC", text).casefold()).replace("’", "'")
 
 
+def unaccented(text: str) -> str:
+    letters = unicodedata.normalize("NFD", keyword(text))
+    return "".join(char for char in letters if not "\u0300" <= char <= "\u036f")
+
+
 def keyword(text: str) -> str:
     """A heading or a label, without the punctuation around it."""
     plain = folded(text)

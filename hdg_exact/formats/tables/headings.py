@@ -1,29 +1,20 @@
 """Finding the row of headings, and the columns under it."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
+from functools import cached_property
 
 from hdg_exact.errors import InputError, quoted
 from hdg_exact.formats.tables.cells import Row, Table, keyword, tidy
+from hdg_exact.formats.tables.columns import LONGEST_HEADING, Column, match_columns, unnumbered
+from hdg_exact.formats.tables.grids import stacked
 
 _ROWS_SEARCHED = 100
 
 
-@dataclass(frozen=True)
-class Column:
-    """`usual` are its headings, likeliest first. `asked` is a user's own, or a part of it."""
-
-    usual: Sequence[str]
-    asked: str | None = None
-    option: str | None = None
-
-    def among(self, headings: Sequence[str]) -> list[int]:
-        for word in self.usual if self.asked is None else [keyword(self.asked)]:
-            if exact := [at for at, heading in enumerate(headings) if heading == word]:
-                return exact
-        part = keyword(self.asked or "")
-        return [at for at, heading in enumerate(headings) if part and part in heading]
+class MissingColumnError(InputError):
+    """No row has all the headings that are needed."""
 
 
 @dataclass(frozen=True)
@@ -35,25 +26,45 @@ class Records:
     rows: tuple[Row, ...]
     columns: Mapping[str, int]
 
-    def heading(self, role: str) -> str:
-        return tidy(self.header.at(self.columns[role]).text)
+    def positions(self, role: str) -> list[int]:
+        """All the columns of a role that may have several, in the order that was asked for."""
+        return [at for known, at in self.columns.items() if unnumbered(known) == role]
 
-    def where(self, row: Row, role: str) -> str:
-        return f"{self.table.where(row)}, column {quoted(self.heading(role))}"
+    @property
+    def unused(self) -> list[int]:
+        """The columns that have a heading and no role."""
+        used = set(self.columns.values())
+        return [at for at in range(len(self.header.cells)) if at not in used and self.heading(at)]
+
+    def heading(self, column: str | int) -> str:
+        """A column is given by its role or its position."""
+        at = self.columns[column] if isinstance(column, str) else column
+        return tidy(self.header.at(at).text[:LONGEST_HEADING])
+
+    def where(self, row: Row, column: str | int) -> str:
+        return f"{self.table.where(row)}, column {quoted(self.heading(column))}"
 
 
 def find_records(
-    tables: Iterable[Table], columns: Mapping[str, Column], needed: Sequence[Sequence[str]]
+    tables: Iterable[Table],
+    columns: Mapping[str, Column],
+    needed: Sequence[Sequence[str]],
+    starts_with_headings: Callable[[Records], bool] | None = None,
 ) -> Records:
-    """The one table with a header that has a column from each list of roles in `needed`."""
+    """The one table with a header that has a column from each list of roles in `needed`.
+
+    A header may fill two rows if `starts_with_headings` can tell the second from a record.
+    """
     needed = [*([role] for role, column in columns.items() if column.asked is not None), *needed]
     found: list[_Candidate] = []
     nearest = fault = None
     for number, table in enumerate(tables):
         if number == 0:  # split at the likeliest delimiter; any other upsets the quotation marks
             fault = table.fault
-        for row in table.rows[:_ROWS_SEARCHED]:
-            candidate = _Candidate(table, row, _matches(row, columns), needed)
+        for at, row in enumerate(table.rows[:_ROWS_SEARCHED]):
+            candidate = _Candidate(table, row, columns, needed)
+            if starts_with_headings:
+                candidate = candidate.with_row_below(table.rows[at + 1 :], starts_with_headings)
             if candidate.is_clear:
                 found.append(candidate)
                 break
@@ -71,7 +82,7 @@ def find_records(
         raise InputError(fault or "the file is empty")
     if best.missing:
         lacking = _lacking(best.row, [columns[role] for role in best.missing])
-        raise InputError(f"{best.table.where(best.row)}: {lacking}")
+        raise MissingColumnError(f"{best.table.where(best.row)}: {lacking}")
     return _records(best.table, best.row, columns)
 
 
@@ -81,8 +92,27 @@ class _Candidate:
 
     table: Table
     row: Row
-    matches: Mapping[str, Sequence[int]]
+    columns: Mapping[str, Column]
     needed: Sequence[Sequence[str]]
+
+    @cached_property
+    def matches(self) -> Mapping[str, Sequence[int]]:
+        return match_columns(self.row, self.columns)
+
+    def with_row_below(
+        self, rows: tuple[Row, ...], starts_with_headings: Callable[[Records], bool]
+    ) -> "_Candidate":
+        """The header of two rows, unless the second is a record or the first a title."""
+        if not rows:
+            return self
+        both = replace(self, row=stacked(self.row, rows[0]))
+        if self.missing and both.missing and len(both.matches) > len(self.matches) > 0:
+            return both  # for the message, which should not deny a heading of the second row
+        if not both.is_clear or (replace(self, row=rows[0]).is_clear and not self.matches):
+            return self
+        positions = {role: at for role, (at,) in both.matches.items()}
+        is_header = starts_with_headings(Records(self.table, self.row, rows, positions))
+        return both if is_header else self
 
     @property
     def missing(self) -> Sequence[str]:
@@ -101,27 +131,18 @@ class _Candidate:
         return spread, not self.missing, sum(bool(cell.text.strip()) for cell in self.row.cells)
 
 
-def _matches(row: Row, columns: Mapping[str, Column]) -> dict[str, list[int]]:
-    """A column that the user has named is not also taken for what its heading suggests."""
-    headings = [keyword(cell.text[:1000]) for cell in row.cells]
-    asked = {role: c.among(headings) for role, c in columns.items() if c.asked is not None}
-    taken = {at for positions in asked.values() for at in positions}
-    free = ["" if at in taken else heading for at, heading in enumerate(headings)]
-    every = {role: asked.get(role) or c.among(free) for role, c in columns.items()}
-    return {role: positions for role, positions in every.items() if positions}
-
-
 def _records(table: Table, header: Row, columns: Mapping[str, Column]) -> Records:
     if table.fault:
         raise InputError(table.fault)
     positions: dict[str, int] = {}
-    for role, matches in _matches(header, columns).items():
+    for role, matches in match_columns(header, columns).items():
         first, *others = (quoted(tidy(header.at(at).text)) for at in matches)
         if others:
-            advice = "rename one" if columns[role].asked is None else "give more of the heading"
+            column = columns.get(role) or columns[unnumbered(role)]
+            advice = "rename one" if column.asked is None else "give more of the heading"
             raise InputError(
                 f"{table.where(header)}: columns {matches[0] + 1} ({first}) and {matches[1] + 1} "
-                f"({others[0]}) could both be the {columns[role].usual[0]}; {advice}"
+                f"({others[0]}) could both be the {column.usual[0]}; {advice}"
             )
         if matches[0] in positions.values():
             raise InputError(f"{table.where(header)}: the column {first} is named by two options")
@@ -144,7 +165,9 @@ def _lacking(row: Row, columns: Sequence[Column]) -> str:
     words = [column.usual[0] if column.asked is None else column.asked for column in columns]
     spelling = {keyword(heading[:100]): heading for heading in headings}
     near = [m for word in words for m in get_close_matches(keyword(word), spelling, 1, 0.75)]
-    listed = ", ".join(map(quoted, headings[:12])) + (", ..." if len(headings) > 12 else "")
+    shown = list(map(quoted, headings))
+    # A survey's questions come after its tool's own columns.
+    listed = ", ".join([*shown[:4], "...", *shown[-10:]] if len(shown) > 14 else shown)
     hint = f"is {quoted(spelling[near[0]])} meant?" if near else f"found {listed}."
     options = [column.option for column in columns if column.option and column.asked is None]
     advice = f" Rename the column, or name it with {' or '.join(options)}" if options else ""
