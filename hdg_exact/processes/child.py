@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import signal
 import sys
 import tempfile
 import threading
@@ -39,8 +40,11 @@ class Channel:
             self._listener(message)
 
     def _write(self, reply: bytes) -> None:
-        self._replies.write(reply)  # a buffered file takes one write at a time
-        self._replies.flush()
+        try:
+            self._replies.write(reply)  # a buffered file takes one write at a time
+            self._replies.flush()
+        except OSError:
+            _follow_parent()
 
 
 _Jobs = SimpleQueue[tuple[Channel, tuple[str, bytes]]]
@@ -70,10 +74,20 @@ def _take_orders(orders: IO[bytes], replies: IO[bytes], jobs: _Jobs) -> None:
                 jobs.put((channel, content))
             else:
                 channel._hear(content)
+    except EOFError:
+        _follow_parent()
     except Exception as error:
         print(repr(error), file=sys.stderr, flush=True)
     finally:
         os._exit(1)
+
+
+def _follow_parent() -> None:
+    """A dying parent may close its other pipes before the lifeline, which would then miss what
+    this worker started."""
+    if sys.platform != "win32":
+        os.killpg(os.getpid(), signal.SIGKILL)
+    os._exit(1)
 
 
 def _run(channel: Channel, job: tuple[str, bytes]) -> None:

@@ -11,8 +11,11 @@ from unittest.mock import Mock
 import psutil
 import pytest
 
+from hdg_exact.processes.executor import _apply
 from hdg_exact.processes.lifeline import JobLifeline
+from hdg_exact.processes.pool import Pool
 from tests.cli.processes import is_running, wait_for
+from tests.processes.tasks import sleep_with_a_child, wait_until
 
 PARENT = """
 import os, signal, sys
@@ -48,6 +51,16 @@ def test_a_worker_that_runs_no_python_dies_with_its_children(tmp_path, site, end
         wait_for(lambda: not any(map(is_running, family)))
     has_watcher = bool(site) or sys.platform != "linux"
     assert len(family) == 2 + has_watcher
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the job object holds the children")
+def test_a_worker_that_loses_its_orders_before_its_lifeline_takes_its_children_along(tmp_path):
+    with Pool() as pool:
+        worker = pool.start(_apply, sleep_with_a_child, tmp_path)
+        wait_for(lambda: len(list(tmp_path.iterdir())) == 2)
+        family = [psutil.Process(int(mark.name)) for mark in tmp_path.iterdir()]
+        worker._process.stdin.close()
+        wait_until(lambda: not any(map(is_running, family)), 30)
 
 
 class Kernel:
