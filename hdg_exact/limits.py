@@ -11,6 +11,6 @@ MAX_SHAPES = 200_000
 MAX_MODEL_TERMS = 20_000_000  # occurrences of variables in constraints
 MAX_BRUTE_AGENTS = 12
 
-# Without a time limit, this is spent on a proof of optimality, or on an explanation.
+# Without a time limit, this is spent on making a proof exact, certifying or explaining.
 EXTRA_SECONDS = 60
 MAX_LAGRANGIAN_SEATS = 2_000_000  # shapes times agents, in a certificate with multipliers

@@ -35,7 +35,8 @@ def assert_agrees(result, options):
     limits = options.get("min_size"), options.get("max_size")
     oracle = Oracle(result.game, options.get("stability", "nash"), *limits)
     case = options, result.game.entries, result
-    assert result.message is None, case
+    assert (result.message is None) == result.exact, case
+    assert result.exact or result.message.endswith("computes in floating point"), case
     goal, answers = options.get("maximize") or options.get("minimize"), oracle.stable()
     if goal == "deviators":
         moving = {p: len(oracle.deviators(p)) for p in oracle.partitions()}

@@ -46,6 +46,7 @@ def undecided(game: Game, *, stability: str, method: str, started: float, messag
     """Status "unknown", for an algorithm that a limit stopped. The message says which."""
     return Result(
         status="unknown",
+        exact=False,
         method=method,
         seconds=now() - started,
         stability=Rules.of(stability).notion.name,

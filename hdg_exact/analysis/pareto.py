@@ -55,7 +55,7 @@ def check_pareto(
         if min(changes) >= 0 and any(changes):
             gainers = (name for name, change in zip(game.names, changes, strict=True) if change)
             return Pareto(False, result.partition, tuple(gainers))
-    return Pareto(True if result.status == "optimal" else None)
+    return Pareto(True if result.exact else None)
 
 
 def _gains(game: Game, before: list[Fraction]) -> Game:

@@ -14,7 +14,7 @@ from hdg_exact.solving.solve import solve
 class Prices:
     """The best partition of all, and the best and the worst stable ones.
 
-    A price is None unless both its welfares are proven and positive.
+    A price is None unless both its welfares are positive, and proven to six digits or more.
     """
 
     optimum: Result
@@ -35,15 +35,21 @@ class Prices:
 
     @property
     def is_exact(self) -> bool:
-        """False if a search stopped, or proved its welfare only to within 1e-9."""
-        results = self.optimum, self.best, self.worst
-        return self.is_complete and all(result.welfare == result.bound for result in results)
+        """False if a search stopped, or its proof rests on rounded utilities."""
+        return all(result.exact for result in (self.optimum, self.best, self.worst))
 
     def _price(self, stable: Result) -> Fraction | None:
-        if self.optimum.status != "optimal" or stable.status != "optimal":
+        if not (is_known(self.optimum) and is_known(stable)):
             return None
         assert self.optimum.welfare is not None and stable.welfare is not None
         return self.optimum.welfare / stable.welfare if stable.welfare > 0 else None
+
+
+def is_known(result: Result) -> bool:
+    """A gap that is small beside the utilities can still be large beside a welfare near 0."""
+    if result.status != "optimal" or result.welfare is None or result.bound is None:
+        return False
+    return abs(result.bound - result.welfare) * 10**6 <= abs(result.welfare)
 
 
 def prices(

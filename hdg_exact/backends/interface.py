@@ -9,6 +9,7 @@ from hdg_exact.clock import seconds_left
 from hdg_exact.encodings.model import Model, Values
 
 LABELS = {"sat": "PySAT", "cpsat": "CP-SAT", "ilp": "HiGHS", "cbc": "CBC"}
+FLOATING_POINT = ("ilp", "cbc")
 
 
 def _ignore(_: object) -> None:
@@ -24,6 +25,7 @@ class Job:
     seed: int = 0
     on_solution: Callable[[Values], None] = _ignore
     on_bound: Callable[[int], None] = _ignore
+    on_rounding: Callable[[], None] = lambda: None
 
     @property
     def seconds(self) -> float | None:

@@ -25,6 +25,8 @@ def optimise(backend: Backend, model: Model, job: Job) -> Outcome:
         # The rounded weights become a constraint, which is harder on a solver than an objective.
         unit = 1 if largest <= capacity else 1 << (largest * _MARGIN // capacity).bit_length()
         model, longest = copy(model), max(longest, largest)
+        if unit > 1:
+            job.on_rounding()
         if chains is not None:
             model.objective = [[(x, -(-weight // unit)) for x, weight in chain] for chain in chains]
 

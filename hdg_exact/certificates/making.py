@@ -34,8 +34,8 @@ from hdg_exact.games.partitions import Partition, indexed
 from hdg_exact.games.question import Question
 from hdg_exact.games.result import Result
 from hdg_exact.limits import EXTRA_SECONDS
-from hdg_exact.methods.base import ROUNDING
 
+_ROUNDING = Fraction(1, 10**9)  # more than the certificates' encodings add to a score
 _Checked = tuple[Certificate, Verdict]
 
 
@@ -120,7 +120,7 @@ def _prove_optimal(
             if bound == score:
                 return
     # If the encoding has to round the objective, it can show only the second.
-    for bound in (score, score + ROUNDING):
+    for bound in (score, score + _ROUNDING):
         found = _proof_or_partition(question, bound)
         if isinstance(found, Proof):
             proofs = {**claim.proofs, BETTER: found}

@@ -65,8 +65,8 @@ class Group:
             yield [self.size.get(times * sum(value) - step, ZERO), *counts]
 
 
-def encode(question: Question) -> Encoded:
-    return _Encoding(question).build()
+def encode(question: Question, exact: bool = False) -> Encoded:
+    return _Encoding(question).build(exact)
 
 
 class _Encoding:
@@ -92,7 +92,7 @@ class _Encoding:
             self.tables[agent.type] = [(v, utility(v)) for v in values if sum(v) <= self.largest]
         return self.tables[agent.type]
 
-    def build(self) -> Encoded:
+    def build(self, exact: bool) -> Encoded:
         sizes = self.rules.sizes(self.game.n)
         groups = [Group(self.model, self.game, self.agents[g:], sizes) for g in range(self.game.n)]
         self.ladders = {agent: self.utility_follows_group(agent, groups) for agent in self.agents}
@@ -106,7 +106,7 @@ class _Encoding:
         common.nobody_leaves(self.model, self.question, self.ladders, self.exemptions)
         common.nobody_blocks(self.model, self.question, self.ladders)
         score = set_objective(
-            self.model, self.question, self.ladders, lambda: self.minority(groups)
+            self.model, self.question, self.ladders, lambda: self.minority(groups), exact
         )
         places = [Place(list(group.seats.items())) for group in groups]
         return Encoded(self.game, self.model, places, score, self.ladders, self.exemptions)

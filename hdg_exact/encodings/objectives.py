@@ -8,6 +8,7 @@ from math import gcd, lcm
 
 from hdg_exact.encodings.ladder import Ladders
 from hdg_exact.encodings.model import Model, Term
+from hdg_exact.errors import TooLargeError
 from hdg_exact.games.game import Game
 from hdg_exact.games.preferences import Peak
 from hdg_exact.games.question import DIVERSITY, EGALITARIAN, Question
@@ -16,21 +17,38 @@ from hdg_exact.games.question import DIVERSITY, EGALITARIAN, Question
 Score = Callable[[int], Fraction]
 
 ROUNDING_SCALE = 2**32  # rounding up to this grid adds less than 1e-9 to a mean
+_MAX_BITS = 2**31  # of all exact weights together
 
 
-def integer_scale(game: Game, denominators: Iterable[int]) -> int:
-    """A common denominator of the utilities if a workable one exists, else `ROUNDING_SCALE`."""
-    has_peaks = any(isinstance(kind.preference, Peak) for kind in game.types)
-    scale, limit = 1, 2**40 if has_peaks else 2**200
+def common_denominator(denominators: Iterable[int], limit: int) -> int | None:
+    """The least one, or None if that passes the limit."""
+    scale = 1
     for denominator in set(denominators):
         scale = lcm(scale, denominator)
         if scale > limit:
-            return ROUNDING_SCALE
+            return None
     return scale
 
 
+def integer_scale(game: Game, denominators: Iterable[int]) -> int:
+    """A short common denominator, or else `ROUNDING_SCALE`. Released certificates fix this."""
+    has_peaks = any(isinstance(kind.preference, Peak) for kind in game.types)
+    return common_denominator(denominators, 2**40 if has_peaks else 2**200) or ROUNDING_SCALE
+
+
+def _exact_scale(denominators: Sequence[int]) -> int:
+    bits = min(_MAX_BITS // max(1, len(denominators)), 2**22)
+    if scale := common_denominator(denominators, 1 << bits):
+        return scale
+    raise TooLargeError("the utilities have too many digits to be added exactly")
+
+
 def set_objective(
-    model: Model, question: Question, ladders: Ladders, minority: Callable[[], Sequence[Term]]
+    model: Model,
+    question: Question,
+    ladders: Ladders,
+    minority: Callable[[], Sequence[Term]],
+    exact: bool,
 ) -> Score:
     """`minority` gives terms that count the agents outside their group's largest class."""
     if question.objective is None:
@@ -41,12 +59,13 @@ def set_objective(
         k, n = len(question.game.classes), question.game.n
         model.objective = [[(variable, factor)] for factor, variable in minority()]
         return lambda value: Fraction(k * value, (k - 1) * n)
-    return welfare(model, question.game, ladders, question.objective.sign)
+    return welfare(model, question.game, ladders, question.objective.sign, exact)
 
 
-def welfare(model: Model, game: Game, ladders: Ladders, sign: int) -> Score:
-    """Each agent earns her utility above her lowest level, rounded up if it must be."""
-    scale = integer_scale(game, (u.denominator for x in ladders.values() for u in x.levels))
+def welfare(model: Model, game: Game, ladders: Ladders, sign: int, exact: bool) -> Score:
+    """Each agent earns her utility above her lowest level, perhaps rounded up unless `exact`."""
+    denominators = [u.denominator for ladder in ladders.values() for u in ladder.levels]
+    scale = _exact_scale(denominators) if exact else integer_scale(game, denominators)
     base, chains = Fraction(0), []
     for subtype, ladder in ladders.items():
         weights = [-(-sign * u.numerator * scale // u.denominator) for u in ladder.levels]

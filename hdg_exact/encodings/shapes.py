@@ -41,10 +41,11 @@ def encode(
     domains: Domains | None = None,
     apart: Container[Shape] | None = None,
     pooling: bool = True,
+    exact: bool = False,
 ) -> Encoded:
     """`domains` is what a presolve left. Where members may turn a newcomer away, the copies of a
     shape need slots of their own; giving that only to the shapes in `apart` makes a relaxation."""
-    return _Encoding(question, domains).build(lay_out(question, domains, pooling), apart)
+    return _Encoding(question, domains).build(lay_out(question, domains, pooling), apart, exact)
 
 
 class _Encoding:
@@ -62,7 +63,7 @@ class _Encoding:
             subtype: defaultdict(list) for subtype in everyone
         }
 
-    def build(self, layout: Layout, apart: Container[Shape] | None) -> Encoded:
+    def build(self, layout: Layout, apart: Container[Shape] | None, exact: bool) -> Encoded:
         runs = {shape: self._runs(shape, most, apart) for shape, most in layout.shapes.items()}
         self._require_room(layout, runs)
         slots: list[Slot] = []
@@ -83,7 +84,9 @@ class _Encoding:
             self.model.clause(-self.exemptions.held[subtype], -seat)
         common.nobody_leaves(self.model, self.question, self.ladders, self.exemptions)
         common.nobody_blocks(self.model, self.question, self.ladders)
-        score = set_objective(self.model, self.question, self.ladders, lambda: self.minority(slots))
+        score = set_objective(
+            self.model, self.question, self.ladders, lambda: self.minority(slots), exact
+        )
         places = [Place([s for b in x.blocks for s in b.seats.items()], x.shape) for x in slots]
         return Encoded(self.game, self.model, places + pools, score, self.ladders, self.exemptions)
 

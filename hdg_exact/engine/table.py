@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hdg_exact.encodings.layout import Domain, Domains, willing
-from hdg_exact.encodings.objectives import integer_scale
+from hdg_exact.encodings.objectives import ROUNDING_SCALE, common_denominator
 from hdg_exact.errors import TooLargeError
 from hdg_exact.games.game import AgentType
 from hdg_exact.games.question import Question
@@ -146,19 +146,24 @@ class ScaledUtilities:
         question, game = table.question, table.question.game
         sign = question.objective.sign if question.objective else 1
         denominators = {q // gcd(p, q) for f in fractions for p, q in zip(*f, strict=True)}
-        scale = integer_scale(game, denominators)
-        whole = [[-(-sign * p * scale // q) for p, q in zip(*f, strict=True)] for f in fractions]
-        least = [min(scaled) for scaled in whole]
-        shifted = [[w - low for w in scaled] for scaled, low in zip(whole, least, strict=True)]
-        is_rounded = any(scale % q for q in denominators)
-        unit = 1 if is_rounded else gcd(*(w for scaled in shifted for w in scaled)) or 1
+        has_peaks = any(isinstance(kind.utility, PeakUtility) for kind in game.types)
+        limit = max(2**40 if has_peaks else 2**2000, *denominators)
+        exact = common_denominator(denominators, limit)
+        self.is_rounded = exact is None
+        if exact is not None:
+            scale = Fraction(exact)
+            least, shifted = _integers(fractions, sign * scale)
+            unit = gcd(*(w for ws in shifted for w in ws)) or 1
+            self.is_rounded = (game.n * max(map(max, shifted)) // unit).bit_length() > _FLOAT_BITS
+        if self.is_rounded:
+            ends = [Fraction(ps[end], qs[end]) for ps, qs in fractions for end in (0, -1)]
+            scale, unit = ROUNDING_SCALE / (max(ends) - min(ends)), 1
+            least, shifted = _integers(fractions, sign * scale)
         spare = _SCALED_BITS - (game.n * max(map(max, shifted)) // unit).bit_length()
-        if spare < _SCALED_BITS - _FLOAT_BITS:
-            raise TooLargeError("the utilities have too many digits for 64 bits")
         self.step = 1 << min(spare, 24)
-        self._base = Fraction(sum(least[t] for t in table.types), scale * game.n)
-        self._factor = Fraction(unit, scale * game.n)
-        self._rounding = game.n if is_rounded else 0
+        self._base = sum(least[t] for t in table.types) / (scale * game.n)
+        self._factor = unit / (scale * game.n)
+        self._rounding = game.n if self.is_rounded else 0
         by_level = [np.array([w // unit * self.step for w in ws], np.int64) for ws in shifted]
         columns = [by_level[t][table.level[:, a]] for a, t in enumerate(table.types)]
         self.of: Ints = np.stack(columns, axis=1)
@@ -171,11 +176,21 @@ class ScaledUtilities:
         """The bound once no partition is left with a scaled utility `above` this score."""
         return max(score, self.score(self.above(score) - self.step))
 
+    def beyond(self, score: Fraction | None) -> int:
+        """No partition that scores more has a lower scaled utility."""
+        return 0 if score is None else max(0, (score - self._base) // self._factor + 1) * self.step
+
     def above(self, score: Fraction | None) -> int:
         """The least scaled utility of a partition that scores more, by more than the rounding."""
-        if score is None:
-            return 0
-        return max(0, (score - self._base) // self._factor + self._rounding + 1) * self.step
+        return self.beyond(None if score is None else score + self._rounding * self._factor)
+
+
+def _integers(fractions: list[_Fractions], scale: Fraction) -> tuple[list[int], list[list[int]]]:
+    """Each type's least utility, and all of them less that, times the scale and rounded up."""
+    top, bottom = scale.as_integer_ratio()
+    whole = [[-(-p * top // (q * bottom)) for p, q in zip(*f, strict=True)] for f in fractions]
+    least = list(map(min, whole))
+    return least, [[w - low for w in ws] for ws, low in zip(whole, least, strict=True)]
 
 
 def _ranked(kind: AgentType, values: list[Value]) -> tuple[Ints, _Fractions]:

@@ -11,7 +11,7 @@ from hdg_exact.games.result import Result
 FORMAT = "hdg-result/1"
 _FIELDS = (
     *("status", "partition", "welfare", "bound", "method", "seconds", "stability", "objective"),
-    *("value", "min_size", "max_size", "deviators", "deviators_bound", "message"),
+    *("value", "min_size", "max_size", "deviators", "deviators_bound", "message", "exact"),
 )
 
 

@@ -19,6 +19,10 @@ class Result:
     every stable partition: an upper one when maximising, a lower one when minimising. When
     minimising deviators, `deviators` names them and `deviators_bound` is the fewest possible;
     `value` and `bound` are then about welfare among partitions with no more deviators.
+
+    `exact` says that the question was answered in full, in exact arithmetic; "optimal" then has
+    `bound` equal to `value`. Without it, "optimal" and "none" rest on rounded utilities or on a
+    floating-point solver, and `message` says which.
     """
 
     status: Status
@@ -35,6 +39,7 @@ class Result:
     deviators: tuple[str, ...] | None = None
     deviators_bound: int | None = None
     message: str | None = None
+    exact: bool = True
     game: Game = field(repr=False, compare=False)
 
     _repr_html_: ClassVar[Callable[["Result"], str]]  # for Jupyter; the package sets it

@@ -13,7 +13,6 @@ from hdg_exact.games.partitions import Partition
 from hdg_exact.games.question import Question
 from hdg_exact.processes.executor import local_cores
 
-ROUNDING = Fraction(1, 10**9)
 # The notions that every individually stable partition meets.
 LENIENT = ("individual", "contractual", "rational", "any")
 
@@ -81,6 +80,14 @@ class Context:
         """State that no answer scores more."""
         self.tell("bound", score)
 
+    def declare_rounding(self) -> None:
+        """State that bounds come from rounded utilities: they hold, but may never meet the best."""
+        self.tell("rounded", None)
+
+    def declare_floats(self) -> None:
+        """State that bounds and proofs hold only as far as floating-point arithmetic does."""
+        self.tell("floats", None)
+
     def without_bounds(self, question: Question) -> "Context":
         """For a look at only some partitions, whose bounds say nothing about the rest."""
 
@@ -120,7 +127,12 @@ class Method(ABC):
         """Runs in the caller's process, so it must be quick and load nothing heavy."""
         return True
 
+    def refines(self, question: Question) -> bool:
+        """Whether it is worth running once a rounded proof is in, to make that proof exact."""
+        return self.is_complete
+
     @abstractmethod
     def run(self, question: Question, context: Context) -> bool:
         """Offer partitions and bounds. Return True only after looking everywhere: if there is a
-        partition, one has been offered, and so has a bound that meets the best."""
+        partition, one has been offered, and so has a bound that meets the best, but for any
+        declared rounding."""

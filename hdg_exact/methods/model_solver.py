@@ -3,19 +3,21 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from hdg_exact.backends.interface import LABELS, Job, backend
+from hdg_exact.backends.interface import FLOATING_POINT, LABELS, Job, backend
 from hdg_exact.backends.stages import optimise
 from hdg_exact.clock import OutOfTime
 from hdg_exact.encodings import assignment, shapes
 from hdg_exact.encodings.layout import Domains
 from hdg_exact.encodings.model import Values
 from hdg_exact.encodings.seating import Encoded
-from hdg_exact.errors import SolverError, TooLargeError
+from hdg_exact.errors import SolverError
 from hdg_exact.games.partitions import Partition
 from hdg_exact.games.question import Question
 from hdg_exact.games.stability import moves
 from hdg_exact.games.values import Shape
-from hdg_exact.methods.base import ROUNDING, Context, Cost, Method
+from hdg_exact.methods.base import Context, Cost, Method
+
+_REFINED = 20  # agents: beyond this, solving afresh takes far longer than the rounded proof did
 
 
 @dataclass(frozen=True)
@@ -33,9 +35,12 @@ class ModelSolver(Method):
         """The assignment encoding is the last resort, and too large to build on the off chance."""
         return Cost.ALL_THREADS if self.encoding == "assignment" else Cost.WORKER
 
+    def refines(self, question: Question) -> bool:
+        return self.backend not in FLOATING_POINT and question.game.n <= _REFINED
+
     def run(self, question: Question, context: Context) -> bool:
         if self.encoding == "assignment":
-            self._solve(question, assignment.encode(question), context, None)
+            self._solve(question, assignment.encode(question, exact=True), context, None)
         else:
             self.solve_shapes(question, context)
         return True
@@ -53,7 +58,7 @@ class ModelSolver(Method):
         """
         apart: set[Shape] = set()
         while entered := self._solve(
-            question, shapes.encode(question, domains, apart), context, outside
+            question, shapes.encode(question, domains, apart, exact=True), context, outside
         ):
             if entered <= apart:
                 raise SolverError("the exact check rejected its partition")
@@ -79,7 +84,10 @@ class ModelSolver(Method):
                 lowest, score = value, encoded.score(value)
                 context.bound(score if outside is None else max(score, outside))
 
-        job = Job(settings.deadline, settings.threads, settings.seed, on_solution, on_bound)
+        callbacks = on_solution, on_bound, context.declare_rounding
+        job = Job(settings.deadline, settings.threads, settings.seed, *callbacks)
+        if self.backend in FLOATING_POINT:
+            context.declare_floats()
         outcome = optimise(backend(self.backend), encoded.model, job)
         if outcome.status == "stopped":
             raise OutOfTime
@@ -90,10 +98,6 @@ class ModelSolver(Method):
         if outcome.values is None or partition is None:
             raise SolverError("the solver claimed a solution but gave none")
         if question.is_answered_by(partition):
-            if outcome.status == "rounded":
-                assert lowest is not None and context.best is not None
-                if encoded.score(lowest) > context.best + ROUNDING:
-                    raise TooLargeError('the utilities have too many digits for it; use "cpsat"')
             return set()
         targets = {move.target for move in moves(game, partition, question.rules)} - {None}
         if not is_relaxed or not targets:

@@ -32,6 +32,8 @@ class PeakOrder(Method):
         from hdg_exact.engine.peaks import Axis
 
         axis, n = Axis(question), question.game.n
+        if axis.slack:
+            context.declare_rounding()
         is_met = False
         for largest in [n] if question.rules.is_limited or n < 200 else [_FIRST_BLOCKS, n]:
             bound, by_position = axis.best(largest)

@@ -3,8 +3,10 @@
 from fractions import Fraction
 
 from hdg_exact.analysis import Pareto, Prices
+from hdg_exact.analysis.prices import is_known
 from hdg_exact.games.game import Game
 from hdg_exact.games.result import Result
+from hdg_exact.games.tolerance import rounded_up
 from hdg_exact.reports.text import describe_groups, headline, listing, number
 
 
@@ -19,15 +21,15 @@ def describe_prices(prices: Prices) -> str:
         f"Highest welfare of a stable one: {_welfare(prices.best, 'at least')}",
         f"Lowest welfare of a stable one: {_welfare(prices.worst, 'at most')}",
     ]
-    if prices.is_complete and not prices.is_exact:
-        lines.append("The utilities have many digits, so each is proven to within 1e-9.")
+    if any(r.is_complete and not r.exact for r in (prices.optimum, prices.best, prices.worst)):
+        lines.insert(0, "These figures rest on rounded utilities, and are not proven exactly.")
     return "\n".join(lines)
 
 
 def _price(price: Fraction | None, optimum: Result, stable: Result) -> str:
     if price is not None:
         return number(price)
-    if optimum.is_complete and stable.is_complete:
+    if is_known(optimum) and is_known(stable):
         return "not defined, since the welfare is not positive"
     return "undecided"
 
@@ -35,6 +37,10 @@ def _price(price: Fraction | None, optimum: Result, stable: Result) -> str:
 def _welfare(result: Result, side: str) -> str:
     if result.welfare is None:
         return "undecided"
+    if result.is_complete and result.bound is not None and not result.exact:
+        return (
+            f"{number(result.welfare)}, to within {rounded_up(abs(result.bound - result.welfare))}"
+        )
     return number(result.welfare) if result.is_complete else f"{side} {number(result.welfare)}"
 
 

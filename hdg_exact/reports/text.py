@@ -12,6 +12,7 @@ from hdg_exact.games.question import DEVIATORS, LOW_WELFARE, OBJECTIVES, WELFARE
 from hdg_exact.games.result import Result
 from hdg_exact.games.rules import Rules
 from hdg_exact.games.stability import BlockingCoalition, Deviation, misfits
+from hdg_exact.games.tolerance import rounded_up
 from hdg_exact.games.values import Shape, format_value, with_member
 
 
@@ -77,7 +78,19 @@ def describe_deviation(game: Game, deviation: Deviation | BlockingCoalition) -> 
 
 
 def headline(result: Result) -> str:
-    """The answer, in one sentence."""
+    """The answer in one sentence, which also says if its proof is not exact."""
+    claim = _claim(result)
+    if result.exact or not result.is_complete:
+        return claim
+    if result.value is None or result.bound is None or result.value == result.bound:
+        return f"{claim[:-1]}, according to a floating-point solver."
+    gap = rounded_up(abs(result.bound - result.value))
+    if result.deviators:
+        return f"{claim[:-1]}, with the highest welfare to within {gap} (rounded)."
+    return f"{claim[:-1]}, to within {gap} (rounded)."
+
+
+def _claim(result: Result) -> str:
     rules = Rules.of(result.stability, result.min_size, result.max_size)
     stable = f"{rules.notion.adjective} partition{in_groups(rules)}"
     a_stable = f"{'an' if stable[0] in 'aeiou' else 'a'} {stable}"

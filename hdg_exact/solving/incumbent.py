@@ -11,10 +11,11 @@ from hdg_exact.games.partitions import Partition, is_partition
 from hdg_exact.games.question import DIVERSITY, EGALITARIAN, Question
 from hdg_exact.games.result import Status
 from hdg_exact.games.stability import deviators, fits
+from hdg_exact.games.tolerance import TOLERANCE, utility_range
 from hdg_exact.games.utility import PeakUtility
-from hdg_exact.methods.base import ROUNDING
 
 _FALSE_NONE = "it said that no stable partition exists, but one does"
+_UNSUPPORTED = "it claimed a proof that its own bound does not support"
 _REJECTED = "the exact check rejected its partition"
 
 
@@ -43,6 +44,8 @@ class Incumbent:
         self._ceiling = ceiling(question)
         self._bounds: dict[str, Fraction] = {}
         self._failed: set[str] = set()
+        self._rounded: set[str] = set()
+        self._has_floats = False
 
     @property
     def bound(self) -> Fraction:
@@ -58,10 +61,24 @@ class Incumbent:
         return self.prover is not None or self.score == self.bound
 
     @property
+    def rounded_provers(self) -> list[str]:
+        """The methods that round, and whose bound is within the tolerance of the best partition."""
+        if self.score is None or self.is_settled:
+            return []
+        gaps = {m: bound - self.score for m, bound in self._bounds.items() if m in self._rounded}
+        return [method for method, gap in gaps.items() if gap < self._tolerance]
+
+    @property
+    def rests_on_floats(self) -> bool:
+        """A partition that meets the ceiling needs no solver's word, unless some would move."""
+        return self._has_floats and (self.score != self._ceiling or self.question.tolerated > 0)
+
+    @property
     def status(self) -> Status:
         if self.partition is None:
             return "none" if self.prover else "unknown"
-        return "optimal" if self.question.objective and self.is_settled else "found"
+        is_best = self.question.objective and (self.is_settled or self.rounded_provers)
+        return "optimal" if is_best else "found"
 
     def hear(self, method: str, kind: str, content: object) -> None:
         """Take in a partition, a bound, the end of a run or an error."""
@@ -79,6 +96,10 @@ class Incumbent:
         elif kind == "deviators" and type(content) is int:
             self._deviators[method] = max(content, self._deviators.get(method, 0))
             self._drop_false_bounds()
+        elif kind == "rounded":
+            self._rounded.add(method)
+        elif kind == "floats":
+            self._has_floats = True
         elif kind == "done" and isinstance(content, bool):
             if content:
                 self._take_proof(method)
@@ -95,7 +116,7 @@ class Incumbent:
         if self.fewest_deviators > self.question.game.n:
             raise SolverError(f"{self.prover}: it found no partition at all")
         following = Incumbent(replace(self.question, tolerated=self.fewest_deviators))
-        following.fallback = self.fallback
+        following.fallback, following._has_floats = self.fallback, self._has_floats
         return following
 
     def _take_fallback(self, method: str, partition: object) -> None:
@@ -123,15 +144,12 @@ class Incumbent:
     def _take_proof(self, method: str) -> None:
         if self.score is None and (always_has_answer(self.question) or self._trivial_scores):
             self._fail(method, SolverError(_FALSE_NONE))
-        elif (
-            self.score is not None
-            and self._bounds.get(method, self._ceiling) > self.score + ROUNDING
-        ):
-            self._fail(
-                method, SolverError("it claimed a proof that its own bound does not support")
-            )
-        else:
+        elif self.score is None:
             self.prover = method
+        elif method not in self._rounded:
+            self._fail(method, SolverError(_UNSUPPORTED))
+        elif method not in self.rounded_provers:
+            self._fail(method, TooLargeError("the utilities have too many digits for it"))
 
     def _drop_false_bounds(self) -> None:
         for method, bound in list(self._bounds.items()):
@@ -141,6 +159,10 @@ class Incumbent:
         for method, fewest in list(self._deviators.items()):
             if fewest > (seen if self.partition is None else self.question.tolerated):
                 self._fail(method, SolverError("a partition has fewer deviators than its bound"))
+
+    @cached_property
+    def _tolerance(self) -> Fraction:
+        return TOLERANCE * utility_range(self.question.game)
 
     @cached_property
     def _trivial_scores(self) -> list[Fraction]:

@@ -14,6 +14,7 @@ from hdg_exact.methods.base import Cost, Method
 from hdg_exact.methods.brute_force import BruteForce
 from hdg_exact.methods.dynamics import Dynamics
 from hdg_exact.methods.full_groups import FullGroups
+from hdg_exact.methods.highs_partitions import HighsPartitions
 from hdg_exact.methods.lagrangian import Lagrangian
 from hdg_exact.methods.model_solver import ModelSolver
 from hdg_exact.methods.nash_branching import NashBranching, NashProbe
@@ -70,8 +71,9 @@ def _suits_nash_branching(question: Question) -> bool:
     return not (question.rules.is_limited and _suits_lagrangian(question))
 
 
-def _suits_ilp(question: Question) -> bool:
-    return question.is_about_welfare and not _is_tiny(question)
+def _wants_highs_first(question: Question) -> bool:
+    """Within size limits it finds good partitions soonest, which lets branch and bound prune."""
+    return question.rules.is_limited and _suits_lagrangian(question)
 
 
 def _suits_sat(question: Question) -> bool:
@@ -94,10 +96,10 @@ TABLE = (
     Row(NashBranching(), _suits_nash_branching, parallel=True),
     Row(BruteForce(), lambda q: q.objective is not None and _TINY < q.game.n <= _BRUTE),
     Row(ModelSolver("sat"), _suits_sat),
-    Row(ModelSolver("ilp"), lambda q: _suits_ilp(q) and q.rules.is_limited),
+    Row(HighsPartitions(), _wants_highs_first),
     Row(ModelSolver("cpsat")),
-    Row(ModelSolver("ilp"), lambda q: _suits_ilp(q) and not q.rules.is_limited),
-    Row(ModelSolver("sat"), lambda q: not _suits_sat(q) and not _suits_ilp(q)),
+    Row(HighsPartitions(), lambda q: not _is_tiny(q) and not _wants_highs_first(q)),
+    Row(ModelSolver("sat"), lambda q: not _suits_sat(q) and not q.is_about_welfare),
     Row(ModelSolver("sat", "assignment"), _suits_sat),
     Row(ModelSolver("cpsat", "assignment"), lambda q: not _suits_sat(q)),
 )

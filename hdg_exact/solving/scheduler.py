@@ -8,6 +8,7 @@ from fractions import Fraction
 from hdg_exact.clock import OutOfTime, now, seconds_left
 from hdg_exact.errors import as_failure
 from hdg_exact.games.question import Question
+from hdg_exact.limits import EXTRA_SECONDS
 from hdg_exact.methods.base import Context, Cost, Method, Settings
 from hdg_exact.processes.child import Channel
 from hdg_exact.processes.pool import Pool
@@ -22,20 +23,21 @@ _LAST_WORD = 0.2  # seconds
 def schedule(
     plan: Plan, incumbent: Incumbent, settings: Settings, pulse: Callable[[], None]
 ) -> None:
-    def is_open() -> bool:
-        return not (incumbent.is_settled or settings.is_late)
-
     for method in plan.opening:
-        if is_open():
+        if not (incumbent.is_settled or settings.is_late):
             _run_here(method, incumbent, settings)
     queue, due = list(plan.queue), now() + plan.head_start
     with closing(_Workers(incumbent)) as workers:
-        while (queue or workers.running) and is_open():
+        while (queue or workers.running) and not (incumbent.is_settled or settings.is_late):
+            if provers := incumbent.rounded_provers:  # only the exact last step is left
+                queue = [method for method in queue if method.refines(incumbent.question)]
+                workers.keep_refining(provers)
+                settings = replace(settings, deadline=settings.deadline or now() + EXTRA_SECONDS)
             if queue and workers.has_room(queue[0], plan.width if now() >= due else 1):
                 method = queue.pop(0)
                 share = 1 if method.cost is Cost.ALL_THREADS else plan.width
                 workers.start(method, replace(settings, threads=max(1, settings.threads // share)))
-            else:
+            elif workers.running:
                 workers.listen(min(_PULSE, seconds_left(settings.deadline)))
                 pulse()
 
@@ -92,6 +94,12 @@ class _Workers:
         job = method, self.incumbent.question, settings, self.incumbent.score
         self.running[self.pool.start(_run_in_worker, *job)] = method
 
+    def keep_refining(self, provers: list[str]) -> None:
+        """Stop the methods that have no part in making a rounded proof exact."""
+        for worker, method in list(self.running.items()):
+            if method.name not in provers and not method.refines(self.incumbent.question):
+                self._stop(worker)
+
     def listen(self, patience: float) -> None:
         speaker, end = self._hear_next(patience), now() + _LAST_WORD
         # A winner is about to say that it is done. Waiting for that saves a restart.
@@ -100,6 +108,10 @@ class _Workers:
 
     def close(self) -> None:
         self.pool.close()
+
+    def _stop(self, worker: Worker) -> None:
+        self.pool.stop(worker)
+        del self.running[worker]
 
     def _hear_next(self, patience: float) -> Worker | None:
         """Pass on one message, and return who sent it."""
@@ -110,8 +122,7 @@ class _Workers:
         method, before = self.running[worker], self.incumbent.score
         self.incumbent.hear(method.name, kind, content)
         if self.incumbent.has_failed(method.name) or kind in ("done", "error"):
-            self.pool.stop(worker)
-            del self.running[worker]
+            self._stop(worker)
         elif self.incumbent.score != before and not self.incumbent.is_settled:
             for other in self.running.keys() - {worker}:
                 other.send(self.incumbent.score)

@@ -13,6 +13,7 @@ from hdg_exact.games.measures import mean_utility
 from hdg_exact.games.partitions import named
 from hdg_exact.games.question import DEVIATORS, Question
 from hdg_exact.games.result import Result
+from hdg_exact.games.tolerance import rounded_up
 from hdg_exact.methods.base import Settings
 from hdg_exact.methods.local_search import few_deviators
 from hdg_exact.solving.incumbent import Incumbent, ceiling
@@ -120,13 +121,19 @@ class _Run:
     def result(self) -> Result:
         incumbent, game, rules = self.incumbent, self.question.game, self.question.rules
         objective, partition = self.question.objective, incumbent.partition
+        is_answered = incumbent.is_settled or incumbent.status == "optimal"
         # Once another method has answered, only a real fault is worth a note.
-        problems = [
-            p for p in incumbent.problems if isinstance(p, SolverError) or not incumbent.is_settled
+        notes = [
+            str(p) for p in incumbent.problems if isinstance(p, SolverError) or not is_answered
         ]
-        methods = dict.fromkeys(name for name in (incumbent.finder, incumbent.prover) if name)
+        is_exact = incumbent.is_settled and not incumbent.rests_on_floats
+        if is_answered and not is_exact:
+            notes.insert(0, _why_inexact(incumbent))
+        names = incumbent.finder, incumbent.prover, *incumbent.rounded_provers[:1]
+        methods = dict.fromkeys(filter(None, names))
         result = Result(
             status=incumbent.status,
+            exact=is_exact,
             bound=None if incumbent.status == "none" else self._signed(incumbent.bound),
             method=", then ".join(methods) or "none finished",
             seconds=now() - self.start,
@@ -135,7 +142,7 @@ class _Run:
             min_size=rules.min_size if rules.min_size > 1 else None,
             max_size=rules.max_size,
             deviators_bound=incumbent.fewest_deviators if objective == DEVIATORS else None,
-            message="; ".join(map(str, problems)) or None,
+            message="; ".join(notes) or None,
             game=game,
         )
         if partition is None and (fallback := incumbent.fallback):
@@ -152,3 +159,14 @@ class _Run:
             welfare=mean_utility(game, partition),
             value=self._signed(self.question.score(partition)),
         )
+
+
+def _why_inexact(incumbent: Incumbent) -> str:
+    cause = (
+        "the solver computes in floating point"
+        if incumbent.rests_on_floats
+        else "utilities were rounded, and the exact comparison of what is left was not finished"
+    )
+    if incumbent.score is None or incumbent.is_settled:
+        return f"the proof is not exact: {cause}"
+    return f"optimal only to within {rounded_up(incumbent.bound - incumbent.score)}: {cause}"

@@ -14,10 +14,9 @@ from hdg_exact.games.partitions import indexed
 from hdg_exact.games.question import DEVIATORS, Question
 from hdg_exact.games.result import Result
 from hdg_exact.games.stability import deviators, fits, holds
+from hdg_exact.games.tolerance import TOLERANCE, utility_range
 from hdg_exact.reductions.catalogue import described
 from hdg_exact.validation.compared_methods import Method
-
-_ROUNDING = Fraction(1, 10**9)  # how far a rounded objective may leave the bound from an optimum
 
 
 @dataclass(frozen=True)
@@ -143,7 +142,8 @@ def _examined(question: Question, result: Result) -> _Witness | str | None:
         return f"{why[0]}, but itself found {why[1]}"
     if question.objective and result.status == "optimal":
         sign = question.objective.sign
-        if result.bound is None or sign * result.bound - witness.score > _ROUNDING:
+        slack = 0 if result.exact else TOLERANCE * utility_range(game)
+        if result.bound is None or sign * result.bound - witness.score > slack:
             return f"called {sign * witness.score} optimal with the bound {result.bound}"
     return witness
 

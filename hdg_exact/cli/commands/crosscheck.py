@@ -187,6 +187,7 @@ def _answer_reply(answer: Answer) -> dict[str, object]:
         "welfare": None if result is None else result.welfare,
         "value": None if result is None else result.value,
         "bound": None if result is None else result.bound,
+        "exact": None if result is None else result.exact,
         "message": answer.message,
         "seconds": round(answer.seconds, 4),
     }

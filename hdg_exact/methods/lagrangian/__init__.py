@@ -19,6 +19,9 @@ class Lagrangian(Method):
             return False
         return notion.name in ("nash", "rational", "any") or question.objective != LOW_WELFARE
 
+    def refines(self, question: Question) -> bool:
+        return False
+
     def run(self, question: Question, context: Context) -> bool:
         from hdg_exact.methods.lagrangian.leaves import LeafSolver
 

@@ -38,6 +38,8 @@ class LeafSolver:
         self.tried: dict[bytes, bool] = {}
 
     def run(self) -> None:
+        if self.table.scaled.is_rounded:
+            self.context.declare_rounding()
         Tree(self.table, self, self.merged, self.is_nash).explore()
         if self.context.best is not None:
             self.bound(0)
@@ -133,12 +135,12 @@ def solve_filtered(solver: ModelSolver, question: Question, context: Context) ->
         pace = relaxed.pace
     gap = max(scaled.step, node.bound // _FIRST_GAP)
     while True:
-        enough = scaled.above(context.best)
+        enough = scaled.beyond(context.best)
         target = max(enough, (node.bound - gap) // scaled.step * scaled.step)
         outside = scaled.score(target - scaled.step) if target else None
         if outside is not None and context.best is not None:
             outside = max(outside, context.best)
         solver.solve_shapes(question, context, domains_within(table, node, target, merged), outside)
-        if target <= scaled.above(context.best):
+        if target <= scaled.beyond(context.best):
             return
         gap *= _WIDENING

@@ -19,6 +19,9 @@ class NashBranching(Method):
         is_nash = question.rules.notion.name == "nash"
         return is_nash and (question.objective is None or question.is_about_welfare)
 
+    def refines(self, question: Question) -> bool:
+        return False
+
     def run(self, question: Question, context: Context) -> bool:
         from hdg_exact.methods.nash_branching.branching import branch
 

@@ -34,6 +34,8 @@ def branch(question: Question, context: Context, nodes: int | None) -> None:
         if nodes is not None and visited > nodes:
             raise OutOfTime
 
+    if question.objective and table.scaled.is_rounded:
+        context.declare_rounding()
     for exempt in _exempt(table):
         floors, shapes = Floors(table, exempt), np.arange(len(table.shapes))
         if question.objective:

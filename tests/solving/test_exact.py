@@ -1,0 +1,184 @@
+"""`exact` is never true of a beaten partition, and a rounded claim says that it is one."""
+
+import random
+from dataclasses import replace
+from fractions import Fraction
+
+import pytest
+
+from hdg_exact import Agent, Game, check_pareto, prices, solve
+from hdg_exact.analysis import Prices
+from hdg_exact.backends.interface import FLOATING_POINT, Outcome, backend
+from hdg_exact.formats.game_json import from_document, to_document
+from hdg_exact.formats.result_json import to_reply
+from hdg_exact.games.question import Question
+from hdg_exact.games.tolerance import TOLERANCE, rounded_up, utility_range
+from hdg_exact.methods.lagrangian import Lagrangian
+from hdg_exact.methods.model_solver import ModelSolver
+from hdg_exact.methods.nash_branching import NashBranching
+from hdg_exact.methods.presolved import Presolved
+from hdg_exact.reports.analysis import describe_prices
+from hdg_exact.reports.text import headline
+from hdg_exact.solving.incumbent import Incumbent
+from hdg_exact.solving.plan import BACKENDS, TABLE
+from tests.agreement import solve_by
+from tests.oracle import Oracle, random_game, random_limits
+from tests.solving.test_faults import GAME, TOGETHER
+
+
+def changed(game, change):
+    """The game with `change` applied to every listed utility and peak."""
+    document = to_document(game)
+    for agent in document["agents"]:
+        if "peak" in agent:
+            agent["peak"] = change(Fraction(agent["peak"]))
+        else:
+            agent["utilities"] = {v: change(Fraction(u)) for v, u in agent["utilities"].items()}
+    return from_document(document)
+
+
+def awkward(seed, least=3, most=7):
+    """Utilities scaled by 1e-60 to 1e60, or of mixed sizes, or unequal in the 15th digit only."""
+    rng = random.Random(seed)
+    factor = Fraction(10) ** rng.randint(-60, 60)
+
+    def nudge():
+        return Fraction(rng.randint(1, 9), 10**15 + rng.randint(0, 3))
+
+    if seed % 4 == 0:
+        game = random_game(seed, most, rng.choice(["hdg", "k-hdg"]), ("peak",), least)
+        return changed(game, lambda peak: abs(Fraction(round(4 * peak), 4) - nudge()))
+    change = [
+        lambda u: u * factor,
+        lambda u: u * Fraction(10) ** rng.choice([-61, -10, 0, 60]),
+        lambda u: (min(2, round(u)) + nudge()) * factor,
+    ][seed % 4 - 1]
+    return changed(random_game(seed, most, kinds=("utilities",), least=least), change)
+
+
+def asked(seed, game):
+    rng = random.Random(f"asked-{seed}")
+    stability = rng.choice(["nash", "individual", "any", "core"])
+    limits = random_limits(seed, game.n) if rng.random() < 0.3 else {}
+    return {"stability": stability, rng.choice(["maximize", "minimize"]): "welfare", **limits}
+
+
+def true_range(game):
+    utilities = [kind.utility(value) for kind in game.types for value in game.scale(kind.cls)]
+    return max(utilities) - min(utilities)
+
+
+def assert_truthful(result, options):
+    game, sign = result.game, 1 if "maximize" in options else -1
+    oracle = Oracle(game, options["stability"], options.get("min_size"), options.get("max_size"))
+    scores = [sign * oracle.welfare(partition) for partition in oracle.stable()]
+    assert result.status == ("optimal" if scores else "none"), result
+    assert to_reply(result)["exact"] is result.exact
+    is_hedged = "floating-point" in headline(result) or "(rounded)" in headline(result)
+    assert result.exact == (result.message is None) == (not is_hedged), result
+    if scores:
+        assert sign * result.value <= max(scores) <= sign * result.bound, result
+        gap = abs(result.bound - result.value)
+        assert gap == 0 or (not result.exact and gap < TOLERANCE * true_range(game)), result
+
+
+@pytest.mark.parametrize("name", BACKENDS)
+def test_small_games_get_the_exact_optimum_unless_the_solver_uses_floats(name):
+    for seed in range(64 if name == "auto" else 40):
+        game = awkward(seed)
+        options = asked(seed, game)
+        result = solve(game, backend=name, threads=1 + seed // 4 % 2, **options)
+        assert_truthful(result, options)
+        assert result.exact or name in FLOATING_POINT, (seed, result)
+
+
+@pytest.mark.parametrize(
+    "method",
+    [Lagrangian(), NashBranching(), Presolved("cpsat"), ModelSolver("cpsat", "assignment")],
+    ids=lambda method: method.name,
+)
+def test_a_method_by_itself_says_when_it_has_rounded(method):
+    exact = set()
+    for seed in range(100, 160):
+        game = awkward(seed, most=6)
+        options = asked(seed, game)
+        if method.takes(Question.of(game, **options)):
+            result = solve_by([method], game, **options)
+            assert_truthful(result, options)
+            exact.add(result.exact)
+    assert exact == ({True} if isinstance(method, ModelSolver) else {True, False})
+
+
+@pytest.mark.parametrize("method", [Lagrangian(), ModelSolver("ilp")], ids=lambda m: m.name)
+def test_a_positive_factor_changes_no_claim(method):
+    for seed in (seed for seed in range(200, 224) if seed % 4):
+        claims = set()
+        for factor in (Fraction(1, 10**60), Fraction(7, 3), 10**60):
+            game = changed(awkward(seed, most=6), lambda u, factor=factor: u * factor)
+            result = solve_by([method], game, stability="any", maximize="welfare")
+            claims.add((result.status, result.exact, result.value / factor, result.bound / factor))
+        assert len(claims) == 1, seed
+
+
+def test_an_exact_method_follows_a_rounded_proof_beyond_brute_force():
+    rng = random.Random(0)
+    peaks = [Fraction(rng.randrange(10**15), 10**15) for _ in range(12)]
+    game = Game(
+        "hdg", ["r", "b"], [Agent(str(p), "rb"[i % 2], peak=p) for i, p in enumerate(peaks)]
+    )
+    rounded = solve_by([Lagrangian()], game, stability="rational", maximize="welfare")
+    result = solve(game, "rational", maximize="welfare")
+    assert (rounded.status, rounded.exact) == ("optimal", False)
+    assert result.exact and rounded.value <= result.value == result.bound <= rounded.bound
+
+
+def test_the_range_counts_only_values_on_the_scale():
+    for seed in range(100):
+        game = random_game(seed)
+        assert utility_range(game) == true_range(game)
+    table = {1: 10**15, 2: 10**15 + 1, 3: -(10**30)}
+    assert utility_range(Game("anonymous", None, [Agent("a", utilities=table, count=2)])) == 1
+
+
+@pytest.mark.parametrize(
+    ("said", "gap", "status"),
+    [([], 1e-12, "found"), (["rounded"], 1e-12, "optimal"), (["rounded"], 1e-9, "found")],
+)
+def test_only_declared_rounding_gets_the_tolerance(said, gap, status):
+    incumbent = Incumbent(Question.of(GAME, maximize="welfare"))
+    for kind in said:
+        incumbent.hear("method", kind, None)
+    incumbent.hear("method", "partition", TOGETHER)
+    incumbent.hear("method", "bound", Fraction(1, 2) + Fraction(str(gap)))
+    incumbent.hear("method", "done", True)
+    assert (incumbent.status, incumbent.is_settled) == (status, False)
+
+
+def test_auto_believes_nothing_that_highs_claims(monkeypatch):
+    monkeypatch.setattr(backend("ilp"), "solve", lambda *_: Outcome("infeasible"))
+    users = [row.method for row in TABLE if "HiGHS" in row.method.name]
+    result = solve_by(users, GAME, stability="core", maximize="welfare", max_size=2)
+    assert users and (result.status, result.message) == ("unknown", None)
+
+
+def test_a_stopped_search_is_not_exact():
+    result = solve(GAME, maximize="welfare", backend="sat", time_limit=0)
+    assert (result.status, result.exact) == ("unknown", False)
+
+
+def test_tiny_utilities_give_the_true_prices_and_pareto_verdict():
+    table = {4: "1e-61", 2: "1e-10"}
+    game = Game("anonymous", None, [Agent("a", utilities=table, count=4)])
+    found = prices(game)
+    assert (found.best.welfare, found.of_stability) == (Fraction(1, 10**10), 1)
+    assert found.is_exact and found.of_anarchy == 10**51
+    assert check_pareto(game, [game.names]).optimal is False
+
+    blurred = replace(found.worst, exact=False, bound=Fraction(0))
+    rough = Prices(found.optimum, found.best, blurred)
+    assert (rough.of_stability, rough.of_anarchy, rough.is_exact) == (1, None, False)
+    assert "rounded" in describe_prices(rough).splitlines()[0]
+
+
+def test_a_gap_is_never_understated():
+    assert rounded_up(Fraction(2301, 10**413)) == "2.4e-410"
