@@ -2,17 +2,17 @@
 
 from hdg_exact.analysis import check_pareto, count_stable, enumerate_stable, prices
 from hdg_exact.certificates import Explanation, Verdict, WrongAnswerError, certify, explain, verify
-from hdg_exact.errors import HdgError, InputError, SolverError, TooLargeError
+from hdg_exact.errors import HdgError, InputError, InputWarning, SolverError, TooLargeError
 from hdg_exact.exports.export import export
 from hdg_exact.formats.loading import (
-    InputWarning,
     load,
     load_partition,
     load_saved_rules,
     save,
     save_groups,
 )
-from hdg_exact.games.game import Agent, Game
+from hdg_exact.games.agents import Agent
+from hdg_exact.games.game import Game
 from hdg_exact.games.measures import average_diversity, average_size, welfare
 from hdg_exact.games.result import Result
 from hdg_exact.games.stability import BlockingCoalition, Deviation, deviations, is_stable

@@ -1,6 +1,8 @@
 """The errors that the package raises on purpose, and how they quote users' text."""
 
+import inspect
 import unicodedata
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
@@ -37,6 +39,18 @@ def as_failure(error: Exception) -> SolverError | TooLargeError:
     if isinstance(error, MemoryError):
         return TooLargeError("it ran out of memory; set a maximum group size")
     return SolverError(f"{type(error).__name__}: {error}")
+
+
+class InputWarning(UserWarning):
+    """An input was used, but something in it may not be what its author meant."""
+
+
+def warn(note: str) -> None:
+    """Give an `InputWarning` that points at the caller's line, however deep it arises."""
+    frame, depth = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith(f"{__package__}."):
+        frame, depth = frame.f_back, depth + 1
+    warnings.warn(note, InputWarning, stacklevel=depth)
 
 
 @contextmanager

@@ -35,7 +35,7 @@ def random_game(seed, most=6, model=None, kinds=KINDS, least=1):
         listed = rng.sample(values, rng.choice([len(values), rng.randint(0, len(values))]))
         kind = rng.choice(kinds)
         agent[kind] = _preference(rng, kind, listed, blank)
-    return Game(model, classes, agents)
+    return Game(model, classes, agents, warn=False)
 
 
 def _preference(rng, kind, listed, game):

@@ -17,7 +17,7 @@ from hdg_exact.games.partitions import NamedPartition, Partition, indexed, named
 from hdg_exact.games.result import Result
 from hdg_exact.games.rules import Rules
 from hdg_exact.games.stability import Deviation
-from hdg_exact.games.values import with_member
+from hdg_exact.games.values import whole_option, with_member
 
 METHOD = "better-response dynamics"
 STARTS = ("random", "singletons", "grand")
@@ -69,9 +69,7 @@ def run_dynamics(
     started = now()
     require_game(game)
     limit = default_max_steps(game.n) if max_steps is None else max_steps
-    for what, number in (("the seed", seed), ("the step limit", limit)):
-        if type(number) is not int or number < 0:
-            raise InputError(f"{what} must be a whole number from 0, not {quoted(number)}")
+    seed, limit = whole_option(seed, "the seed", 0), whole_option(limit, "the step limit", 0)
     deadline = deadline_after(time_limit, started)
     rng = Random(seed)
     with place("start"):

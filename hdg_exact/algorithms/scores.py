@@ -85,6 +85,6 @@ class _LazyColumn(dict[int, int]):
             # rounding down keeps both the order and the ties.
             score = -(distance * len(self.utilities) ** 2 // parts)
         else:
-            score = utility.rank.get(value, utility.default_rank)
+            score = utility.rank(value)
         self[agent] = score
         return score

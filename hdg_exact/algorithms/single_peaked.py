@@ -44,7 +44,7 @@ def first_valley(game: Game) -> tuple[int, Valley] | None:
 def landmarks(scale: Scale, utility: TableUtility) -> Iterator[Value]:
     """In rising order: every listed value, and the first of each run of unlisted ones."""
     following = _lowest(scale)
-    for value in sorted((v for v in utility.rank if v in scale), key=position):
+    for value in sorted((v for v in utility.listed if v in scale), key=position):
         if following is not None and following != value:
             yield following
         yield value
@@ -79,7 +79,7 @@ def _valley(game: Game, kind: AgentType) -> Valley | None:
     utility = kind.utility
     assert isinstance(utility, TableUtility)
     marks = landmarks(game.scale(kind.cls), utility)
-    ranked = ((value, utility.rank.get(value, utility.default_rank)) for value in marks)
+    ranked = ((value, utility.rank(value)) for value in marks)
     before_fall = None
     for (value, rank), (following, next_rank) in pairwise(ranked):
         if next_rank < rank:

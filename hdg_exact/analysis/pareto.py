@@ -6,7 +6,8 @@ from fractions import Fraction
 from functools import cache
 
 from hdg_exact.encodings.model import require_size
-from hdg_exact.games.game import Entry, Game
+from hdg_exact.games.agents import Entry
+from hdg_exact.games.game import Game
 from hdg_exact.games.measures import utilities
 from hdg_exact.games.partitions import NamedPartition, indexed
 from hdg_exact.games.preferences import Utilities
@@ -72,10 +73,10 @@ def _gains(game: Game, before: list[Fraction]) -> Game:
         if isinstance(utility, PeakUtility):
             values, unlisted = list(game.scale(game.types[t].cls)), Fraction(-game.n)
         else:
-            values, unlisted = sorted(utility.rank), worth(utility.default)
+            values, unlisted = sorted(utility.listed), worth(utility.default)
         # Unlisted values are worth 0 in a game, so shift the others to match.
         table = ((value, worth(utility(value)) - unlisted) for value in values)
-        return Utilities(tuple(item for item in table if item[1]))
+        return Utilities.of(item for item in table if item[1])
 
     agents = zip(game.names, game.class_of, game.type_of, before, strict=True)
     entries = [Entry(name, cls, preference(t, now)) for name, cls, t, now in agents]

@@ -87,7 +87,7 @@ class _Encoding:
         if agent.type not in self.tables:
             utility = agent.utility
             values = (
-                self.game.scale(agent.cls) if isinstance(utility, PeakUtility) else utility.rank
+                self.game.scale(agent.cls) if isinstance(utility, PeakUtility) else utility.listed
             )
             self.tables[agent.type] = [(v, utility(v)) for v in values if sum(v) <= self.largest]
         return self.tables[agent.type]

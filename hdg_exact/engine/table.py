@@ -208,9 +208,9 @@ def _ranked(kind: AgentType, values: list[Value]) -> tuple[Ints, _Fractions]:
         distinct = sorted(set(keys))
         numerators, denominators = distinct, [whole] * len(distinct)
     else:
-        keys = [utility.rank.get(value, utility.default_rank) for value in values]
+        keys = [utility.rank(value) for value in values]
         distinct = sorted(set(keys))
-        numerators = [utility.levels[key].numerator for key in distinct]
-        denominators = [utility.levels[key].denominator for key in distinct]
+        numerators = [utility.levels.numerators[key] for key in distinct]
+        denominators = list(map(utility.levels.denominator, distinct))
     rank = {key: place for place, key in enumerate(distinct)}
     return np.array([rank[key] for key in keys], np.int64), (numerators, denominators)

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hdg_exact.games.game import Game
-from hdg_exact.games.utility import PeakUtility, TableUtility
+from hdg_exact.games.lists import ValueIndex
+from hdg_exact.games.utility import Levels, PeakUtility, TableUtility
 from hdg_exact.games.values import Value
 
 _Ints = NDArray[np.int64]
@@ -27,7 +28,7 @@ def class_utilities(
     ranks = np.empty((len(utilities), len(values)), np.int32)
     floats = np.empty(ranks.shape, np.float64)
     if len(values):
-        columns = _Columns(values)
+        columns = _Columns(values, game.value_index)
         for row, utility in enumerate(utilities):
             if isinstance(utility, PeakUtility):
                 ranks[row], floats[row] = columns.peak_ranks(utility), columns.peak_floats(utility)
@@ -37,8 +38,9 @@ def class_utilities(
 
 
 class _Columns:
-    def __init__(self, values: _Ints) -> None:
-        self.values = values
+    def __init__(self, values: _Ints, index: ValueIndex) -> None:
+        self.values, self.index = values, index
+        self.floats: dict[Levels, _Floats] = {}
         # A share or a size is `tops / bottoms`.
         self.tops: _Ints = values[:, 0]
         self.bottoms: _Ints = values.sum(axis=1) if values.shape[1] > 1 else np.ones_like(self.tops)
@@ -47,9 +49,17 @@ class _Columns:
     def column(self) -> dict[Value, int]:
         return {tuple(value): column for column, value in enumerate(self.values.tolist())}
 
+    @cached_property
+    def column_of_number(self) -> _Ints:
+        """Values that have no column share a spare one at the end."""
+        return np.array([self.column.get(value, -1) for value in self.index], np.int64)
+
     def table(self, utility: TableUtility) -> tuple[_Ints, _Floats]:
-        level = np.array([utility.rank.get(value, utility.default_rank) for value in self.column])
-        return _without_gaps(level), np.array(utility.levels, np.float64)[level]
+        level = np.full(len(self.values) + 1, utility.default_rank)
+        level[self.column_of_number[np.asarray(utility.listed.numbers)]] = utility.ranks
+        if utility.levels not in self.floats:
+            self.floats[utility.levels] = np.fromiter(utility.levels.floats(), np.float64)
+        return _without_gaps(level[:-1]), self.floats[utility.levels][level[:-1]]
 
     def peak_ranks(self, utility: PeakUtility) -> _Ints:
         """Which of two values is nearer depends only on how their sum compares with twice the peak.

@@ -3,6 +3,7 @@
 import re
 
 from hdg_exact.errors import InputError, quoted
+from hdg_exact.games.values import plain
 
 Sizes = tuple[int, int]
 MAX_SWEEP_AGENTS = 1_000
@@ -14,7 +15,7 @@ _RANGE = re.compile(rf"{_N}(?:\s*\.\.\s*{_N}(?:\s+by\s+{_N})?)?(?:\s+of\s+{_N})?
 
 def parse_sizes(written: object) -> tuple[Sizes, ...]:
     """(red, blue) pairs, each once, from text with commas or from a list of texts and pairs."""
-    items = written.split(",") if isinstance(written, str) else written
+    items = written.split(",") if isinstance(written, str) else plain(written)
     if not isinstance(items, list | tuple | range):
         items = [items]
     pairs = tuple(dict.fromkeys(pair for item in items for pair in _pairs(item)))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from hdg_exact.errors import InputError, place, quoted, unknown
 from hdg_exact.experiments.sizes import Sizes, parse_sizes
+from hdg_exact.games.values import plain
 from hdg_exact.generators.families import SINGLE_PEAKED, checked_family
 
 HEURISTICS = ("balanced", "bei", "dynamics")
@@ -77,6 +78,7 @@ class Sweep:
 
 def _words(written: object) -> Sequence[object]:
     words = [word.strip() for word in written.split(",")] if isinstance(written, str) else written
+    words = plain(words)
     if not isinstance(words, list | tuple) or not words:
         raise InputError(f"expected a list of at least one name, not {quoted(written)}")
     return words
@@ -92,13 +94,15 @@ def _method(name: object) -> str:
     return name.lower()
 
 
-def _whole(number: object, least: int, most: int) -> int:
+def _whole(written: object, least: int, most: int) -> int:
+    number = plain(written)
     if type(number) is not int or not least <= number <= most:
         raise InputError(f"expected a whole number from {least} to {most:,}, not {quoted(number)}")
     return number
 
 
-def _seconds(limit: object) -> float:
+def _seconds(written: object) -> float:
+    limit = plain(written)
     if isinstance(limit, bool) or not isinstance(limit, int | float) or not 0 <= limit <= 10**9:
         raise InputError(f"expected a number of seconds from 0, not {quoted(limit)}")
     return float(limit)

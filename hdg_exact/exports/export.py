@@ -13,9 +13,8 @@ from hdg_exact.encodings import assignment, shapes
 from hdg_exact.encodings.catalogue import require_encoding
 from hdg_exact.encodings.objectives import integer_scale
 from hdg_exact.encodings.seating import Encoded
-from hdg_exact.errors import InputError, TooLargeError, unknown
+from hdg_exact.errors import InputError, InputWarning, TooLargeError, unknown
 from hdg_exact.formats.files import PathLike, replacing, write_text
-from hdg_exact.formats.loading import InputWarning
 from hdg_exact.games.game import Game
 from hdg_exact.games.question import DEVIATORS, DIVERSITY, EGALITARIAN, Question
 

@@ -1,5 +1,6 @@
 """Reading and writing files."""
 
-from hdg_exact.formats.loading import InputWarning, load, load_partition, save, save_groups
+from hdg_exact.errors import InputWarning
+from hdg_exact.formats.loading import load, load_partition, save, save_groups
 
 __all__ = ["InputWarning", "load", "load_partition", "save", "save_groups"]

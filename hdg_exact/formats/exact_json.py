@@ -9,14 +9,14 @@ from itertools import accumulate
 from hdg_exact.errors import InputError, quoted
 from hdg_exact.limits import MAX_DIGITS, MAX_NESTING
 
-_NOT_A_BRACKET = re.compile(r'"(?:[^"\\]++|\\.?)*+"?|[^\[\]{}"]++', re.DOTALL)
+_NOT_STRUCTURE = bytes(set(range(128)) - set(b'[]{}"'))
 
 
 def parse_json(text: str) -> object:
     """Numbers with a point or an exponent come back as `Decimal`."""
     if not text.strip():
         raise InputError("the file is empty")
-    steps = (1 if bracket in "[{" else -1 for bracket in _NOT_A_BRACKET.sub("", text))
+    steps = (1 if bracket in b"[{" else -1 for bracket in _brackets(text))
     if any(depth > MAX_NESTING for depth in accumulate(steps)):
         raise InputError(f"lists and objects are nested more than {MAX_NESTING} deep; flatten them")
     try:
@@ -46,6 +46,13 @@ def require_format(document: Mapping[str, object], family: str, newest: int) -> 
             "release reads; upgrade hdg-exact"
         )
     return int(match[1])
+
+
+def _brackets(text: str) -> bytes:
+    """The brackets outside strings. Dropping quotes in pairs moves no bracket in or out of one."""
+    unescaped = re.sub(rb"\\.", b"", text.encode("ascii", "replace"))
+    marks = unescaped.translate(None, _NOT_STRUCTURE).replace(b'""', b"")
+    return b"".join(marks.split(b'"')[::2])
 
 
 def _cause(error: json.JSONDecodeError) -> str:

@@ -5,7 +5,8 @@ from typing import Any
 
 from hdg_exact.errors import InputError, quoted, unknown
 from hdg_exact.formats.exact_json import parse_json, require_format
-from hdg_exact.games.game import Entry, Game
+from hdg_exact.games.agents import Entry
+from hdg_exact.games.game import Game
 
 FORMAT = "hdg/1"
 _KEYS = ("format", "model", "classes", "agents", "title", "description")
@@ -28,7 +29,7 @@ def from_document(document: Any) -> Game:
     for key in ("model", "agents"):
         if key not in document:
             raise InputError(f'"{key}" is missing')
-    return Game(**{key: value for key, value in document.items() if key != "format"})
+    return Game(**{key: value for key, value in document.items() if key != "format"}, warn=False)
 
 
 def to_document(game: Game) -> dict[str, Any]:

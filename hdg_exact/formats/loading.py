@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, Literal, Unpack
 
-from hdg_exact.errors import InputError, place, quoted
+from hdg_exact.errors import InputError, InputWarning, place, quoted
 from hdg_exact.formats.files import (
     PathLike,
     check_output,
@@ -34,16 +34,11 @@ from hdg_exact.formats.tables.storage import (
     ZIP_MARK,
 )
 from hdg_exact.games.game import Game
-from hdg_exact.games.near_misses import near_misses
 from hdg_exact.games.partitions import NamedPartition, indexed
 from hdg_exact.games.result import Result
 
 GROUPS_SUFFIXES = (*TABLE_SUFFIXES, ".json")
 GAME_SUFFIXES = (".json", *TABLE_SUFFIXES, *PREFLIB_SUFFIXES)
-
-
-class InputWarning(UserWarning):
-    """A file was read or written, but something in it may not be what its author meant."""
 
 
 def load(path: PathLike, **keywords: Unpack[ReadKeywords]) -> Game:
@@ -83,7 +78,8 @@ def load(path: PathLike, **keywords: Unpack[ReadKeywords]) -> Game:
                 notes.append("--share-of has no effect: a game file says what its values mean")
             idle = [option for option in options.given() if option != "--share-of"]
             notes += [f"{option} has no effect on a game file" for option in idle]
-    _warn(path, [*notes, *notes_of(game), *near_misses(game)])
+    _warn(path, [*notes, *notes_of(game)])
+    game.start_warning(f"{path}: ")
     return game
 
 

@@ -1,12 +1,15 @@
-"""Games and their agents."""
+"""Games, and the types of their agents."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import chain
 
 from hdg_exact.errors import InputError, place, quoted, unknown
-from hdg_exact.games.preferences import KINDS, Preference
+from hdg_exact.games.agents import Agent, Entry, EntryReader
+from hdg_exact.games.near_misses import Warner
+from hdg_exact.games.preferences import Preference
 from hdg_exact.games.scale import Scale
 from hdg_exact.games.utility import Utility
 from hdg_exact.games.values import (
@@ -15,42 +18,10 @@ from hdg_exact.games.values import (
     Shape,
     Value,
     lowest_terms,
-    parse_whole,
+    plain,
     with_member,
 )
-from hdg_exact.limits import MAX_AGENTS, MAX_CLASSES, MAX_TUPLE_CLASSES
-
-_AGENT_KEYS = ("name", "class", "count", *KINDS)
-
-
-@dataclass(frozen=True)
-class Agent:
-    """An agent as a game file writes her. Give exactly one kind of preference."""
-
-    name: str
-    class_: str | None = None
-    _: KW_ONLY
-    ranking: Iterable[object] | None = None
-    approves: Iterable[object] | None = None
-    peak: object = None
-    utilities: object = None
-    count: int = 1
-
-
-@dataclass(frozen=True)
-class Entry:
-    """One checked item of a game's agent list: `count` identical agents of class number `cls`."""
-
-    name: str
-    cls: int
-    preference: Preference
-    count: int = 1
-
-    @property
-    def names(self) -> list[str]:
-        if self.count == 1:
-            return [self.name]
-        return [f"{self.name}#{copy}" for copy in range(1, self.count + 1)]
+from hdg_exact.limits import MAX_CLASSES, MAX_TUPLE_CLASSES
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +44,9 @@ class Game:
     `agents` are `Agent`s, or dictionaries with the keys of the game file. Inside the package an
     agent is her index in `names`, and a class its index in `classes`. An anonymous game has no
     `classes`, and all its agents are in class 0.
+
+    A listed value that looks like a mistake draws an `InputWarning`, here or once a question gives
+    the size limits, unless `warn` is false.
     """
 
     def __init__(
@@ -83,6 +57,7 @@ class Game:
         *,
         title: str | None = None,
         description: str | None = None,
+        warn: bool = True,
     ) -> None:
         if model not in MODELS:
             raise unknown("model", model, MODELS)
@@ -93,19 +68,26 @@ class Game:
             if not isinstance(text, str | None):
                 raise InputError(f'"{key}" must be text, not {quoted(text)}')
         self.title, self.description = title, description
-        self._class_index = {name: cls for cls, name in enumerate(self.classes)}
-        self.entries = tuple(self._checked_entries(agents))
-        self.names = tuple(name for entry in self.entries for name in entry.names)
-        self.class_of = tuple(entry.cls for entry in self.entries for _ in range(entry.count))
-        self.index: dict[str, int] = {}
+        reader = EntryReader(self.model, self.classes)
+        self.entries = reader.entries(agents)
+        self.value_index, self._decimals = reader.values.index, reader.values.decimals
         sizes = [0] * max(1, len(self.classes))
-        for agent, name in enumerate(self.names):
-            if self.index.setdefault(name, agent) != agent:
-                raise InputError(f'agent {quoted(name)}: "name" is used twice')
-            sizes[self.class_of[agent]] += 1
+        for entry in self.entries:
+            sizes[entry.cls] += entry.count
         self.class_sizes: Shape = tuple(sizes)
-        self.n = len(self.names)
+        self.n = sum(sizes)
+        if len(self.index) < self.n:
+            name = next(name for agent, name in enumerate(self.names) if self.index[name] != agent)
+            raise InputError(f'agent {quoted(name)}: "name" is used twice')
         self._scales: dict[tuple[int, ...], Scale] = {}
+        self._warner: Warner | None = None
+        if warn and reader.has_users_agents:
+            self.start_warning()
+
+    def __getstate__(self) -> dict[str, object]:
+        """A worker gets the types ready made, and seldom needs the names."""
+        state = {**vars(self), "types": self.types, "_warner": None}
+        return {key: value for key, value in state.items() if key not in ("names", "index")}
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Game) and self._content == other._content
@@ -119,6 +101,18 @@ class Game:
     @property
     def _content(self) -> object:
         return self.model, self.classes, self.entries, self.title, self.description
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(chain.from_iterable(entry.names for entry in self.entries))
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        return dict(zip(self.names, range(self.n), strict=True))
+
+    @cached_property
+    def class_of(self) -> tuple[int, ...]:
+        return tuple(chain.from_iterable([entry.cls] * entry.count for entry in self.entries))
 
     @cached_property
     def types(self) -> tuple[AgentType, ...]:
@@ -136,8 +130,11 @@ class Game:
     @cached_property
     def type_of(self) -> tuple[int, ...]:
         """Each agent's index in `types`."""
-        index = {agent: t for t, kind in enumerate(self.types) for agent in kind.members}
-        return tuple(index[agent] for agent in range(self.n))
+        index = [0] * self.n
+        for t, kind in enumerate(self.types):
+            for agent in kind.members:
+                index[agent] = t
+        return tuple(index)
 
     def require_preferences(self) -> None:
         """Only a roster can lack them. It then refuses the questions that need them."""
@@ -174,63 +171,20 @@ class Game:
         kind = self.types[self.type_of[agent]]
         return kind.utility(self.value(kind.cls, shape))
 
-    def _checked_entries(self, agents: object) -> list[Entry]:
-        if isinstance(agents, str | Mapping) or not isinstance(agents, Iterable):
-            raise InputError(f'"agents" must be a list, not {quoted(agents)}')
-        entries, total = [], 0
-        for number, agent in enumerate(agents, start=1):
-            entry = agent if isinstance(agent, Entry) else self._entry(agent, number)
-            total += entry.count
-            if total > MAX_AGENTS:
-                raise InputError(
-                    f'agent {quoted(entry.name)}: "count" takes the game past the limit of '
-                    f"{MAX_AGENTS:,} agents; scale the counts down"
-                )
-            entries.append(entry)
-        if not entries:
-            raise InputError('"agents" is empty: a game needs at least one agent')
-        return entries
+    def start_warning(self, prefix: str = "") -> None:
+        """Warn of rounded shares now, and of sizes when asked. `prefix` names the game's file."""
+        scales = [self.scale(cls) for cls in range(len(self.class_sizes))]
+        self._warner = Warner(self.model, self.entries, scales, self.value_index, prefix)
+        self._warner.of_rounding(self._decimals)
 
-    def _entry(self, agent: object, number: int) -> Entry:
-        if isinstance(agent, Agent):
-            agent = {key.rstrip("_"): v for key, v in vars(agent).items() if v is not None}
-        if not isinstance(agent, Mapping):
-            raise InputError(f"agent {number}: expected an object, not {quoted(agent)}")
-        name = agent.get("name")
-        with place(f"agent {quoted(name) if isinstance(name, str) and name else number}"):
-            for key in agent:
-                if key not in _AGENT_KEYS:
-                    raise unknown("key", key, _AGENT_KEYS)
-            if not isinstance(name, str) or not name.strip():
-                raise InputError('"name" must be given, as text that is not empty')
-            with place('"count"'):
-                count = parse_whole(agent.get("count", 1), "it")
-                if count < 1:
-                    raise InputError("it must be at least 1")
-            return Entry(name, self._class(agent), self._preference(agent), count)
-
-    def _class(self, agent: Mapping[str, object]) -> int:
-        if self.model == "anonymous":
-            if "class" in agent:
-                raise InputError('"class" has no meaning in an anonymous game')
-            return 0
-        if "class" not in agent:
-            raise InputError('"class" is missing')
-        name = agent["class"]
-        if not isinstance(name, str) or name not in self._class_index:
-            raise InputError(f'"class": {unknown("class", name, self.classes)}')
-        return self._class_index[name]
-
-    def _preference(self, agent: Mapping[str, object]) -> Preference:
-        keys = [key for key in KINDS if key in agent]
-        if len(keys) != 1:
-            found = " and ".join(map(quoted, keys)) or "none"
-            raise InputError(f"give exactly one of {', '.join(map(quoted, KINDS))}; found {found}")
-        with place(f'"{keys[0]}"'):
-            return KINDS[keys[0]].parse(agent[keys[0]], self.model, len(self.classes))
+    def warn_of_sizes(self, sizes: range) -> None:
+        """Warn of listed values that no group of these sizes can have."""
+        if self._warner:
+            self._warner.of_sizes(sizes)
 
 
 def _checked_classes(model: ModelName, classes: object) -> tuple[str, ...]:
+    classes = plain(classes)
     if model == "anonymous":
         if classes:
             raise InputError("an anonymous game has no classes")

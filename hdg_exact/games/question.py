@@ -68,6 +68,7 @@ class Question:
             game.require_preferences()
         if objective == DEVIATORS and rules.notion.blocking:
             raise InputError(f'deviators are not defined for "{rules.notion.name}" stability')
+        game.warn_of_sizes(rules.sizes(game.n))
         return cls(game, rules, objective)
 
     @property

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from hdg_exact.errors import InputError, quoted, unknown
+from hdg_exact.errors import InputError, unknown
+from hdg_exact.games.values import whole_option
 
 
 @dataclass(frozen=True)
@@ -59,11 +60,10 @@ class Rules:
         name = ALIASES.get(name, name)
         if name not in NOTIONS:
             raise unknown("stability", stability, NOTIONS)
-        for what, size in (("minimum", min_size), ("maximum", max_size)):
-            if size is not None and (type(size) is not int or size < 1):
-                raise InputError(
-                    f"the {what} size must be a whole number from 1, not {quoted(size)}"
-                )
+        if min_size is not None:
+            min_size = whole_option(min_size, "the minimum size", 1)
+        if max_size is not None:
+            max_size = whole_option(max_size, "the maximum size", 1)
         if min_size and max_size and min_size > max_size:
             raise InputError(f"the minimum size {min_size} is above the maximum size {max_size}")
         return cls(NOTIONS[name], min_size or 1, max_size)

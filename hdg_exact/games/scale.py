@@ -24,6 +24,13 @@ class Scale:
         every = product(*(range(limit + 1) for limit in self.limits))
         return (v for v in every if any(v) and (self.of_sizes or gcd(*v) == 1))
 
+    def occurs(self, value: Value, sizes: range) -> bool:
+        """Whether a coalition of one of these sizes can have the value."""
+        if value not in self:
+            return False
+        times = 1 if self.of_sizes else -(-sizes.start // sum(value))
+        return times * sum(value) in sizes and tuple(times * part for part in value) in self
+
     @cached_property
     def size(self) -> int:
         """|Θ|, counted without listing it."""

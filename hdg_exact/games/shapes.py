@@ -1,10 +1,10 @@
 """The shapes that can be filled with agents who each reach a given utility."""
 
 from bisect import bisect_left, bisect_right
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from itertools import count
+from itertools import compress, count
 
 from hdg_exact.games.game import AgentType, Game
 from hdg_exact.games.utility import PeakUtility
@@ -24,8 +24,13 @@ class Supply:
         self.listed: list[Counter[Value]] = [Counter() for _ in classes]
         self._starts: list[list[Fraction]] = [[] for _ in classes]
         self._ends: list[list[Fraction]] = [[] for _ in classes]
+        # By class and change, how often each value's number gets that change.
+        self._changes: dict[tuple[int, int], Counter[int]] = defaultdict(Counter)
         for kind, agents, needed in demands:
             self._add(kind, agents, needed)
+        for (cls, change), numbers in self._changes.items():
+            for number, times in numbers.items():
+                self.listed[cls][game.value_index.listed[number]] += change * times
         for ends in (*self._starts, *self._ends):
             ends.sort()
 
@@ -42,10 +47,9 @@ class Supply:
             lowest = (bisect_right if self.strict else bisect_left)(utility.levels, needed)
             takes_unlisted = utility.default_rank >= lowest
             self.unlisted[kind.cls] += agents * takes_unlisted
-            listed, change = self.listed[kind.cls], -agents if takes_unlisted else agents
-            for value, rank in utility.rank.items():
-                if (rank >= lowest) != takes_unlisted:
-                    listed[value] += change
+            differs = lowest.__gt__ if takes_unlisted else lowest.__le__
+            numbers = compress(utility.listed.numbers, map(differs, utility.ranks))
+            self._changes[kind.cls, -agents if takes_unlisted else agents].update(numbers)
 
     def of(self, cls: int, value: Value) -> int:
         agents = self.unlisted[cls] + self.listed[cls].get(value, 0)

@@ -93,8 +93,8 @@ class _Openings:
             low, high = utility.interval(now)
             first = bisect_right(self._axis, low, key=position)
             values = self._axis[first : bisect_left(self._axis, high, key=position)]
-        elif utility.default <= now and len(utility.rank) < len(self.groups):
-            values = (value for value in utility.rank if value in self.groups)
+        elif utility.default <= now and len(utility.listed) < len(self.groups):
+            values = (value for value in utility.listed if value in self.groups)
         return ((value, after) for value in values if (after := utility(value)) > now)
 
 
@@ -193,6 +193,7 @@ def deviations(
     """
     rules, groups = Rules.of(stability, min_size, max_size), indexed(game, partition)
     require_fit(groups, rules)
+    game.warn_of_sizes(rules.sizes(game.n))
     now = utilities(game, groups)
     names = [tuple(game.names[agent] for agent in group) for group in groups]
     found: list[Deviation | BlockingCoalition] = []
@@ -218,4 +219,6 @@ def is_stable(
     max_size: int | None = None,
 ) -> bool:
     """Whether the partition is within the size limits and nobody would deviate."""
-    return holds(game, indexed(game, partition), Rules.of(stability, min_size, max_size))
+    rules, groups = Rules.of(stability, min_size, max_size), indexed(game, partition)
+    game.warn_of_sizes(rules.sizes(game.n))
+    return holds(game, groups, rules)

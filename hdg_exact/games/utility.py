@@ -1,33 +1,71 @@
 """Utility functions: an exact number for every value."""
 
-from collections.abc import Mapping
+from array import array
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property, lru_cache
+from itertools import cycle
+from operator import truediv
 
+from hdg_exact.games.lists import ValueList
 from hdg_exact.games.values import Value
+
+_fraction = lru_cache(maxsize=2**16)(Fraction)
+
+
+@dataclass(frozen=True)
+class Levels:
+    """Rising utilities, made into fractions only when asked for. One denominator may serve all."""
+
+    numerators: tuple[int, ...]
+    denominators: tuple[int, ...]
+
+    def __len__(self) -> int:
+        return len(self.numerators)
+
+    def __getitem__(self, rank: int) -> Fraction:
+        return _fraction(self.numerators[rank], self.denominator(rank))
+
+    def denominator(self, rank: int) -> int:
+        return self.denominators[rank % len(self.denominators)]
+
+    def floats(self) -> Iterator[float]:
+        return map(truediv, self.numerators, cycle(self.denominators))
 
 
 @dataclass(frozen=True, eq=False)
 class TableUtility:
-    """`levels` rise strictly. `rank` places each listed value, and `default_rank` the rest."""
+    """`ranks` places each of the `listed` values among the `levels`, `default_rank` the rest."""
 
-    levels: tuple[Fraction, ...]
-    rank: Mapping[Value, int]
+    listed: ValueList
+    ranks: "array[int]"
+    levels: Levels
     default_rank: int
-
-    @classmethod
-    def of(cls, table: Mapping[Value, Fraction]) -> "TableUtility":
-        """The function that gives 0 to every value not in the table."""
-        levels = tuple(sorted({Fraction(0), *table.values()}))
-        index = {level: rank for rank, level in enumerate(levels)}
-        return cls(levels, {value: index[u] for value, u in table.items()}, index[Fraction(0)])
 
     @property
     def default(self) -> Fraction:
         return self.levels[self.default_rank]
 
     def __call__(self, value: Value) -> Fraction:
-        return self.levels[self.rank.get(value, self.default_rank)]
+        return self.levels[self.rank(value)]
+
+    def rank(self, value: Value) -> int:
+        try:
+            return self._by_number[self.listed.index.get(value, -1)]
+        except LookupError:
+            return self.default_rank
+
+    @cached_property
+    def _by_number(self) -> "array[int] | dict[int, int]":
+        """A long list gets a place for every number, and a last one for values without any."""
+        pairs, places = zip(self.listed.numbers, self.ranks, strict=True), len(self.listed.index)
+        if 16 * len(self.listed) < places:
+            return dict(pairs)
+        ranks = [self.default_rank] * (places + 1)
+        for number, rank in pairs:
+            ranks[number] = rank
+        return array("I", ranks)
 
 
 @dataclass(frozen=True, eq=False)

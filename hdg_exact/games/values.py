@@ -8,13 +8,12 @@ and a size is (size,).
 import re
 from decimal import Decimal
 from fractions import Fraction
-from functools import lru_cache
 from math import gcd
-from numbers import Rational
-from typing import Literal, get_args
+from numbers import Integral, Rational, Real
+from typing import Any, Literal, get_args
 
 from hdg_exact.errors import InputError, quoted
-from hdg_exact.limits import MAX_DIGITS
+from hdg_exact.limits import MAX_AGENTS, MAX_DIGITS
 
 ModelName = Literal["hdg", "k-hdg", "k-tuple", "anonymous"]
 MODELS: tuple[ModelName, ...] = get_args(ModelName)
@@ -28,13 +27,36 @@ _NUMBER = re.compile(
     re.ASCII,
 )
 _TOO_LONG = f"a number may have at most {MAX_DIGITS} digits; round or rescale it"
+# By the bytes of a short float, the largest denominator that it tells from all smaller ones.
+_FINEST_SHARE = {2: 32, 4: 2048}
+
+
+def plain(option: Any) -> Any:
+    """A caller's option in Python's own types: a whole number as an `int`, any other number as a
+    `float`, and an array as a list. The rest is left for the option's own check to refuse."""
+    if hasattr(option, "tolist"):
+        option = option.tolist()
+    if isinstance(option, list | tuple):
+        return list(map(plain, option)) if isinstance(option, list) else tuple(map(plain, option))
+    if isinstance(option, bool) or not isinstance(option, Real):
+        return option
+    if isinstance(option, Integral):
+        return int(option)
+    return int(float(option)) if float(option).is_integer() else float(option)
+
+
+def whole_option(option: object, what: str, least: int) -> int:
+    number = plain(option)
+    if type(number) is not int or number < least:
+        raise InputError(f"{what} must be a whole number from {least}, not {quoted(option)}")
+    return number
 
 
 def parse_number(written: object) -> Fraction:
     """The exact number meant. A float stands for its shortest decimal, so 0.1 is 1/10."""
     if isinstance(written, Rational) and not isinstance(written, bool):
         number = Fraction(int(written.numerator), int(written.denominator))
-    elif isinstance(written, str | float | Decimal):
+    elif isinstance(written, str | Real | Decimal) and not isinstance(written, bool):
         number = _parse_text(str(written).strip())
     else:
         raise InputError(f"expected a number, not {quoted(written)}")
@@ -58,14 +80,25 @@ def _parse_text(text: str) -> Fraction:
     return number / 100 if match["percent"] else number
 
 
-def parse_share(written: object) -> Fraction:
+def parse_share(written: object, slack: float = 0) -> Fraction:
+    """A float stands for the share of some group that rounds to it, so 1 / 3 is one third, or for
+    one that lies within the `slack`. Failing that, it stands for its shortest decimal."""
     share = parse_number(written)
+    if isinstance(written, Real) and not isinstance(written, Rational):
+        share = _unrounded(written, slack, otherwise=share)
     if share < 0:
         raise InputError(f"the share {quoted(written)} is below 0")
     if share > 1:
         hint = f'; for a percentage write "{share}%"' if share in range(101) else ""
         raise InputError(f"the share {quoted(written)} is above 1{hint}")
     return share
+
+
+def _unrounded(written: Any, slack: float, otherwise: Fraction) -> Fraction:
+    finest = _FINEST_SHARE.get(getattr(written, "itemsize", 8))
+    share = Fraction(float(written)).limit_denominator(finest or MAX_AGENTS)
+    rounded = type(written)(float(share)) if finest else share
+    return share if abs(float(rounded) - float(written)) <= slack else otherwise
 
 
 def parse_whole(written: object, what: str) -> int:
@@ -76,17 +109,12 @@ def parse_whole(written: object, what: str) -> int:
 
 
 def parse_value(written: object, model: ModelName, classes: int) -> Value:
-    if isinstance(written, str):
-        return _parse_written_value(written, model, classes)
-    return _parse_value(written, model, classes)
-
-
-def _parse_value(written: object, model: ModelName, classes: int) -> Value:
     if model == "anonymous":
         return (parse_whole(written, "a size"),)
     if model != "k-tuple":
-        return value_of_share(parse_share(written))
-    parts = written.split(":") if isinstance(written, str) else written
+        # A listed share counts only if it is exact, so 1 - 1 / 3 can only mean two thirds.
+        return value_of_share(parse_share(written, slack=2**-50))
+    parts = written.split(":") if isinstance(written, str) else plain(written)
     parts = parts if isinstance(parts, list | tuple) else [parts]
     if len(parts) != classes:
         raise InputError(
@@ -97,10 +125,6 @@ def _parse_value(written: object, model: ModelName, classes: int) -> Value:
     if not any(counts):
         raise InputError(f"the mix {quoted(written)} has nobody in it")
     return lowest_terms(counts)
-
-
-# Full rankings repeat the same few thousand strings for every agent.
-_parse_written_value = lru_cache(maxsize=2**16)(_parse_value)
 
 
 def format_value(value: Value, model: ModelName) -> str:

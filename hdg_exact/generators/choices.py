@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from hdg_exact.errors import InputError, quoted, unknown
 from hdg_exact.games.game import Game
-from hdg_exact.games.values import MODELS, ModelName
+from hdg_exact.games.values import MODELS, ModelName, plain, whole_option
 from hdg_exact.generators.families import APPROVED, SINGLE_PEAKED, checked_family
 from hdg_exact.limits import MAX_AGENTS
 
@@ -28,9 +28,9 @@ def generate(
     from hdg_exact.generators.draws import draw
 
     family, counts = checked_family(family), _checked_sizes(sizes)
-    for what, number in (("the seed", seed), ("the number of approved values", approved or 0)):
-        if type(number) is not int or number < 0:
-            raise InputError(f"{what} must be a whole number from 0, not {quoted(number)}")
+    seed = whole_option(seed, "the seed", 0)
+    if approved is not None:
+        approved = whole_option(approved, "the number of approved values", 0)
     if approved is not None and family != "approval":
         raise InputError(f'only the family "approval" approves values, not "{family}"')
     chosen = _checked_model(model, family, len(counts))
@@ -38,10 +38,8 @@ def generate(
 
 
 def _checked_sizes(sizes: int | Sequence[int]) -> tuple[int, ...]:
-    counts = tuple(sizes) if isinstance(sizes, Sequence) else (sizes,)
-    for count in counts:
-        if type(count) is not int or count < 0:
-            raise InputError(f"a class size must be a whole number from 0, not {quoted(count)}")
+    listed = sizes if isinstance(sizes := plain(sizes), Sequence) else [sizes]
+    counts = tuple(whole_option(count, "a class size", 0) for count in listed)
     if not 1 <= sum(counts) <= MAX_AGENTS:
         raise InputError(f"a game has 1 to {MAX_AGENTS:,} agents, not {quoted(sum(counts))}")
     return counts

@@ -7,7 +7,9 @@ from math import gcd
 from random import Random
 
 from hdg_exact.errors import TooLargeError
-from hdg_exact.games.game import Entry, Game
+from hdg_exact.games.agents import Entry
+from hdg_exact.games.game import Game
+from hdg_exact.games.lists import ValueList, packed
 from hdg_exact.games.preferences import Approval, Peak, Preference, Ranking
 from hdg_exact.games.scale import Scale
 from hdg_exact.games.values import ModelName, Shape, Value, position
@@ -43,11 +45,11 @@ class Draw:
     def game(self) -> Game:
         frame = skeleton(self.model, self.sizes)
         preferences: list[Preference] = [Peak(Fraction(p, PEAK_STEPS)) for p in self.peaks]
-        preferences += map(Approval, self.approvals)
+        preferences += map(Approval.of, self.approvals)
         for cls, ranks in enumerate(self.ranks):
-            tiers = [(value,) for value in axis(frame.scale(cls))]
-            for order in (-ranks).argsort(axis=1):
-                preferences.append(Ranking(tuple(map(tiers.__getitem__, order.tolist()))))
+            index = ValueList.of(axis(frame.scale(cls))).index
+            for order in ranks.argsort(axis=1):
+                preferences.append(Ranking.strict(ValueList(index, packed(order.tolist()))))
         entries = map(Entry, frame.names, frame.class_of, preferences)
         sizes = " + ".join(map(str, self.sizes))
         approved = f" --approved {self.approved}" if self.approvals else ""
@@ -105,7 +107,7 @@ def skeleton(model: ModelName, sizes: Shape) -> Game:
     else:
         classes = [f"c{number}" for number in range(1, len(sizes) + 1)]
         stems = [f"{name}_" for name in classes]
-    nothing = Approval(frozenset())
+    nothing = Approval.of(())
     entries = (
         Entry(f"{stems[cls]}{number}", cls, nothing)
         for cls, size in enumerate(sizes)

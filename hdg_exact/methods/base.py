@@ -8,9 +8,9 @@ from fractions import Fraction
 from typing import Any
 
 from hdg_exact.clock import OutOfTime, deadline_after, is_late
-from hdg_exact.errors import InputError, quoted
 from hdg_exact.games.partitions import Partition
 from hdg_exact.games.question import Question
+from hdg_exact.games.values import whole_option
 from hdg_exact.processes.executor import local_cores
 
 # The notions that every individually stable partition meets.
@@ -29,12 +29,8 @@ class Settings:
     ) -> "Settings":
         """The settings that a user's options stand for."""
         deadline = deadline_after(time_limit, start)
-        for what, number, least in (("threads", threads, 1), ("the seed", seed, 0)):
-            if (number is not None or not least) and (type(number) is not int or number < least):
-                raise InputError(
-                    f"{what} must be a whole number from {least}, not {quoted(number)}"
-                )
-        return cls(deadline, threads or min(8, local_cores()), seed)
+        threads = min(8, local_cores()) if threads is None else whole_option(threads, "threads", 1)
+        return cls(deadline, threads, whole_option(seed, "the seed", 0))
 
     @property
     def is_late(self) -> bool:

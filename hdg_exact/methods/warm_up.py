@@ -1,6 +1,7 @@
 """Compilation ahead of the first question."""
 
-from hdg_exact.games.game import Agent, Game
+from hdg_exact.games.agents import Agent
+from hdg_exact.games.game import Game
 from hdg_exact.games.question import Question
 from hdg_exact.methods.base import Context, Settings
 from hdg_exact.methods.lagrangian import Lagrangian

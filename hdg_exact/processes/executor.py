@@ -5,7 +5,8 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from itertools import islice
 from typing import Any, Self, TypeVar
 
-from hdg_exact.errors import InputError, SolverError, quoted
+from hdg_exact.errors import InputError, SolverError
+from hdg_exact.games.values import whole_option
 from hdg_exact.processes.child import Channel
 from hdg_exact.processes.cluster import Cluster
 from hdg_exact.processes.pool import Pool
@@ -36,8 +37,8 @@ class Executor:
     """
 
     def __init__(self, workers: int | None = None, scheduler: str | None = None) -> None:
-        if workers is not None and (type(workers) is not int or workers < 1):
-            raise InputError(f"workers must be a whole number from 1, not {quoted(workers)}")
+        if workers is not None:
+            workers = whole_option(workers, "workers", 1)
         if workers is not None and scheduler is not None:
             raise InputError("give either workers or a scheduler, not both")
         self._size = workers or local_cores()

@@ -10,7 +10,8 @@ from dataclasses import replace
 from math import prod
 
 from hdg_exact.errors import InputError, TooLargeError
-from hdg_exact.games.game import Entry, Game
+from hdg_exact.games.agents import Entry
+from hdg_exact.games.game import Game
 from hdg_exact.games.preferences import Approval, Peak, Preference, Ranking, Utilities
 from hdg_exact.games.scale import Scale
 from hdg_exact.games.values import Value
@@ -67,6 +68,7 @@ def as_k_tuple(game: Game) -> Game:
 
 
 def _like(game: Game, model: str, classes: Sequence[str], entries: list[Entry]) -> Game:
+    entries = [replace(entry, origin=None) for entry in entries]
     return Game(model, classes, entries, title=game.title, description=game.description)
 
 
@@ -86,10 +88,10 @@ def _translated(game: Game, entry: Entry, images: Images) -> Preference:
         return sorted(image for v in values if v in scale for image in images(cls, v))
 
     if isinstance(preference, Approval):
-        return Approval(frozenset(translate(list(preference.approved))))
+        return Approval.of(translate(list(preference.approved)))
     if isinstance(preference, Ranking) and game.model == "hdg":  # the scale keeps its size
-        return Ranking(tuple(tuple(new) for tier in preference.tiers if (new := translate(tier))))
+        return Ranking.of(filter(None, map(translate, preference.tiers)))
     utility = preference.utility(scale, alone)
     values = scale if isinstance(preference, Peak) else {*preference.listed(), alone}
     table = [(image, utility(v)) for v in values for image in translate([v])]
-    return Utilities(tuple(sorted((value, u) for value, u in table if u)))
+    return Utilities.of(sorted((value, u) for value, u in table if u))

@@ -7,7 +7,8 @@ some set agent is in no such coalition.
 
 from collections.abc import Iterable
 
-from hdg_exact.games.game import Agent, Game
+from hdg_exact.games.agents import Agent
+from hdg_exact.games.game import Game
 from hdg_exact.games.partitions import NamedPartition
 from hdg_exact.reductions.set_coalitions import (
     elements_together,

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
-from hdg_exact.games.game import Agent, Game
+from hdg_exact.games.agents import Agent
+from hdg_exact.games.game import Game
 from hdg_exact.games.partitions import NamedPartition
 from hdg_exact.reductions.set_coalitions import (
     elements_together,

@@ -7,8 +7,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 
-from hdg_exact.clock import OutOfTime, is_late, now
+from hdg_exact import errors
+from hdg_exact.clock import OutOfTime, deadline_after, is_late
 from hdg_exact.errors import InputError, place, quoted
+from hdg_exact.games.values import plain
 
 Element = int | str
 Triple = tuple[Element, ...]
@@ -22,14 +24,19 @@ class X3C:
     """Elements, and sets of three of them. Is there a choice of sets that holds each exactly once?
 
     An element is a whole number or a name; "7" is the number 7. `elements` may be None, for those
-    that the sets hold. The order of the sets matters to a reduction, so it is kept.
+    that the sets hold. The order of the sets matters to a reduction, so it is kept. Anything
+    doubtful draws an `InputWarning`, unless `warn` is false.
     """
 
     elements: tuple[Element, ...]
     sets: tuple[Triple, ...]
 
     def __init__(
-        self, elements: Iterable[Element] | None, sets: Iterable[Iterable[Element]]
+        self,
+        elements: Iterable[Element] | None,
+        sets: Iterable[Iterable[Element]],
+        *,
+        warn: bool = True,
     ) -> None:
         with place('"elements"'):
             listed = None if elements is None else checked_elements(elements)
@@ -45,12 +52,24 @@ class X3C:
             raise InputError("an X3C instance needs at least one element")
         object.__setattr__(self, "elements", listed)
         object.__setattr__(self, "sets", tuple(triples))
+        for doubt in doubts(self) if warn else ():
+            errors.warn(doubt)
 
     def is_cover(self, chosen: Iterable[Iterable[Element]]) -> bool:
         """Whether these are sets of the instance that hold every element exactly once."""
         groups, sets = [tuple(group) for group in chosen], set(map(frozenset, self.sets))
         held = Counter(element for group in groups for element in group)
         return held == Counter(self.elements) and all(frozenset(g) in sets for g in groups)
+
+
+def doubts(instance: X3C) -> Iterator[str]:
+    if (count := len(instance.elements)) % 3:
+        yield f"the number of elements, {count}, is not a multiple of three, so there is no cover"
+    spellings: dict[str, Element] = {}
+    for element in instance.elements:
+        if (first := spellings.setdefault(str(element).casefold(), element)) != element:
+            yield f"{quoted(first)} and {quoted(element)} are read as different elements"
+            return
 
 
 def checked_elements(written: object) -> tuple[Element, ...]:
@@ -72,6 +91,7 @@ def checked_set(written: object, known: set[Element] | None) -> Triple:
 
 
 def _element(written: object) -> Element:
+    written = plain(written)
     if isinstance(written, str | int | Decimal) and not isinstance(written, bool):
         text = unicodedata.normalize("NFC", str(written)).strip()
         if whole := _WHOLE.fullmatch(text):
@@ -98,7 +118,7 @@ def exact_cover(instance: X3C, *, time_limit: float | None = None) -> Cover | No
     """
     if len(instance.elements) % 3:
         return None
-    deadline = None if time_limit is None else now() + time_limit
+    deadline = deadline_after(time_limit)
     sets = list(dict.fromkeys(instance.sets))
     holding = dict.fromkeys(instance.elements, 0)  # each element's sets, as one bit each
     for index, triple in enumerate(sets):

@@ -3,14 +3,12 @@
 import json
 import re
 import warnings
-from collections.abc import Iterator
 from typing import Any
 
-from hdg_exact.errors import InputError, place, quoted, unknown
+from hdg_exact.errors import InputError, InputWarning, place, quoted, unknown
 from hdg_exact.formats.exact_json import parse_json, require_format
 from hdg_exact.formats.files import PathLike, read_text, suffix_of, write_text
-from hdg_exact.formats.loading import InputWarning
-from hdg_exact.reductions.x3c import X3C, Element
+from hdg_exact.reductions.x3c import X3C, doubts
 from hdg_exact.reductions.x3c_text import parse_x3c_text
 
 FORMAT = "hdg-x3c/1"
@@ -27,7 +25,7 @@ def load_x3c(path: PathLike) -> X3C:
             instance = _from_document(parse_json(text))
         else:
             instance = parse_x3c_text(text, suffix, notes)
-    for doubt in (*notes, *_doubts(instance)):
+    for doubt in (*notes, *doubts(instance)):
         warnings.warn(f"{path}: {doubt}", InputWarning, stacklevel=2)
     return instance
 
@@ -41,16 +39,6 @@ def format_x3c(instance: X3C) -> str:
     fields = {"format": FORMAT, "elements": instance.elements, "sets": instance.sets}
     lines = (f'  "{key}": {json.dumps(value, ensure_ascii=False)}' for key, value in fields.items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
-
-
-def _doubts(instance: X3C) -> Iterator[str]:
-    if (count := len(instance.elements)) % 3:
-        yield f"the number of elements, {count}, is not a multiple of three, so there is no cover"
-    spellings: dict[str, Element] = {}
-    for element in instance.elements:
-        if (first := spellings.setdefault(str(element).casefold(), element)) != element:
-            yield f"{quoted(first)} and {quoted(element)} are read as different elements"
-            return
 
 
 def _from_document(document: Any) -> X3C:
@@ -67,4 +55,4 @@ def _from_document(document: Any) -> X3C:
             raise unknown("key", key, _KEYS)
     if "sets" not in document:
         raise InputError('"sets" is missing')
-    return X3C(document.get("elements"), document["sets"])
+    return X3C(document.get("elements"), document["sets"], warn=False)

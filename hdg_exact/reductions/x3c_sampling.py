@@ -6,6 +6,7 @@ from itertools import combinations_with_replacement
 from math import comb
 
 from hdg_exact.errors import InputError
+from hdg_exact.games.values import plain, whole_option
 from hdg_exact.reductions.x3c import X3C, exact_cover
 
 
@@ -17,6 +18,9 @@ def random_instances(
     The number of elements m is a multiple of three from 6 to `max_elements`. There are at most m
     sets, or `max_sets` if that is given.
     """
+    count, seed = whole_option(count, "the count", 0), plain(seed)
+    max_elements = whole_option(max_elements, "max_elements", 0)
+    max_sets = None if max_sets is None else whole_option(max_sets, "max_sets", 0)
     if max_elements < 6:
         raise InputError("random instances need at least 6 elements")
     if max_sets is not None and max_sets <= max_elements // 3:
@@ -50,6 +54,8 @@ def _random(rng: random.Random, max_elements: int, max_sets: int | None, has_cov
 
 def all_instances(*, max_elements: int = 6, max_sets: int = 4) -> Iterator[X3C]:
     """Every list of distinct sets over 3, 6, ... elements, once up to renaming the elements."""
+    max_elements = whole_option(max_elements, "max_elements", 0)
+    max_sets = whole_option(max_sets, "max_sets", 0)
     if max_elements < 3:
         raise InputError("an instance needs at least 3 elements")
     return (

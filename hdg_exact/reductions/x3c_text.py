@@ -38,7 +38,7 @@ def parse_x3c_text(text: str, suffix: str, notes: list[str]) -> X3C:
         _refuse_names_among_numbers(sets)
         first = min(rows)
         _check_for_heading(first, checked_elements(rows[first]), list(sets.values())[1:], notes)
-    return X3C(elements, sets.values())
+    return X3C(elements, sets.values(), warn=False)
 
 
 def _has_dlx_comment(lines: Lines) -> bool:

@@ -3,8 +3,8 @@
 import warnings
 from collections.abc import Iterable
 
+from hdg_exact.errors import InputWarning
 from hdg_exact.formats.files import PathLike, check_output, suffix_of, write_bytes, write_text
-from hdg_exact.formats.loading import InputWarning
 from hdg_exact.games.game import Game
 from hdg_exact.games.result import Result
 from hdg_exact.games.rules import Rules

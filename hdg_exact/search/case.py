@@ -5,7 +5,8 @@ from functools import cached_property
 from itertools import groupby, product
 from string import ascii_lowercase
 
-from hdg_exact.games.game import Agent, Game
+from hdg_exact.games.agents import Agent
+from hdg_exact.games.game import Game
 from hdg_exact.games.rules import Notion
 from hdg_exact.games.values import ModelName, Shape, Value, format_value, position
 

@@ -6,7 +6,7 @@ from math import prod
 
 from hdg_exact.errors import InputError, TooLargeError, quoted, unknown
 from hdg_exact.games.rules import Notion
-from hdg_exact.games.values import MODELS, ModelName, Shape
+from hdg_exact.games.values import MODELS, ModelName, Shape, plain
 from hdg_exact.search.case import DOMAINS, Case
 
 MAX_SEARCH_AGENTS = 20
@@ -37,6 +37,8 @@ class GameClass:
             raise unknown("domain", self.domain, DOMAINS)
         if self.model == "k-tuple" and DOMAINS[self.domain].single_peaked:
             raise InputError("the mixes of a k-tuple game lie on no axis, so none is single-peaked")
+        for name in ("sizes", "agents", "up_to", "classes"):
+            object.__setattr__(self, name, plain(getattr(self, name)))
         if [self.sizes, self.agents, self.up_to].count(None) != 2:
             raise InputError("give exactly one of: the class sizes, the agents, or up to how many")
         for number in (self.agents, self.up_to, self.classes):

@@ -1,7 +1,8 @@
 """A search's answer in words."""
 
 from hdg_exact.errors import printable
-from hdg_exact.games.game import Entry, Game
+from hdg_exact.games.agents import Entry
+from hdg_exact.games.game import Game
 from hdg_exact.games.preferences import Ranking
 from hdg_exact.games.rules import NOTIONS
 from hdg_exact.games.values import format_value

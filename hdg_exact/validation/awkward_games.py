@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 
 from hdg_exact.errors import InputError
-from hdg_exact.games.game import Entry, Game
+from hdg_exact.games.agents import Entry
+from hdg_exact.games.game import Game
 from hdg_exact.games.preferences import Approval, Peak, Preference, Ranking, Utilities
-from hdg_exact.games.values import MODELS, Value, position
+from hdg_exact.games.values import MODELS, Value, plain, position, whole_option
 
 Draw = Callable[[random.Random, Game, list[Value]], Preference]
 
@@ -25,6 +26,8 @@ def random_games(
 
     Some lie in each algorithm's domain. Only games that satisfy `where` are returned.
     """
+    count, seed = whole_option(count, "the count", 0), plain(seed)
+    max_agents = whole_option(max_agents, "max_agents", 0)
     if max_agents < 1:
         raise InputError("a game needs at least one agent")
     for index in range(count):
@@ -42,7 +45,7 @@ def _game(rng: random.Random, max_agents: int) -> Game:
     n = max(rng.choices(range(1, max_agents + 1), k=3))
     cuts = [0, *(cut for cut in range(1, n) if rng.random() < 0.8), n]
     blanks = [
-        Entry(f"a{i}", rng.randrange(k or 1), Approval(frozenset()), cuts[i] - cuts[i - 1])
+        Entry(f"a{i}", rng.randrange(k or 1), Approval.of(()), cuts[i] - cuts[i - 1])
         for i in range(1, len(cuts))
     ]
     frame = Game(model, classes, blanks)
@@ -63,35 +66,35 @@ def _some(rng: random.Random, values: list[Value]) -> list[Value]:
 
 
 def _strict(rng: random.Random, _game: Game, scale: list[Value]) -> Preference:
-    return Ranking(tuple((value,) for value in rng.sample(scale, len(scale))))
+    return Ranking.of((value,) for value in rng.sample(scale, len(scale)))
 
 
 def _weak(rng: random.Random, _game: Game, scale: list[Value]) -> Preference:
     tiers: dict[int, list[Value]] = {}
     for value in sorted(_some(rng, scale)):
         tiers.setdefault(rng.randrange(4), []).append(value)
-    return Ranking(tuple(tuple(tiers[level]) for level in sorted(tiers)))
+    return Ranking.of(tuple(tiers[level]) for level in sorted(tiers))
 
 
 def _single_peaked(rng: random.Random, _game: Game, scale: list[Value]) -> Preference:
     axis = sorted(scale, key=position)
     worst_first = [axis.pop(rng.choice([0, -1])) for _ in scale]
-    return Ranking(tuple((value,) for value in reversed(worst_first)))
+    return Ranking.of((value,) for value in reversed(worst_first))
 
 
 def _one_approved(rng: random.Random, _game: Game, scale: list[Value]) -> Preference:
-    return Approval(frozenset([min(rng.choices(scale, k=2))]))
+    return Approval.of([min(rng.choices(scale, k=2))])
 
 
 def _approved(rng: random.Random, _game: Game, scale: list[Value]) -> Preference:
-    return Approval(frozenset(_some(rng, scale)[:4]))
+    return Approval.of(_some(rng, scale)[:4])
 
 
 def _utilities(rng: random.Random, _game: Game, scale: list[Value]) -> Preference:
     # Near ties catch any method that compares in floating point.
     nudge = Fraction(rng.random() < 0.2, 10**12)
     values = sorted(_some(rng, scale))
-    return Utilities(tuple((v, rng.randint(-3, 5) + nudge * rng.randint(-1, 1)) for v in values))
+    return Utilities.of((v, rng.randint(-3, 5) + nudge * rng.randint(-1, 1)) for v in values)
 
 
 def _peak(rng: random.Random, game: Game, _scale: list[Value]) -> Preference:

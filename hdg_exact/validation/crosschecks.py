@@ -14,6 +14,7 @@ from hdg_exact.formats.result_json import to_reply
 from hdg_exact.games.game import Game
 from hdg_exact.games.question import Question
 from hdg_exact.games.rules import Rules
+from hdg_exact.games.values import plain
 from hdg_exact.validation.compared_methods import METHODS, Method
 from hdg_exact.validation.comparison import Comparison, compare
 from hdg_exact.validation.evidence import save_files
@@ -127,7 +128,7 @@ def questions(
     if not notions:
         raise InputError("give at least one notion of stability")
     goals = dict.fromkeys([(None, None), (maximize, None), (None, minimize)])
-    sizes = {"min_size": min_size, "max_size": max_size}
+    sizes = {"min_size": plain(min_size), "max_size": plain(max_size)}
     return [
         {"stability": notion, "maximize": most, "minimize": least, **sizes}
         for notion in notions

@@ -206,7 +206,7 @@ def test_share_of_merges_other_classes_only_when_they_are_listed(tmp_path):
 def test_an_empty_preference_is_indifferent_and_reported(tmp_path):
     path = write(tmp_path / "a.csv", TEXT + "Eva,French,,,\nTom,Spanish,N/A,,\n")
     game, said = heard(load, path, share_of="French")
-    assert {entry.preference for entry in game.entries[-2:]} == {Approval(frozenset())}
+    assert {entry.preference for entry in game.entries[-2:]} == {Approval.of(())}
     assert 'indifferent: "Eva" (row 7), "Tom" (row 8)' in said
 
 

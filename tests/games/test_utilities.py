@@ -12,7 +12,7 @@ from tests.oracle import random_game
 
 def utility_by_shape(shapes, **preference):
     others = [Agent("r", "red", peak=0), Agent("b", "blue", peak=0, count=2)]
-    game = Game("hdg", ["red", "blue"], [Agent("a", "red", **preference), *others])
+    game = Game("hdg", ["red", "blue"], [Agent("a", "red", **preference), *others], warn=False)
     return [game.utility(0, shape) for shape in shapes]
 
 

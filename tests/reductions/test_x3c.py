@@ -17,7 +17,8 @@ def test_exact_cover_agrees_with_trying_every_choice():
     for seed in range(500):
         rng = random.Random(seed)
         elements = range(rng.choice([3, 6, 7, 9, 9, 12]))
-        instance = X3C(elements, [rng.sample(elements, 3) for _ in range(rng.randint(0, 16))])
+        sets = [rng.sample(elements, 3) for _ in range(rng.randint(0, 16))]
+        instance = X3C(elements, sets, warn=False)
         cover = exact_cover(instance)
         assert (cover is not None) == has_cover(instance)
         if cover:

@@ -1,7 +1,7 @@
 import pytest
 
 from hdg_exact import InputError
-from hdg_exact.formats.loading import InputWarning
+from hdg_exact.errors import InputWarning
 from hdg_exact.reductions import X3C, load_x3c, save_x3c
 
 SIX = X3C(range(1, 7), [[1, 2, 3], [4, 5, 6]])

@@ -21,7 +21,8 @@ from hdg_exact.formats.rosters.classes import Classes, class_column, read_classe
 from hdg_exact.formats.tables.cells import keyword
 from hdg_exact.formats.tables.charsets import decode_table
 from hdg_exact.formats.tables.headings import Records
-from hdg_exact.games.game import Entry, Game
+from hdg_exact.games.agents import Entry
+from hdg_exact.games.game import Game
 from hdg_exact.games.preferences import Approval, Preference, Ranking
 from hdg_exact.games.values import MODELS, ModelName, Value, parse_value
 
@@ -142,5 +143,5 @@ def _values(profile: Profile, classes: Classes) -> dict[int, Value]:
 def _preference(profile: Profile, tiers: Tiers, values: Mapping[int, Value]) -> Preference:
     """The first of one or two categories is what a voter approves. More make a ranking."""
     if profile.kind == "cat" and len(tiers) <= 2:
-        return Approval(frozenset(values[item] for tier in tiers[:1] for item in tier))
-    return Ranking(tuple(tuple(sorted(values[item] for item in tier)) for tier in tiers if tier))
+        return Approval.of(values[item] for tier in tiers[:1] for item in tier)
+    return Ranking.of(tuple(sorted(values[item] for item in tier)) for tier in tiers if tier)

@@ -15,7 +15,7 @@ from hdg_exact.games.preferences import Approval, Peak, Preference, Ranking, Uti
 from hdg_exact.games.scale import Scale
 from hdg_exact.games.values import Value, position
 
-INDIFFERENT = Approval(frozenset())
+INDIFFERENT = Approval.of(())
 
 Tiers = list[list[Span]]  # best first
 

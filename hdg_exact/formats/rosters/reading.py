@@ -12,7 +12,8 @@ from hdg_exact.formats.rosters.notation import Notation
 from hdg_exact.formats.rosters.preferences import read_preferences
 from hdg_exact.formats.tables.cells import keyword
 from hdg_exact.formats.tables.headings import Records
-from hdg_exact.games.game import Entry, Game
+from hdg_exact.games.agents import Entry
+from hdg_exact.games.game import Game
 
 
 class Roster(Game):
