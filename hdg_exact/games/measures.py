@@ -13,9 +13,10 @@ from hdg_exact.games.values import Shape
 def utilities(game: Game, partition: Partition) -> list[Fraction]:
     """Every agent's utility, in the game's order."""
     result = [Fraction(0)] * game.n
+    by_shape: dict[Shape, dict[int, Fraction]] = {}
     for group in partition:
         shape = game.shape(group)
-        known: dict[int, Fraction] = {}
+        known = by_shape.setdefault(shape, {})
         for agent in group:
             kind = game.type_of[agent]
             if kind not in known:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sized
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import product
 from typing import TypeVar
 
 from hdg_exact.errors import InputError
@@ -68,19 +69,30 @@ def is_released(game: Game, agent: int, coalition: Coalition) -> bool:
     return consents(game, others, shape, with_member(shape, game.class_of[agent], -1))
 
 
+def _lookalikes(game: Game, partition: Partition) -> list[list[int]]:
+    """The groups' indices, with those together whose members have the same types."""
+    indices: dict[tuple[int, ...], list[int]] = {}
+    for index, group in enumerate(partition):
+        indices.setdefault(tuple(map(game.type_of.__getitem__, group)), []).append(index)
+    return list(indices.values())
+
+
 class _Openings:
     """The groups that an agent of one class may join, by the value that she would then have."""
 
-    def __init__(self, game: Game, partition: Partition, rules: Rules, cls: int) -> None:
+    def __init__(
+        self, game: Game, partition: Partition, rules: Rules, cls: int, lookalikes: list[list[int]]
+    ) -> None:
         self.groups: dict[Value, list[int | None]] = {}
         if rules.can_join(0):
             self.groups[game.alone(cls)] = [None]
-        for index, group in enumerate(partition):
+        for indices in lookalikes:
+            group = partition[indices[0]]
             if rules.can_join(len(group)) and (
                 not rules.notion.needs_welcome or is_welcome(game, cls, group)
             ):
                 value = game.value(cls, with_member(game.shape(group), cls))
-                self.groups.setdefault(value, []).append(index)
+                self.groups.setdefault(value, []).extend(indices)
 
     @cached_property
     def _axis(self) -> list[Value]:
@@ -105,26 +117,26 @@ def moves(
     if rules.notion.moves is None:
         return
     openings: dict[int, _Openings] = {}
-    for source, group in enumerate(partition):
+    lookalikes = _lookalikes(game, partition)
+    for sources in lookalikes:
+        group = partition[sources[0]]
         shape = game.shape(group)
         alike: dict[int, list[int]] = {}
-        for agent in group:
-            alike.setdefault(game.type_of[agent], []).append(agent)
-        for agents in alike.values():
-            kind = game.types[game.type_of[agents[0]]]
+        for seat, agent in enumerate(group):
+            alike.setdefault(game.type_of[agent], []).append(seat)
+        for t, seats in alike.items():
+            kind, agent = game.types[t], group[seats[0]]
             if kind.cls not in openings:
-                openings[kind.cls] = _Openings(game, partition, rules, kind.cls)
+                openings[kind.cls] = _Openings(game, partition, rules, kind.cls, lookalikes)
             doors = openings[kind.cls]
-            better = list(doors.better_than(game.utility(agents[0], shape), kind.utility))
-            if not better or (
-                rules.notion.needs_release and not is_released(game, agents[0], group)
-            ):
+            better = list(doors.better_than(game.utility(agent, shape), kind.utility))
+            if not better or (rules.notion.needs_release and not is_released(game, agent, group)):
                 continue
             better.sort(key=lambda option: option[1], reverse=True)
-            for agent in agents:
+            for source, seat in product(sources, seats):
                 for target, after in ((t, u) for value, u in better for t in doors.groups[value]):
                     if target != source:
-                        yield Move(agent, source, target, after)
+                        yield Move(partition[source][seat], source, target, after)
                         if best_only:
                             break
 
