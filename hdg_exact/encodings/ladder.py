@@ -1,13 +1,14 @@
 """Subtypes of interchangeable agents, and the ladders that count how well off they are."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 from hdg_exact.encodings.model import ZERO, Model
 from hdg_exact.games.game import Game
-from hdg_exact.games.utility import Utility
+from hdg_exact.games.utility import TableUtility, Utility
+from hdg_exact.games.values import Value
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +23,32 @@ class Subtype:
     @property
     def count(self) -> int:
         return len(self.members)
+
+    @property
+    def best_unlisted(self) -> Fraction:
+        """The most that a value can give her without her listing it."""
+        return self.utility.default if isinstance(self.utility, TableUtility) else Fraction(1)
+
+
+class ByValue:
+    """Finds the subtypes that list a value, so that short lists cost little in a large game.
+
+    Those for which `always` holds are found at every value.
+    """
+
+    def __init__(self, members: Sequence[Subtype], always: Callable[[Subtype], bool]) -> None:
+        self._members, self._always = members, list[int]()
+        self._listing: dict[Value, list[int]] = {}
+        for place, subtype in enumerate(members):
+            if always(subtype) or not isinstance(subtype.utility, TableUtility):
+                self._always.append(place)
+            else:
+                for value in subtype.utility.listed:
+                    self._listing.setdefault(value, []).append(place)
+
+    def at(self, *values: Value) -> list[Subtype]:
+        places = set(self._always).union(*(self._listing.get(value, ()) for value in values))
+        return [self._members[place] for place in sorted(places)]
 
 
 def subtypes(game: Game, one_each: bool) -> list[Subtype]:

@@ -49,8 +49,9 @@ def most_copies(supply: Supply, shape: Shape) -> int:
 
 def lay_out(question: Question, domains: Domains | None = None, pooling: bool = True) -> Layout:
     game, supply, layout = question.game, willing(question), Layout()
+    pooling = pooling and game.model != "anonymous" and question.rules.min_size == 1
     if domains is None:
-        for shape in _listed_shapes(question, supply, layout):
+        for shape in _listed_shapes(question, supply, layout, mixed_only=pooling):
             layout.shapes[shape] = most_copies(supply, shape)
             require_size(len(layout.shapes) * len(game.types))
             if len(layout.shapes) > MAX_SHAPES:
@@ -59,23 +60,27 @@ def lay_out(question: Question, domains: Domains | None = None, pooling: bool = 
                 )
     else:
         layout.shapes = {shape: domain.copies for shape, domain in domains.items()}
-    if pooling and game.model != "anonymous" and question.rules.min_size == 1:
+    if pooling:
         for cls, agents in enumerate(game.class_sizes):
             if agents:
-                _pool(question, cls, layout)
+                _pool(question, cls, layout, is_presolved=domains is not None)
     return layout
 
 
-def _listed_shapes(question: Question, supply: Supply, layout: Layout) -> Iterator[Shape]:
+def _listed_shapes(
+    question: Question, supply: Supply, layout: Layout, mixed_only: bool
+) -> Iterator[Shape]:
     """In a k-HDG, a size with more mixed shapes than class counts goes to `layout.sizes`."""
     game, sizes = question.game, question.rules.sizes(question.game.n)
     if game.model != "k-hdg" or len(game.classes) < 3:
-        yield from supply.shapes(sizes)
+        yield from supply.shapes(sizes, mixed_only)
         return
     blocks = 0
     for size in sizes:
         counts = [supply.counts(cls, size) for cls in range(len(game.classes))]
-        yield from (one_class(game.class_sizes, c, size) for c, j in enumerate(counts) if size in j)
+        if not mixed_only:
+            whole = (cls for cls, options in enumerate(counts) if size in options)
+            yield from (one_class(game.class_sizes, cls, size) for cls in whole)
         mixed = [[j for j in options if j < size] for options in counts]
         few = SHAPES_PER_COUNT * sum(map(len, mixed))
         shapes = list(islice(compositions(size, mixed), few + 1))
@@ -91,8 +96,8 @@ def one_class(like: Shape, cls: int, size: int) -> Shape:
     return with_member((0,) * len(like), cls, size)
 
 
-def _pool(question: Question, cls: int, layout: Layout) -> None:
-    """Drop the one-class coalitions that can be regrouped into harmless ones."""
+def _pool(question: Question, cls: int, layout: Layout, is_presolved: bool) -> None:
+    """Keep only the one-class coalitions that cannot be regrouped into harmless ones."""
     sizes = question.game.class_sizes
     largest = min(sizes[cls], question.rules.max_size or sizes[cls])
     harmless: list[int] = []
@@ -102,7 +107,9 @@ def _pool(question: Question, cls: int, layout: Layout) -> None:
             harmless.append(size)
             splits = sums_of(harmless, sizes[cls])
     for size in range(1, largest + 1):
-        copies = layout.shapes.pop(one_class(sizes, cls, size), 0)
+        copies = sizes[cls] // size
+        if is_presolved:
+            copies = layout.shapes.pop(one_class(sizes, cls, size), 0)
         if kept := next((j for j in range(copies) if splits[(j + 1) * size]), copies):
             layout.shapes[one_class(sizes, cls, size)] = kept
     if harmless:

@@ -1,7 +1,8 @@
 """From a model's solution back to a partition."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 from hdg_exact.encodings.common import Exemptions
 from hdg_exact.encodings.ladder import Ladders, Subtype
@@ -16,11 +17,12 @@ from hdg_exact.games.values import Shape, with_member
 @dataclass(frozen=True)
 class Place:
     """`seats` count a subtype's members here. They form coalitions of the `shape`, or of the
-    `sizes`, or, with neither, a single coalition."""
+    `sizes`, or, with neither, a single coalition. `spare` counts each class's fillers here."""
 
     seats: Sequence[tuple[Subtype, int]]
     shape: Shape | None = None
     sizes: Sequence[int] = ()
+    spare: Sequence[tuple[int, int]] = ()
 
 
 @dataclass(frozen=True)
@@ -31,23 +33,34 @@ class Encoded:
     score: Score
     ladders: Ladders
     exemptions: Exemptions
+    fillers: Sequence[tuple[Subtype, int]] = ()
 
     def partition(self, values: Values) -> list[list[int]]:
-        waiting: dict[Subtype, list[int]] = {}
+        waiting = {subtype: iter(subtype.members) for subtype in self.ladders}
+        fillers: list[list[int]] = [[] for _ in self.game.class_sizes]
+        for subtype, seat in self.fillers:
+            fillers[subtype.cls] += _take(waiting[subtype], values[seat])
+        unseated = list(map(iter, fillers))
         groups: list[list[int]] = []
         for place in self.places:
             members = []
             for subtype, seat in place.seats:
                 if values[seat]:
-                    queue = waiting.setdefault(subtype, list(reversed(subtype.members)))
-                    if values[seat] > len(queue):
-                        raise SolverError("the solver seated an agent twice")
-                    members += [queue.pop() for _ in range(values[seat])]
+                    members += _take(waiting[subtype], values[seat])
+            for cls, seat in place.spare:
+                members += _take(unseated[cls], values[seat])
             if members and place.shape:
                 groups += deal(self.game, place.shape, members)
             elif members:
                 groups += _split(members, place.sizes) if place.sizes else [members]
         return groups
+
+
+def _take(agents: Iterator[int], count: int) -> list[int]:
+    taken = list(islice(agents, count))
+    if len(taken) < count:
+        raise SolverError("the solver seated an agent twice")
+    return taken
 
 
 def deal(game: Game, shape: Shape, members: Sequence[int]) -> list[list[int]]:

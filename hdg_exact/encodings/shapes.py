@@ -7,13 +7,13 @@ from fractions import Fraction
 from itertools import groupby, pairwise
 
 from hdg_exact.encodings import common
-from hdg_exact.encodings.ladder import Ladder, Subtype, subtypes
+from hdg_exact.encodings.ladder import ByValue, Ladder, Subtype, subtypes
 from hdg_exact.encodings.layout import Domains, Layout, lay_out, one_class, sums_of
 from hdg_exact.encodings.model import ZERO, Model, Term, ones, require_size
 from hdg_exact.encodings.objectives import set_objective
 from hdg_exact.encodings.seating import Encoded, Place
 from hdg_exact.games.question import Question
-from hdg_exact.games.values import Shape, with_member
+from hdg_exact.games.values import Shape, Value, with_member
 
 _TERMS_PER_SEAT = 8
 
@@ -26,6 +26,7 @@ class Block:
     shape: Shape
     copies: int
     seats: dict[Subtype, int]
+    spare: int = ZERO
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,11 @@ class Slot:
     copies: int
     blocks: list[Block]
     shape: Shape | None = None
+
+    @property
+    def place(self) -> Place:
+        seats = [seat for block in self.blocks for seat in block.seats.items()]
+        return Place(seats, self.shape, spare=[(block.cls, block.spare) for block in self.blocks])
 
 
 def encode(
@@ -45,10 +51,13 @@ def encode(
 ) -> Encoded:
     """`domains` is what a presolve left. Where members may turn a newcomer away, the copies of a
     shape need slots of their own; giving that only to the shapes in `apart` makes a relaxation."""
-    return _Encoding(question, domains).build(lay_out(question, domains, pooling), apart, exact)
+    layout = lay_out(question, domains, pooling)
+    return ShapesEncoding(question, domains).build(layout, apart, exact)
 
 
-class _Encoding:
+class ShapesEncoding:
+    """`compact.py` overrides who gets a seat of her own, and how a pool is split."""
+
     def __init__(self, question: Question, domains: Domains | None) -> None:
         self.question, self.game, self.rules = question, question.game, question.rules
         self.domains, self.model = domains, Model()
@@ -62,6 +71,7 @@ class _Encoding:
         self.seats: dict[Subtype, dict[Fraction, list[int]]] = {
             subtype: defaultdict(list) for subtype in everyone
         }
+        self._sitters = [ByValue(members, self.sits_at_unlisted) for members in self.classes]
 
     def build(self, layout: Layout, apart: Container[Shape] | None, exact: bool) -> Encoded:
         runs = {shape: self._runs(shape, most, apart) for shape, most in layout.shapes.items()}
@@ -73,6 +83,7 @@ class _Encoding:
             slots += self.order([self.size_slot(size, counts) for _ in range(self.game.n // size)])
         pools = [self.pool(cls, sizes) for cls, sizes in layout.pools.items()]
         self.ladders = {p: Ladder(self.model, p.count, seats) for p, seats in self.seats.items()}
+        self._joiners = [ByValue(members, self._joins_unlisted) for members in self.classes]
         self.class_totals(slots, pools)
         self.exemptions = common.Exemptions(self.model, self.question, self.ladders)
         for slot in slots:
@@ -87,7 +98,7 @@ class _Encoding:
         score = set_objective(
             self.model, self.question, self.ladders, lambda: self.minority(slots), exact
         )
-        places = [Place([s for b in x.blocks for s in b.seats.items()], x.shape) for x in slots]
+        places = [slot.place for slot in slots]
         return Encoded(self.game, self.model, places + pools, score, self.ladders, self.exemptions)
 
     def _runs(self, shape: Shape, most: int, apart: Container[Shape] | None) -> list[int]:
@@ -129,7 +140,7 @@ class _Encoding:
         """Each copy holds exactly its count of the class, and an unused slot holds nobody."""
         model, seats, need = self.model, {}, shape[cls]
         value = self.game.value(cls, shape)
-        for subtype in self.classes[cls] if need else ():
+        for subtype in self._sitters[cls].at(*self.values_of_note(cls, shape)) if need else ():
             utility = subtype.utility(value)
             if (self.domains is None or subtype.type in self.domains[shape].types) and not (
                 self.question.is_rational and utility < self.alone[subtype]
@@ -142,8 +153,19 @@ class _Encoding:
                     model.clause(-seat, model.positive(copies))
                 else:
                     model.at_least([(model.upper[seat], model.positive(copies)), (-1, seat)], 0)
-        model.exactly([*ones(seats.values()), (-need, copies)], 0)
-        return Block(cls, shape, copies, seats)
+        spare = self.spare_seats(cls, need * model.upper[copies])
+        model.exactly([*ones([*seats.values(), spare]), (-need, copies)], 0)
+        return Block(cls, shape, copies, seats, spare)
+
+    def sits_at_unlisted(self, subtype: Subtype) -> bool:
+        """Whether she may need a seat in a block though she lists none of its `values_of_note`."""
+        return not self.question.is_rational or subtype.best_unlisted >= self.alone[subtype]
+
+    def values_of_note(self, cls: int, shape: Shape) -> list[Value]:
+        return [self.game.value(cls, shape)]
+
+    def spare_seats(self, cls: int, most: int) -> int:
+        return ZERO
 
     def order(self, slots: list[Slot]) -> list[Slot]:
         """Interchangeable slots are used in order."""
@@ -156,13 +178,16 @@ class _Encoding:
         seats = [(subtype, self.model.variable(subtype.count)) for subtype in self.classes[cls]]
         for subtype, seat in seats:
             self.seats[subtype][self.alone[subtype]].append(seat)
-        agents, choices = ones(seat for _, seat in seats), []
-        for low, high in _stretches(sums_of(sizes, self.game.class_sizes[cls])):
+        self.splits(ones(seat for _, seat in seats), sizes, self.game.class_sizes[cls])
+        return Place(seats, sizes=sizes)
+
+    def splits(self, agents: list[Term], sizes: list[int], most: int) -> None:
+        choices = []
+        for low, high in _stretches(sums_of(sizes, most)):
             choices.append(self.model.variable())
             self.model.at_least(agents, low, only_if=choices[-1])
             self.model.at_most(agents, high, only_if=choices[-1])
         self.model.clause(*choices)
-        return Place(seats, sizes=sizes)
 
     def class_totals(self, slots: list[Slot], pools: list[Place]) -> None:
         """The blocks of a class add up to its size: implied, but hard to derive by resolution."""
@@ -181,9 +206,8 @@ class _Encoding:
         model = self.model
         for block in slot.blocks:
             value = self.game.value(block.cls, with_member(block.shape, block.cls))
-            rungs = [
-                (p, self.ladders[p].at_least(p.utility(value))) for p in self.classes[block.cls]
-            ]
+            joiners = self._joiners[block.cls].at(value)
+            rungs = [(p, self.ladders[p].at_least(p.utility(value))) for p in joiners]
             tempted = [
                 (subtype, rung) for subtype, rung in rungs if model.lower[rung] < subtype.count
             ]
@@ -203,6 +227,10 @@ class _Encoding:
                         model.clause(-door, rung, here, *self.exemptions.of(subtype))
                     else:
                         model.at_least([(1, rung), (1, here), (-subtype.count, door)], 0)
+
+    def _joins_unlisted(self, subtype: Subtype) -> bool:
+        levels = self.ladders[subtype].levels
+        return not levels or subtype.best_unlisted > levels[0]
 
     def open_copies(self, block: Block, objectors: list[int]) -> tuple[int, int]:
         """Literals forced when the copies outnumber the objectors by one, and by two."""

@@ -39,7 +39,9 @@ class Table:
 
     def __init__(self, question: Question) -> None:
         self.question, game = question, question.game
-        most = min(MAX_ROWS, MAX_CELLS // game.n) if game.n <= MAX_COLUMNS else 0
+        if game.n > MAX_COLUMNS:
+            raise TooLargeError(f"it takes games of at most {MAX_COLUMNS:,} agents")
+        most = min(MAX_ROWS, MAX_CELLS // game.n)
         self.shapes = list(islice(willing(question).shapes(question.rules.sizes(game.n)), most + 1))
         if len(self.shapes) > most:
             raise TooLargeError(f"the game has more than {most:,} usable shapes")

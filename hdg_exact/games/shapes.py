@@ -4,6 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
+from functools import cached_property
 from itertools import compress, count
 
 from hdg_exact.games.game import AgentType, Game
@@ -67,22 +68,43 @@ class Supply:
     def counts(self, cls: int, size: int) -> list[int]:
         """In a k-HDG: how many of the class, 0 included, a coalition of this size can hold."""
         own = self.game.class_sizes[cls]
-        return [
-            j
-            for j in range(max(0, size - self.game.n + own), min(size, own) + 1)
-            if j == 0 or self.of(cls, lowest_terms((j, size - j))) >= j
-        ]
+        least, most = max(0, size - self.game.n + own), min(size, own)
+        anywhere = range(least, min(most, self._box[cls]) + 1)
+        listed = sorted(j for j in self._listed_counts.get((cls, size), ()) if least <= j)
+        filled = (j for j in anywhere if j == 0 or self.of(cls, lowest_terms((j, size - j))) >= j)
+        return [*filled, *listed]
 
-    def shapes(self, sizes: range) -> Iterator[Shape]:
-        """Every shape of these sizes that can be filled, once."""
+    @cached_property
+    def _box(self) -> list[int]:
+        """A value that nobody lists can hold only the agents who take unlisted values."""
+        return [agents + len(self._starts[cls]) for cls, agents in enumerate(self.unlisted)]
+
+    @cached_property
+    def _listed_counts(self) -> dict[tuple[int, int], list[int]]:
+        """In a k-HDG, by class and size: the counts beyond the box, which need a listed value."""
+        counts = defaultdict(list)
+        for cls, listed in enumerate(self.listed):
+            for own, others in (value for value in listed if value[0]):
+                most = self.of(cls, (own, others))
+                for times in range(self._box[cls] // own + 1, most // own + 1):
+                    counts[cls, times * (own + others)].append(times * own)
+        return counts
+
+    def shapes(self, sizes: range, mixed_only: bool = False) -> Iterator[Shape]:
+        """Every shape of these sizes that can be filled, once; or those of several classes."""
+        shapes = self._shapes(sizes, mixed_only)
+        return filter(_is_mixed, shapes) if mixed_only else shapes
+
+    def _shapes(self, sizes: range, skips_pure_values: bool) -> Iterator[Shape]:
         classes = range(len(self.unlisted))
         if self.game.model == "k-hdg":
             for size in sizes:
                 yield from compositions(size, [self.counts(cls, size) for cls in classes])
             return
-        # A value that nobody lists can hold only the agents who take unlisted values.
-        box = [self.unlisted[cls] + len(self._starts[cls]) for cls in classes]
+        box = self._box
         for value in sorted({value for listed in self.listed for value in listed}):
+            if skips_pure_values and not _is_mixed(value):
+                continue
             for shape in self._shapes_with(value, sizes):
                 if any(map(int.__gt__, shape, box)) and self.fills(shape):
                     yield shape
@@ -97,6 +119,10 @@ class Supply:
                 return
             if sum(shape) in sizes:
                 yield shape
+
+
+def _is_mixed(counts: Shape) -> bool:
+    return max(counts) < sum(counts)
 
 
 def compositions(total: int, choices: Sequence[Sequence[int]]) -> Iterator[Shape]:

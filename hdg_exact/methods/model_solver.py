@@ -6,7 +6,7 @@ from fractions import Fraction
 from hdg_exact.backends.interface import FLOATING_POINT, LABELS, Job, backend
 from hdg_exact.backends.stages import optimise
 from hdg_exact.clock import OutOfTime
-from hdg_exact.encodings import assignment, shapes
+from hdg_exact.encodings import assignment, compact, shapes
 from hdg_exact.encodings.layout import Domains
 from hdg_exact.encodings.model import Values
 from hdg_exact.encodings.seating import Encoded
@@ -57,9 +57,14 @@ class ModelSolver(Method):
         No answer outside the `domains` scores more than `outside`.
         """
         apart: set[Shape] = set()
-        while entered := self._solve(
-            question, shapes.encode(question, domains, apart, exact=True), context, outside
-        ):
+
+        def encode() -> Encoded:
+            # Clauses count in unary, so pooled counts would cost them more than they save.
+            if domains is None and self.backend != "sat" and compact.suits(question):
+                return compact.encode(question, apart)
+            return shapes.encode(question, domains, apart, exact=True)
+
+        while entered := self._solve(question, encode(), context, outside):
             if entered <= apart:
                 raise SolverError("the exact check rejected its partition")
             apart |= entered

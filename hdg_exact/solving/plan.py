@@ -7,8 +7,11 @@ from typing import NamedTuple
 
 from hdg_exact.backends.interface import LABELS
 from hdg_exact.encodings.catalogue import require_encoding
+from hdg_exact.encodings.compact import has_large_counts
+from hdg_exact.encodings.layout import willing
 from hdg_exact.errors import unknown
 from hdg_exact.games.question import Question
+from hdg_exact.games.utility import TableUtility
 from hdg_exact.methods.balanced import Balanced
 from hdg_exact.methods.base import Cost, Method
 from hdg_exact.methods.brute_force import BruteForce
@@ -77,14 +80,32 @@ def _wants_highs_first(question: Question) -> bool:
 
 
 def _suits_sat(question: Question) -> bool:
-    has_large_counts = any(kind.count > 20 for kind in question.game.types)  # clauses are unary
-    return _is_tiny(question) or not (question.objective or has_large_counts)
+    """Clauses count in unary."""
+    return _is_tiny(question) or not (question.objective or has_large_counts(question.game))
+
+
+def _is_sparse(question: Question) -> bool:
+    """Whether a large game has about as few usable shapes as agents, since few agents take a
+    value that they do not list."""
+    game = question.game
+    tables = [kind.utility for kind in game.types if isinstance(kind.utility, TableUtility)]
+    return (
+        game.n > _LARGE
+        and len(tables) == len(game.types)
+        and sum(len(table.listed) for table in tables) <= game.n
+        and prod(agents + 1 for agents in willing(question).unlisted) <= game.n
+    )
+
+
+def _wants_cpsat_first(question: Question) -> bool:
+    return question.objective is None and _is_sparse(question)
 
 
 TABLE = (
     Row(OneSize()),
     Row(Balanced()),
     Row(Stars(), lambda q: q.objective is not None and q.game.n > _LARGE),
+    Row(ModelSolver("cpsat"), _wants_cpsat_first),
     Row(Dynamics(), lambda q: not Balanced().takes(q)),
     Row(NashProbe(), _is_small),
     Row(Xp(), lambda q: not _is_small(q)),
@@ -97,9 +118,9 @@ TABLE = (
     Row(BruteForce(), lambda q: q.objective is not None and _TINY < q.game.n <= _BRUTE),
     Row(ModelSolver("sat"), _suits_sat),
     Row(HighsPartitions(), _wants_highs_first),
-    Row(ModelSolver("cpsat")),
+    Row(ModelSolver("cpsat"), lambda q: not _wants_cpsat_first(q)),
     Row(HighsPartitions(), lambda q: not _is_tiny(q) and not _wants_highs_first(q)),
-    Row(ModelSolver("sat"), lambda q: not _suits_sat(q) and not q.is_about_welfare),
+    Row(ModelSolver("sat"), lambda q: not (_suits_sat(q) or q.is_about_welfare or _is_sparse(q))),
     Row(ModelSolver("sat", "assignment"), _suits_sat),
     Row(ModelSolver("cpsat", "assignment"), lambda q: not _suits_sat(q)),
 )

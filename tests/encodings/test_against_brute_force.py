@@ -56,3 +56,12 @@ def test_slots_by_size(stability, monkeypatch):
         game = random_game(3000 + seed, model="k-hdg")
         options = random_options(seed, game, stability)
         assert_agrees(run_here(game, "sat", "shapes", **options), options)
+
+
+@pytest.mark.parametrize("backend", ["cpsat", "ilp"])
+def test_the_compact_form(backend, monkeypatch):
+    monkeypatch.setattr("hdg_exact.encodings.compact.LARGE_GAME", 0)
+    for seed in seeds(backend, "shapes", 400):
+        game = random_game(4000 + seed, kinds=("approves", "approves", "ranking", "utilities"))
+        for options in (random_options(seed, game), {"maximize": "welfare"}):
+            assert_agrees(run_here(game, backend, "shapes", **options), options)
