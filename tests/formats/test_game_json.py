@@ -8,6 +8,7 @@ import pytest
 
 from hdg_exact import InputError, load, load_partition, save
 from hdg_exact.formats import files
+from hdg_exact.formats.exact_json import parse_json
 from hdg_exact.formats.game_json import format_game
 from tests.formats.helpers import GAME, heard, quiet_load, write
 from tests.oracle import random_game
@@ -128,3 +129,10 @@ def test_json_under_the_name_of_another_format_is_pointed_out(tmp_path, name):
 @pytest.mark.parametrize("name", ["a.JSON", "a", "share-0.25"])
 def test_a_name_that_suggests_no_other_format_raises_no_doubt(tmp_path, name):
     assert heard(save, GAME, tmp_path / name)[1] == ""
+
+
+def test_only_brackets_outside_strings_count_as_nesting():
+    texts = ["[" * 40, '"' + "{" * 40, "\\", "", "é[" * 40, "]" * 40]
+    assert parse_json(json.dumps(texts, ensure_ascii=False)) == texts
+    with pytest.raises(InputError, match="nested more than"):
+        parse_json(json.dumps(texts)[:-1] + "," + "[" * 40 + "]" * 41)
