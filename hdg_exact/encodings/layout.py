@@ -53,18 +53,24 @@ def lay_out(question: Question, domains: Domains | None = None, pooling: bool = 
     if domains is None:
         for shape in _listed_shapes(question, supply, layout, mixed_only=pooling):
             layout.shapes[shape] = most_copies(supply, shape)
-            require_size(len(layout.shapes) * len(game.types))
-            if len(layout.shapes) > MAX_SHAPES:
-                raise TooLargeError(
-                    f"the game has more than {MAX_SHAPES:,} usable shapes; set a maximum group size"
-                )
+            _require_room(question, layout)
     else:
         layout.shapes = {shape: domain.copies for shape, domain in domains.items()}
     if pooling:
         for cls, agents in enumerate(game.class_sizes):
             if agents:
                 _pool(question, cls, layout, is_presolved=domains is not None)
+    if domains is None:
+        _require_room(question, layout)
     return layout
+
+
+def _require_room(question: Question, layout: Layout) -> None:
+    require_size(len(layout.shapes) * len(question.game.types))
+    if len(layout.shapes) > MAX_SHAPES:
+        raise TooLargeError(
+            f"the game has more than {MAX_SHAPES:,} usable shapes; set a maximum group size"
+        )
 
 
 def _listed_shapes(

@@ -60,7 +60,7 @@ def test_a_rounded_objective_is_certified_to_within_the_rounding(tmp_path):
 
 
 def test_a_game_with_too_many_shapes_gets_the_assignment_encoding(monkeypatch):
-    monkeypatch.setattr("hdg_exact.encodings.layout.MAX_SHAPES", 1)
+    monkeypatch.setattr("hdg_exact.encodings.layout.MAX_SHAPES", 0)
     assert formulas.first_formula(Question.of(CHASE), None)[0] == "assignment/1"
 
 
