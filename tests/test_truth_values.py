@@ -1,4 +1,4 @@
-"""An answer is true in an `if` only when what it stands for is proven."""
+"""A verdict is true in an `if` only when what it stands for is proven."""
 
 from dataclasses import replace
 
@@ -20,15 +20,11 @@ def test_pareto_optimality():
     assert not Pareto(None)
 
 
-def test_stable_partitions():
+def test_other_results_can_still_be_told_from_none():
     for answer in (solve, count_stable, run_dynamics):
-        assert answer(PAIR, "nash") and not answer(CHASE, "nash")
-
-
-def test_counterexamples():
-    games = GameClass("hdg", up_to=2)
-    found, none = (find_counterexample(games, s, workers=1) for s in ("nash", "individual"))
-    assert found and any(found.cases) and not none and not any(none.cases)
+        assert answer(PAIR, "nash") and answer(CHASE, "nash")
+    proven = find_counterexample(GameClass("hdg", up_to=2), "individual", workers=1)
+    assert proven.status == "none" and proven and all(proven.cases)
 
 
 def test_validations():

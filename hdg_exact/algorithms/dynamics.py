@@ -33,9 +33,6 @@ class Run:
     steps: int
     trace: tuple[Deviation, ...] | None = None
 
-    def __bool__(self) -> bool:
-        return self.converged
-
     @property
     def converged(self) -> bool:
         return self.result.status == "found"

@@ -25,9 +25,6 @@ class Count:
     count: int
     complete: bool
 
-    def __bool__(self) -> bool:
-        return self.count > 0
-
 
 class Enumeration:
     """Yields each stable partition with the number of partitions that it stands for.

@@ -44,9 +44,6 @@ class Result:
 
     _repr_html_: ClassVar[Callable[["Result"], str]]  # for Jupyter; the package sets it
 
-    def __bool__(self) -> bool:
-        return self.partition is not None
-
     @property
     def is_complete(self) -> bool:
         """Whether the question was answered in full."""

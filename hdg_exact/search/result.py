@@ -20,9 +20,6 @@ class CaseResult:
     checkers: tuple[str, ...]
     seconds: float = field(compare=False)
 
-    def __bool__(self) -> bool:
-        return self.status == "found"
-
 
 @dataclass(frozen=True, kw_only=True)
 class SearchResult:
@@ -40,6 +37,3 @@ class SearchResult:
     cases: tuple[CaseResult, ...] = ()
     seconds: float = field(compare=False)
     message: str | None = None
-
-    def __bool__(self) -> bool:
-        return self.status == "found"
