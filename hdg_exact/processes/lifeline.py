@@ -30,14 +30,17 @@ class PipeLifeline:
             )
 
     def kill(self, process: subprocess.Popen[bytes]) -> None:
-        with suppress(ProcessLookupError, PermissionError):  # macOS says the second of zombies
-            os.killpg(process.pid, signal.SIGKILL)
+        if sys.platform != "win32":
+            with suppress(ProcessLookupError, PermissionError):  # macOS says the second of zombies
+                os.killpg(process.pid, signal.SIGKILL)
 
     def close(self) -> None:
         self._writing.close()
 
     @staticmethod
     def attach(name: str) -> None:
+        if sys.platform == "win32":
+            raise NotImplementedError("Windows has no process groups")
         import fcntl
 
         pipe = int(name)
