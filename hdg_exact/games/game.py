@@ -49,6 +49,8 @@ class Game:
     the size limits, unless `warn` is false.
     """
 
+    _named: set[Value] | None = None  # see `Warner.named`
+
     def __init__(
         self,
         model: str,
@@ -174,7 +176,9 @@ class Game:
     def start_warning(self, prefix: str = "") -> None:
         """Warn of rounded shares now, and of sizes when asked. `prefix` names the game's file."""
         scales = [self.scale(cls) for cls in range(len(self.class_sizes))]
-        self._warner = Warner(self.model, self.entries, scales, self.value_index, prefix)
+        self._warner = Warner(
+            self.model, self.entries, scales, self.value_index, prefix, self._named
+        )
         self._warner.of_rounding(self._decimals)
 
     def warn_of_sizes(self, sizes: range) -> None:

@@ -1,6 +1,6 @@
 """Listed values that look like mistakes: rounded shares, and values that no group can have."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cache, partial
@@ -22,13 +22,17 @@ _LARGE_GROUP, _SMALL_GROUP = 50, 10
 
 @dataclass
 class Warner:
-    """Warns a game's author of each doubt once. `scales` has one for each class."""
+    """Warns a game's author of each doubt once. `scales` has one for each class.
+
+    `named` holds the values that were given by themselves, if others only came with a range.
+    """
 
     model: ModelName
     entries: Sequence[Entry]
     scales: Sequence[Scale]
     index: ValueIndex
     prefix: str
+    named: Container[Value] | None = None
     _asked: set[range] = field(default_factory=set)
 
     def of_rounding(self, decimals: set[int]) -> None:
@@ -89,7 +93,10 @@ class Warner:
         for entry, values, scale in self._lists():
             if len(values) - len(values.among(self.index.outside(scale))) < scale.size:
                 numbers = values.among(unusable(scale))
-                if numbers and (is_limited or len(numbers) == len(values)):
+                is_useless = len(numbers) == len(values)
+                if self.named is not None and not is_useless:
+                    numbers = {number for number in numbers if listed[number] in self.named}
+                if numbers and (is_limited or is_useless):
                     found |= dict.fromkeys(numbers, scale)
                     listers.append(entry)
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 
-from hdg_exact import InputError, load
+from hdg_exact import InputError, is_stable, load
 from tests.formats.helpers import heard, quiet_load, write
 
 
@@ -136,3 +136,51 @@ def test_a_range_approves_exactly_the_shares_in_it(tmp_path):
         shares = {Fraction(x, x + y) for x in range(4) for y in range(4) if x + y}
         inside = sorted(share for share in shares if low <= 100 * share <= high)
         assert meaning(tmp_path, "approves", f"{low}-{high}%") == list(map(str, inside))
+
+
+@pytest.mark.parametrize(
+    ("column", "text", "meant"),
+    [
+        ("peak", "33 1/3%", "1/3"),
+        ("peak", "66⅔ %", "2/3"),
+        ("peak", "12½%", "1/8"),
+        ("approves", "33 1/3%, 50%", ["1/3", "1/2"]),
+        ("approves", "1 1/2", ["1/2", "1"]),
+        ("approves", "0-33%", ["0", "1/4", "1/3"]),
+        ("approves", "34-66%", ["2/5", "1/2", "3/5"]),
+        ("approves", "67-100%", ["2/3", "3/4", "1"]),
+    ],
+)
+def test_thirds_written_as_percentages(tmp_path, column, text, meant):
+    assert meaning(tmp_path, column, text) == meant
+
+
+def test_or_in_a_ranking_could_be_a_tie(tmp_path):
+    with pytest.raises(InputError, match="a tie or an order"):
+        meaning(tmp_path, "ranking", "1/2 or 1/3")
+
+
+def test_a_range_that_holds_no_share_is_pointed_out(tmp_path):
+    _, said = heard(load, roster(tmp_path, "ranking", "41-45% > 1/2"), share_of="x")
+    assert "no group has a share from 41% to 45%" in said
+
+
+@pytest.mark.parametrize(
+    ("text", "doubted"), [("30-70%", None), ("30-70%, 2/5", "2/5"), ("35-45%", "2/5")]
+)
+def test_size_limits_put_a_range_in_doubt_only_if_nothing_is_left(tmp_path, text, doubted):
+    game = quiet_load(roster(tmp_path, "approves", text), share_of="x")
+    _, said = heard(is_stable, game, [[name] for name in game.names], max_size=3)
+    assert f"can have the share {doubted}, listed" in said if doubted else not said
+
+
+@pytest.mark.parametrize("second", ["ranking.1", "ranking_2", "Ranking2", "ranking (2)"])
+def test_a_numbered_copy_of_a_column_is_not_passed_over(tmp_path, second):
+    path = write(tmp_path / "a.csv", f"name,class,ranking,{second}\na,x,1/2,1\nb,y,1/2,0\n")
+    assert f'the column "{second}" is not read' in heard(load, path)[1]
+
+
+@pytest.mark.parametrize("keyword", ["sheet", "voters"])
+def test_an_option_for_another_kind_of_file_is_pointed_out(tmp_path, keyword):
+    _, said = heard(load, roster(tmp_path, "peak", "1/2"), **{keyword: "other"})
+    assert f"--{keyword} has no effect" in said

@@ -25,6 +25,8 @@ _NO_ANSWER = {
     *("don't mind", "i don't mind", "don't care", "i don't care"),
 }
 _BETWEEN = re.compile(r"\bbetween (\S+(?: %)?) and ", re.IGNORECASE)
+_EITHER = re.compile(r" or (?!more|less|fewer)", re.IGNORECASE)
+_SMALL_GROUP = 6  # whose shares a whole percentage may stand for
 _LARGEST_SCALE = 50_000  # whose shares a range may stand for
 
 
@@ -49,24 +51,30 @@ def read_tiers(kind: str, text: str, notation: Notation) -> Tiers:
             f'{quoted(text)} is not a ranking; write it best first, like "2/3 = 1/2 > 1/3"'
         )
     if tiers == [[text]]:  # survey forms export a ranking as a plain list
+        if _EITHER.search(text):
+            raise InputError(f'{quoted(text)} could be a tie or an order; write "=" or ">"')
         return [[span] for span in read_list(text, notation)]
     items = (item.strip(" ;") for tier in tiers for item in tier)
     read = iter(read_each(lambda item: read_span(item, notation), items))
     return [[next(read) for _ in tier] for tier in tiers]
 
 
-def preference_of(kind: str, tiers: Tiers, scale: Scale) -> Preference:
+def preference_of(
+    kind: str, tiers: Sequence[Sequence[Span]], scale: Scale, notation: Notation
+) -> Preference:
     """A range stands for its middle in a peak, and elsewhere for every share in it."""
     if kind == "peak":
         return Peak(tiers[0][0].middle)
     ranked: list[list[Fraction]] = []
     in_ranges: set[Fraction] = set()
     named = {span.low for tier in tiers for span in tier if span.low == span.high}
+    notation.named |= named
     for tier in tiers:
         # Ranges may overlap. A share goes where it is named, or else with the best range.
         ranges = [span for span in tier if span.low < span.high]
         new = {share for span in ranges for share in _within(span, scale)} - in_ranges - named
         in_ranges |= new
+        notation.empty_ranges |= {span for span in ranges if not _within(span, scale)}
         ranked.append([*new, *(span.low for span in tier if span.low == span.high)])
     if kind == "approves":
         return Approval.parse([share for tier in ranked for share in tier], "hdg", 2)
@@ -85,6 +93,7 @@ def read_utilities(text: str, notation: Notation) -> Utilities:
         if share in table:
             raise InputError(f"the value {share} is given twice")
         table[share] = utility
+    notation.named.update(table)
     return Utilities.parse(table, "hdg", 2)
 
 
@@ -108,4 +117,11 @@ def _joined(separator: str, values: Iterable[Value]) -> str:
 def _within(span: Span, scale: Scale) -> Sequence[Fraction]:
     if scale.size > _LARGEST_SCALE:
         raise InputError("with so many people a range holds too many shares; list the ones meant")
-    return [share for share in map(position, scale) if span.low <= share <= span.high]
+    meant = set(map(_before_rounding, span))
+    return [s for s in map(position, scale) if span.low <= s <= span.high or s in meant]
+
+
+def _before_rounding(end: Fraction) -> Fraction:
+    """A form's "0-33%" and "67-100%" are meant to hold one third and two thirds."""
+    simple = end.limit_denominator(_SMALL_GROUP)
+    return simple if round(simple * 100) == end * 100 else end

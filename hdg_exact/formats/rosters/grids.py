@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from hdg_exact.errors import InputError, quoted
 from hdg_exact.formats.rosters.answers import Tiers, answer_in, read_tiers
@@ -36,6 +36,7 @@ class Grid:
     kind: str
     columns: Sequence[int]
     shares: dict[int, Span] | None = None
+    _known: dict[str, Tiers] = field(default_factory=dict)
 
     def read(self, records: Records, row: Row, notation: Notation, faults: Faults) -> Tiers:
         """The row's answer, which is empty if it has none."""
@@ -45,7 +46,9 @@ class Grid:
             with faults.at(row, at):
                 text = answer_in(row.at(at), notation)
                 if self.shares is None:
-                    tiers += read_tiers(self.kind, text, notation) if text else []
+                    if text not in self._known:
+                        self._known[text] = read_tiers(self.kind, text, notation) if text else []
+                    tiers += self._known[text]
                 elif rank := _mark(self.kind, text, row.at(at).text, records.heading(at)):
                     ranks.setdefault(rank, []).extend(
                         [self.shares[at]] if at in self.shares else []

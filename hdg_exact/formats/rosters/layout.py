@@ -97,8 +97,9 @@ def _only_people(records: Records, notation: Notation, notes: list[str]) -> Reco
         else:
             rows.append(row)
     for _ in range(_MOST_HEADER_ROWS):
-        if _starts_with_headings(replace(records, rows=tuple(rows)), notation):
-            left_out.setdefault("more headings", []).append(rows.pop(0))
+        if not _starts_with_headings(replace(records, rows=tuple(rows)), notation):
+            break
+        left_out.setdefault("more headings", []).append(rows.pop(0))
     if not rows:
         raise InputError(
             f"{records.table.where(records.header)}: there is nobody below the headings"
@@ -155,8 +156,9 @@ def _starts_with_headings(records: Records, notation: Notation) -> bool:
     if _holds_codes(below[0]) or (is_spanned and _is_nameless(records, row)):
         return True
     cls = _class(records, row)
-    people = [other for other in below if not _what_else(records, other)]
-    if not people or (cls and any(_class(records, other) == cls for other in people)):
+    if cls and any(_class(records, o) == cls and not _what_else(records, o) for o in below):
+        return False
+    if not (people := [other for other in below if not _what_else(records, other)]):
         return False
     unnumbered = [
         tidy(row.at(at).text)

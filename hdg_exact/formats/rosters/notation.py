@@ -11,6 +11,8 @@ from hdg_exact.formats.options import ReadOptions
 from hdg_exact.formats.tables.cells import keyword, tidy
 
 _SCALE = re.compile(r"\s*(-?\d{1,6})\s*(?:\.\.|[-–]|to)\s*(-?\d{1,6})\s*")
+_BEFORE_VULGAR = re.compile(r"(?<=\d)(?=[¼-¾⅐-⅞])")
+_MIXED_PERCENT = re.compile(r"(?<![\d./])(?<!\d,)(\d\d?) (\d\d?)/(\d\d?) ?%")
 _BETWEEN_ITEMS = r"[;,|>=~]"
 
 
@@ -35,6 +37,8 @@ class Notation:
         )
         self.bare_numbers: set[Fraction] = set()
         self.fractions: set[tuple[int, int]] = set()
+        self.named: set[Fraction] = set()  # listed by themselves, and not just within a range
+        self.empty_ranges: set[tuple[Fraction, Fraction]] = set()
 
     def blank_copy(self) -> "Notation":
         """One for trying a reading, which must not count among the answers."""
@@ -59,8 +63,14 @@ class Notation:
 
 
 def plain(text: str) -> str:
-    """The text in ordinary characters: "½" is "1/2". Its letter case is kept for messages."""
-    return tidy(unicodedata.normalize("NFKC", text)).replace("’", "'").replace("\u2044", "/")
+    """The text in ordinary characters: "½" is "1/2", and "33⅓%" is "1/3". Letter case is kept."""
+    text = unicodedata.normalize("NFKC", _BEFORE_VULGAR.sub(" ", text))
+    return _MIXED_PERCENT.sub(_unmixed, tidy(text).replace("’", "'").replace("\u2044", "/"))
+
+
+def _unmixed(match: re.Match[str]) -> str:
+    whole, top, bottom = map(int, match.groups())
+    return str((whole + Fraction(top, bottom)) / 100) if 0 < top < bottom else match[0]
 
 
 def _scale(given: object) -> tuple[int, int] | None:

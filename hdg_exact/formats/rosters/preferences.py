@@ -1,8 +1,10 @@
 """Everyone's preference, and what looks doubtful once all are read."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from difflib import get_close_matches
+from functools import cache, partial
 
 from hdg_exact.errors import InputError, quoted
 from hdg_exact.formats.rosters.answers import answer_in, preference_of, read_utilities
@@ -18,6 +20,8 @@ from hdg_exact.games.preferences import KINDS, Preference
 from hdg_exact.games.scale import Scale
 
 _LONGEST_SCALE = 10
+_MOST_SHOWN = 10
+_COPY_NUMBER = re.compile(r"[._]?\d+$| ?\(\d+\)$")  # how programs tell equal headings apart
 
 
 def read_preferences(
@@ -28,12 +32,13 @@ def read_preferences(
     kinds = [kind for kind in KINDS if kind in records.columns and kind != "utilities"]
     grids = [find_grid(records, kind, notation, faults) for kind in kinds]
     preferences, middles = [], []
+    meaning = cache(partial(preference_of, notation=notation))  # many give the same answer
     for row, scale in zip(records.rows, scales, strict=True):
         given: dict[str, Preference] = {}
         for grid in grids:
             with faults.at(row, grid.columns[0]):
                 if tiers := grid.read(records, row, notation, faults):
-                    given[grid.kind] = preference_of(grid.kind, tiers, scale)
+                    given[grid.kind] = meaning(grid.kind, tuple(map(tuple, tiers)), scale)
                     if grid.kind == "peak" and tiers[0][0].low < tiers[0][0].high:
                         middles.append((row, tiers[0][0].middle))
         for at in records.positions("utilities"):
@@ -53,6 +58,11 @@ def read_preferences(
             f"a range given as a peak is read as its middle, such as {format_share(middle)} for "
             f"{quoted(tidy(row.at(records.columns['peak']).text))} in row {row.number}"
         )
+    notes += [
+        f"no group has a share from {format_share(low)} to {format_share(high)}, so that range "
+        "has no effect"
+        for low, high in sorted(notation.empty_ranges)[:_MOST_SHOWN]
+    ]
     notes += [*_doubt_splits(notation), *_doubt_unread_columns(records)]
     notes += [
         f"--answer {quoted(words)} has no effect: nobody gave that answer"
@@ -86,7 +96,12 @@ def _doubt_unread_columns(records: Records) -> Iterator[str]:
     for kind in ("ranking", "approves"):
         used = records.positions(kind)
         questions = {question_of(records.heading(at)) for at in used}
-        others = [at for at in records.unused if question_of(records.heading(at)) in questions]
+        others = [
+            at
+            for at in records.unused
+            if question_of(heading := records.heading(at)) in questions
+            or keyword(_COPY_NUMBER.sub("", heading)) in questions
+        ]
         if others:
             yield (
                 f"the column {quoted(records.heading(others[0]))} is not read"

@@ -1,6 +1,7 @@
 """From a table to a game."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
 
 from hdg_exact.errors import InputError, place, quoted
 from hdg_exact.formats.options import ReadOptions
@@ -14,6 +15,7 @@ from hdg_exact.formats.tables.cells import keyword
 from hdg_exact.formats.tables.headings import Records
 from hdg_exact.games.agents import Entry
 from hdg_exact.games.game import Game
+from hdg_exact.games.values import value_of_share
 
 
 class Roster(Game):
@@ -30,9 +32,11 @@ class Roster(Game):
         options: ReadOptions,
         notes: Sequence[str],
         lack: str | None = None,
+        named: Iterable[Fraction] = (),
     ) -> None:
         super().__init__(classes.model, classes.names, entries)
         self.records, self.options, self.notes, self.lack = records, options, tuple(notes), lack
+        self._named = set(map(value_of_share, named))
 
     def require_preferences(self) -> None:
         if self.lack:
@@ -49,6 +53,10 @@ def notes_of(game: Game) -> tuple[str, ...]:
 def parse_roster(data: bytes, options: ReadOptions) -> Roster:
     notes: list[str] = []
     records, lack = find_people(data, options, notes)
+    if options.voters:
+        notes.append("--voters has no effect on a roster")
+    if options.sheet and records.table.sheet is None:
+        notes.append("--sheet has no effect on a text file")
     names = read_names(records)
     notes += doubt_repeats(records, names)
     share_of = _share_of(records, options.share_of)
@@ -70,7 +78,7 @@ def parse_roster(data: bytes, options: ReadOptions) -> Roster:
         Entry(name, cls, preference or INDIFFERENT)
         for name, cls, preference in zip(names, classes.of, preferences, strict=True)
     ]
-    return Roster(classes, entries, records, options, notes)
+    return Roster(classes, entries, records, options, notes, named=notation.named)
 
 
 def _share_of(records: Records, asked: str | None) -> str | None:

@@ -28,7 +28,14 @@ class Records:
 
     def positions(self, role: str) -> list[int]:
         """All the columns of a role that may have several, in the order that was asked for."""
-        return [at for known, at in self.columns.items() if unnumbered(known) == role]
+        return self._positions.get(role, [])
+
+    @cached_property
+    def _positions(self) -> dict[str, list[int]]:
+        positions: dict[str, list[int]] = {}
+        for role, at in self.columns.items():
+            positions.setdefault(unnumbered(role), []).append(at)
+        return positions
 
     @property
     def unused(self) -> list[int]:
