@@ -39,6 +39,7 @@ def check_pareto(
     time_limit: float | None = None,
 ) -> Pareto:
     """Whether no other partition within the size limits is better for some and worse for none."""
+    game.require_preferences()
     groups = indexed(game, partition)
     require_fit(groups, Rules.of("any", min_size, max_size))
     before = utilities(game, groups)

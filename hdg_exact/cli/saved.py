@@ -34,13 +34,13 @@ def require_question(file: GroupsFile, rules: Mapping[str, Any]) -> SavedQuestio
 
 def contradiction(key: str, saved: object) -> InputError:
     option = f"--{key.replace('_', '-')}"
-    was = f"without {option}" if saved is None else f"with {option} {quoted(saved)}"
+    was = f"with {option} {quoted(saved)}" if saved else f"without {option}"
     return InputError(f"the groups were saved {was}; leave out either {option} or --as-saved")
 
 
 def read_as_saved(read: Reader, path: str, saved: SavedQuestion | None) -> Game:
     """The game, with the saved --share-of unless the user gave one."""
     is_given = click.get_current_context().params["read_share_of"] is not None
-    if saved is None or saved.share_of is None or is_given:
+    if saved is None or not saved.share_of or is_given:
         return read(path)
     return read(path, share_of=saved.share_of)

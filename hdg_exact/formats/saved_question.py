@@ -28,7 +28,8 @@ _TOKEN = re.compile(r'(?:"(?:[^"\\]|\\.)*+"|[^\s"])++|"')
 class SavedQuestion:
     """`rules` are keywords of `Rules.of`, and `deviators` is how many people had a move.
 
-    `share_of` is the class whose share a roster's answers were taken to mean.
+    `share_of` is the class whose share a roster's answers were taken to mean, or "" if each
+    person meant her own.
     """
 
     rules: Mapping[str, Any]
@@ -65,17 +66,21 @@ class SavedQuestion:
         return self.rules == {"stability": "nash"} and self.objective is None
 
     def fields(self) -> dict[str, Any]:
-        return {**self.rules, **{key: v for key in _OTHER_KEYS if (v := getattr(self, key))}}
+        others = {key: getattr(self, key) for key in _OTHER_KEYS}
+        return {**self.rules, **{key: v for key, v in others.items() if v not in (None, 0)}}
 
     def is_about(self, game: Game) -> bool:
         """Whether the game's shares mean what they meant when the groups were saved."""
-        meant = game.classes[0] if game.model == "hdg" else ""
-        return self.share_of is None or keyword(self.share_of) == keyword(meant)
+        return self.share_of is None or keyword(self.share_of) == keyword(_meant(game))
 
 
 def share_of(game: Game) -> str | None:
     """A game file says whose share is meant, but a roster may have been told by an option."""
-    return game.classes[0] if isinstance(game, Roster) and game.model == "hdg" else None
+    return _meant(game) if isinstance(game, Roster) and game.has_preferences else None
+
+
+def _meant(game: Game) -> str:
+    return game.classes[0] if game.model == "hdg" else ""
 
 
 def format_question(question: SavedQuestion) -> str:

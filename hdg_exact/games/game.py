@@ -49,6 +49,7 @@ class Game:
     the size limits, unless `warn` is false.
     """
 
+    has_preferences = True  # only a roster can lack them
     _named: set[Value] | None = None  # see `Warner.named`
 
     def __init__(
@@ -139,7 +140,7 @@ class Game:
         return tuple(index)
 
     def require_preferences(self) -> None:
-        """Only a roster can lack them. It then refuses the questions that need them."""
+        """Refuse a question that needs preferences, if there are none."""
 
     def shape(self, coalition: Iterable[int]) -> Shape:
         counts = [0] * len(self.class_sizes)

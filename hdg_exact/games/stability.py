@@ -205,7 +205,7 @@ def deviations(
     """
     rules, groups = Rules.of(stability, min_size, max_size), indexed(game, partition)
     require_fit(groups, rules)
-    game.warn_of_sizes(rules.sizes(game.n))
+    _require_suitable(game, rules)
     now = utilities(game, groups)
     names = [tuple(game.names[agent] for agent in group) for group in groups]
     found: list[Deviation | BlockingCoalition] = []
@@ -232,5 +232,12 @@ def is_stable(
 ) -> bool:
     """Whether the partition is within the size limits and nobody would deviate."""
     rules, groups = Rules.of(stability, min_size, max_size), indexed(game, partition)
-    game.warn_of_sizes(rules.sizes(game.n))
+    _require_suitable(game, rules)
     return holds(game, groups, rules)
+
+
+def _require_suitable(game: Game, rules: Rules) -> None:
+    """Without preferences nobody would move, which must not pass for stability."""
+    if rules.notion.moves or rules.notion.blocking:
+        game.require_preferences()
+    game.warn_of_sizes(rules.sizes(game.n))

@@ -86,8 +86,12 @@ def overview_of_partition(
         verdict = f"are not {adjective}: {text.plural(movers, 'person', 'people')} would move"
     elif members:
         verdict = f"are not {adjective}"
+    elif misfits:
+        verdict = "are not within the size limits"
     else:
-        verdict = "are not within the size limits" if misfits else f"are {adjective}"
+        verdict = (
+            f"are {adjective}" if game.has_preferences else "have no preferences to be judged by"
+        )
     return replace(overview, headline=f"These groups {verdict}.", remarks=tuple(faults))
 
 

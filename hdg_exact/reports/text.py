@@ -158,13 +158,18 @@ def describe_saved(saved: SavedQuestion, holds: bool | None) -> str:
     if saved.deviators:
         claim += f", but for {plural(saved.deviators, 'person', 'people')} who would move"
     if holds is None:
-        option = f"--share-of {printable(saved.share_of or '')}"
-        verdict = f"That was with {option}; check it with --as-saved."
+        verdict = f"That was {as_read(saved)}; check it with --as-saved."
     else:
         verdict = "That still holds." if holds else "That no longer holds."
     if holds and saved.objective:
         verdict += f" Whether it has the {OBJECTIVES[saved.objective].phrase} is not checked."
     return f"It was saved as {'an' if claim[0] in 'aeiou' else 'a'} {claim}. {verdict}"
+
+
+def as_read(saved: SavedQuestion) -> str:
+    return (
+        f"with --share-of {printable(saved.share_of)}" if saved.share_of else "without --share-of"
+    )
 
 
 def in_groups(rules: Rules) -> str:

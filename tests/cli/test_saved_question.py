@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from hdg_exact import InputError, load_saved_rules
+from hdg_exact import InputError, check_pareto, deviations, is_stable, load_saved_rules
 from hdg_exact.formats.saved_question import (
     RULE_KEYS,
     SavedQuestion,
@@ -16,7 +16,7 @@ from hdg_exact.formats.saved_question import (
 )
 from hdg_exact.games.rules import Rules
 from tests.cli.commands import replies, run
-from tests.formats.helpers import as_text, workbook, write
+from tests.formats.helpers import as_text, quiet_load, workbook, write
 
 ROOT = Path(__file__).parents[2]
 LIMITS = ["--share-of", "French", "--min-size", 3, "--max-size", 5]
@@ -152,3 +152,31 @@ def test_any_class_name_is_recorded_in_ascii(name):
 
 def test_every_rule_is_recorded():
     assert tuple(inspect.signature(Rules.of).parameters) == RULE_KEYS
+
+
+@pytest.mark.parametrize("name", ["h.csv", "h.json"])
+def test_groups_saved_without_share_of_are_not_taken_for_those_with_it(rows, name):
+    run("solve", "class.csv", "--stability", "is", "-o", name)
+    assert run("check", "class.csv", name, "--as-saved").exit_code == 0
+    words = ["class.csv", name, "--share-of", "French"]
+    assert "That was without --share-of" in run("check", *words).stdout
+    done = run("check", *words, "--as-saved")
+    assert done.exit_code == 2 and "saved without --share-of" in done.stderr
+    assert "saved without --share-of" in run("report", *words, "-o", "g.html").stderr
+    assert "saved with" not in run("report", *words[:2], "-o", "g.html").stderr
+
+
+def test_no_stability_is_claimed_without_preferences(rows):
+    words = ["class.csv", "g.csv", "--no-preferences"]
+    done = run("check", *words, "--as-saved")
+    assert done.exit_code == 2 and "needs preferences" in done.stderr
+    assert replies(run("report", *words, "-o", "g.html", "--json"))[0]["stable"] is None
+    assert "no preferences to be judged by" in Path("g.html").read_text(encoding="utf-8")
+    game = quiet_load("class.csv", no_preferences=True)
+    for ask in (deviations, is_stable, check_pareto):
+        with pytest.raises(InputError, match="needs preferences"):
+            ask(game, [game.names])
+
+    write(Path("n.csv"), "name,class\na,x\nb,y\n")
+    run("solve", "n.csv", "--maximize", "diversity", "-o", "h.csv")
+    assert run("check", "n.csv", "h.csv", "--as-saved").exit_code == 0

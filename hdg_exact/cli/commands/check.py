@@ -15,7 +15,7 @@ from hdg_exact.formats.saved_question import SavedQuestion
 from hdg_exact.games.game import Game
 from hdg_exact.games.measures import welfare
 from hdg_exact.games.partitions import NamedPartition, indexed
-from hdg_exact.games.question import Question
+from hdg_exact.games.question import DIVERSITY, Question
 from hdg_exact.games.rules import Rules
 from hdg_exact.games.stability import deviations, misfits
 from hdg_exact.reports.analysis import describe_pareto
@@ -70,11 +70,13 @@ def command(
                 raise contradiction("share_of", saved.share_of)
         else:
             game, keywords = read(path), asked
+        if not (as_saved and saved and saved.objective == DIVERSITY.name):
             game.require_preferences()
         partition, rules = file.partition(game), Rules.of(**keywords)
         outside = misfits(partition, rules)
         limits = {key: value for key, value in keywords.items() if key != "stability"}
-        found = [] if outside else deviations(game, partition, **keywords, best_only=not every)
+        is_judged = game.has_preferences and not outside
+        found = deviations(game, partition, **keywords, best_only=not every) if is_judged else []
         holds = _still_holds(game, partition, saved) if saved else None
         verdict = None
         if pareto and not outside:

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from hdg_exact.cli import options
-from hdg_exact.cli.output import ANSWERED, STOPPED, for_each_file, print_json
+from hdg_exact.cli.output import ANSWERED, STOPPED, for_each_file, print_json, show_warning
 from hdg_exact.cli.reading import Reader, reads_games
 from hdg_exact.cli.saved import given, read_as_saved
 from hdg_exact.errors import printable
@@ -17,7 +17,7 @@ from hdg_exact.games.game import Game
 from hdg_exact.games.measures import welfare
 from hdg_exact.games.stability import is_stable
 from hdg_exact.reports.saving import REPORT_SUFFIXES, save_partition_report, save_report
-from hdg_exact.reports.text import headline
+from hdg_exact.reports.text import as_read, headline
 
 
 @click.command("report")
@@ -81,11 +81,13 @@ def command(
     def shown(file: GroupsFile) -> tuple[dict[str, object], int]:
         saved, asked = file.question(), {key: question[key] for key in RULE_KEYS}
         game = read_as_saved(read, source, saved)
+        if saved and not saved.is_about(game):
+            show_warning(f"the groups were saved {as_read(saved)}, which is another game")
         partition, rules = file.partition(game), {**asked, **(saved.rules if saved else {})}
         rules |= given(asked)
         for output in outputs:
             save_partition_report(game, partition, output, title=title, **rules)
-        stable = is_stable(game, partition, **rules)
+        stable = is_stable(game, partition, **rules) if game.has_preferences else None
         score = welfare(game, partition)
         return {"game": source, **rules, "stable": stable, "welfare": score}, ANSWERED
 

@@ -36,6 +36,7 @@ class Roster(Game):
     ) -> None:
         super().__init__(classes.model, classes.names, entries)
         self.records, self.options, self.notes, self.lack = records, options, tuple(notes), lack
+        self.has_preferences = lack is None
         self._named = set(map(value_of_share, named))
 
     def require_preferences(self) -> None:
