@@ -27,7 +27,14 @@ def seconds(flag: str, text: str, default: float | None = None) -> _Decorator:
 
 
 games = click.argument("games", nargs=-1, required=True, metavar="GAME...")
-as_json = click.option("--json", "as_json", is_flag=True, help="Reply in JSON, one line an answer.")
+game = click.argument("games", metavar="GAME", callback=lambda _context, _option, path: (path,))
+as_json = click.option(
+    "--json",
+    is_flag=True,
+    expose_value=False,  # `output.wants_json` tells
+    callback=lambda context, _option, is_given: context.meta.update(json=is_given),
+    help="Reply in JSON, one line an answer.",
+)
 stability = click.option(
     "--stability",
     default="nash",
@@ -46,6 +53,8 @@ minimize = click.option(
 )
 min_size = number("--min-size", "The smallest group allowed.")
 max_size = number("--max-size", "The largest group allowed.")
+workers = number("--workers", "[default: one for each core]")
+scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
 time_limit = seconds("--time-limit", "For each game, covering building as well as solving.")
 seed = number("--seed", "For every random choice.", least=0, default=0)
 encoding = click.option(
@@ -53,3 +62,8 @@ encoding = click.option(
     type=click.Choice(ENCODINGS),
     help="By default shapes, or assignment where the shapes are too many.",
 )
+
+
+def rules(command: Any) -> Any:
+    """The keywords of `Rules.of`."""
+    return stability(min_size(max_size(command)))

@@ -6,15 +6,29 @@ from collections.abc import Callable, Mapping, Sequence
 import click
 
 from hdg_exact.errors import HdgError, printable
+from hdg_exact.formats.game_json import format_game, to_document
 from hdg_exact.formats.result_json import error_reply
+from hdg_exact.games.game import Game
 
 ANSWERED, CHECK_FAILED, BAD_INPUT, STOPPED, SOLVER_FAILED = range(5)
 _GRAVITY = (ANSWERED, STOPPED, CHECK_FAILED, BAD_INPUT, SOLVER_FAILED)
 
 
-def print_json(reply: Mapping[str, object]) -> None:
-    """One line of JSON. Fractions become strings."""
-    click.echo(json.dumps(reply, default=str))
+def wants_json() -> bool:
+    return bool(click.get_current_context().meta["json"])
+
+
+def reply(fields: Mapping[str, object], text: str | Callable[[], str] | None = None) -> None:
+    """With --json, print the fields as one line, with fractions as strings. Otherwise print the
+    text, which may be a function if it is costly."""
+    if wants_json():
+        click.echo(json.dumps(fields, default=str))
+    elif text is not None:
+        click.echo(text if isinstance(text, str) else text())
+
+
+def print_game(game: Game) -> None:
+    click.echo(json.dumps(to_document(game)) if wants_json() else format_game(game).rstrip())
 
 
 def complain(error: Exception) -> None:
@@ -25,17 +39,16 @@ def show_warning(message: Warning | str, *_: object, **__: object) -> None:
     click.echo(f"warning: {printable(str(message))}", err=True)
 
 
-def for_each_file(paths: Sequence[str], as_json: bool, answer: Callable[[str], int]) -> None:
+def for_each_file(paths: Sequence[str], answer: Callable[[str], int]) -> None:
     """Answer for every file, even after one fails, and exit with the gravest code."""
     codes = [ANSWERED]
     for index, path in enumerate(paths):
-        if len(paths) > 1 and not as_json:
+        if len(paths) > 1 and not wants_json():
             click.echo(("\n" if index else "") + f"== {printable(path)}")
         try:
             codes.append(answer(path))
         except HdgError as error:
             complain(error)
-            if as_json:
-                print_json(error_reply(str(error), path))
+            reply(error_reply(str(error), path))
             codes.append(error.exit_code)
     click.get_current_context().exit(max(codes, key=_GRAVITY.index))

@@ -6,6 +6,8 @@ from typing import Any
 
 import click
 
+from hdg_exact.cli import options
+from hdg_exact.cli.output import for_each_file
 from hdg_exact.formats.loading import load
 from hdg_exact.games.game import Game
 
@@ -67,13 +69,24 @@ _OPTIONS: dict[str, dict[str, Any]] = {
 
 
 def reads_games(command: Callable[..., None]) -> Callable[..., None]:
-    """Add the options that say how to read a game, and pass the command a `read` function."""
+    """Add --json and the options for reading games, and pass the command a `read` function."""
 
     @wraps(command)
-    def with_reader(**options: Any) -> None:
-        keywords = {keyword: options.pop(f"read_{keyword}") for keyword in _OPTIONS}
-        command(read=partial(load, **keywords), **options)
+    def with_reader(**given: Any) -> None:
+        keywords = {keyword: given.pop(f"read_{keyword}") for keyword in _OPTIONS}
+        command(read=partial(load, **keywords), **given)
 
     for keyword, settings in reversed(_OPTIONS.items()):
         click.option(f"--{keyword.replace('_', '-')}", f"read_{keyword}", **settings)(with_reader)
+    options.as_json(with_reader)
     return with_reader
+
+
+def for_each_game(answer: Callable[..., int]) -> Callable[..., None]:
+    """Make a command of `answer(path, read, **options)`, which returns one game's exit code."""
+
+    @wraps(answer)
+    def command(games: tuple[str, ...], **given: Any) -> None:
+        for_each_file(games, partial(answer, **given))
+
+    return reads_games(command)

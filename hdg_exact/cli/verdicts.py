@@ -10,7 +10,7 @@ from pathlib import Path
 import click
 
 from hdg_exact.cli import options
-from hdg_exact.cli.output import ANSWERED, CHECK_FAILED, STOPPED, complain, print_json
+from hdg_exact.cli.output import ANSWERED, CHECK_FAILED, STOPPED, complain, reply, wants_json
 from hdg_exact.errors import HdgError, printable
 
 save_to = click.option(
@@ -27,17 +27,16 @@ shrink_time = options.seconds(
 
 @dataclass(frozen=True)
 class Verdict:
-    """`passed` is None if undecided. `lines` is the text form, and `reply` the JSON one."""
+    """`passed` is None if undecided. `lines` is the text form, and `fields` the JSON one."""
 
     passed: bool | None
     lines: list[str]
-    reply: Mapping[str, object]
+    fields: Mapping[str, object]
     exit_code: int | None = None
 
 
 def report_each(
     cases: Iterable[tuple[str, Callable[[], Verdict]]],
-    as_json: bool,
     *,
     noun: str,
     blank: Mapping[str, object],
@@ -61,16 +60,13 @@ def report_each(
             word, code = outcomes[verdict.passed]
         except HdgError as error:
             complain(error)
-            reply = {**blank, "status": "error", "message": str(error)}
-            verdict, word, code = Verdict(None, [], reply), "not checked", error.exit_code
+            fields = {**blank, "status": "error", "message": str(error)}
+            verdict, word, code = Verdict(None, [], fields), "not checked", error.exit_code
         tally[word] += 1
         codes.add(verdict.exit_code or code)
-        if as_json:
-            print_json({noun: label, **verdict.reply})
-        elif verdict.lines:
-            first, *rest = map(printable, verdict.lines)
-            click.echo("\n  ".join([f"{printable(label)}: {first}", *rest]))
-    if tally.total() > 1 and not as_json:
+        text = f"{printable(label)}: " + "\n  ".join(map(printable, verdict.lines))
+        reply({noun: label, **verdict.fields}, text if verdict.lines else None)
+    if tally.total() > 1 and not wants_json():
         counts = ", ".join(f"{count:,} {word}" for word, count in tally.most_common())
         click.echo(f"\n{tally.total():,} {noun}s: {counts}.")
     click.get_current_context().exit(max(codes - {ANSWERED, STOPPED} or codes))

@@ -4,13 +4,13 @@ from pathlib import Path
 from typing import Any
 
 import click
-from click.core import ParameterSource
 
 from hdg_exact.algorithms import ALGORITHMS, Run, run_algorithm, run_dynamics
 from hdg_exact.algorithms.dynamics import STARTS
 from hdg_exact.cli import options
-from hdg_exact.cli.output import ANSWERED, STOPPED, for_each_file, print_json
+from hdg_exact.cli.output import ANSWERED, STOPPED, for_each_file, reply
 from hdg_exact.cli.reading import Reader, reads_games
+from hdg_exact.cli.saved import given
 from hdg_exact.errors import InputError, place, unknown
 from hdg_exact.formats.loading import load_partition
 from hdg_exact.formats.result_json import to_reply
@@ -43,7 +43,6 @@ _STABILITY = {"balanced": "individual", "bei": "individual", "xp": "nash", "one-
 @click.option("--trace", is_flag=True, help="Show every step of the dynamics.")
 @options.seed
 @options.time_limit
-@options.as_json
 @reads_games
 def command(
     name: str,
@@ -51,7 +50,6 @@ def command(
     stability: str | None,
     start: str,
     time_limit: float | None,
-    as_json: bool,
     read: Reader,
     **steering: Any,
 ) -> None:
@@ -85,20 +83,18 @@ def command(
         else:
             with place(path):
                 result = run_algorithm(game, name, time_limit=time_limit)
-        if as_json:
-            print_json(to_reply(result, path) | ({} if run is None else _fields(run)))
-        else:
-            click.echo("\n".join([*([] if run is None else _story(run)), describe_result(result)]))
+        reply(
+            to_reply(result, path) | (_fields(run) if run else {}),
+            lambda: "\n".join([*(_story(run) if run else []), describe_result(result)]),
+        )
         return ANSWERED if result.is_complete else STOPPED
 
-    for_each_file(games, as_json, answer)
+    for_each_file(games, answer)
 
 
 def _refuse_options_of_dynamics(name: str, stability: str | None) -> None:
-    context = click.get_current_context()
-    for option in ("start", "max_steps", "trace"):
-        if context.get_parameter_source(option) != ParameterSource.DEFAULT:
-            raise InputError(f"--{option.replace('_', '-')} applies only to dynamics, not {name}")
+    for option in given(dict.fromkeys(("start", "max_steps", "trace"))):
+        raise InputError(f"--{option.replace('_', '-')} applies only to dynamics, not {name}")
     if stability and Rules.of(stability).notion.name != _STABILITY[name]:
         raise InputError(f'{name} answers only for "{_STABILITY[name]}" stability')
 

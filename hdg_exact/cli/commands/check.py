@@ -7,8 +7,8 @@ import click
 
 from hdg_exact.analysis import check_pareto
 from hdg_exact.cli import options
-from hdg_exact.cli.output import ANSWERED, CHECK_FAILED, STOPPED, for_each_file, print_json
-from hdg_exact.cli.reading import Reader, reads_games
+from hdg_exact.cli.output import ANSWERED, CHECK_FAILED, STOPPED, reply
+from hdg_exact.cli.reading import Reader, for_each_game
 from hdg_exact.cli.saved import contradiction, read_as_saved, require_question
 from hdg_exact.formats.loading import GroupsFile
 from hdg_exact.formats.saved_question import SavedQuestion
@@ -23,30 +23,26 @@ from hdg_exact.reports.text import describe_check, describe_saved
 
 
 @click.command("check", short_help="Say whether a partition is stable, and who would move.")
-@click.argument("game_path", metavar="GAME")
+@options.game
 @click.argument("partition_path", metavar="PARTITION")
-@options.stability
-@options.min_size
-@options.max_size
+@options.rules
 @click.option(
     "--as-saved", is_flag=True, help="Take the rules and --share-of that PARTITION records."
 )
 @click.option("--all", "every", is_flag=True, help="List every deviation, not each agent's best.")
 @click.option("--pareto", is_flag=True, help="Also test Pareto optimality, which takes a search.")
 @options.time_limit
-@options.as_json
-@reads_games
+@for_each_game
 def command(
-    game_path: str,
+    path: str,
+    read: Reader,
     partition_path: str,
     as_saved: bool,
     every: bool,
     pareto: bool,
     time_limit: float | None,
-    as_json: bool,
-    read: Reader,
     **asked: Any,
-) -> None:
+) -> int:
     """Say whether a partition is stable, and who would move where and why.
 
     PARTITION is a JSON list of lists of names, a saved reply of solve, or a file from solve -o.
@@ -60,51 +56,42 @@ def command(
       hdg-exact check class.csv groups.csv --min-size 3 --max-size 5
       hdg-exact check class.csv groups.csv --as-saved
     """
-
-    def answer(path: str) -> int:
-        file = GroupsFile(partition_path)
-        saved = require_question(file, asked) if as_saved else file.question()
-        if as_saved and saved:
-            game, keywords = read_as_saved(read, path, saved), dict(saved.rules)
-            if not saved.is_about(game):
-                raise contradiction("share_of", saved.share_of)
-        else:
-            game, keywords = read(path), asked
-        if not (as_saved and saved and saved.objective == DIVERSITY.name):
-            game.require_preferences()
-        partition, rules = file.partition(game), Rules.of(**keywords)
-        outside = misfits(partition, rules)
-        limits = {key: value for key, value in keywords.items() if key != "stability"}
-        is_judged = game.has_preferences and not outside
-        found = deviations(game, partition, **keywords, best_only=not every) if is_judged else []
-        holds = _still_holds(game, partition, saved) if saved else None
-        verdict = None
-        if pareto and not outside:
-            verdict = check_pareto(game, partition, **limits, time_limit=time_limit)
-        if as_json:
-            print_json(
-                {
-                    "game": path,
-                    "stability": rules.notion.name,
-                    "stable": not (found or outside),
-                    "welfare": welfare(game, partition),
-                    "deviations": [asdict(deviation) for deviation in found],
-                    "outside_limits": outside,
-                    "pareto": None if verdict is None else asdict(verdict),
-                    "saved": saved and {**saved.fields(), "holds": holds},
-                }
-            )
-        else:
-            click.echo(describe_check(game, partition, rules, found))
-            if verdict is not None:
-                click.echo(describe_pareto(game, verdict))
-            if saved and (holds is None or saved.objective or Rules.of(**saved.rules) != rules):
-                click.echo(describe_saved(saved, holds))
-        if found or outside or (verdict is not None and verdict.dominating):
-            return CHECK_FAILED
-        return STOPPED if verdict is not None and verdict.optimal is None else ANSWERED
-
-    for_each_file([game_path], as_json, answer)
+    file = GroupsFile(partition_path)
+    saved = require_question(file, asked) if as_saved else file.question()
+    if as_saved and saved:
+        game, keywords = read_as_saved(read, path, saved), dict(saved.rules)
+        if not saved.is_about(game):
+            raise contradiction("share_of", saved.share_of)
+    else:
+        game, keywords = read(path), asked
+    if not (as_saved and saved and saved.objective == DIVERSITY.name):
+        game.require_preferences()
+    partition, rules = file.partition(game), Rules.of(**keywords)
+    outside = misfits(partition, rules)
+    limits = {key: value for key, value in keywords.items() if key != "stability"}
+    is_judged = game.has_preferences and not outside
+    found = deviations(game, partition, **keywords, best_only=not every) if is_judged else []
+    holds = _still_holds(game, partition, saved) if saved else None
+    verdict = None
+    if pareto and not outside:
+        verdict = check_pareto(game, partition, **limits, time_limit=time_limit)
+    fields = {
+        "game": path,
+        "stability": rules.notion.name,
+        "stable": not (found or outside),
+        "welfare": welfare(game, partition),
+        "deviations": list(map(vars, found)),
+        "outside_limits": outside,
+        "pareto": None if verdict is None else asdict(verdict),
+        "saved": saved and {**saved.fields(), "holds": holds},
+    }
+    remarks = [] if verdict is None else [describe_pareto(game, verdict)]
+    if saved and (holds is None or saved.objective or Rules.of(**saved.rules) != rules):
+        remarks.append(describe_saved(saved, holds))
+    reply(fields, lambda: "\n".join([describe_check(game, partition, rules, found), *remarks]))
+    if found or outside or (verdict is not None and verdict.dominating):
+        return CHECK_FAILED
+    return STOPPED if verdict is not None and verdict.optimal is None else ANSWERED
 
 
 def _still_holds(game: Game, partition: NamedPartition, saved: SavedQuestion) -> bool | None:

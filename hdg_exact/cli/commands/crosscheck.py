@@ -54,7 +54,6 @@ FORMAT = "hdg-crosscheck/1"
 @options.seed
 @verdicts.save_to
 @verdicts.shrink_time
-@options.as_json
 @reads_games
 def command(
     games: tuple[str, ...],
@@ -67,7 +66,6 @@ def command(
     seed: int,
     save_to: str,
     shrink_time: float,
-    as_json: bool,
     **asked: Any,
 ) -> None:
     """Compare every algorithm, encoding and back end that applies.
@@ -100,7 +98,7 @@ def command(
             yield f"random {number}", partial(run.judge, game)
 
     blank, words = {"agree": None, "format": FORMAT}, ("agreed on", "disagreed on")
-    verdicts.report_each(cases(), as_json, noun="game", blank=blank, words=words)
+    verdicts.report_each(cases(), noun="game", blank=blank, words=words)
 
 
 def _suits(asked: list[dict[str, Any]], game: Game) -> bool:
@@ -184,10 +182,10 @@ def _answer_reply(answer: Answer) -> dict[str, object]:
     return {
         "method": answer.method,
         "status": answer.status,
-        "welfare": None if result is None else result.welfare,
-        "value": None if result is None else result.value,
-        "bound": None if result is None else result.bound,
-        "exact": None if result is None else result.exact,
+        "welfare": result and result.welfare,
+        "value": result and result.value,
+        "bound": result and result.bound,
+        "exact": result and result.exact,
         "message": answer.message,
         "seconds": round(answer.seconds, 4),
     }

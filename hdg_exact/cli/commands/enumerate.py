@@ -7,7 +7,7 @@ import click
 
 from hdg_exact.analysis import Enumeration, count_stable, enumerate_stable
 from hdg_exact.cli import options
-from hdg_exact.cli.output import ANSWERED, STOPPED, for_each_file, print_json
+from hdg_exact.cli.output import ANSWERED, STOPPED, for_each_file, reply
 from hdg_exact.cli.reading import Reader, reads_games
 from hdg_exact.errors import place
 from hdg_exact.games.game import Game
@@ -18,23 +18,19 @@ from hdg_exact.reports.text import listing, number, plural
 
 @click.command("enumerate", short_help="List or count the stable partitions.")
 @options.games
-@options.stability
+@options.rules
 @click.option("--count", "only_count", is_flag=True, help="Count, telling all agents apart.")
 @click.option(
     "--distinguish", is_flag=True, help="Also list those that only swap identical agents."
 )
 @options.number("--limit", "List at most this many.")
-@options.min_size
-@options.max_size
 @options.time_limit
-@options.as_json
 @reads_games
 def command(
     games: tuple[str, ...],
     only_count: bool,
     distinguish: bool,
     limit: int | None,
-    as_json: bool,
     read: Reader,
     **settings: Any,
 ) -> None:
@@ -53,12 +49,9 @@ def command(
     noun = f"{NOTIONS[settings['stability']].adjective} partition"
 
     def conclude(path: str, count: int, complete: bool) -> int:
-        if as_json:
-            print_json({"game": path, "count": count, "complete": complete})
-        elif complete:
-            click.echo(f"Finished: the game has {plural(count, noun)}.")
-        else:
-            click.echo(f"Not finished: the game has at least {plural(count, noun)}.")
+        start = "Finished: the game has" if complete else "Not finished: the game has at least"
+        fields = {"game": path, "count": count, "complete": complete}
+        reply(fields, f"{start} {plural(count, noun)}.")
         return ANSWERED if complete else STOPPED
 
     def show(path: str, game: Game, found: Enumeration) -> int:
@@ -68,15 +61,11 @@ def command(
                 if index == limit:
                     break
                 count, mean = count + ways, welfare(game, partition)
-                if as_json:
-                    print_json(
-                        {"game": path, "partition": partition, "welfare": mean, "ways": ways}
-                    )
-                else:
-                    alike = f", in {ways:,} ways" if ways > 1 else ""
-                    click.echo(
-                        f"{' | '.join(map(listing, partition))}   welfare {number(mean)}{alike}"
-                    )
+                alike = f", in {ways:,} ways" if ways > 1 else ""
+                reply(
+                    {"game": path, "partition": partition, "welfare": mean, "ways": ways},
+                    f"{' | '.join(map(listing, partition))}   welfare {number(mean)}{alike}",
+                )
         except KeyboardInterrupt:
             conclude(path, count, False)
             raise
@@ -90,4 +79,4 @@ def command(
             counted = count_stable(game, **settings)
         return conclude(path, counted.count, counted.complete)
 
-    for_each_file(games, as_json, answer)
+    for_each_file(games, answer)

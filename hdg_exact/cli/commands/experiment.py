@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from hdg_exact.cli import options
-from hdg_exact.cli.output import ANSWERED, SOLVER_FAILED, STOPPED, print_json
+from hdg_exact.cli.output import ANSWERED, SOLVER_FAILED, STOPPED, reply
 from hdg_exact.clock import now
 from hdg_exact.errors import InputError, printable
 
@@ -40,8 +40,8 @@ SECONDS_BETWEEN_LOG_LINES = 30
     metavar="LIST",
     help='The formats to draw, or "none".',
 )
-@options.number("--workers", "[default: one for each core]")
-@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
+@options.workers
+@options.scheduler
 @options.as_json
 def command(
     source: str | None,
@@ -49,7 +49,6 @@ def command(
     figures: str,
     workers: int | None,
     scheduler: str | None,
-    as_json: bool,
     **settings: Any,
 ) -> None:
     """Run a sweep of random games, and write its rows, summary and figures to a folder.
@@ -86,15 +85,10 @@ def command(
     except KeyboardInterrupt:
         click.echo(f"Finished rows are in {printable(folder)}; run again to resume.", err=True)
         raise
-    if as_json:
-        # JSON has no infinity, so a bound that does not exist is null.
-        estimates = [
-            {k: None if v == inf else v for k, v in vars(e).items()} for e in done.estimates
-        ]
-        reply = vars(done) | {"sweep": vars(sweep), "estimates": estimates}
-        print_json({"format": "hdg-experiment/1", "folder": folder, **reply})
-    else:
-        click.echo(describe_experiment(done))
+    # JSON has no infinity, so a bound that does not exist is null.
+    estimates = [{k: None if v == inf else v for k, v in vars(e).items()} for e in done.estimates]
+    fields = vars(done) | {"sweep": vars(sweep), "estimates": estimates}
+    reply({"format": "hdg-experiment/1", "folder": folder, **fields}, describe_experiment(done))
     code = SOLVER_FAILED if done.errors else STOPPED if done.undecided else ANSWERED
     click.get_current_context().exit(code)
 

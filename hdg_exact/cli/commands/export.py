@@ -5,8 +5,8 @@ from typing import Any
 import click
 
 from hdg_exact.cli import options
-from hdg_exact.cli.output import ANSWERED, for_each_file, print_json
-from hdg_exact.cli.reading import Reader, reads_games
+from hdg_exact.cli.output import ANSWERED, reply
+from hdg_exact.cli.reading import Reader, for_each_game
 from hdg_exact.errors import printable
 from hdg_exact.exports.export import FORMATS, export
 from hdg_exact.formats.files import check_output
@@ -14,10 +14,10 @@ from hdg_exact.games.question import MINIMIZE
 
 
 @click.command("export", short_help="Write the model for another solver.")
-@click.argument("game_path", metavar="GAME")
+@options.game
 @click.option("--to", type=click.Choice(FORMATS), required=True)
 @click.option("-o", "--output", metavar="FILE", required=True)
-@options.stability
+@options.rules
 @options.maximize
 @click.option(
     "--minimize",
@@ -25,15 +25,12 @@ from hdg_exact.games.question import MINIMIZE
     metavar="[welfare]",  # `export` explains why it refuses the other choice
     help="Find the worst stable partition.",
 )
-@options.min_size
-@options.max_size
 @options.encoding
 @click.option(
     "--legacy", is_flag=True, help='WCNF with a "p wcnf" line, or MPS with OBJSENSE, as in 0.1.0.'
 )
-@options.as_json
-@reads_games
-def command(game_path: str, output: str, as_json: bool, read: Reader, **settings: Any) -> None:
+@for_each_game
+def command(path: str, read: Reader, output: str, **settings: Any) -> int:
     """Write the model for another solver, and beside it FILE.map.json.
 
     The map lists slots and their seats. A seat's variables add up to the number of its agents who
@@ -44,18 +41,12 @@ def command(game_path: str, output: str, as_json: bool, read: Reader, **settings
       hdg-exact export game.json --to dimacs -o game.cnf
       hdg-exact export game.json --stability is --maximize welfare --to lp -o game.lp
     """
-
-    def answer(path: str) -> int:
-        for target in (output, f"{output}.map.json"):
-            check_output(target, (), [path])
-        map_path = export(read(path), output, **settings)
-        if as_json:
-            print_json({"game": path, "model": output, "map": map_path})
-        else:
-            click.echo(
-                f"Wrote {printable(output)}. {printable(str(map_path))} lists each slot's seats; "
-                "a seat's variables add up to the number of its agents who sit there."
-            )
-        return ANSWERED
-
-    for_each_file([game_path], as_json, answer)
+    for target in (output, f"{output}.map.json"):
+        check_output(target, (), [path])
+    map_path = export(read(path), output, **settings)
+    reply(
+        {"game": path, "model": output, "map": map_path},
+        f"Wrote {printable(output)}. {printable(str(map_path))} lists each slot's seats; "
+        "a seat's variables add up to the number of its agents who sit there.",
+    )
+    return ANSWERED

@@ -3,9 +3,8 @@
 import click
 
 from hdg_exact.cli import options
-from hdg_exact.cli.output import print_json
+from hdg_exact.cli.output import print_game, reply, wants_json
 from hdg_exact.errors import InputError, printable
-from hdg_exact.formats.game_json import format_game, to_document
 from hdg_exact.formats.loading import save
 from hdg_exact.games.values import MODELS
 from hdg_exact.generators import FAMILIES, generate
@@ -34,7 +33,6 @@ def command(
     seed: int,
     count: int,
     output: str | None,
-    as_json: bool,
 ) -> None:
     """Make a random game with a class of each SIZE, and print or save it.
 
@@ -53,18 +51,14 @@ def command(
       hdg-exact generate symsp 30 20 --count 100 -o "game-{seed}.json"
     """
     output = None if output == "-" else output
-    if count > 1 and not ("{seed}" in output if output else as_json):
+    if count > 1 and not ("{seed}" in output if output else wants_json()):
         raise InputError('several games need --output with "{seed}" in it, or --json alone')
     for number in range(seed, seed + count):
         game = generate(family, sizes, model=model, seed=number, approved=approved)
         if output:
             path = output.replace("{seed}", str(number))
             save(game, path)
-            if as_json:
-                print_json({"game": path, "family": family, "sizes": sizes, "seed": number})
-            else:
-                click.echo(f"Wrote {printable(path)}: {game.title}, seed {number}.")
-        elif as_json:
-            print_json(to_document(game))
+            fields = {"game": path, "family": family, "sizes": sizes, "seed": number}
+            reply(fields, f"Wrote {printable(path)}: {game.title}, seed {number}.")
         else:
-            click.echo(format_game(game), nl=False)
+            print_game(game)

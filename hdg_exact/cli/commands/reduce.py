@@ -3,10 +3,9 @@
 import click
 
 from hdg_exact.cli import options
-from hdg_exact.cli.output import print_json
+from hdg_exact.cli.output import print_game, reply
 from hdg_exact.errors import HdgError, InputError, printable
 from hdg_exact.formats.files import check_output
-from hdg_exact.formats.game_json import format_game, to_document
 from hdg_exact.formats.loading import save
 from hdg_exact.reductions import REDUCTIONS, find_reduction, load_x3c, reduce
 from hdg_exact.reductions.catalogue import described
@@ -23,7 +22,7 @@ from hdg_exact.reports.text import plural
 )
 @click.option("-o", "--output", metavar="GAME", help="The file to write; by default, print it.")
 @options.as_json
-def command(path: str, to: str, output: str | None, as_json: bool) -> None:
+def command(path: str, to: str, output: str | None) -> None:
     """Build the game that a reduction makes of an X3C instance.
 
     The game has a stable partition exactly when the instance has an exact cover. X3C is a file
@@ -41,21 +40,15 @@ def command(path: str, to: str, output: str | None, as_json: bool) -> None:
         raise
     except Exception as error:
         raise InputError(f"{printable(to)}: game() failed: {described(error)}") from error
-    if output in (None, "-"):
-        if as_json:
-            print_json(to_document(game))
-        else:
-            click.echo(format_game(game), nl=False)
+    if output is None or output == "-":
+        print_game(game)
         return
-    assert output is not None
     check_output(output, (), [path])
     save(game, output)
-    if as_json:
-        sizes = {"elements": len(instance.elements), "sets": len(instance.sets), "agents": game.n}
-        names = {"reduction": reduction.name, "stability": reduction.stability}
-        print_json({"instance": path, "game": output, **names, **sizes})
-    else:
-        click.echo(
-            f"Wrote {printable(output)}, a game of {plural(game.n, 'agent')}. "
-            f"Solve it with --stability {reduction.stability}."
-        )
+    sizes = {"elements": len(instance.elements), "sets": len(instance.sets), "agents": game.n}
+    names = {"reduction": reduction.name, "stability": reduction.stability}
+    reply(
+        {"instance": path, "game": output, **names, **sizes},
+        f"Wrote {printable(output)}, a game of {plural(game.n, 'agent')}. "
+        f"Solve it with --stability {reduction.stability}.",
+    )

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from hdg_exact.cli import options
-from hdg_exact.cli.output import ANSWERED, STOPPED, print_json
+from hdg_exact.cli.output import ANSWERED, STOPPED, reply, wants_json
 from hdg_exact.clock import now
 from hdg_exact.errors import InputError, printable, quoted
 from hdg_exact.formats.game_json import to_document
@@ -19,15 +19,14 @@ from hdg_exact.search.running import REFINEMENTS
 from hdg_exact.search.text import describe_case, describe_search
 
 QUIET_SECONDS = 3
-_COUNT = click.IntRange(min=1)
 
 
 @click.command("search", short_help="Find a game without a stable partition, or prove none exists.")
 @click.argument("model", type=click.Choice(MODELS))
 @click.option("--sizes", metavar="LIST", help="The agents in each class, such as 3,3,2.")
-@click.option("--agents", type=_COUNT, metavar="N", help="All class sizes that total N.")
-@click.option("--up-to", type=_COUNT, metavar="N", help="All that total at most N, smallest first.")
-@click.option("--classes", type=_COUNT, metavar="K", help="At most K classes.  [default: any]")
+@options.number("--agents", "All class sizes that total N.")
+@options.number("--up-to", "All that total at most N, smallest first.")
+@options.number("--classes", "At most N classes.  [default: any]")
 @click.option("--domain", type=click.Choice(list(DOMAINS)), default="strict", show_default=True)
 @options.stability
 @click.option("-o", "--output", metavar="GAME", help="Save a found game to this file.")
@@ -44,8 +43,8 @@ _COUNT = click.IntRange(min=1)
     show_default=True,
     help="Forbid each stable partition alone, or with all its reseatings.",
 )
-@click.option("--workers", type=_COUNT, metavar="N", help="[default: one for each core]")
-@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
+@options.workers
+@options.scheduler
 @options.as_json
 def command(
     model: ModelName,
@@ -56,7 +55,6 @@ def command(
     domain: str,
     output: str | None,
     no_minimize: bool,
-    as_json: bool,
     **settings: Any,
 ) -> None:
     """Find a game of a class that has no stable partition, or prove that there is none.
@@ -92,13 +90,10 @@ def command(
             click.echo(resume, err=True)
         raise
     # Printed before it is saved, so that a full disk cannot lose the game.
-    if as_json:
-        print_json(_reply(result))
-    else:
-        click.echo(describe_search(result))
+    reply(_fields(result), describe_search(result))
     if result.game is not None and output is not None:
         save(result.game, output)
-        click.echo(f"Saved to {printable(output)}.", err=as_json)
+        click.echo(f"Saved to {printable(output)}.", err=wants_json())
     if result.status == "unknown" and resume:
         click.echo(resume, err=True)
     click.get_current_context().exit(STOPPED if result.status == "unknown" else ANSWERED)
@@ -123,7 +118,7 @@ def _require_usable(output: str | None, checkpoint: str | None) -> None:
         raise InputError("the game and the checkpoint need a file each")
 
 
-def _reply(result: SearchResult) -> dict[str, object]:
+def _fields(result: SearchResult) -> dict[str, object]:
     return vars(result) | {
         "games": vars(result.games),
         "game": result.game and to_document(result.game),

@@ -17,8 +17,9 @@ from hdg_exact.cli.output import (
     STOPPED,
     complain,
     for_each_file,
-    print_json,
+    reply,
     show_warning,
+    wants_json,
 )
 from hdg_exact.cli.progress import progress_line
 from hdg_exact.cli.reading import Reader, reads_games
@@ -35,11 +36,9 @@ from hdg_exact.solving.solve import Interrupted, solve
 
 @click.command("solve", short_help="Decide whether a stable partition exists, or find the best.")
 @options.games
-@options.stability
+@options.rules
 @options.maximize
 @options.minimize
-@options.min_size
-@options.max_size
 @click.option("--backend", type=click.Choice(BACKENDS), default="auto", show_default=True)
 @options.encoding
 @options.time_limit
@@ -57,7 +56,6 @@ from hdg_exact.solving.solve import Interrupted, solve
     is_flag=True,
     help="If none exists, name a few agents who conflict.",
 )
-@options.as_json
 @reads_games
 def command(
     games: tuple[str, ...],
@@ -65,7 +63,6 @@ def command(
     output: str | None,
     certificate: str | None,
     with_reasons: bool,
-    as_json: bool,
     read: Reader,
     **settings: Any,
 ) -> None:
@@ -88,26 +85,26 @@ def command(
             check_groups_path(output, source=path)
         if certificate is not None:
             check_certificate_path(certificate)
-        reply = _Reply(path, time_limit)
+        extras = _Extras(path, time_limit)
         game = read(path)
         try:
             with place(path), progress_line() as progress:
-                result = solve(game, time_limit=reply.seconds_left, progress=progress, **settings)
+                result = solve(game, time_limit=extras.seconds_left, progress=progress, **settings)
         except Interrupted as interrupt:
-            reply.hand_over(interrupt.result, output, as_json)
+            extras.hand_over(interrupt.result, output)
             raise
         # The answer waits for these, since either may show that it is wrong.
         try:
             if certificate is not None:
-                reply.add_certificate(result, certificate)
+                extras.add_certificate(result, certificate)
             if with_reasons:
-                reply.add_explanation(result)
+                extras.add_explanation(result)
         except KeyboardInterrupt:
-            reply.hand_over(result, output, as_json)
+            extras.hand_over(result, output)
             raise
-        return reply.hand_over(result, output, as_json)
+        return extras.hand_over(result, output)
 
-    for_each_file(games, as_json, answer)
+    for_each_file(games, answer)
 
 
 @contextmanager
@@ -124,7 +121,7 @@ def _passing_note(doing: str) -> Iterator[None]:
 
 
 @dataclass
-class _Reply:
+class _Extras:
     """What goes with one game's answer. A failure in any of it must not lose the answer."""
 
     path: str
@@ -167,10 +164,10 @@ class _Reply:
         except HdgError as error:
             self.failures.append(type(error)(f"{loss}: {error}"))
 
-    def hand_over(self, result: Result, output: str | None, as_json: bool) -> int:
+    def hand_over(self, result: Result, output: str | None) -> int:
         """Print and save the answer, and return the exit code."""
         try:
-            self._print(result, as_json)
+            self._print(result)
         finally:  # the groups are wanted even if nobody reads on
             if output:
                 self._save(result, output)
@@ -179,11 +176,9 @@ class _Reply:
         codes = [failure.exit_code for failure in self.failures]
         return max(codes, default=ANSWERED if result.is_complete else STOPPED)
 
-    def _print(self, result: Result, as_json: bool) -> None:
-        if as_json:
-            print_json({**to_reply(result, self.path), **self.fields})
-        else:
-            click.echo("\n\n".join([describe_result(result), *self.paragraphs]))
+    def _print(self, result: Result) -> None:
+        fields, as_json = {**to_reply(result, self.path), **self.fields}, wants_json()
+        reply(fields, lambda: "\n\n".join([describe_result(result), *self.paragraphs]))
         if result.status == "none" and not NOTIONS[result.stability].blocking:
             gap = "\n" if self.paragraphs and not as_json else ""
             click.echo(f"{gap}To get groups all the same, try --minimize deviators.", err=as_json)

@@ -66,7 +66,6 @@ def command(
     seed: int,
     save_to: str,
     shrink_time: float,
-    as_json: bool,
 ) -> None:
     """Test reductions from X3C on concrete instances.
 
@@ -101,7 +100,7 @@ def command(
                 yield f"{source} {number}", partial(run.judge, instance)
 
     blank = {"has_cover": None, "valid": None, "format": FORMAT}
-    verdicts.report_each(cases(), as_json, noun="instance", blank=blank, words=("valid", "invalid"))
+    verdicts.report_each(cases(), noun="instance", blank=blank, words=("valid", "invalid"))
 
 
 @dataclass
