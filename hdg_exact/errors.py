@@ -3,7 +3,7 @@
 import inspect
 import unicodedata
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
@@ -45,12 +45,13 @@ class InputWarning(UserWarning):
     """An input was used, but something in it may not be what its author meant."""
 
 
-def warn(note: str) -> None:
-    """Give an `InputWarning` that points at the caller's line, however deep it arises."""
+def warn(*notes: str, about: object = None) -> None:
+    """Give `InputWarning`s, perhaps about a file, that point at the caller's line."""
     frame, depth = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").startswith(f"{__package__}."):
         frame, depth = frame.f_back, depth + 1
-    warnings.warn(note, InputWarning, stacklevel=depth)
+    for note in notes:
+        warnings.warn(note if about is None else f"{about}: {note}", InputWarning, stacklevel=depth)
 
 
 @contextmanager
@@ -93,3 +94,9 @@ def unknown(kind: str, word: object, choices: Iterable[str]) -> InputError:
     listed = ", ".join(map(quoted, known[:12])) + (", ..." if len(known) > 12 else "")
     hint = f"did you mean {quoted(folded[near[0]])}?" if near else f"expected one of {listed}"
     return InputError(f"unknown {kind} {quoted(word)}; {hint}")
+
+
+def require_known(kind: str, choices: Collection[str], *words: object) -> None:
+    for word in words:
+        if not isinstance(word, str) or word not in choices:
+            raise unknown(kind, word, choices)

@@ -9,7 +9,7 @@ from hdg_exact.algorithms.one_size import one_size
 from hdg_exact.algorithms.outcome import require_game
 from hdg_exact.algorithms.xp import xp
 from hdg_exact.clock import require_time_limit
-from hdg_exact.errors import unknown
+from hdg_exact.errors import require_known
 from hdg_exact.games.game import Game
 from hdg_exact.games.result import Result
 
@@ -32,6 +32,5 @@ def run_algorithm(game: Game, name: str, *, time_limit: float | None = None) -> 
     """
     require_game(game)
     require_time_limit(time_limit)
-    if name not in ALGORITHMS:
-        raise unknown("algorithm", name, ALGORITHMS)
+    require_known("algorithm", ALGORITHMS, name)
     return _RUN[name](game, time_limit)

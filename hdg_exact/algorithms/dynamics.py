@@ -11,7 +11,7 @@ from hdg_exact.algorithms.outcome import outcome, require_game, undecided
 from hdg_exact.algorithms.scores import Scores
 from hdg_exact.algorithms.walk import Group, Walk
 from hdg_exact.clock import deadline_after, is_late, now
-from hdg_exact.errors import InputError, place, quoted, unknown
+from hdg_exact.errors import InputError, place, quoted, require_known
 from hdg_exact.games.game import Game
 from hdg_exact.games.partitions import NamedPartition, Partition, indexed, named
 from hdg_exact.games.result import Result
@@ -162,8 +162,7 @@ def _urn_weights(n: int) -> list[float]:
 def _starting_partition(game: Game, start: object, rng: Random) -> list[list[int]]:
     if not isinstance(start, str):
         return indexed(game, start)
-    if start not in STARTS:
-        raise unknown("partition", start, STARTS)
+    require_known("partition", STARTS, start)
     if start == "random":
         return random_partition(game.n, rng)
     return [list(range(game.n))] if start == "grand" else [[agent] for agent in range(game.n)]

@@ -11,9 +11,17 @@ from typing import Any
 
 from hdg_exact.certificates.certificate import PROOFS, Certificate, Proof
 from hdg_exact.certificates.formulas import ENCODINGS
-from hdg_exact.errors import InputError, TooLargeError, place, printable, quoted, unknown
+from hdg_exact.errors import (
+    InputError,
+    TooLargeError,
+    place,
+    printable,
+    quoted,
+    require_known,
+    unknown,
+)
 from hdg_exact.formats.exact_json import parse_json, require_format
-from hdg_exact.formats.files import PathLike, read_text, replacing
+from hdg_exact.formats.files import PathLike, file_errors, read_text, replacing, require_parent
 from hdg_exact.games.question import OBJECTIVES
 from hdg_exact.games.rules import Rules
 from hdg_exact.limits import MAX_FILE_BYTES
@@ -37,21 +45,15 @@ def check_certificate_path(path: PathLike) -> None:
     if not str(path):
         raise InputError("the certificate's folder needs a name")
     folder = Path(path)
-    with place(path):
-        try:
-            if not folder.parent.is_dir():
-                raise InputError(f"the folder {printable(str(folder.parent))} does not exist")
-            if folder.exists() and not folder.is_dir():
-                raise InputError(
-                    "a certificate is a folder, and this is a file; choose another name"
-                )
-            if not os.access(folder if folder.exists() else folder.parent, os.W_OK):
-                raise InputError("cannot be written: the folder is read-only")
-            taken = [name for name in _FILES if (folder / name).exists()]
-            if taken and not _is_manifest(folder / MANIFEST):
-                raise InputError(f"its file {taken[0]} would be lost; choose another folder")
-        except OSError as error:
-            raise InputError(f"cannot be written: {error.strerror}") from None
+    with place(path), file_errors("written"):
+        require_parent(folder)
+        if folder.exists() and not folder.is_dir():
+            raise InputError("a certificate is a folder, and this is a file; choose another name")
+        if not os.access(folder if folder.exists() else folder.parent, os.W_OK):
+            raise InputError("cannot be written: the folder is read-only")
+        taken = [name for name in _FILES if (folder / name).exists()]
+        if taken and not _is_manifest(folder / MANIFEST):
+            raise InputError(f"its file {taken[0]} would be lost; choose another folder")
 
 
 def _is_manifest(path: Path) -> bool:
@@ -72,10 +74,8 @@ def write_certificate(certificate: Certificate, path: PathLike) -> None:
     for name, proof in certificate.proofs.items():
         texts |= {f"{name}.cnf": proof.cnf, f"{name}.drat": proof.drat}
     is_new = not folder.exists()
-    try:
+    with file_errors("written", path):
         folder.mkdir(exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{printable(str(path))}: cannot be written: {error.strerror}") from None
     try:
         with ExitStack() as files:
             for name, text in texts.items():
@@ -125,8 +125,7 @@ def _is_newer(document: dict[str, Any]) -> bool:
 
 
 def _from_document(document: dict[str, Any], folder: Path) -> Certificate:
-    for key in document.keys() - set(_KEYS):
-        raise unknown("key", key, _KEYS)
+    require_known("key", _KEYS, *document)
     objective = _field(document, "objective", str | None)
     if objective is not None and objective not in OBJECTIVES:
         raise unknown("objective", objective, OBJECTIVES)
@@ -165,8 +164,7 @@ def _fraction(written: object) -> Fraction:
 
 
 def _proof(folder: Path, name: str, encoding: object) -> Proof:
-    if name not in PROOFS:
-        raise unknown("proof", name, PROOFS)
+    require_known("proof", PROOFS, name)
     if not isinstance(encoding, str) or encoding not in ENCODINGS:
         raise unknown("encoding", encoding, ENCODINGS)
     texts = []

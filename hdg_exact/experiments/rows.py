@@ -4,14 +4,14 @@ import csv
 import io
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from hdg_exact.errors import InputError, place, printable, quoted
 from hdg_exact.formats.exact_json import require_format
-from hdg_exact.formats.files import write_text
+from hdg_exact.formats.files import file_errors, write_text
 
 FORMAT = "hdg-rows/1"
 STATUSES = ("found", "optimal", "none", "unknown", "error")
@@ -61,7 +61,7 @@ def read_rows(path: Path) -> dict[Key, Row]:
     rows: dict[Key, Row] = {}
     if not path.exists():
         return rows
-    with place(path), _file_errors("read"), path.open(encoding="utf-8-sig", newline="") as file:
+    with place(path), file_errors("read"), path.open(encoding="utf-8-sig", newline="") as file:
         lines = csv.reader(line for line in file if line.endswith("\n"))
         try:
             header = next(lines, None)
@@ -79,33 +79,33 @@ def read_rows(path: Path) -> dict[Key, Row]:
 
 
 def write_rows(path: Path, rows: Iterable[Row]) -> None:
-    write_text(path, ",".join(_HEADER) + "\n" + _lines(rows))
+    write_text(path, format_csv(FORMAT, rows, Row._fields))
 
 
 def prepare(path: Path) -> None:
     """Start the file, or remove a last line that a kill cut short."""
     if not path.exists() or not path.stat().st_size:
         write_rows(path, [])
-    with place(path), _file_errors("written"), path.open("r+b") as file:
+    with file_errors("written", path), path.open("r+b") as file:
         file.truncate(sum(len(line) for line in file if line.endswith(b"\n")))
 
 
 def append_rows(path: Path, rows: Iterable[Row]) -> None:
-    with place(path), _file_errors("written"), path.open("ab") as file:
-        file.write(_lines(rows).encode())
+    with file_errors("written", path), path.open("ab") as file:
+        file.write(format_csv(FORMAT, rows).encode())
 
 
 @contextmanager
 def owning(folder: Path) -> Iterator[None]:
     """Make the folder, and keep other runs out of it, since they would repeat rows."""
-    with place(folder), _file_errors("written"):
+    with file_errors("written", folder):
         folder.mkdir(parents=True, exist_ok=True)
     if sys.platform == "win32":
         yield
         return
     import fcntl
 
-    with place(folder), _file_errors("read"):
+    with file_errors("read", folder):
         handle = os.open(folder, os.O_RDONLY)
     try:
         try:
@@ -132,15 +132,9 @@ def _row(cells: list[str]) -> Row:
     return row
 
 
-def _lines(rows: Iterable[Row]) -> str:
+def format_csv(version: str, rows: Iterable[Iterable[object]], header: Sequence[str] = ()) -> str:
+    """Each row starts with the format's version."""
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows((FORMAT, *row) for row in rows)
+    lines = [("format", *header)] * bool(header) + [(version, *row) for row in rows]
+    csv.writer(text, lineterminator="\n").writerows(lines)
     return text.getvalue()
-
-
-@contextmanager
-def _file_errors(verb: str) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(f"cannot be {verb}: {error.strerror}") from None

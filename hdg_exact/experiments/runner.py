@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from hdg_exact.errors import InputError, unknown
+from hdg_exact.errors import InputError, require_known
 from hdg_exact.experiments import plan
 from hdg_exact.experiments import rows as table
 from hdg_exact.experiments.rows import Key, Row
@@ -87,9 +87,7 @@ def _check(sweep: Sweep, figures: Sequence[str]) -> None:
 
     if not isinstance(sweep, Sweep):
         raise InputError("expected a Sweep; read a preset or a file with load_sweep() first")
-    for kind in figures:
-        if kind not in FIGURE_FORMATS:
-            raise unknown("figure format", kind, FIGURE_FORMATS)
+    require_known("figure format", FIGURE_FORMATS, *figures)
     for sizes in sweep.sizes:
         for family in sweep.families:
             require_room(family, skeleton("hdg", sizes))

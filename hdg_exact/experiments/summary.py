@@ -1,13 +1,11 @@
 """Means and confidence intervals, in which an undecided game is counted and never just dropped."""
 
-import csv
-import io
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import astuple, dataclass, fields
 from math import fsum, inf, sqrt
 from typing import NamedTuple
 
-from hdg_exact.experiments.rows import Key, Row
+from hdg_exact.experiments.rows import Key, Row, format_csv
 from hdg_exact.experiments.sizes import Sizes
 from hdg_exact.experiments.sweep import HEURISTICS, Sweep
 
@@ -63,13 +61,8 @@ def summarise(sweep: Sweep, rows: Mapping[Key, Row]) -> list[Estimate]:
 
 
 def format_summary(estimates: Sequence[Estimate]) -> str:
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["format", *(field.name for field in fields(Estimate))])
-    for estimate in estimates:
-        cells = (f"{cell:.6g}" if isinstance(cell, float) else cell for cell in astuple(estimate))
-        writer.writerow([FORMAT, *cells])
-    return text.getvalue()
+    rows = ([f"{c:.6g}" if isinstance(c, float) else c for c in astuple(e)] for e in estimates)
+    return format_csv(FORMAT, rows, [field.name for field in fields(Estimate)])
 
 
 def _measures(

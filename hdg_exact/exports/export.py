@@ -1,7 +1,6 @@
 """`export`: the model in a file that other solvers read, with a map back to the agents."""
 
 import json
-import warnings
 from collections.abc import Callable, Iterable
 from decimal import Decimal
 from fractions import Fraction
@@ -13,7 +12,7 @@ from hdg_exact.encodings import assignment, shapes
 from hdg_exact.encodings.catalogue import require_encoding
 from hdg_exact.encodings.objectives import integer_scale
 from hdg_exact.encodings.seating import Encoded
-from hdg_exact.errors import InputError, InputWarning, TooLargeError, unknown
+from hdg_exact.errors import InputError, TooLargeError, require_known, warn
 from hdg_exact.formats.files import PathLike, replacing, write_text
 from hdg_exact.games.game import Game
 from hdg_exact.games.question import DEVIATORS, DIVERSITY, EGALITARIAN, Question
@@ -42,8 +41,7 @@ def export(
     length, or MPS with `OBJSENSE`. An objective that had to be rounded gives an `InputWarning`.
     """
     question = Question.of(game, stability, maximize, minimize, min_size, max_size)
-    if to not in FORMATS:
-        raise unknown("format", to, FORMATS)
+    require_known("format", FORMATS, to)
     if question.objective == DEVIATORS:
         raise InputError("the fewest deviators are found by a series of models, not by one")
     if to == "dimacs" and question.objective:
@@ -74,7 +72,7 @@ def export(
     if objective and (tolerance := Fraction(objective.get("tolerance", 0))):
         gap = f"{Decimal(tolerance.numerator) / tolerance.denominator:.1e}"
         note = f"the objective is rounded, so its best solution may miss the optimum by {gap}"
-        warnings.warn(f"{path}: {note}", InputWarning, stacklevel=2)
+        warn(note, about=path)
     return map_path
 
 

@@ -21,19 +21,26 @@ _MARKS = (
 )
 
 
+@contextmanager
+def file_errors(verb: str, path: PathLike | None = None) -> Iterator[None]:
+    """Turn the system's refusal into an `InputError`, such as "x.csv: cannot be read: ..."."""
+    try:
+        yield
+    except OSError as error:
+        where = "" if path is None else f"{printable(str(path))}: "
+        raise InputError(f"{where}cannot be {verb}: {error.strerror}") from None
+
+
 def read_bytes(path: PathLike) -> bytes:
     """The file's content. Callers name the file, with `errors.place`."""
     chunks: list[bytes] = []
-    try:
-        with Path(path).open("rb") as file:
-            size = os.fstat(file.fileno()).st_size
-            # A pipe has no size, so count while reading too.
-            while max(size, len(chunks) * 2**20) <= MAX_FILE_BYTES:
-                if not (chunk := file.read(2**20)):
-                    return b"".join(chunks)
-                chunks.append(chunk)
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}") from None
+    with file_errors("read"), Path(path).open("rb") as file:
+        size = os.fstat(file.fileno()).st_size
+        # A pipe has no size, so count while reading too.
+        while max(size, len(chunks) * 2**20) <= MAX_FILE_BYTES:
+            if not (chunk := file.read(2**20)):
+                return b"".join(chunks)
+            chunks.append(chunk)
     raise InputError(
         f"the file is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB; "
         'shorten the lists, or merge identical agents with "count"'
@@ -77,30 +84,31 @@ def check_output(
 ) -> None:
     """Refuse early a path that cannot be written, or that is one of the files being read."""
     target = Path(path)
-    with place(path):
+    with place(path), file_errors("written"):
         if str(path) == "-":
             raise InputError("this cannot go to standard output; give a file name")
         if suffixes and suffix_of(path) not in suffixes:
             raise InputError(f"the name must end in {', '.join(suffixes[:-1])} or {suffixes[-1]}")
-        try:
-            if not target.parent.is_dir():
-                raise InputError(f"the folder {printable(str(target.parent))} does not exist")
-            if target.is_dir():
-                raise InputError("cannot be written: it is a folder")
-            if not os.access(target.resolve().parent, os.W_OK):
-                raise InputError("cannot be written: its folder is read-only")
-            read = [Path(source) for source in inputs if source is not None]
-            if target.exists() and any(p.exists() and p.samefile(target) for p in read):
-                raise InputError("this file is being read and would be lost; choose another name")
-        except OSError as error:
-            raise InputError(f"cannot be written: {error.strerror}") from None
+        require_parent(target)
+        if target.is_dir():
+            raise InputError("cannot be written: it is a folder")
+        if not os.access(target.resolve().parent, os.W_OK):
+            raise InputError("cannot be written: its folder is read-only")
+        read = [Path(source) for source in inputs if source is not None]
+        if target.exists() and any(p.exists() and p.samefile(target) for p in read):
+            raise InputError("this file is being read and would be lost; choose another name")
+
+
+def require_parent(path: Path) -> None:
+    if not path.parent.is_dir():
+        raise InputError(f"the folder {printable(str(path.parent))} does not exist")
 
 
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
     """A scratch path, with the same suffix, that replaces `path` if the block succeeds."""
     target = Path(path)
-    try:
+    with file_errors("written", path):
         if target.exists() and not target.is_file() and not target.is_dir():
             yield target  # a pipe or a device must not be replaced
             return
@@ -115,15 +123,11 @@ def replacing(path: PathLike) -> Iterator[Path]:
             scratch.replace(target)
         finally:
             scratch.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"{printable(str(path))}: cannot be written: {error.strerror}") from None
 
 
 def make_folder(path: PathLike) -> Path:
-    try:
+    with file_errors("made", path):
         Path(path).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{printable(str(path))}: cannot be made: {error.strerror}") from None
     return Path(path)
 
 

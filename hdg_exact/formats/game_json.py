@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from hdg_exact.errors import InputError, quoted, unknown
+from hdg_exact.errors import InputError, quoted, require_known
 from hdg_exact.formats.exact_json import parse_json, require_format
 from hdg_exact.games.agents import Entry
 from hdg_exact.games.game import Game
@@ -22,9 +22,7 @@ def from_document(document: Any) -> Game:
         raise InputError(f'a game is an object with "format": "{FORMAT}", not {quoted(document)}')
     if "format" in document:  # first, since a newer format may have other keys
         require_format(document, "hdg", 1)
-    for key in document:
-        if key not in _KEYS:
-            raise unknown("key", key, _KEYS)
+    require_known("key", _KEYS, *document)
     require_format(document, "hdg", 1)
     for key in ("model", "agents"):
         if key not in document:

@@ -1,12 +1,10 @@
 """Games and partitions from and to files of any supported kind."""
 
 import json
-import warnings
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, Literal, Unpack
 
-from hdg_exact.errors import InputError, InputWarning, place, quoted
+from hdg_exact.errors import InputError, place, quoted, warn
 from hdg_exact.formats.files import (
     PathLike,
     check_output,
@@ -28,11 +26,7 @@ from hdg_exact.formats.result_json import parse_partition, parse_reply_question,
 from hdg_exact.formats.rosters.reading import notes_of, parse_roster
 from hdg_exact.formats.rosters.writing import format_roster
 from hdg_exact.formats.saved_question import SavedQuestion
-from hdg_exact.formats.tables.storage import (
-    OLD_OFFICE_MARK,
-    TABLE_SUFFIXES,
-    ZIP_MARK,
-)
+from hdg_exact.formats.tables.storage import OLD_OFFICE_MARK, TABLE_SUFFIXES, ZIP_MARK
 from hdg_exact.games.game import Game
 from hdg_exact.games.partitions import NamedPartition, indexed
 from hdg_exact.games.result import Result
@@ -78,7 +72,7 @@ def load(path: PathLike, **keywords: Unpack[ReadKeywords]) -> Game:
                 notes.append("--share-of has no effect: a game file says what its values mean")
             idle = [option for option in options.given() if option != "--share-of"]
             notes += [f"{option} has no effect on a game file" for option in idle]
-    _warn(path, [*notes, *notes_of(game)])
+    warn(*notes, *notes_of(game), about=path)
     game.start_warning(f"{path}: ")
     return game
 
@@ -108,7 +102,7 @@ def save(game: Game, path: PathLike) -> None:
             notes.append(
                 f"written as JSON, not as {quoted(suffix)}; the other formats are {others}"
             )
-    _warn(path, notes)
+    warn(*notes, about=path)
 
 
 def files_of(path: PathLike) -> list[PathLike]:
@@ -131,7 +125,7 @@ class GroupsFile:
                 parse_groups(game, data, notes) if self._is_table else parse_partition(decode(data))
             )
             groups = indexed(game, written)
-        _warn(self.path, notes, depth=2)
+        warn(*notes, about=self.path)
         return tuple(tuple(game.names[agent] for agent in group) for group in groups)
 
     def question(self) -> SavedQuestion | None:
@@ -155,11 +149,6 @@ def load_saved_rules(path: PathLike) -> dict[str, Any]:
     return dict(question.rules) if question else {}
 
 
-def check_groups_path(path: PathLike, *, source: PathLike | None = None) -> None:
-    """Refuse, before a long solve, a path that `save_groups` would refuse after it."""
-    check_output(path, GROUPS_SUFFIXES, [source])
-
-
 def save_groups(
     result: Result, path: PathLike, *, source: PathLike | None = None, always_record: bool = False
 ) -> None:
@@ -169,7 +158,7 @@ def save_groups(
     file, which the reply names and which is never overwritten. A table's last column records the
     question. Plain Nash stability, which every reader assumes, is left out unless `always_record`.
     """
-    check_groups_path(path, source=source)
+    check_output(path, GROUPS_SUFFIXES, [source])
     if suffix_of(path) == ".json":
         reply = to_reply(result, None if source is None else str(source))
         write_text(path, json.dumps(reply, ensure_ascii=False) + "\n")
@@ -192,8 +181,3 @@ def _kind(path: PathLike, data: bytes) -> Literal["json", "table", "preflib"]:
     if suffix in PREFLIB_SUFFIXES or start.startswith(b"# FILE NAME:"):
         return "preflib"
     return "json" if suffix == ".json" or start[:1] in b"{[" else "table"
-
-
-def _warn(path: PathLike, notes: Iterable[str], depth: int = 1) -> None:
-    for note in notes:
-        warnings.warn(f"{path}: {note}", InputWarning, stacklevel=2 + depth)

@@ -2,10 +2,9 @@
 
 import json
 import re
-import warnings
 from typing import Any
 
-from hdg_exact.errors import InputError, InputWarning, place, quoted, unknown
+from hdg_exact.errors import InputError, place, quoted, require_known, warn
 from hdg_exact.formats.exact_json import parse_json, require_format
 from hdg_exact.formats.files import PathLike, read_text, suffix_of, write_text
 from hdg_exact.reductions.x3c import X3C, doubts
@@ -25,8 +24,7 @@ def load_x3c(path: PathLike) -> X3C:
             instance = _from_document(parse_json(text))
         else:
             instance = parse_x3c_text(text, suffix, notes)
-    for doubt in (*notes, *doubts(instance)):
-        warnings.warn(f"{path}: {doubt}", InputWarning, stacklevel=2)
+    warn(*notes, *doubts(instance), about=path)
     return instance
 
 
@@ -50,9 +48,7 @@ def _from_document(document: Any) -> X3C:
         raise InputError('this is a game; an X3C instance has "elements" and "sets"')
     if "format" in document:
         require_format(document, "hdg-x3c", 1)
-    for key in document:
-        if key not in _KEYS:
-            raise unknown("key", key, _KEYS)
+    require_known("key", _KEYS, *document)
     if "sets" not in document:
         raise InputError('"sets" is missing')
     return X3C(document.get("elements"), document["sets"], warn=False)

@@ -1,9 +1,8 @@
 """Reports as files."""
 
-import warnings
 from collections.abc import Iterable
 
-from hdg_exact.errors import InputWarning
+from hdg_exact.errors import warn
 from hdg_exact.formats.files import PathLike, check_output, suffix_of, write_bytes, write_text
 from hdg_exact.games.game import Game
 from hdg_exact.games.result import Result
@@ -44,5 +43,4 @@ def _save(overview: Overview, path: PathLike) -> None:
 
     notes: list[str] = []
     write_bytes(path, format_picture(overview, suffix_of(path)[1:], notes))
-    for note in notes:
-        warnings.warn(f"{path}: {note}", InputWarning, stacklevel=3)
+    warn(*notes, about=path)

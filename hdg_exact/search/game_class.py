@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
 from math import prod
 
-from hdg_exact.errors import InputError, TooLargeError, quoted, unknown
+from hdg_exact.errors import InputError, TooLargeError, quoted, require_known
 from hdg_exact.games.rules import Notion
 from hdg_exact.games.values import MODELS, ModelName, Shape, plain
 from hdg_exact.search.case import DOMAINS, Case
@@ -31,10 +31,8 @@ class GameClass:
     domain: str = "strict"
 
     def __post_init__(self) -> None:
-        if self.model not in MODELS:
-            raise unknown("model", self.model, MODELS)
-        if not isinstance(self.domain, str) or self.domain not in DOMAINS:
-            raise unknown("domain", self.domain, DOMAINS)
+        require_known("model", MODELS, self.model)
+        require_known("domain", DOMAINS, self.domain)
         if self.model == "k-tuple" and DOMAINS[self.domain].single_peaked:
             raise InputError("the mixes of a k-tuple game lie on no axis, so none is single-peaked")
         for name in ("sizes", "agents", "up_to", "classes"):

@@ -6,7 +6,7 @@ from contextlib import closing
 from pathlib import Path
 
 from hdg_exact.clock import OutOfTime, deadline_after, now, require_time, seconds_left
-from hdg_exact.errors import InputError, SolverError, TooLargeError, unknown
+from hdg_exact.errors import InputError, SolverError, TooLargeError, require_known
 from hdg_exact.formats.files import PathLike, make_folder, write_text
 from hdg_exact.games.game import Game
 from hdg_exact.games.rules import Notion, Rules
@@ -83,8 +83,7 @@ def find_counterexample(
 
 
 def _refinement(games: GameClass, notion: Notion, refine: str) -> str:
-    if refine not in REFINEMENTS:
-        raise unknown("refinement", refine, REFINEMENTS)
+    require_known("refinement", REFINEMENTS, refine)
     if refine == "patterns" and not has_patterns(notion):
         raise InputError(f'"{notion.name}" stability can only be refined by partitions')
     if refine == "auto":

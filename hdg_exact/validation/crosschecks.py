@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from hdg_exact.clock import require_time_limit
-from hdg_exact.errors import InputError, unknown
+from hdg_exact.errors import InputError, require_known, unknown
 from hdg_exact.formats.files import PathLike
 from hdg_exact.formats.game_json import format_game
 from hdg_exact.formats.result_json import to_reply
@@ -96,9 +96,7 @@ def shrink_disagreement(
     if not comparison.conflicts:
         raise InputError("only a comparison with a conflict can be shrunk")
     names, known = comparison.conflicts[0].methods, chosen_methods(methods)
-    for name in names:
-        if name not in known:
-            raise unknown("method", name, known)
+    require_known("method", known, *names)
     involved = {name: known[name] for name in names}
     failed = {comparison.game: comparison}
 

@@ -25,7 +25,8 @@ from hdg_exact.cli.progress import progress_line
 from hdg_exact.cli.reading import Reader, reads_games
 from hdg_exact.clock import now
 from hdg_exact.errors import HdgError, place, printable
-from hdg_exact.formats.loading import check_groups_path, save_groups
+from hdg_exact.formats.files import check_output
+from hdg_exact.formats.loading import GROUPS_SUFFIXES, save_groups
 from hdg_exact.formats.result_json import to_reply
 from hdg_exact.games.result import Result
 from hdg_exact.games.rules import NOTIONS
@@ -82,7 +83,7 @@ def command(
 
     def answer(path: str) -> int:
         if output is not None:
-            check_groups_path(output, source=path)
+            check_output(output, GROUPS_SUFFIXES, [path])
         if certificate is not None:
             check_certificate_path(certificate)
         extras = _Extras(path, time_limit)
