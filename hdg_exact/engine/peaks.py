@@ -1,139 +1,131 @@
 """The highest welfare when every agent has a peak, by dynamic programming along the axis.
 
-Within a class, some best partition seats agents in the order of their peaks, so its coalitions
-take consecutive agents. `encodings/peaks.md` gives the argument.
+Some best partition is a path of blocks from the first cell to the last. A table of rounded losses
+finds the few paths that may be best, and those are compared exactly. `encodings/peaks.md` gives
+the argument.
 """
 
+from collections.abc import Callable
 from fractions import Fraction
-from math import ceil, floor, lcm
+from functools import cache
+from heapq import heappop, heappush
+from random import Random
 
 import numpy as np
 
-from hdg_exact.engine.compiling import kernel
-from hdg_exact.engine.table import Ints
-from hdg_exact.games.preferences import Peak
-from hdg_exact.games.question import Question
+from hdg_exact.engine.peak_axis import Axis, Cell, Ints, Path, Ruler
+
+Graph = dict[Cell, Ints]  # the blocks by which a path may enter each cell
 
 _GRID = 2**40
-_IMPOSSIBLE = -(2**62)
+_IMPOSSIBLE = 2**62
+_UNCOMPILED_STEPS = 10**6  # Python takes these in the time that Numba needs to load
+_BATCH = 256  # blocks between two looks at the clock
+_MAX_EDGES = 2 * 10**6
 
 
-class Axis:
-    """Positions are shares of the first class, or sizes over n, as multiples of 1 / `scale`."""
+class LossTable:
+    """`table[i, j]` is the rounded loss of a path to the cell. No path that rises all the way to
+    the last cell has lost less when it passes there."""
 
-    def __init__(self, question: Question) -> None:
-        self.question, game = question, question.game
-        self.sizes, self.of_sizes = question.rules.sizes(game.n), game.model == "anonymous"
-        peaks = {agent: self._peak(agent) for agent in range(game.n)}
-        self.agents = [
-            sorted((a for a in peaks if game.class_of[a] == cls), key=peaks.__getitem__)
-            for cls in range(2)
-        ]
-        self.peaks = [[peaks[agent] for agent in agents] for agents in self.agents]
-        self.scale, self.slack = 1, 0
-        for denominator in (
-            *([game.n] if self.of_sizes else self.sizes),
-            *(p.denominator for p in peaks.values()),
-        ):
-            self.scale = lcm(self.scale, denominator)
-            if self.scale > _GRID:
-                self.scale, self.slack = _GRID, 1  # rounded positions may be one step too far apart
-                break
+    def __init__(self, axis: Axis, tick: Callable[[], None]) -> None:
+        self.axis, self.tick, self.ruler = axis, tick, Ruler(axis, _GRID)
+        self.slack = axis.n  # rounding moves each agent's distance by less than a step
+        self.table = axis.table(_IMPOSSIBLE, np.int64)
+        blocks = self._blocks()
+        steps = ((blocks[:, 4] - blocks[:, 3] + 1) * (blocks[:, 6] - blocks[:, 5] + 1)).sum()
+        extend = _extend if steps <= _UNCOMPILED_STEPS else _compiled_extend()
+        first, second = map(np.diff, self.ruler.sums)
+        for b in range(0, len(blocks), _BATCH):
+            tick()
+            extend(self.table, blocks[b : b + _BATCH], first, second, not axis.of_sizes)
 
-    def _peak(self, agent: int) -> Fraction:
-        game = self.question.game
-        preference = game.types[game.type_of[agent]].preference
-        assert isinstance(preference, Peak)
-        if self.of_sizes:
-            return preference.peak / game.n
-        is_mirrored = game.model == "k-hdg" and game.class_of[agent] == 1
-        return 1 - preference.peak if is_mirrored else preference.peak
+    def _blocks(self) -> Ints:
+        """Rows of a block's needs, its position, and the range of each class that takes it."""
+        axis = self.axis
+        (p, q), (i_0, j_0), (i_1, j_1) = axis.need, axis.start, axis.end
+        rows = np.stack((p, q, self.ruler.positions(np.arange(len(p))), i_0, i_1, j_0, j_1), axis=1)
+        return np.ascontiguousarray(rows[(i_0 + p <= i_1) & (j_0 + q <= j_1)])
 
-    def best(self, largest: int) -> tuple[Fraction, list[list[list[int]]]]:
-        """A bound on the welfare with coalitions up to this size, and a partition that meets it,
-        as the coalitions of each position."""
-        blocks = self._blocks(largest)
-        first, second = (self._columns(cls) for cls in range(2))
-        table = np.full((len(first) + 1, len(second) + 1), _IMPOSSIBLE, np.int64)
-        table[0, 0] = 0
-        _fill(table, blocks, first, second, self.slack)
-        n, (i, j) = self.question.game.n, map(len, self.agents)
-        bound = 1 + Fraction(int(table[i, j]), self.scale * n)
-        by_position: dict[int, list[list[int]]] = {}
-        while i or j:
-            p, q, position = blocks[_last_block(table, blocks, first, second, self.slack, i, j)]
-            group = self.agents[0][i - p : i] + self.agents[1][j - q : j]
-            by_position.setdefault(position, []).append(group)
-            i, j = i - p, j - q
-        return bound, list(by_position.values())
+    @property
+    def least_loss(self) -> Fraction:
+        """A lower bound, which rounding keeps from being tight."""
+        return Fraction(int(self.table[self.axis.last]) - self.slack, self.ruler.scale)
 
-    def _blocks(self, largest: int) -> Ints:
-        """Rows (first class, second class, position), by rising position."""
-        p, q = np.indices([len(agents) + 1 for agents in self.agents]).reshape(2, -1)
-        usable = (p + q >= self.sizes.start) & (p + q <= min(largest, self.sizes[-1]))
-        if self.sizes.start == 1 and not self.of_sizes:
-            usable &= np.gcd(p, q) == 1
-        p, q = p[usable], q[usable]
-        position = p * self.scale // (self.question.game.n if self.of_sizes else p + q)
-        return np.ascontiguousarray(np.stack((p, q, position), axis=1)[np.argsort(position)])
+    def path(self) -> Path:
+        """One that is best but for rounding."""
+        return self.axis.path(self._last_block)
 
-    def _columns(self, cls: int) -> Ints:
-        """For each agent of the class: her peak, and the lowest and highest position that she
-        takes rather than be alone. Rounding only widens that range."""
-        alone = Fraction(1, self.question.game.n) if self.of_sizes else 1 - cls
-        rows = []
-        for peak in self.peaks[cls]:
-            reach = abs(peak - alone) if self.question.is_rational else peak + 1
-            ends = floor((peak - reach) * self.scale), ceil((peak + reach) * self.scale)
-            rows.append((floor(peak * self.scale), *ends))
-        return np.array(rows, np.int64).reshape(-1, 3)
+    def _last_block(self, cell: Cell) -> int:
+        self.tick()
+        blocks = self.axis.ending_at(cell, len(self.axis.whole) - 1)
+        losses = self.table[self.axis.before(cell, blocks)] + self.ruler.losses(cell, blocks)
+        return int(blocks[losses.argmin()])
+
+    def near_best(self) -> Graph | None:
+        """A graph with every rising path that may be best, or None if it is too large."""
+        axis, graph, edges = self.axis, {}, 0
+        limit, width = self.table[axis.last] + 2 * self.slack, self.table.shape[1]
+        rest, highest = np.full_like(self.table, _IMPOSSIBLE), np.full_like(self.table, -1)
+        rest[axis.last], highest[axis.last] = 0, len(axis.whole) - 1
+        waiting = [1 - self.table.size]  # negated flat indices, so that later cells come first
+        while waiting:
+            self.tick()
+            cell = divmod(-heappop(waiting), width)
+            blocks = axis.ending_at(cell, highest[cell])
+            onward = self.ruler.losses(cell, blocks) + rest[cell]
+            is_near = self.table[axis.before(cell, blocks)] + onward <= limit
+            graph[cell] = blocks = blocks[is_near]
+            if (edges := edges + len(blocks)) > _MAX_EDGES:
+                return None
+            i, j = sources = axis.before(cell, blocks)
+            for index in (i * width + j)[highest[sources] < 0].tolist():
+                heappush(waiting, -index)
+            rest[sources] = np.minimum(rest[sources], onward[is_near])
+            highest[sources] = np.maximum(highest[sources], blocks)
+        return graph
 
 
-@kernel
-def _running_loss(agents: Ints, position: int, slack: int, loss: Ints) -> tuple[int, int]:
-    """Fill in the running sum of distances, and return the run of agents who take the position."""
-    start, end, loss[0] = len(agents), 0, 0
-    for a in range(len(agents)):
-        loss[a + 1] = loss[a] + max(0, abs(position - agents[a, 0]) - slack)
-        if agents[a, 1] <= position <= agents[a, 2]:
-            start, end = min(start, a), a + 1
-    return start, end
+class BestPaths:
+    """The paths of a graph that have the least exact `loss`."""
+
+    def __init__(self, axis: Axis, graph: Graph, tick: Callable[[], None]) -> None:
+        ruler = Ruler.exact(axis, np.concatenate(list(graph.values())))
+        least = axis.table((axis.n + 1) * ruler.scale, object)  # more than any path loses
+        self.axis = axis
+        self.graph: Graph = {}
+        for cell, blocks in sorted(graph.items()):
+            tick()
+            if len(blocks):
+                losses = least[axis.before(cell, blocks)] + ruler.losses(cell, blocks)
+                least[cell] = losses.min()
+                self.graph[cell] = blocks[losses == least[cell]]
+        self.loss = Fraction(least[axis.last], ruler.scale)
+
+    def draw(self, rng: Random) -> Path:
+        return self.axis.path(lambda cell: rng.choice(self.graph[cell].tolist()))
 
 
-@kernel
-def _fill(table: Ints, blocks: Ints, first: Ints, second: Ints, slack: int) -> None:
-    """table[i, j] becomes minus the least distance of the first i and j agents of the classes."""
-    loss_1, loss_2 = np.empty(len(first) + 1, np.int64), np.empty(len(second) + 1, np.int64)
-    lost = loss_2.copy()
+def _extend(table: Ints, blocks: Ints, first: Ints, second: Ints, of_shares: bool) -> None:
+    """Let each block in turn, any number of times, extend the paths of the table."""
     for b in range(len(blocks)):
-        p, q, position = blocks[b, 0], blocks[b, 1], blocks[b, 2]
-        i_0, i_1 = _running_loss(first, position, slack, loss_1)
-        j_0, j_1 = _running_loss(second, position, slack, loss_2)
-        i_0, i_1 = (i_0, i_1) if p else (0, len(first))
-        j_0, j_1 = (j_0, j_1) if q else (0, len(second))
-        for j in range(j_0 + q, j_1 + 1):
-            lost[j - j_0 - q] = loss_2[j] - loss_2[j - q]
-        for i in range(i_0 + p, i_1 + 1):
-            source, target = table[i - p, j_0:], table[i, j_0 + q : j_1 + 1]
-            loss = loss_1[i] - loss_1[i - p]
-            for j in range(len(target)):
-                target[j] = max(target[j], source[j] - loss - lost[j])
+        p, q, position, i_0, i_1, j_0, j_1 = blocks[b]
+        running_1, running_2 = np.zeros(i_1 - i_0 + 1, np.int64), np.zeros(j_1 - j_0 + 1, np.int64)
+        running_1[1:] = np.abs(first[i_0:i_1] - position).cumsum()
+        running_2[1:] = np.abs(second[j_0:j_1] - position).cumsum()
+        loss_2 = running_2[q:] - running_2[: len(running_2) - q]
+        for i in range(i_0, i_1 - p + 1):
+            j = j_0
+            if of_shares and p:  # the share is at most the block's before it, and at least after
+                j = max(j, i * q // p, len(second) - (len(first) - i) * q // p)
+            source, target, lost = table[i, j:], table[i + p, j + q : j_1 + 1], loss_2[j - j_0 :]
+            loss_1 = running_1[i - i_0 + p] - running_1[i - i_0]
+            for k in range(len(target)):
+                target[k] = min(target[k], source[k] + loss_1 + lost[k])
 
 
-@kernel
-def _last_block(
-    table: Ints, blocks: Ints, first: Ints, second: Ints, slack: int, i: int, j: int
-) -> int:
-    """A block that ends at (i, j) and accounts for the table's entry there."""
-    for b in range(len(blocks)):
-        p, q, position = blocks[b, 0], blocks[b, 1], blocks[b, 2]
-        if p <= i and q <= j:
-            spare, seated = table[i - p, j - q] - table[i, j], 0
-            while spare >= 0 and seated < p + q:
-                agent = first[i - 1 - seated] if seated < p else second[j - 1 - seated + p]
-                distance = max(0, abs(position - agent[0]) - slack)
-                spare = spare - distance if agent[1] <= position <= agent[2] else -1
-                seated += 1
-            if spare >= 0:
-                return b
-    return len(blocks)
+@cache
+def _compiled_extend() -> Callable[[Ints, Ints, Ints, Ints, bool], None]:
+    from hdg_exact.engine.compiling import kernel
+
+    return kernel(_extend)

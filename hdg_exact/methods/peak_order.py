@@ -1,18 +1,24 @@
 """Dynamic programming for welfare when every agent has a peak; see `encodings/peaks.md`."""
 
+from random import Random
+
+from hdg_exact.games.partitions import Partition
 from hdg_exact.games.preferences import Peak
 from hdg_exact.games.question import DEVIATORS, WELFARE, Question
-from hdg_exact.methods.base import Context, Method
+from hdg_exact.methods.base import Context, Cost, Method
 from hdg_exact.methods.dynamics import repair
 
 _MAX_AXIS_CELLS = 10**6
 _FIRST_BLOCKS = 40  # coalitions up to this size give an early partition that is nearly best
+_EARLY = 400  # agents: from here on, that is worth a pass of its own
+_DRAWS = 50  # of best partitions, in the hope of a stable one
 
 
 class PeakOrder(Method):
     """Finds the best rational partition, which is the answer if it is stable."""
 
     name = "dynamic programming over peaks"
+    cost = Cost.QUICK
 
     def takes(self, question: Question) -> bool:
         game = question.game
@@ -29,20 +35,38 @@ class PeakOrder(Method):
         )
 
     def run(self, question: Question, context: Context) -> bool:
-        from hdg_exact.engine.peaks import Axis
+        from hdg_exact.engine.peak_axis import Axis
+        from hdg_exact.engine.peaks import BestPaths, LossTable
 
-        axis, n = Axis(question), question.game.n
-        if axis.slack:
-            context.declare_rounding()
-        is_met = False
-        for largest in [n] if question.rules.is_limited or n < 200 else [_FIRST_BLOCKS, n]:
-            bound, by_position = axis.best(largest)
-            if largest == n:
-                context.bound(bound)
-            merged = [[agent for group in groups for agent in group] for groups in by_position]
-            apart = [group for groups in by_position for group in groups]
-            choices = [apart] if axis.of_sizes else [merged, apart]
-            is_met = any(context.offer_if_stable(question, choice) for choice in choices)
-            if not is_met:
-                repair(question, context, choices[0])
-        return is_met
+        n, rng = question.game.n, Random(context.settings.seed)
+        for largest in [n] if question.rules.is_limited or n < _EARLY else [_FIRST_BLOCKS, n]:
+            axis = Axis(question, largest)
+            table = LossTable(axis, context.tick)
+            first = axis.coalitions(table.path())
+            if not (is_near := _offer(question, context, first)):
+                repair(question, context, _partitions(question, first)[0])
+        context.bound(welfare := 1 - axis.net_loss / n)
+        if context.best == welfare:  # where this holds, the ties are too many to compare
+            return True
+        context.declare_rounding()
+        context.bound(1 - table.least_loss / n)
+        if (graph := table.near_best()) is None:
+            return is_near
+        paths = BestPaths(axis, graph, context.tick)
+        context.bound(welfare := 1 - paths.loss / n)
+        for path in dict.fromkeys(paths.draw(rng) for _ in range(_DRAWS)):
+            context.tick()
+            if context.best == welfare or _offer(question, context, axis.coalitions(path)):
+                return True
+        return False
+
+
+def _partitions(question: Question, by_position: list[list[list[int]]]) -> list[Partition]:
+    """Coalitions with one share may merge, which changes nobody's utility but may stop a move."""
+    apart = [group for groups in by_position for group in groups]
+    merged = [[agent for group in groups for agent in group] for groups in by_position]
+    return [apart] if question.game.model == "anonymous" else [merged, apart]
+
+
+def _offer(question: Question, context: Context, by_position: list[list[list[int]]]) -> bool:
+    return any(context.offer_if_stable(question, p) for p in _partitions(question, by_position))

@@ -9,9 +9,10 @@ from hdg_exact.methods.peak_order import PeakOrder
 
 
 def warm_up() -> None:
-    """Compile the kernels into Numba's cache, by solving a small game."""
+    """Compile the kernels into Numba's cache, by solving games just large enough to need them."""
     game = Game(
         "hdg", ["r", "b"], [Agent("r", "r", peak="1/3"), Agent("b", "b", peak="1/2", count=3)]
     )
-    for method in (PeakOrder(), Lagrangian()):
-        method.run(Question.of(game, "any", "welfare"), Context(Settings(), lambda *_: None))
+    large = Game("hdg", ["r", "b"], [Agent(cls, cls, peak="1/2", count=100) for cls in "rb"])
+    for method, sample in (PeakOrder(), large), (Lagrangian(), game):
+        method.run(Question.of(sample, "any", "welfare"), Context(Settings(), lambda *_: None))

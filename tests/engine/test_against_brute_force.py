@@ -7,7 +7,6 @@ from fractions import Fraction
 import pytest
 
 from hdg_exact import Agent, Game, solve
-from hdg_exact.engine.peaks import Axis
 from hdg_exact.engine.table import Table
 from hdg_exact.games.question import Question
 from hdg_exact.games.rules import NOTIONS
@@ -139,12 +138,6 @@ def test_rounding_stays_in_the_bound(method):
         best = max(map(oracle.welfare, oracle.stable()))
         assert result.status == "optimal"
         assert result.welfare <= best <= result.bound <= result.welfare + Fraction(1, 10**9)
-
-
-def test_the_axis_never_rounds_below_the_best():
-    for game in map(long_peaks, range(15)):
-        bound, _ = Axis(Question.of(game, "any", "welfare")).best(game.n)
-        assert bound >= max(map(Oracle(game).welfare, Oracle(game).partitions()))
 
 
 @pytest.mark.parametrize("threads", [1, 2])
