@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 from hdg_exact import Game, InputError, load_partition
-from hdg_exact.formats.loading import check_groups_path, save_groups
+from hdg_exact.formats.loading import save_groups
 from tests.formats.helpers import (
     CLEAN,
     GAME,
@@ -168,7 +168,7 @@ def test_bad_paths_are_refused_and_nothing_is_lost(tmp_path):
         ("folder.csv/../a.csv", "would be lost"),
     ]:
         with pytest.raises(InputError, match=message):
-            check_groups_path(tmp_path / name, source=source)
+            save_groups(result_of(GAME, None, status="none"), tmp_path / name, source=source)
     with pytest.raises(InputError, match='no groups to write: the status is "none"'):
         save_groups(result_of(GAME, None, status="none"), source)
     assert source.read_bytes() == as_text(CLEAN).encode()
