@@ -6,6 +6,7 @@ from hdg_exact.errors import HdgError, InputError, InputWarning, SolverError, To
 from hdg_exact.exports.export import export
 from hdg_exact.formats.loading import (
     load,
+    load_groups,
     load_partition,
     load_saved_rules,
     save,
@@ -51,6 +52,7 @@ __all__ = [
     "export",
     "is_stable",
     "load",
+    "load_groups",
     "load_partition",
     "load_saved_rules",
     "prices",

@@ -1,6 +1,7 @@
 """Games and partitions from and to files of any supported kind."""
 
 import json
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal, Unpack
 
@@ -16,7 +17,7 @@ from hdg_exact.formats.files import (
     write_text,
 )
 from hdg_exact.formats.game_json import format_game, parse_game
-from hdg_exact.formats.groups import format_groups, parse_groups, parse_groups_question
+from hdg_exact.formats.groups import format_groups, parse_groups, parse_groups_question, present
 from hdg_exact.formats.options import ABOUT_ANSWERS, ReadKeywords, ReadOptions
 from hdg_exact.formats.preflib.profile import PREFLIB_SUFFIXES
 from hdg_exact.formats.preflib.reading import parse_preflib
@@ -28,6 +29,7 @@ from hdg_exact.formats.rosters.writing import format_roster
 from hdg_exact.formats.saved_question import SavedQuestion
 from hdg_exact.formats.tables.storage import OLD_OFFICE_MARK, TABLE_SUFFIXES, ZIP_MARK
 from hdg_exact.games.game import Game
+from hdg_exact.games.labels import numbers
 from hdg_exact.games.partitions import NamedPartition, indexed
 from hdg_exact.games.result import Result
 
@@ -118,15 +120,25 @@ class GroupsFile:
             self.path, self._data = path, read_bytes(path)
         self._is_table = _kind(path, self._data) == "table"
 
-    def partition(self, game: Game) -> NamedPartition:
+    def groups(self, game: Game, partial: bool = False) -> dict[str, tuple[str, ...]]:
+        """The groups by label, as `load_groups` gives them."""
         data, notes = self._data, list[str]()
         with place(self.path):
-            written = (
-                parse_groups(game, data, notes) if self._is_table else parse_partition(decode(data))
+            written: Mapping[str, object] = (
+                parse_groups(game, data, partial)
+                if self._is_table
+                else parse_partition(decode(data))
             )
-            groups = indexed(game, written)
+            if partial:
+                groups = present(game, written, notes)
+            else:
+                members = (tuple(game.names[a] for a in group) for group in indexed(game, written))
+                groups = dict(zip(written, members, strict=True))
         warn(*notes, about=self.path)
-        return tuple(tuple(game.names[agent] for agent in group) for group in groups)
+        return groups
+
+    def partition(self, game: Game) -> NamedPartition:
+        return tuple(self.groups(game).values())
 
     def question(self) -> SavedQuestion | None:
         with place(self.path):
@@ -138,6 +150,35 @@ class GroupsFile:
 def load_partition(game: Game, path: PathLike) -> NamedPartition:
     """Read a groups file, a saved reply of `solve`, or a JSON list of lists of names."""
     return GroupsFile(path).partition(game)
+
+
+def load_groups(game: Game, path: PathLike, *, partial: bool = False) -> dict[str, tuple[str, ...]]:
+    """Read groups with their labels, such as "Table 3". Groups without one are "1", "2" and so on.
+
+    Whatever takes a partition takes the result, and reports then show the labels.
+
+    Args:
+        game: The game whose agents are in the groups.
+        path: A groups file, a saved reply of `solve`, or a JSON list of lists of names.
+        partial: The groups are of an earlier time. Newcomers need not be in one, and people
+            whom the game no longer has are left out, with an `InputWarning`.
+
+    Returns:
+        The members of each group, under its label.
+
+    Raises:
+        InputError: The file cannot be read, or someone is listed twice. Without `partial`, also
+            if someone is missing or unknown.
+
+    Examples:
+        >>> import tempfile, hdg_exact as hdg
+        >>> game = hdg.Game("anonymous", None, [hdg.Agent(name, peak=2) for name in "abc"])
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     _ = Path(folder, "groups.csv").write_text("group,name\\nBlue,a\\nBlue,b\\nRed,c")
+        ...     hdg.load_groups(game, Path(folder, "groups.csv"))
+        {'Blue': ('a', 'b'), 'Red': ('c',)}
+    """
+    return GroupsFile(path).groups(game, partial)
 
 
 def load_saved_rules(path: PathLike) -> dict[str, Any]:
@@ -168,7 +209,9 @@ def save_groups(
             raise InputError(f"there are no groups to write: the status is {quoted(result.status)}")
         question = SavedQuestion.of(result)
         recorded = question if always_record or not question.is_plain else None
-        data = format_groups(result.game, result.partition, suffix_of(path), recorded)
+        labels = result.labels or numbers(len(result.partition))
+        groups = dict(zip(labels, result.partition, strict=True))
+        data = format_groups(result.game, groups, suffix_of(path), recorded)
     write_bytes(path, data)
 
 

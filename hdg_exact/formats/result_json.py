@@ -2,10 +2,11 @@
 
 from fractions import Fraction
 
-from hdg_exact.errors import InputError
+from hdg_exact.errors import InputError, place, quoted
 from hdg_exact.formats.exact_json import parse_json, require_format
 from hdg_exact.formats.rosters.reading import notes_of
 from hdg_exact.formats.saved_question import RULE_KEYS, SavedQuestion, share_of
+from hdg_exact.games.labels import checked, numbers
 from hdg_exact.games.result import Result
 
 FORMAT = "hdg-result/1"
@@ -19,6 +20,8 @@ def to_reply(result: Result, source: str | None = None) -> dict[str, object]:
     fields = {name: getattr(result, name) for name in _FIELDS}
     fields["seconds"] = round(result.seconds, 4)
     plain = {name: str(v) if isinstance(v, Fraction) else v for name, v in fields.items()}
+    if result.labels is not None:
+        plain["labels"] = list(result.labels)
     if (meant := share_of(result.game)) is not None:
         plain["share_of"] = meant
     if notes := notes_of(result.game):
@@ -31,15 +34,19 @@ def error_reply(message: str, source: str) -> dict[str, object]:
     return {"game": source, **blank, "status": "error", "message": message, "format": FORMAT}
 
 
-def parse_partition(text: str) -> object:
-    """The groups in a list of lists or a saved reply, for `partitions.indexed` to check."""
-    document = parse_json(text)
-    if not isinstance(document, dict):
-        return document
-    _require_known(document)
-    if document.get("partition") is None:
-        raise InputError('this reply holds no "partition"')
-    return document["partition"]
+def parse_partition(text: str) -> dict[str, object]:
+    """The groups in a list of lists or a saved reply, by label. Their members are not checked."""
+    groups, labels = parse_json(text), None
+    if isinstance(groups, dict):
+        _require_known(groups)
+        if groups.get("partition") is None:
+            raise InputError('this reply holds no "partition"')
+        groups, labels = groups["partition"], groups.get("labels")
+    if not isinstance(groups, list):
+        raise InputError(f"a partition is a list of groups, not {quoted(groups)}")
+    with place('"labels"'):
+        labels = numbers(len(groups)) if labels is None else checked(labels, len(groups))
+    return dict(zip(labels, groups, strict=True))
 
 
 def parse_reply_question(text: str) -> SavedQuestion | None:

@@ -11,13 +11,20 @@ NamedPartition = tuple[tuple[str, ...], ...]
 
 
 def indexed(game: Game, partition: object) -> list[list[int]]:
-    """The groups as indices, in the order given. Every agent must be in exactly one."""
-    if not _is_list(partition):
+    """The groups of a list, or of a mapping from labels, as indices and in the order given.
+
+    Every agent must be in exactly one.
+    """
+    if isinstance(partition, Mapping):
+        labelled = list(partition.items())
+    elif isinstance(partition, Iterable) and _is_list(partition):
+        labelled = list(enumerate(partition, start=1))
+    else:
         raise InputError(f"a partition is a list of groups, not {quoted(partition)}")
-    assert isinstance(partition, Iterable)
     groups: list[list[int]] = []
-    home: dict[int, int] = {}
-    for number, names in enumerate(partition, start=1):
+    home: dict[int, str] = {}
+    for label, names in labelled:
+        number = label if isinstance(label, str) and label.isdecimal() else quoted(label)
         if not _is_list(names):
             raise InputError(f"group {number}: expected a list of names, not {quoted(names)}")
         group = []

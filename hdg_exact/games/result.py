@@ -23,6 +23,8 @@ class Result:
     `exact` says that the question was answered in full, in exact arithmetic; "optimal" then has
     `bound` equal to `value`. Without it, "optimal" and "none" rest on rounded utilities or on a
     floating-point solver, and `message` says which.
+
+    `labels` has what people call each group of the partition, if the groups are not just numbered.
     """
 
     status: Status
@@ -40,6 +42,7 @@ class Result:
     deviators_bound: int | None = None
     message: str | None = None
     exact: bool = True
+    labels: tuple[str, ...] | None = None
     game: Game = field(repr=False, compare=False)
 
     _repr_html_: ClassVar[Callable[["Result"], str]]  # for Jupyter; the package sets it

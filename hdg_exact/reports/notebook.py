@@ -3,6 +3,7 @@
 from html import escape
 
 from hdg_exact.errors import printable
+from hdg_exact.games.labels import numbers
 from hdg_exact.games.result import Result
 from hdg_exact.reports import text
 from hdg_exact.reports.palette import mark_of
@@ -19,12 +20,13 @@ def result_table(result: Result) -> str:
     if partition:
         movers = set(result.deviators or ())
         rows = ["".join(f"<th {_LEFT}>{word}</th>" for word in ("Group", "Mix", "Members"))]
-        for number, group in enumerate(partition[:MOST_GROUPS], start=1):
+        labels = result.labels or numbers(len(partition))
+        for label, group in zip(labels, partition[:MOST_GROUPS], strict=False):
             members = [_member(result, name, name in movers) for name in group[:MOST_MEMBERS]]
             if len(group) > MOST_MEMBERS:
                 members.append(f"and {len(group) - MOST_MEMBERS:,} more")
             mix = text.mix(game, game.shape(game.index[name] for name in group))
-            cells = (number, _plain(mix), ", ".join(members))
+            cells = (_plain(label), _plain(mix), ", ".join(members))
             rows.append("".join(f"<td {_LEFT}>{cell}</td>" for cell in cells))
         if len(partition) > MOST_GROUPS:
             more = text.plural(len(partition) - MOST_GROUPS, "more group")

@@ -1,12 +1,13 @@
 """Everything that a page or a picture says about a partition, before it is laid out."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from hdg_exact.errors import printable
 from hdg_exact.formats.rosters.reading import notes_of
 from hdg_exact.games.game import Game
+from hdg_exact.games.labels import Groups, called, labels_of, numbers
 from hdg_exact.games.measures import mean_utility
 from hdg_exact.games.partitions import Partition, indexed
 from hdg_exact.games.result import Result
@@ -32,7 +33,10 @@ class Person:
 
 @dataclass(frozen=True)
 class Group:
-    number: int
+    """`title` is "Group 3" where the `label` is just "3"."""
+
+    label: str
+    title: str
     shape: Shape
     mix: str
     people: tuple[Person, ...]
@@ -54,7 +58,7 @@ class Overview:
 def overview_of_result(result: Result, title: str | None = None) -> Overview:
     rules = Rules.of(result.stability, result.min_size, result.max_size)
     groups = [] if result.partition is None else indexed(result.game, result.partition)
-    overview = _overview(result.game, groups, rules, title)
+    overview = _overview(result.game, groups, result.labels or numbers(len(groups)), rules, title)
     remarks = [printable(result.message)] if result.message else []
     if result.status == "none" and not rules.notion.blocking:
         remarks.append("--minimize deviators finds the groups that the fewest people would leave.")
@@ -67,14 +71,14 @@ def overview_of_result(result: Result, title: str | None = None) -> Overview:
 
 
 def overview_of_partition(
-    game: Game, partition: Iterable[Iterable[str]], rules: Rules, title: str | None = None
+    game: Game, partition: Groups, rules: Rules, title: str | None = None
 ) -> Overview:
     groups = indexed(game, partition)
-    overview = _overview(game, groups, rules, title)
+    overview = _overview(game, groups, labels_of(partition, len(groups)), rules, title)
     faults = [
-        f"Group {number} has {text.plural(len(group), 'member')}, outside the size limits."
-        for number, group in enumerate(groups, start=1)
-        if len(group) not in rules.sizes(game.n)
+        f"{group.title} has {text.plural(len(group.people), 'member')}, outside the size limits."
+        for group in overview.groups
+        if len(group.people) not in rules.sizes(game.n)
     ]
     misfits = len(faults)
     if members := next(blocking_coalitions(game, groups, rules), None):
@@ -99,20 +103,23 @@ def decimal(number: Fraction) -> str:
     return f"{float(number):.3g}" if abs(number) < 100 else f"{float(number):.6g}"
 
 
-def _overview(game: Game, groups: Partition, rules: Rules, title: str | None) -> Overview:
+def _overview(
+    game: Game, groups: Partition, labels: Sequence[str], rules: Rules, title: str | None
+) -> Overview:
     best = {move.agent: move for move in moves(game, groups, rules, best_only=True)}
     shapes = [game.shape(group) for group in groups]
     shown = tuple(
         Group(
-            number,
+            printable(label),
+            called(label, "Group"),
             shape,
             text.mix(game, shape),
             tuple(
-                _person(game, agent, shape, best.get(agent), shapes)
+                _person(game, agent, shape, best.get(agent), shapes, labels)
                 for agent in sorted(group, key=game.class_of.__getitem__)
             ),
         )
-        for number, (group, shape) in enumerate(zip(groups, shapes, strict=True), start=1)
+        for label, group, shape in zip(labels, groups, shapes, strict=True)
     )
     figures = [("People", f"{game.n:,}")]
     if groups:
@@ -128,12 +135,17 @@ def _overview(game: Game, groups: Partition, rules: Rules, title: str | None) ->
 
 
 def _person(
-    game: Game, agent: int, shape: Shape, move: Move | None, shapes: Sequence[Shape]
+    game: Game,
+    agent: int,
+    shape: Shape,
+    move: Move | None,
+    shapes: Sequence[Shape],
+    labels: Sequence[str],
 ) -> Person:
     cls, utility = game.class_of[agent], game.utility(agent, shape)
     destination = reason = None
     if move is not None:
-        destination = "alone" if move.target is None else f"group {move.target + 1}"
+        destination = "alone" if move.target is None else called(labels[move.target])
         joined = (
             game.shape([agent]) if move.target is None else with_member(shapes[move.target], cls)
         )

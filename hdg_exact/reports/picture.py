@@ -127,7 +127,7 @@ def _card(canvas: _Canvas, group: Group, x: float, y: float, width: float, heigh
     outline = "round,pad=0,rounding_size=5"
     canvas.add(FancyBboxPatch((x, y), width, height, outline, fill=False, edgecolor=_BORDER))
     x, room = x + _PAD, width - 2 * _PAD
-    canvas.text(x, y + 18, f"Group {group.number}", weight="bold")
+    canvas.text(x, y + 18, _fitted(group.title, room, 10, "bold"), weight="bold")
     start = x
     for cls, count in enumerate(group.shape):
         if count:
@@ -150,7 +150,7 @@ def _card(canvas: _Canvas, group: Group, x: float, y: float, width: float, heigh
 
 
 def _tag(destination: str | None) -> str:
-    return f"→ {destination}" if destination else ""
+    return _fitted(f"→ {destination}", 90, 8, "bold") if destination else ""
 
 
 def _width(words: str, size: float = 10, weight: str = "normal") -> float:

@@ -1,10 +1,9 @@
 """Reports as files."""
 
-from collections.abc import Iterable
-
 from hdg_exact.errors import warn
 from hdg_exact.formats.files import PathLike, check_output, suffix_of, write_bytes, write_text
 from hdg_exact.games.game import Game
+from hdg_exact.games.labels import Groups
 from hdg_exact.games.result import Result
 from hdg_exact.games.rules import Rules
 from hdg_exact.reports.overview import Overview, overview_of_partition, overview_of_result
@@ -19,7 +18,7 @@ def save_report(result: Result, path: PathLike, *, title: str | None = None) -> 
 
 def save_partition_report(
     game: Game,
-    partition: Iterable[Iterable[str]],
+    partition: Groups,
     path: PathLike,
     stability: str = "nash",
     *,

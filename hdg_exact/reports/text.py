@@ -7,6 +7,7 @@ from fractions import Fraction
 from hdg_exact.errors import printable
 from hdg_exact.formats.saved_question import SavedQuestion
 from hdg_exact.games.game import Game
+from hdg_exact.games.labels import numbers
 from hdg_exact.games.measures import welfare
 from hdg_exact.games.question import DEVIATORS, LOW_WELFARE, OBJECTIVES, WELFARE
 from hdg_exact.games.result import Result
@@ -50,12 +51,17 @@ def seen_as(game: Game, cls: int, shape: Shape) -> str:
     return f"{'size' if game.model == 'anonymous' else 'mix'} {value}"
 
 
-def describe_groups(game: Game, partition: Sequence[Sequence[str]]) -> list[str]:
+def describe_groups(
+    game: Game, partition: Sequence[Sequence[str]], labels: Sequence[str] | None = None
+) -> list[str]:
     mixes = [mix(game, game.shape(game.index[name] for name in group)) for group in partition]
-    width, digits = min(40, max(map(len, mixes))), len(str(len(partition)))
+    labels = labels or numbers(len(partition))
+    side, stop = (">", ".") if all(map(str.isdecimal, labels)) else ("<", ":")
+    heads = [printable(label) + stop for label in labels]
+    indent, width = (min(40, max(map(len, column))) for column in (heads, mixes))
     return [
-        f"  {index:>{digits}}. {text:<{width}}  {listing(group)}"
-        for index, (text, group) in enumerate(zip(mixes, partition, strict=True), start=1)
+        f"  {head:{side}{indent}} {text:<{width}}  {listing(group)}"
+        for head, text, group in zip(heads, mixes, partition, strict=True)
     ]
 
 
@@ -116,7 +122,7 @@ def describe_result(result: Result) -> str:
     """The answer, then each group with its mix and members, then the figures."""
     lines = [headline(result)]
     if result.partition is not None and result.welfare is not None:
-        lines += ["", *describe_groups(result.game, result.partition), ""]
+        lines += ["", *describe_groups(result.game, result.partition, result.labels), ""]
         if result.deviators:
             lines.append(f"Would move: {listing(result.deviators)}")
             if result.deviators_bound != len(result.deviators):

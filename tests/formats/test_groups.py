@@ -8,8 +8,9 @@ import random
 import openpyxl
 import pytest
 
-from hdg_exact import Game, InputError, load_partition
+from hdg_exact import Game, InputError, load_groups, load_partition, welfare
 from hdg_exact.formats.loading import save_groups
+from hdg_exact.games.labels import completed
 from tests.formats.helpers import (
     CLEAN,
     GAME,
@@ -128,10 +129,60 @@ def test_an_edited_file_is_read(tmp_path, content):
     assert heard(load_partition, GAME, write(tmp_path / "g.csv", content)) == (GROUPS, "")
 
 
-def test_her_own_labels_are_matched_to_numbers(tmp_path):
-    path = write(tmp_path / "g.csv", as_text(EDITED).replace(",1", ",10").replace(",2", ",Owls"))
-    groups, said = heard(load_partition, GAME, path)
-    assert groups == GROUPS and '"10" is group 1, "owls" is group 2' in said
+def test_her_own_labels_are_kept_in_their_commonest_spelling_and_natural_order(tmp_path):
+    text = "name,group\nZoé,table  10\nLuz,Table 10\nMax,Table 10\nIñigo,Table 2\nNoé,7.0\n"
+    groups, said = heard(load_groups, GAME, write(tmp_path / "g.csv", text))
+    assert list(groups.items()) == [
+        ("7", ("Noé",)),
+        ("Table 2", ("Iñigo",)),
+        ("Table 10", ("Zoé", "Luz", "Max")),
+    ]
+    assert not said and welfare(GAME, groups) == welfare(GAME, groups.values())
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+@pytest.mark.parametrize("labels", [("=Blue()", "Table 3"), ("2", "007"), ("3A", "<b>")])
+def test_labels_are_written_and_read_back(tmp_path, suffix, labels):
+    save_groups(result_of(GAME, GROUPS, labels=labels), path := tmp_path / f"g{suffix}")
+    assert load_groups(GAME, path) == dict(zip(labels, GROUPS, strict=True))
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("g.csv", "group,name\nA,zoé\nA,Luz\nB,Maxx\nB,Noé\nC,Ida\n,Iñigo\n"),
+        (
+            "g.json",
+            '{"partition": [["zoé","Luz"],["Maxx","Noé"],["Ida"]], "labels": ["A","B","C"]}',
+        ),
+    ],
+)
+def test_earlier_groups_may_have_leavers_and_lack_newcomers(tmp_path, name, text):
+    groups, said = heard(load_groups, GAME, write(tmp_path / name, text), partial=True)
+    assert groups == {"A": ("Zoé", "Luz"), "B": ("Noé",)}
+    assert 'taken to have left: "Maxx" (or is she "Max"?), "Ida"' in said
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ('[["Ida"]]', "nobody in these groups is in the game"),
+        ('[["Luz"], ["luz"]]', 'group 2: "Luz" is already in group 1'),
+        ('[["Luz", 3]]', "group 1: expected a list of names"),
+        ('{"partition": [["Luz"]], "labels": []}', '"labels": expected a list of 1 labels'),
+        ('{"partition": [["Luz"], ["Max"]], "labels": ["a", "A"]}', "two groups have the label"),
+    ],
+)
+def test_earlier_groups_that_make_no_sense_are_refused(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        load_groups(GAME, write(tmp_path / "g.json", text), partial=True)
+
+
+def test_a_new_group_takes_a_free_label_or_the_next_in_the_series():
+    tables = ["Table 1", "Table 2", "Table 4"]
+    given = ["Table 4", None, None, "Table 1", None]
+    assert completed(given, tables) == ("Table 4", "Table 2", "Table 3", "Table 1", "Table 5")
+    assert completed([None, "Blue", "1"], ["Blue", "1"]) == ("2", "Blue", "1")
 
 
 @pytest.mark.parametrize(

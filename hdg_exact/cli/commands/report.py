@@ -78,7 +78,7 @@ def command(
     game = read_as_saved(read, path, saved)
     if saved and not saved.is_about(game):
         show_warning(f"the groups were saved {as_read(saved)}, which is another game")
-    partition = file.partition(game)
+    partition = file.groups(game)
     rules = {**asked, **(saved.rules if saved else {}), **given(asked)}
     for output in outputs:
         save_partition_report(game, partition, output, title=title, **rules)
