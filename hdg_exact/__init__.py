@@ -16,7 +16,7 @@ from hdg_exact.games.agents import Agent
 from hdg_exact.games.game import Game
 from hdg_exact.games.measures import average_diversity, average_size, welfare
 from hdg_exact.games.result import Result
-from hdg_exact.games.stability import BlockingCoalition, Deviation, deviations, is_stable
+from hdg_exact.games.stability import BlockingCoalition, Deviation, Swap, deviations, is_stable
 from hdg_exact.reports.notebook import result_table as _result_table
 from hdg_exact.reports.saving import save_partition_report, save_report
 from hdg_exact.solving.solve import Interrupted, Progress, solve
@@ -37,6 +37,7 @@ __all__ = [
     "Progress",
     "Result",
     "SolverError",
+    "Swap",
     "TooLargeError",
     "Verdict",
     "WrongAnswerError",

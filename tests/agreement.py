@@ -4,7 +4,8 @@ import random
 from unittest.mock import patch
 
 from hdg_exact import solve
-from hdg_exact.games.rules import NOTIONS
+from hdg_exact.formats.saved_question import RULE_KEYS
+from hdg_exact.games.rules import BASIC_NOTIONS
 from hdg_exact.methods.model_solver import ModelSolver
 from hdg_exact.solving.plan import Plan
 from tests.oracle import Oracle, random_limits
@@ -22,7 +23,7 @@ def run_here(game, backend, encoding, **options):
 
 def random_options(seed, game, stability=None):
     rng = random.Random(f"options-{seed}")
-    options = {"stability": stability or rng.choice(list(NOTIONS))}
+    options = {"stability": stability or rng.choice(list(BASIC_NOTIONS))}
     goals = [{}, {"maximize": "welfare"}, {"maximize": "egalitarian"}, {"minimize": "welfare"}]
     if len(game.classes) > 1:
         goals.append({"maximize": "diversity"})
@@ -32,9 +33,11 @@ def random_options(seed, game, stability=None):
 
 
 def assert_agrees(result, options):
-    limits = options.get("min_size"), options.get("max_size")
-    oracle = Oracle(result.game, options.get("stability", "nash"), *limits)
+    oracle = Oracle(result.game, **{key: options[key] for key in RULE_KEYS if key in options})
     case = options, result.game.entries, result
+    if not oracle.partitions():
+        assert result.status == "none" and result.message.startswith("the rules clash: "), case
+        return
     assert (result.message is None) == result.exact, case
     assert result.exact or result.message.endswith("computes in floating point"), case
     goal, answers = options.get("maximize") or options.get("minimize"), oracle.stable()

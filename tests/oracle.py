@@ -6,11 +6,20 @@ Only `Game.utility` is shared with the package; `tests/games/test_utilities.py` 
 import random
 from fractions import Fraction
 from functools import cache
-from itertools import combinations
+from itertools import combinations, permutations, product
 
 from hdg_exact import Game
 from hdg_exact.games.values import MODELS, format_value
 
+SUMS = (
+    *("nash+exchange", "individual+envy-free", "individual+contractual-nash", "core+exchange"),
+    *(
+        "contractual+rational",
+        "contractual-nash+rational+strong-exchange",
+        "individual+strict-core",
+    ),
+    *("contractual+core", "nash+contractual+exchange+envy-free"),
+)
 KINDS = ("ranking", "approves", "peak", "utilities")
 
 
@@ -76,55 +85,117 @@ def all_partitions(n):
     ]
 
 
+def random_rules(seed, game, stability="nash"):
+    """Some of size limits, a number of groups and pairs. Now and then they clash."""
+    rng = random.Random(f"rules-{seed}")
+    rules = random_limits(seed, game.n) if rng.random() < 0.6 else {}
+    if rng.random() < 0.4 and "core" not in stability and "rational" not in stability:
+        most = game.n // rules.get("min_size", 1)
+        rules["groups"] = rng.randint(-(-game.n // (rules.get("max_size") or game.n)), most)
+    for rule, most in (("apart", 3), ("together", 2)):
+        if game.n > 1 and rng.random() < 0.5:
+            rules[rule] = [rng.sample(game.names, 2) for _ in range(rng.randint(1, most))]
+    return rules
+
+
 class Oracle:
-    def __init__(self, game, stability="nash", min_size=None, max_size=None):
-        self.game, self.stability = game, stability
+    def __init__(
+        self,
+        game,
+        stability="nash",
+        min_size=None,
+        max_size=None,
+        groups=None,
+        apart=(),
+        together=(),
+    ):
+        self.game, self.notions, self.groups = game, set(stability.split("+")), groups
         self.sizes = range(min_size or 1, (max_size or game.n) + 1)
+        self.apart, self.together = self.indices(apart or ()), self.indices(together or ())
         self.u = cache(lambda agent, group: game.utility(agent, game.shape(group)))
 
+    def allows(self, group):
+        return (
+            len(group) in self.sizes
+            and not any(a in group and b in group for a, b in self.apart)
+            and all((a in group) == (b in group) for a, b in self.together)
+        )
+
     def partitions(self):
-        return [p for p in all_partitions(self.game.n) if all(len(g) in self.sizes for g in p)]
+        every = all_partitions(self.game.n)
+        return [p for p in every if self.groups in (None, len(p)) and all(map(self.allows, p))]
 
     def moves(self, partition):
         """Each deviation by one agent, as (agent, the group she joins)."""
-        if self.stability in ("core", "strict-core", "any"):
-            return
         for home in partition:
             for agent in home:
                 rest = tuple(other for other in home if other != agent)
-                for target in [()] if self.stability == "rational" else [*partition, ()]:
+                for target in partition if self.groups else [*partition, ()]:
                     joined = (*target, agent)
-                    if target == home or len(joined) not in self.sizes:
+                    if target == home or not self.allows(joined):
                         continue
-                    if (
-                        self.u(agent, joined) > self.u(agent, home)
-                        and (self.stability == "nash" or self._agree(target, target, joined))
-                        and (self.stability != "contractual" or self._agree(rest, home, rest))
-                    ):
+                    if self.u(agent, joined) <= self.u(agent, home):
+                        continue
+                    welcome = self._agree(target, target, joined)
+                    released = self._agree(rest, home, rest)
+                    counts = {
+                        "nash": True,
+                        "individual": welcome,
+                        "contractual-nash": released,
+                        "contractual": welcome and released,
+                        "rational": not target,
+                    }
+                    if any(map(counts.get, self.notions)):
                         yield agent, target
+
+    def swaps(self, partition):
+        """Each swap that counts, as (an agent who gains, her partner)."""
+        if self.notions.isdisjoint(["envy-free", "exchange", "strong-exchange"]):
+            return
+        for home, other in permutations(partition, 2):
+            for i, j in product(home, other):
+                with_i = tuple(i if member == j else member for member in other)
+                with_j = tuple(j if member == i else member for member in home)
+                if (
+                    self.allows(with_i)
+                    and self.allows(with_j)
+                    and self.u(i, with_i) > self.u(i, home)
+                ):
+                    change = self.u(j, with_j) - self.u(j, other)
+                    counts = {
+                        "envy-free": True,
+                        "exchange": change > 0,
+                        "strong-exchange": change >= 0,
+                    }
+                    if any(map(counts.get, self.notions)):
+                        yield i, j
 
     def _agree(self, members, before, after):
         return all(self.u(member, after) >= self.u(member, before) for member in members)
 
     def is_blocked(self, partition):
-        if self.stability not in ("core", "strict-core"):
+        if self.notions.isdisjoint(["core", "strict-core"]):
             return False
         now = self.utilities(partition)
         for size in self.sizes:
-            for group in combinations(range(self.game.n), size):
+            for group in filter(self.allows, combinations(range(self.game.n), size)):
                 gains = [self.u(agent, group) - now[agent] for agent in group]
-                if min(gains) > 0 or (self.stability != "core" and min(gains) == 0 < max(gains)):
+                if min(gains) > 0 or (
+                    "strict-core" in self.notions and min(gains) == 0 < max(gains)
+                ):
                     return True
         return False
 
     def is_stable(self, partition):
-        return next(self.moves(partition), None) is None and not self.is_blocked(partition)
+        return not (
+            any(self.moves(partition)) or any(self.swaps(partition)) or self.is_blocked(partition)
+        )
 
     def stable(self):
         return [partition for partition in self.partitions() if self.is_stable(partition)]
 
     def deviators(self, partition):
-        return {agent for agent, _ in self.moves(partition)}
+        return {agent for agent, _ in (*self.moves(partition), *self.swaps(partition))}
 
     def utilities(self, partition):
         return {agent: self.u(agent, group) for group in partition for agent in group}

@@ -7,7 +7,7 @@ from hdg_exact.games.measures import mean_utility
 from hdg_exact.games.partitions import Partition, named
 from hdg_exact.games.question import Question, as_game
 from hdg_exact.games.result import Result
-from hdg_exact.games.rules import Rules
+from hdg_exact.games.rules import Rules, require_expressed
 
 
 def outcome(
@@ -24,7 +24,8 @@ def outcome(
     Pass `None` only when it is proven that no stable partition exists. `started` is the
     `clock.now()` at which the work began.
     """
-    rules = Rules.of(stability)
+    rules = Rules.of(stability).among(game)
+    require_expressed(rules.extensions, method)
     if partition is not None and not Question(game, rules).is_answered_by(partition):
         raise SolverError(
             f"{method} returned something that is not a partition, or not "

@@ -7,9 +7,12 @@ from typing import NamedTuple
 
 from hdg_exact.analysis.canonical_forms import CanonicalForm, Members, fill, leaves, next_coalitions
 from hdg_exact.encodings.ladder import Subtype
+from hdg_exact.games.clashes import is_impossible
 from hdg_exact.games.question import Question
+from hdg_exact.games.rules import Notion
 from hdg_exact.games.shapes import Supply
 from hdg_exact.games.stability import is_welcome
+from hdg_exact.games.swaps import swaps
 from hdg_exact.games.values import Shape, with_member
 
 
@@ -25,28 +28,41 @@ class _Start(NamedTuple):
 def stable_forms(
     question: Question, subtypes: Sequence[Subtype], tick: Callable[[], None]
 ) -> Iterator[CanonicalForm]:
-    """Moves between the coalitions so far prune the search, and the exact check ends it."""
-    game, rules = question.game, question.rules
+    """Deviations among the coalitions so far prune the search, and the exact check ends it."""
+    game, rules, pairs = question.game, question.rules, question.rules.pairs(question.game)
 
     def utility(p: int, shape: Shape) -> Fraction:
         return game.utility(subtypes[p].members[0], shape)
 
+    def admits(kind: Notion, cls: int, agents: list[int]) -> bool:
+        """Whether an agent of the class may move in, whichever coalition she leaves."""
+        is_open = rules.can_join(len(agents), kind) and not kind.needs_release
+        return is_open and (not kind.needs_welcome or is_welcome(game, cls, agents))
+
+    def leaves_room(formed: int, free: int) -> bool:
+        more = (rules.groups or 0) - formed
+        return not rules.groups or more * rules.min_size <= free <= more * (rules.max_size or free)
+
     def add(start: _Start, members: Members, shape: Shape) -> _Start | None:
         tick()
         free, floors, worst = start.free - Counter(members), dict(start.floors), dict(start.worst)
-        if rules.can_join(len(members)) and not rules.notion.needs_release:
-            agents = [subtypes[p].members[0] for p in members]
-            for cls in range(len(shape)):
-                if rules.notion.needs_welcome and not is_welcome(game, cls, agents):
-                    continue
-                joined = with_member(shape, cls)
-                if any(subtypes[p].cls == cls and utility(p, joined) > u for p, u in worst.items()):
-                    return None
-                for p in (p for p in free if subtypes[p].cls == cls):
+        agents, form = [subtypes[p].members[0] for p in members], (*start.form, members)
+        if not pairs.allow(agents) or not leaves_room(len(form), free.total()):
+            return None
+        for cls in range(len(shape)):
+            if not any(admits(kind, cls, agents) for kind in rules.notion.move_kinds):
+                continue
+            joined = with_member(shape, cls)
+            for p in (p for p in (*worst, *free) if subtypes[p].cls == cls):
+                if pairs.may_enter(subtypes[p].members[0], agents):
+                    if p in worst and utility(p, joined) > worst[p]:
+                        return None
                     floors[p] = max(utility(p, joined), floors.get(p, utility(p, joined)))
+        if rules.notion.swaps and any(swaps(game, fill(subtypes, form), rules, best_only=True)):
+            return None
         for p in set(members):
             worst[p] = min(utility(p, shape), worst.get(p, utility(p, shape)))
-        return _Start((*start.form, members), free, floors, worst)
+        return _Start(form, free, floors, worst)
 
     def extensions(start: _Start) -> Iterator[_Start]:
         free, floors = start.free, start.floors
@@ -64,6 +80,8 @@ def stable_forms(
                 coalitions = next_coalitions(subtypes, content, shape, start.form)
                 yield from filter(None, (add(start, members, shape) for members in coalitions))
 
+    if is_impossible(game, rules):
+        return
     everyone = Counter({p: subtype.count for p, subtype in enumerate(subtypes)})
     alone = {p: subtype.utility(game.alone(subtype.cls)) for p, subtype in enumerate(subtypes)}
     root = _Start((), everyone, alone if question.is_rational else {}, {})

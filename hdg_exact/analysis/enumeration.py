@@ -11,6 +11,7 @@ from hdg_exact.clock import OutOfTime, deadline_after, require_time
 from hdg_exact.encodings.ladder import subtypes
 from hdg_exact.errors import SolverError, TooLargeError
 from hdg_exact.games.game import Game
+from hdg_exact.games.pairs import PairList
 from hdg_exact.games.partitions import NamedPartition, named
 from hdg_exact.games.question import Question
 
@@ -34,7 +35,7 @@ class Enumeration:
 
     def __init__(self, question: Question, distinguish: bool, time_limit: float | None) -> None:
         self.complete = False
-        self._question, self._subtypes = question, subtypes(question.game, distinguish)
+        self._question, self._subtypes = question, subtypes(question, distinguish)
         self._deadline = deadline_after(time_limit)
 
     def __iter__(self) -> Iterator[tuple[NamedPartition, int]]:
@@ -64,7 +65,7 @@ class Enumeration:
 
     def _seatings(self) -> "Iterator[Seatings] | None":
         """The faster way, for Nash stability where the shapes are few enough."""
-        if self._question.rules.notion.name == "nash":
+        if self._question.rules.notion.name == "nash" and not self._question.extensions:
             from hdg_exact.analysis.by_shapes import seatings
             from hdg_exact.engine.table import Table
 
@@ -83,10 +84,13 @@ def enumerate_stable(
     distinguish: bool = False,
     min_size: int | None = None,
     max_size: int | None = None,
+    groups: int | None = None,
+    apart: PairList | None = None,
+    together: PairList | None = None,
     time_limit: float | None = None,
 ) -> Enumeration:
     """The stable partitions, once each up to identical agents or, with `distinguish`, all."""
-    question = Question.of(game, stability, min_size=min_size, max_size=max_size)
+    question = Question.of(game, stability, None, None, min_size, max_size, groups, apart, together)
     return Enumeration(question, distinguish, time_limit)
 
 
@@ -96,8 +100,11 @@ def count_stable(
     *,
     min_size: int | None = None,
     max_size: int | None = None,
+    groups: int | None = None,
+    apart: PairList | None = None,
+    together: PairList | None = None,
     time_limit: float | None = None,
 ) -> Count:
     """The number of stable partitions."""
-    question = Question.of(game, stability, min_size=min_size, max_size=max_size)
+    question = Question.of(game, stability, None, None, min_size, max_size, groups, apart, together)
     return Enumeration(question, False, time_limit)._count()

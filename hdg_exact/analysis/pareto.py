@@ -9,10 +9,11 @@ from hdg_exact.encodings.model import require_size
 from hdg_exact.games.agents import Entry
 from hdg_exact.games.game import Game
 from hdg_exact.games.measures import utilities
+from hdg_exact.games.pairs import PairList
 from hdg_exact.games.partitions import NamedPartition, indexed
 from hdg_exact.games.preferences import Utilities
 from hdg_exact.games.rules import Rules
-from hdg_exact.games.stability import require_fit
+from hdg_exact.games.stability import require_obedience
 from hdg_exact.games.utility import PeakUtility
 from hdg_exact.solving.solve import solve
 
@@ -36,21 +37,17 @@ def check_pareto(
     *,
     min_size: int | None = None,
     max_size: int | None = None,
+    groups: int | None = None,
+    apart: PairList | None = None,
+    together: PairList | None = None,
     time_limit: float | None = None,
 ) -> Pareto:
-    """Whether no other partition within the size limits is better for some and worse for none."""
+    """Whether no other partition that obeys the rules is better for some and worse for none."""
     game.require_preferences()
-    groups = indexed(game, partition)
-    require_fit(groups, Rules.of("any", min_size, max_size))
-    before = utilities(game, groups)
-    result = solve(
-        _gains(game, before),
-        "any",
-        maximize="welfare",
-        min_size=min_size,
-        max_size=max_size,
-        time_limit=time_limit,
-    )
+    rules = Rules.of("any", min_size, max_size, groups, apart, together).among(game)
+    before = utilities(game, require_obedience(game, partition, rules))
+    gains = _gains(game, before)
+    result = solve(gains, **rules.keywords(), maximize="welfare", time_limit=time_limit)
     if result.partition is not None:
         after = utilities(game, indexed(game, result.partition))
         changes = [new - old for new, old in zip(after, before, strict=True)]

@@ -6,7 +6,9 @@ from typing import Any
 
 from hdg_exact.clock import deadline_after, seconds_left
 from hdg_exact.games.game import Game
+from hdg_exact.games.pairs import PairList
 from hdg_exact.games.result import Result
+from hdg_exact.games.rules import Rules
 from hdg_exact.solving.solve import solve
 
 
@@ -58,14 +60,18 @@ def prices(
     *,
     min_size: int | None = None,
     max_size: int | None = None,
+    groups: int | None = None,
+    apart: PairList | None = None,
+    together: PairList | None = None,
     time_limit: float | None = None,
 ) -> Prices:
     """The highest welfare of any partition, over that of the best and the worst stable one."""
     deadline = deadline_after(time_limit)
+    rules = Rules.of(stability, min_size, max_size, groups, apart, together).keywords()
 
     def run(notion: str, searches_left: int, **goal: Any) -> Result:
         share = deadline and seconds_left(deadline) / searches_left
-        return solve(game, notion, min_size=min_size, max_size=max_size, time_limit=share, **goal)
+        return solve(game, **{**rules, "stability": notion}, time_limit=share, **goal)
 
     best, optimum = run(stability, 3, maximize="welfare"), run("any", 2, maximize="welfare")
     worst = best if best.status == "none" else run(stability, 1, minimize="welfare")

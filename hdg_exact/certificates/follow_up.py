@@ -7,8 +7,8 @@ from hdg_exact.clock import OutOfTime
 from hdg_exact.errors import InputError, SolverError, as_failure
 from hdg_exact.games.partitions import Partition
 from hdg_exact.games.question import OBJECTIVES, Question
-from hdg_exact.games.result import Result
-from hdg_exact.games.rules import Rules
+from hdg_exact.games.result import Result, rules_of
+from hdg_exact.games.rules import require_expressed
 from hdg_exact.processes.pool import stream
 
 _Finding = TypeVar("_Finding")
@@ -31,7 +31,8 @@ def contradiction(question: Question, partition: Partition) -> SolverError:
 def question_of(result: Result) -> Question:
     if not isinstance(result, Result):
         raise InputError("expected the Result of solve()")
-    rules = Rules.of(result.stability, result.min_size, result.max_size)
+    rules = rules_of(result)
+    require_expressed(rules.extensions, "a certificate or an explanation")
     return Question(result.game, rules, OBJECTIVES.get(result.objective or ""))
 
 

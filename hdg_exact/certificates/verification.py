@@ -23,7 +23,7 @@ from hdg_exact.games import stability as checker
 from hdg_exact.games.game import Game
 from hdg_exact.games.partitions import indexed
 from hdg_exact.games.question import DEVIATORS, DIVERSITY, Question, as_game
-from hdg_exact.games.rules import Rules
+from hdg_exact.games.rules import Rules, require_expressed
 
 
 def verify(
@@ -35,7 +35,8 @@ def verify(
     `InputError`, the end of the time limit `TooLargeError`, and a checker's failure `SolverError`.
     """
     # The certificate says what was asked, which may need no preferences.
-    question = Question(as_game(game), Rules.of(stability or "nash"))
+    question = Question(as_game(game), Rules.of(stability or "nash").among(game))
+    require_expressed(question.extensions, "a certificate")
     deadline = deadline_after(time_limit)
     try:
         certificate = read_certificate(path)
@@ -76,6 +77,7 @@ def _evidence(game: Game, certificate: Certificate) -> Iterator[str]:
     _require(certificate.game_hash == game_hash(game), "it was made for another game")
     objective, proofs, bound = certificate.objective, dict(certificate.proofs), certificate.bound
     question = Question(game, certificate.rules, objective, certificate.deviators)
+    _require(not question.extensions, "no certificate can express its notion of stability")
     _require(_is_meaningful(question), "its objective does not apply to this game and notion")
     if certificate.partition is None:
         _require(NONE in proofs, "it holds neither a partition nor a proof")

@@ -6,8 +6,9 @@ from typing import Any
 import click
 
 from hdg_exact.encodings.catalogue import ENCODINGS
+from hdg_exact.games.pairs import pairs_of
 from hdg_exact.games.question import MAXIMIZE, MINIMIZE
-from hdg_exact.games.rules import NOTIONS, Rules
+from hdg_exact.games.rules import NOTIONS, Notion
 
 _Decorator = Callable[[Any], Any]
 
@@ -26,6 +27,17 @@ def seconds(flag: str, text: str, default: float | None = None) -> _Decorator:
     )
 
 
+def _pairs(flag: str, text: str) -> _Decorator:
+    return click.option(
+        flag,
+        nargs=2,
+        multiple=True,
+        metavar="A B",
+        callback=lambda _context, _option, pairs: pairs_of(flag, pairs) or None,
+        help=text,
+    )
+
+
 games = click.argument("games", nargs=-1, required=True, metavar="GAME...")
 game = click.argument("games", metavar="GAME", callback=lambda _context, _option, path: (path,))
 as_json = click.option(
@@ -40,8 +52,9 @@ stability = click.option(
     default="nash",
     show_default=True,
     metavar="NOTION",
-    callback=lambda _context, _option, name: Rules.of(name).notion.name,
-    help=f"One of {', '.join(NOTIONS)}; ns and is are short for the first two.",
+    callback=lambda _context, _option, name: Notion.of(name).name,
+    help=f"One of {', '.join(NOTIONS)}; or a sum such as nash+exchange. "
+    "ns and is are short for the first two.",
 )
 maximize = click.option(
     "--maximize", type=click.Choice(list(MAXIMIZE)), help="Find the best stable partition."
@@ -53,6 +66,9 @@ minimize = click.option(
 )
 min_size = number("--min-size", "The smallest group allowed.")
 max_size = number("--max-size", "The largest group allowed.")
+groups = number("--groups", "The number of groups. Nobody can then found another.")
+apart = _pairs("--apart", "These two are never in one group. Repeatable.")
+together = _pairs("--together", "These two are in one group. Repeatable; pairs chain.")
 workers = number("--workers", "[default: one for each core]")
 scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
 time_limit = seconds("--time-limit", "For each game, covering building as well as solving.")
@@ -66,4 +82,4 @@ encoding = click.option(
 
 def rules(command: Any) -> Any:
     """The keywords of `Rules.of`."""
-    return stability(min_size(max_size(command)))
+    return stability(min_size(max_size(groups(apart(together(command))))))

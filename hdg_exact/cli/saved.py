@@ -11,6 +11,7 @@ from hdg_exact.errors import InputError, printable, quoted
 from hdg_exact.formats.loading import GroupsFile
 from hdg_exact.formats.saved_question import SavedQuestion
 from hdg_exact.games.game import Game
+from hdg_exact.games.names import folded
 
 
 def given(rules: Mapping[str, Any]) -> dict[str, Any]:
@@ -27,14 +28,21 @@ def require_question(file: GroupsFile, rules: Mapping[str, Any]) -> SavedQuestio
             "check; give --stability and the size limits instead"
         )
     for key, value in given(rules).items():
-        if value != saved.rules.get(key):
+        if _plain(value) != _plain(saved.rules.get(key)):
             raise contradiction(key, saved.rules.get(key))
     return saved
 
 
+def _plain(value: object) -> object:
+    """Pairs are the same however their names are typed."""
+    return {frozenset(map(folded, pair)) for pair in value} if isinstance(value, tuple) else value
+
+
 def contradiction(key: str, saved: object) -> InputError:
     option = f"--{key.replace('_', '-')}"
-    was = f"with {option} {quoted(saved)}" if saved else f"without {option}"
+    values = saved if isinstance(saved, tuple) else [[saved]]
+    typed = " ".join(f"{option} {' '.join(map(quoted, value))}" for value in values)
+    was = f"with {typed}" if saved else f"without {option}"
     return InputError(f"the groups were saved {was}; leave out either {option} or --as-saved")
 
 

@@ -74,7 +74,7 @@ class _Encoding:
         self.question, self.game, self.rules = question, question.game, question.rules
         self.model = Model()
         require_size(3 * self.game.n**2)
-        self.agents = subtypes(self.game, one_each=True)
+        self.agents = subtypes(question, one_each=True)
         self.largest = min(self.game.n, self.rules.max_size or self.game.n)
         self.tables: dict[int, list[tuple[Value, Fraction]]] = {}
         entries = 0

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from hdg_exact.encodings.model import ZERO, Model
-from hdg_exact.games.game import Game
+from hdg_exact.games.question import Question
 from hdg_exact.games.utility import TableUtility, Utility
 from hdg_exact.games.values import Value
 
@@ -51,12 +51,20 @@ class ByValue:
         return [self._members[place] for place in sorted(places)]
 
 
-def subtypes(game: Game, one_each: bool) -> list[Subtype]:
-    """A subtype for each type or, with `one_each`, for each agent."""
+def subtypes(question: Question, one_each: bool) -> list[Subtype]:
+    """A subtype for each agent whom a rule names, and for the rest of each type. With `one_each`,
+    one for every agent."""
+    game, named = question.game, question.rules.pairs(question.game).named
     if one_each:
         kinds = [(t, game.types[t]) for t in game.type_of]
         return [Subtype(t, kind.cls, kind.utility, (a,)) for a, (t, kind) in enumerate(kinds)]
-    return [Subtype(t, kind.cls, kind.utility, kind.members) for t, kind in enumerate(game.types)]
+    found = []
+    for t, kind in enumerate(game.types):
+        alike: dict[object, list[int]] = {}
+        for agent in kind.members:
+            alike.setdefault(agent if agent in named else None, []).append(agent)
+        found += [Subtype(t, kind.cls, kind.utility, tuple(agents)) for agents in alike.values()]
+    return found
 
 
 class Ladder:

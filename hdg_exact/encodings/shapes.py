@@ -61,7 +61,7 @@ class ShapesEncoding:
     def __init__(self, question: Question, domains: Domains | None) -> None:
         self.question, self.game, self.rules = question, question.game, question.rules
         self.domains, self.model = domains, Model()
-        everyone = subtypes(self.game, one_each=common.has_exemptions(question))
+        everyone = subtypes(question, one_each=common.has_exemptions(question))
         self.classes: list[list[Subtype]] = [[] for _ in self.game.class_sizes]
         for subtype in everyone:
             self.classes[subtype.cls].append(subtype)

@@ -15,7 +15,9 @@ from hdg_exact.encodings.seating import Encoded
 from hdg_exact.errors import InputError, TooLargeError, require_known, warn
 from hdg_exact.formats.files import PathLike, replacing, write_text
 from hdg_exact.games.game import Game
+from hdg_exact.games.pairs import PairList
 from hdg_exact.games.question import DEVIATORS, DIVERSITY, EGALITARIAN, Question
+from hdg_exact.games.rules import require_expressed
 
 FORMATS = ("dimacs", "wcnf", "lp", "mps")
 MAP_FORMAT = "hdg-map/1"
@@ -33,6 +35,9 @@ def export(
     encoding: str | None = None,
     min_size: int | None = None,
     max_size: int | None = None,
+    groups: int | None = None,
+    apart: PairList | None = None,
+    together: PairList | None = None,
     legacy: bool = False,
 ) -> Path:
     """Write the model, and return the path of the map that is written beside it.
@@ -40,7 +45,10 @@ def export(
     `legacy` writes the dialects of release 0.1.0: WCNF with a `p wcnf` line and weights of any
     length, or MPS with `OBJSENSE`. An objective that had to be rounded gives an `InputWarning`.
     """
-    question = Question.of(game, stability, maximize, minimize, min_size, max_size)
+    question = Question.of(
+        game, stability, maximize, minimize, min_size, max_size, groups, apart, together
+    )
+    require_expressed(question.extensions, "an export")
     require_known("format", FORMATS, to)
     if question.objective == DEVIATORS:
         raise InputError("the fewest deviators are found by a series of models, not by one")

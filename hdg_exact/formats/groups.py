@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from difflib import get_close_matches
 
 from hdg_exact.errors import InputError, place, quoted, unknown
-from hdg_exact.formats.rosters.names import NAME_HEADINGS, NAME_PARTS, person_finder
+from hdg_exact.formats.rosters.names import NAME_HEADINGS, NAME_PARTS
 from hdg_exact.formats.rosters.reading import Roster
 from hdg_exact.formats.rosters.writing import roster_rows
 from hdg_exact.formats.saved_question import (
@@ -21,6 +21,7 @@ from hdg_exact.formats.tables.headings import Records, find_records
 from hdg_exact.formats.tables.storage import format_table, read_tables
 from hdg_exact.games.game import Game
 from hdg_exact.games.labels import called
+from hdg_exact.games.names import person_finder
 
 _GROUP = Column(["group", "groups", "group number", "group name", "group_name", "team"])
 _NUMBERED = re.compile(r"(?:group ?)?0*(\d{1,9})(?:[.,]0+)?")

@@ -13,6 +13,7 @@ FORMAT = "hdg-result/1"
 _FIELDS = (
     *("status", "partition", "welfare", "bound", "method", "seconds", "stability", "objective"),
     *("value", "min_size", "max_size", "deviators", "deviators_bound", "message", "exact"),
+    *("groups", "apart", "together"),
 )
 
 

@@ -16,7 +16,7 @@ from hdg_exact.games.result import Result
 from hdg_exact.games.rules import Rules
 
 # The keywords of `Rules.of`. A `Result`, a reply and the commands' options have the same names.
-RULE_KEYS = ("stability", "min_size", "max_size")
+RULE_KEYS = ("stability", "min_size", "max_size", "groups", "apart", "together")
 _OTHER_KEYS = ("objective", "deviators", "share_of")
 
 _FAMILY = "hdg-question"
@@ -46,8 +46,9 @@ class SavedQuestion:
     def from_fields(cls, fields: Mapping[str, Any]) -> "SavedQuestion":
         """From the keys of a reply or a cell, where null stands for a key left out."""
         rules = {key: fields[key] for key in RULE_KEYS if fields.get(key) is not None}
-        notion = Rules.of(**{"stability": "nash", **rules}).notion
-        rules["stability"] = notion.name
+        meaning = Rules.of(**{"stability": "nash", **rules})
+        notion, tidied = meaning.notion, meaning.keywords()
+        rules |= {key: tidied[key] for key in ("stability", "apart", "together") if tidied[key]}
         objective, deviators, meant = map(fields.get, _OTHER_KEYS)
         if objective is not None and objective not in list(OBJECTIVES):
             raise unknown("objective", objective, OBJECTIVES)

@@ -50,6 +50,9 @@ class Game:
     """
 
     has_preferences = True  # only a roster can lack them
+    # Rules that come with the game, as a roster's columns do; see `Rules.among`.
+    apart: tuple[tuple[str, str], ...] = ()
+    together: tuple[tuple[str, str], ...] = ()
     _named: set[Value] | None = None  # see `Warner.named`
 
     def __init__(

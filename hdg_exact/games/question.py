@@ -7,8 +7,9 @@ from fractions import Fraction
 from hdg_exact.errors import InputError, unknown
 from hdg_exact.games import measures, stability
 from hdg_exact.games.game import Game
+from hdg_exact.games.pairs import PairList
 from hdg_exact.games.partitions import Partition, is_partition
-from hdg_exact.games.rules import Rules
+from hdg_exact.games.rules import Extensions, Rules
 
 
 @dataclass(frozen=True)
@@ -51,10 +52,13 @@ class Question:
         minimize: str | None = None,
         min_size: int | None = None,
         max_size: int | None = None,
+        groups: int | None = None,
+        apart: PairList | None = None,
+        together: PairList | None = None,
     ) -> "Question":
         """The question that a user's options stand for."""
         game = as_game(game)
-        rules = Rules.of(stability, min_size, max_size)
+        rules = Rules.of(stability, min_size, max_size, groups, apart, together).among(game)
         rules.require_room_for(game.n)
         if maximize is not None and minimize is not None:
             raise InputError("give either maximize or minimize, not both")
@@ -72,6 +76,10 @@ class Question:
         return cls(game, rules, objective)
 
     @property
+    def extensions(self) -> Extensions:
+        return self.rules.extensions
+
+    @property
     def is_rational(self) -> bool:
         """Whether every answer leaves each agent at least as well off as alone."""
         return self.rules.implies_rationality and not self.tolerated
@@ -81,8 +89,9 @@ class Question:
         return self.objective is not None and self.objective.measure is measures.mean_utility
 
     def is_plain(self, *notions: str) -> bool:
-        """Whether it asks for one of the notions, with no size limits and no deviators."""
-        return self.rules.notion.name in notions and not (self.rules.is_limited or self.tolerated)
+        """Whether it asks for one of the notions, with no rules and no deviators."""
+        has_more = self.rules.is_limited or self.extensions or self.tolerated
+        return self.rules.notion.name in notions and not has_more
 
     def is_answered_by(self, partition: Partition) -> bool:
         """The exact check that every partition passes before a user sees it."""
@@ -90,8 +99,10 @@ class Question:
         if not is_partition(game, partition):
             return False
         if self.tolerated:
-            moving = stability.deviators(game, partition, rules)
-            return stability.fits(partition, rules) and len(moving) <= self.tolerated
+            return (
+                stability.obeys(game, partition, rules)
+                and len(stability.deviators(game, partition, rules)) <= self.tolerated
+            )
         return stability.holds(game, partition, rules)
 
     def score(self, partition: Partition) -> Fraction:

@@ -5,8 +5,11 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import ClassVar, Literal
 
+from hdg_exact.games.clashes import CLASH
 from hdg_exact.games.game import Game
+from hdg_exact.games.pairs import Pair
 from hdg_exact.games.partitions import NamedPartition
+from hdg_exact.games.rules import Rules
 
 Status = Literal["found", "optimal", "none", "unknown"]
 
@@ -38,6 +41,9 @@ class Result:
     value: Fraction | None = None
     min_size: int | None = None
     max_size: int | None = None
+    groups: int | None = None
+    apart: tuple[Pair, ...] | None = None
+    together: tuple[Pair, ...] | None = None
     deviators: tuple[str, ...] | None = None
     deviators_bound: int | None = None
     message: str | None = None
@@ -51,3 +57,13 @@ class Result:
     def is_complete(self) -> bool:
         """Whether the question was answered in full."""
         return self.status in ("optimal", "none") or (self.status == "found" and not self.objective)
+
+
+def rules_of(result: Result) -> Rules:
+    sizes = result.min_size, result.max_size
+    return Rules.of(result.stability, *sizes, result.groups, result.apart, result.together)
+
+
+def is_clash(result: Result) -> bool:
+    """Whether no partition obeys the rules, stable or not."""
+    return result.status == "none" and (result.message or "").startswith(CLASH)

@@ -1,10 +1,18 @@
-"""What counts as stable: a notion, and limits on the size of a group."""
+"""What counts as stable: a notion, and the rules that the groups obey."""
 
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Literal
 
-from hdg_exact.errors import InputError, unknown
+from hdg_exact.errors import InputError, quoted, unknown
+from hdg_exact.games.game import Game
+from hdg_exact.games.pairs import Pair, PairList, Pairs, pairs_of, spelt_as_in
 from hdg_exact.games.values import whole_option
+
+# What goes beyond a basic notion within size limits. Code takes only those that it names.
+Extension = Literal["groups", "apart", "together", "keep", "swaps", "contractual-nash", "A+B"]
+Extensions = dict[Extension, str]  # with the user's words for each
 
 
 @dataclass(frozen=True)
@@ -14,6 +22,10 @@ class Notion:
     `moves`: one agent goes to any group or to be alone, or only to be alone.
     `needs_welcome`, `needs_release`: nobody in the group she joins, or leaves, may lose.
     `blocking`: a new coalition forms in which all gain, or some gain and none loses.
+    `swaps`: an agent gains by trading places with another, who gains too, or does not lose, or is
+    not asked.
+
+    A sum of notions has `parts`. Its moves may be of several kinds, so ask it for `move_kinds`.
     """
 
     name: str
@@ -22,6 +34,33 @@ class Notion:
     needs_welcome: bool = False
     needs_release: bool = False
     blocking: Literal["all gain", "some gain"] | None = None
+    swaps: Literal["both gain", "none loses", "one gains"] | None = None
+    parts: tuple["Notion", ...] = ()
+
+    @classmethod
+    def of(cls, stability: object) -> "Notion":
+        """The notion that a name such as "ns" or "nash+exchange" stands for."""
+        names = set()
+        for word in stability.split("+") if isinstance(stability, str) else [stability]:
+            name = word.strip().lower() if isinstance(word, str) else ""
+            if ALIASES.get(name, name) not in NOTIONS:
+                raise unknown("stability", word, NOTIONS)
+            names.add(ALIASES.get(name, name))
+        parts = [notion for name, notion in NOTIONS.items() if name in names]
+        return parts[0] if len(parts) == 1 else _sum(parts)
+
+    @cached_property
+    def move_kinds(self) -> tuple["Notion", ...]:
+        """The parts with moves, less those whose moves are all another part's too."""
+        kinds = [part for part in self.parts or [self] if part.moves]
+        return tuple(a for a in kinds if not any(b is not a and b._covers(a) for b in kinds))
+
+    def _covers(self, other: "Notion") -> bool:
+        return (
+            self.moves in ("anywhere", other.moves)
+            and (other.needs_welcome or other.moves == "alone" or not self.needs_welcome)
+            and (other.needs_release or not self.needs_release)
+        )
 
 
 NOTIONS = {
@@ -36,59 +75,174 @@ NOTIONS = {
             needs_welcome=True,
             needs_release=True,
         ),
+        Notion(
+            "contractual-nash", "contractually Nash-stable", moves="anywhere", needs_release=True
+        ),
         Notion("core", "core-stable", blocking="all gain"),
         Notion("strict-core", "strictly core-stable", blocking="some gain"),
         Notion("rational", "individually rational", moves="alone"),
+        Notion("exchange", "exchange-stable", swaps="both gain"),
+        Notion("strong-exchange", "strongly exchange-stable", swaps="none loses"),
+        Notion("envy-free", "envy-free", swaps="one gains"),
         Notion("any", "unconstrained"),
     )
 }
-ALIASES = {"ns": "nash", "is": "individual", "cis": "contractual", "ir": "rational"}
+BASIC_NOTIONS = ("nash", "individual", "contractual", "core", "strict-core", "rational", "any")
+ALIASES = {
+    "ns": "nash",
+    "is": "individual",
+    "cis": "contractual",
+    "cns": "contractual-nash",
+    "ir": "rational",
+}
+
+
+def _sum(parts: list[Notion]) -> Notion:
+    """In `NOTIONS`, a later kind of blocking or swapping includes the earlier ones."""
+    adjectives = [part.adjective for part in parts if part.name != "any"]
+    whole = Notion(
+        "+".join(part.name for part in parts),
+        " and ".join(filter(None, [", ".join(adjectives[:-1]), adjectives[-1]])),
+        blocking=next((part.blocking for part in reversed(parts) if part.blocking), None),
+        swaps=next((part.swaps for part in reversed(parts) if part.swaps), None),
+        parts=tuple(parts),
+    )
+    kinds = whole.move_kinds
+    return replace(
+        whole,
+        moves=kinds[0].moves if kinds else None,
+        needs_welcome=any(kind.needs_welcome for kind in kinds),
+        needs_release=any(kind.needs_release for kind in kinds),
+    )
 
 
 @dataclass(frozen=True)
 class Rules:
+    """`groups` is how many there must be. Use `among` before applying the rules to a game."""
+
     notion: Notion
     min_size: int = 1
     max_size: int | None = None
+    groups: int | None = None
+    apart: tuple[Pair, ...] = ()
+    together: tuple[Pair, ...] = ()
 
     @classmethod
     def of(
-        cls, stability: str, min_size: int | None = None, max_size: int | None = None
+        cls,
+        stability: str,
+        min_size: int | None = None,
+        max_size: int | None = None,
+        groups: int | None = None,
+        apart: PairList | None = None,
+        together: PairList | None = None,
     ) -> "Rules":
         """The rules that a user's options stand for."""
-        name = stability.lower() if isinstance(stability, str) else ""
-        name = ALIASES.get(name, name)
-        if name not in NOTIONS:
-            raise unknown("stability", stability, NOTIONS)
+        notion = Notion.of(stability)
         if min_size is not None:
             min_size = whole_option(min_size, "the minimum size", 1)
         if max_size is not None:
             max_size = whole_option(max_size, "the maximum size", 1)
         if min_size and max_size and min_size > max_size:
             raise InputError(f"the minimum size {min_size} is above the maximum size {max_size}")
-        return cls(NOTIONS[name], min_size or 1, max_size)
+        if groups is not None:
+            groups = whole_option(groups, "the number of groups", 1)
+            for part in notion.parts or [notion]:
+                if part.blocking or part.moves == "alone":
+                    raise InputError(
+                        f'"{part.name}" stability is about founding a group, which nobody can '
+                        "with --groups; leave that out, or choose another notion"
+                    )
+        pairs = pairs_of("--apart", apart), pairs_of("--together", together)
+        return cls(notion, min_size or 1, max_size, groups, *pairs)
+
+    def keywords(self) -> dict[str, Any]:
+        """What gives these rules to `of`, `solve` or `is_stable`, with None for no rule."""
+        return {
+            "stability": self.notion.name,
+            "min_size": self.min_size if self.min_size > 1 else None,
+            "max_size": self.max_size,
+            "groups": self.groups,
+            "apart": self.apart or None,
+            "together": self.together or None,
+        }
+
+    def among(self, game: Game) -> "Rules":
+        """The rules with the game's own pairs added, and every name spelt as in the game."""
+        apart = spelt_as_in(game, "--apart", (*self.apart, *game.apart))
+        together = spelt_as_in(game, "--together", (*self.together, *game.together))
+        return replace(self, apart=apart, together=together)
+
+    def pairs(self, game: Game) -> Pairs:
+        return Pairs.of(game, self.apart, self.together)
+
+    @property
+    def extensions(self) -> Extensions:
+        notion, name = self.notion, f"{quoted(self.notion.name)} stability"
+        used: Iterable[tuple[Extension, object, str]] = (
+            ("A+B", notion.parts, name),
+            ("swaps", notion.swaps, name),
+            ("contractual-nash", NOTIONS["contractual-nash"] in notion.move_kinds, name),
+            ("groups", self.groups, "a fixed number of groups"),
+            ("apart", self.apart, "the rule that two people stay apart"),
+            ("together", self.together, "the rule that two people stay together"),
+        )
+        return {extension: words for extension, is_used, words in used if is_used}
 
     @property
     def is_limited(self) -> bool:
+        """Whether there are size limits."""
         return self.min_size > 1 or self.max_size is not None
-
-    @property
-    def allows_leaving(self) -> bool:
-        """Whether going off alone is a deviation, perhaps subject to release."""
-        return self.min_size == 1 and bool(self.notion.moves or self.notion.blocking)
 
     @property
     def implies_rationality(self) -> bool:
         """Whether every agent of a stable partition is at least as well off as alone."""
-        return self.allows_leaving and not self.notion.needs_release
+        is_free = self.notion.blocking or not all(k.needs_release for k in self.notion.move_kinds)
+        return bool(is_free) and self.min_size == 1 and not (self.groups or self.together)
 
     def sizes(self, n: int) -> range:
+        """The sizes within the limits."""
         return range(self.min_size, min(n, self.max_size or n) + 1)
 
-    def can_join(self, size: int) -> bool:
+    def usable_sizes(self, n: int) -> list[int]:
+        """The sizes that leave a number of agents who can form the other groups."""
+        sizes, others = self.sizes(n), range(self.counts(n).start - 1, self.counts(n).stop - 1)
+        return [
+            size
+            for size in sizes
+            if max(others.start, -((size - n) // sizes[-1]))
+            < min(others.stop, (n - size) // sizes[0] + 1)
+        ]
+
+    def counts(self, n: int) -> range:
+        """The numbers of groups that the partition may have."""
+        fewest, most = -(-n // (self.max_size or n)), n // self.min_size
+        return range(max(fewest, self.groups or 0), min(most, self.groups or n) + 1)
+
+    def can_join(self, size: int, kind: Notion | None = None) -> bool:
         """Whether a move into a group of this size (0 for going alone) can be a deviation."""
-        allowed = self.notion.moves == "anywhere" or (self.notion.moves == "alone" and size == 0)
+        moves = (kind or self.notion).moves
+        allowed = moves == "anywhere" if size else moves is not None and not self.groups
         return allowed and self.min_size <= size + 1 <= (self.max_size or size + 1)
+
+    def leave_no_move(self, n: int) -> bool:
+        """Whether the notion is only about single moves, and every group is too full for one."""
+        if not self.notion.moves or self.notion.swaps or self.notion.blocking:
+            return False
+        counts = self.counts(n)
+        is_full = bool(counts) and counts[-1] * (self.max_size or 0) == n
+        return is_full and self.max_size != 1 and counts[-1] > 1
+
+    def in_words(self) -> str:
+        """The number and the sizes of the groups, such as "into 6 groups of 4 to 6"."""
+        low, high = self.min_size, self.max_size
+        if high is None:
+            sizes = f" of at least {low}" if low > 1 else ""
+        else:
+            sizes = f" of {'' if low == high else f'{low} to ' if low > 1 else 'at most '}{high}"
+        if self.groups:
+            return f"into {self.groups:,} group{'s' * (self.groups > 1)}{sizes}"
+        return sizes and f"into groups{sizes}"
 
     def require_room_for(self, n: int) -> None:
         """Refuse limits under which n agents cannot be split into groups."""
@@ -101,3 +255,10 @@ class Rules:
                 f"{groups} such group(s) hold at most {groups * largest}, "
                 f"and {groups + 1} need at least {(groups + 1) * self.min_size}"
             )
+
+
+def require_expressed(used: Extensions, by: str, expresses: Collection[Extension] = ()) -> None:
+    """Refuse what something would otherwise pass over."""
+    for extension, words in used.items():
+        if extension not in expresses:
+            raise InputError(f"{by} cannot express {words}")

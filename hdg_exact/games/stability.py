@@ -1,20 +1,23 @@
 """The exact checker: every deviation that a notion of stability forbids."""
 
 from bisect import bisect_left, bisect_right
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sized
+from collections.abc import Iterable, Iterator, Sequence, Sized
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from itertools import product
+from itertools import chain, product
 from typing import TypeVar
 
-from hdg_exact.errors import InputError
+from hdg_exact.errors import InputError, printable
+from hdg_exact.games.blocking import blocking_coalitions as blocking_coalitions
 from hdg_exact.games.game import Game
+from hdg_exact.games.labels import Groups, called, labels_of, numbers
 from hdg_exact.games.measures import utilities
+from hdg_exact.games.pairs import PairList
 from hdg_exact.games.partitions import Coalition, Partition, indexed
-from hdg_exact.games.rules import Rules
-from hdg_exact.games.shapes import Supply
+from hdg_exact.games.rules import Notion, Rules
+from hdg_exact.games.swaps import Move as Move
+from hdg_exact.games.swaps import Position, swaps
 from hdg_exact.games.utility import PeakUtility, Utility
 from hdg_exact.games.values import Shape, Value, position, with_member
 
@@ -42,13 +45,36 @@ class BlockingCoalition:
 
 
 @dataclass(frozen=True)
-class Move:
-    """A `Deviation` by indices. `target` is None for going alone."""
+class Swap:
+    """`agent` would gain by taking the place of `partner`, who would take hers.
 
-    agent: int
-    source: int
-    target: int | None
+    Attributes:
+        agent: Who gains. If both do, each has a `Swap` of her own.
+        partner: With whom she would trade places.
+        source: The agent's group now.
+        target: The partner's group now.
+        before: The agent's utility now.
+        after: Her utility after the swap.
+        partner_before: The partner's utility now.
+        partner_after: The partner's utility after the swap.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> agents = [hdg.Agent("a", peak=2), hdg.Agent("b", peak=1), hdg.Agent("c", peak=2)]
+        >>> game = hdg.Game("anonymous", None, agents)
+        >>> swap = hdg.deviations(game, [["a"], ["b", "c"]], "exchange")[0]
+        >>> swap.agent, swap.partner, swap.after
+        ('a', 'b', Fraction(1, 1))
+    """
+
+    agent: str
+    partner: str
+    source: tuple[str, ...]
+    target: tuple[str, ...]
+    before: Fraction
     after: Fraction
+    partner_before: Fraction
+    partner_after: Fraction
 
 
 def consents(game: Game, members: Iterable[int], before: Shape, after: Shape) -> bool:
@@ -81,15 +107,21 @@ class _Openings:
     """The groups that an agent of one class may join, by the value that she would then have."""
 
     def __init__(
-        self, game: Game, partition: Partition, rules: Rules, cls: int, lookalikes: list[list[int]]
+        self,
+        game: Game,
+        partition: Partition,
+        rules: Rules,
+        kind: Notion,
+        cls: int,
+        lookalikes: list[list[int]],
     ) -> None:
         self.groups: dict[Value, list[int | None]] = {}
         if rules.can_join(0):
             self.groups[game.alone(cls)] = [None]
         for indices in lookalikes:
             group = partition[indices[0]]
-            if rules.can_join(len(group)) and (
-                not rules.notion.needs_welcome or is_welcome(game, cls, group)
+            if rules.can_join(len(group), kind) and (
+                not kind.needs_welcome or is_welcome(game, cls, group)
             ):
                 value = game.value(cls, with_member(game.shape(group), cls))
                 self.groups.setdefault(value, []).extend(indices)
@@ -113,11 +145,27 @@ class _Openings:
 def moves(
     game: Game, partition: Partition, rules: Rules, best_only: bool = False
 ) -> Iterator[Move]:
-    """Every deviation by one agent or, with `best_only`, each agent's best."""
-    if rules.notion.moves is None:
-        return
+    """Every move and swap by which an agent would deviate or, with `best_only`, each one's best."""
+    singles = (_single_moves(game, partition, rules, k, best_only) for k in rules.notion.move_kinds)
+    found = chain(*singles, swaps(game, partition, rules, best_only))
+    if not rules.notion.parts:
+        yield from found
+    elif best_only:
+        worst_first = sorted(found, key=lambda move: move.after)
+        yield from {move.agent: move for move in worst_first}.values()
+    else:
+        seen: set[Move] = set()
+        for move in found:
+            if move not in seen:
+                seen.add(move)
+                yield move
+
+
+def _single_moves(
+    game: Game, partition: Partition, rules: Rules, notion: Notion, best_only: bool
+) -> Iterator[Move]:
     openings: dict[int, _Openings] = {}
-    lookalikes = _lookalikes(game, partition)
+    lookalikes, pairs = _lookalikes(game, partition), rules.pairs(game)
     for sources in lookalikes:
         group = partition[sources[0]]
         shape = game.shape(group)
@@ -127,36 +175,25 @@ def moves(
         for t, seats in alike.items():
             kind, agent = game.types[t], group[seats[0]]
             if kind.cls not in openings:
-                openings[kind.cls] = _Openings(game, partition, rules, kind.cls, lookalikes)
+                openings[kind.cls] = _Openings(game, partition, rules, notion, kind.cls, lookalikes)
             doors = openings[kind.cls]
             better = list(doors.better_than(game.utility(agent, shape), kind.utility))
-            if not better or (rules.notion.needs_release and not is_released(game, agent, group)):
+            if not better or (notion.needs_release and not is_released(game, agent, group)):
                 continue
             better.sort(key=lambda option: option[1], reverse=True)
             for source, seat in product(sources, seats):
+                mover = partition[source][seat]
                 for target, after in ((t, u) for value, u in better for t in doors.groups[value]):
-                    if target != source:
-                        yield Move(partition[source][seat], source, target, after)
+                    hosts = () if target is None else partition[target]
+                    if target != source and pairs.may_enter(mover, hosts):
+                        yield Move(mover, source, target, after)
                         if best_only:
                             break
 
 
-def blocking_coalitions(game: Game, partition: Partition, rules: Rules) -> Iterator[list[int]]:
-    """One blocking coalition for each shape that has one."""
-    if rules.notion.blocking is None:
-        return
-    now = utilities(game, partition)
-    alike = Counter(zip(game.type_of, now, strict=True))
-    demands = [(game.types[t], agents, utility) for (t, utility), agents in alike.items()]
-    gaining = Supply(game, demands, strict=True)
-    willing = gaining if rules.notion.blocking == "all gain" else Supply(game, demands)
-    for shape in willing.shapes(rules.sizes(game.n)):
-        if any(gaining.of(c, game.value(c, shape)) for c, need in enumerate(shape) if need):
-            members = []
-            for cls, need in enumerate(shape):
-                agents = [a for a in range(game.n) if need and game.class_of[a] == cls]
-                members += sorted(agents, key=lambda a: now[a] - game.utility(a, shape))[:need]
-            yield sorted(members)
+def fits(partition: Partition, rules: Rules) -> bool:
+    """Whether every group is within the size limits."""
+    return not misfits(partition, rules)
 
 
 def misfits(partition: Iterable[_Group], rules: Rules) -> list[_Group]:
@@ -164,56 +201,89 @@ def misfits(partition: Iterable[_Group], rules: Rules) -> list[_Group]:
     return [g for g in partition if not rules.min_size <= len(g) <= (rules.max_size or len(g))]
 
 
-def fits(partition: Partition, rules: Rules) -> bool:
-    return not misfits(partition, rules)
+def broken_rules(
+    game: Game, partition: Partition, rules: Rules, labels: Sequence[str] = ()
+) -> Iterator[str]:
+    """Each rule that the partition breaks, in words, but for the size limits."""
+    if rules.groups and rules.groups != len(partition):
+        there = "there is 1 group" if len(partition) == 1 else f"there are {len(partition)} groups"
+        yield f"{there}, but there must be {rules.groups}"
+    if rules.apart or rules.together:
+        labelled = zip(labels or numbers(len(partition)), partition, strict=True)
+        home = {game.names[agent]: label for label, group in labelled for agent in group}
+        for a, b in (pair for pair in rules.apart if home[pair[0]] == home[pair[1]]):
+            yield printable(f"{a} must be apart from {b}, but both are in {called(home[a])}")
+        for a, b in (pair for pair in rules.together if home[pair[0]] != home[pair[1]]):
+            places = f"{called(home[a])} and {called(home[b])}"
+            yield printable(f"{a} must be with {b}, but they are in {places}")
 
 
-def require_fit(partition: Partition, rules: Rules) -> None:
-    for number, group in enumerate(partition, start=1):
-        if not fits([group], rules):
-            raise InputError(f"group {number} has {len(group)} members, outside the size limits")
+def obeys(game: Game, partition: Partition, rules: Rules) -> bool:
+    """Whether the partition is within the size limits and breaks no other rule."""
+    return fits(partition, rules) and not any(broken_rules(game, partition, rules))
+
+
+def require_obedience(game: Game, partition: Groups, rules: Rules) -> list[list[int]]:
+    """The partition by indices, if it obeys the rules."""
+    groups = indexed(game, partition)
+    labels = labels_of(partition, len(groups))
+    for label, group in zip(labels, groups, strict=True):
+        if misfits([group], rules):
+            raise InputError(f"{called(label)} has {len(group)} members, outside the size limits")
+    for fault in broken_rules(game, groups, rules, labels):
+        raise InputError(fault)
+    return groups
 
 
 def holds(game: Game, partition: Partition, rules: Rules) -> bool:
-    """Whether the partition is within the size limits and has no deviation."""
+    """Whether the partition obeys the rules and has no deviation."""
     return (
-        fits(partition, rules)
+        obeys(game, partition, rules)
         and next(moves(game, partition, rules), None) is None
         and next(blocking_coalitions(game, partition, rules), None) is None
     )
 
 
 def deviators(game: Game, partition: Partition, rules: Rules) -> list[int]:
-    """The agents who have a move."""
+    """The agents who have a move, or gain by a swap that counts."""
     return sorted(move.agent for move in moves(game, partition, rules, best_only=True))
 
 
 def deviations(
     game: Game,
-    partition: Iterable[Iterable[str]],
+    partition: Groups,
     stability: str = "nash",
     *,
     min_size: int | None = None,
     max_size: int | None = None,
+    groups: int | None = None,
+    apart: PairList | None = None,
+    together: PairList | None = None,
     best_only: bool = False,
-) -> list[Deviation | BlockingCoalition]:
+) -> list[Deviation | Swap | BlockingCoalition]:
     """Who would move, and where. The list is empty exactly when the partition is stable.
 
     For the core and the strict core it holds one blocking coalition for each shape that has one.
-    `best_only` keeps each agent's best move, or the first blocking coalition. A group outside the
-    size limits is an `InputError`.
+    `best_only` keeps each agent's best move or swap, and the first blocking coalition. The rules
+    are those of `solve`, and a partition that breaks one is an `InputError`.
     """
-    rules, groups = Rules.of(stability, min_size, max_size), indexed(game, partition)
-    require_fit(groups, rules)
+    rules = Rules.of(stability, min_size, max_size, groups, apart, together).among(game)
+    seated = require_obedience(game, partition, rules)
     _require_suitable(game, rules)
-    now = utilities(game, groups)
-    names = [tuple(game.names[agent] for agent in group) for group in groups]
-    found: list[Deviation | BlockingCoalition] = []
-    for move in sorted(moves(game, groups, rules, best_only), key=lambda move: move.agent):
+    now = utilities(game, seated)
+    names = [tuple(game.names[agent] for agent in group) for group in seated]
+    found: list[Deviation | Swap | BlockingCoalition] = []
+    for move in sorted(moves(game, seated, rules, best_only), key=lambda move: move.agent):
         target = () if move.target is None else names[move.target]
-        agent, source = game.names[move.agent], names[move.source]
-        found.append(Deviation(agent, source, target, now[move.agent], move.after))
-    for members in blocking_coalitions(game, groups, rules):
+        agent, source, partner = game.names[move.agent], names[move.source], move.partner
+        if partner is None:
+            found.append(Deviation(agent, source, target, now[move.agent], move.after))
+            continue
+        here = Position(game.shape(seated[move.source]), game.class_of[move.agent])
+        change = now[partner], game.utility(partner, here.taken_by(game.class_of[partner]))
+        places = game.names[partner], source, target
+        found.append(Swap(agent, *places, now[move.agent], move.after, *change))
+    for members in blocking_coalitions(game, seated, rules):
         shape = game.shape(members)
         before, after = zip(*((now[a], game.utility(a, shape)) for a in members), strict=True)
         found.append(BlockingCoalition(tuple(game.names[a] for a in members), before, after))
@@ -224,20 +294,25 @@ def deviations(
 
 def is_stable(
     game: Game,
-    partition: Iterable[Iterable[str]],
+    partition: Groups,
     stability: str = "nash",
     *,
     min_size: int | None = None,
     max_size: int | None = None,
+    groups: int | None = None,
+    apart: PairList | None = None,
+    together: PairList | None = None,
 ) -> bool:
-    """Whether the partition is within the size limits and nobody would deviate."""
-    rules, groups = Rules.of(stability, min_size, max_size), indexed(game, partition)
+    """Whether the partition obeys the rules, which are those of `solve`, and nobody would
+    deviate."""
+    rules = Rules.of(stability, min_size, max_size, groups, apart, together).among(game)
+    seated = indexed(game, partition)
     _require_suitable(game, rules)
-    return holds(game, groups, rules)
+    return holds(game, seated, rules)
 
 
 def _require_suitable(game: Game, rules: Rules) -> None:
     """Without preferences nobody would move, which must not pass for stability."""
-    if rules.notion.moves or rules.notion.blocking:
+    if rules.notion.moves or rules.notion.blocking or rules.notion.swaps:
         game.require_preferences()
     game.warn_of_sizes(rules.sizes(game.n))

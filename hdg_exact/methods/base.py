@@ -1,15 +1,16 @@
 """What a method of solving is, and what it may ask of whoever runs it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from enum import Enum
 from fractions import Fraction
-from typing import Any
+from typing import Any, ClassVar
 
 from hdg_exact.clock import OutOfTime, deadline_after, is_late
 from hdg_exact.games.partitions import Partition
 from hdg_exact.games.question import Question
+from hdg_exact.games.rules import Extension
 from hdg_exact.games.values import whole_option
 from hdg_exact.processes.executor import local_cores
 
@@ -112,12 +113,21 @@ class Method(ABC):
 
     One that `is_complete` settles every question that it takes, given time and memory. On a small
     game it waits `delay` seconds before it joins a rival, which has usually finished by then.
+    It is never given a question with an extension that its own class does not list in `expresses`.
     """
 
     name: str
     is_complete = False
     cost = Cost.WORKER
     delay = 2.0
+    expresses: ClassVar[Collection[Extension]] = ()
+
+    def __init_subclass__(cls) -> None:
+        """A subclass may prune where its parent does not, so it has to speak for itself."""
+        cls.expresses = vars(cls).get("expresses", ())
+
+    def understands(self, question: Question) -> bool:
+        return all(extension in self.expresses for extension in question.extensions)
 
     def takes(self, question: Question) -> bool:
         """Runs in the caller's process, so it must be quick and load nothing heavy."""

@@ -10,9 +10,10 @@ from hdg_exact.games.game import Game
 from hdg_exact.games.labels import Groups, called, labels_of, numbers
 from hdg_exact.games.measures import mean_utility
 from hdg_exact.games.partitions import Partition, indexed
-from hdg_exact.games.result import Result
+from hdg_exact.games.result import Result, is_clash, rules_of
 from hdg_exact.games.rules import Rules
-from hdg_exact.games.stability import Move, blocking_coalitions, moves
+from hdg_exact.games.stability import Move, blocking_coalitions, broken_rules, moves
+from hdg_exact.games.swaps import Position
 from hdg_exact.games.values import Shape, with_member
 from hdg_exact.reports import preference_text, text
 
@@ -56,11 +57,11 @@ class Overview:
 
 
 def overview_of_result(result: Result, title: str | None = None) -> Overview:
-    rules = Rules.of(result.stability, result.min_size, result.max_size)
+    rules = rules_of(result)
     groups = [] if result.partition is None else indexed(result.game, result.partition)
     overview = _overview(result.game, groups, result.labels or numbers(len(groups)), rules, title)
     remarks = [printable(result.message)] if result.message else []
-    if result.status == "none" and not rules.notion.blocking:
+    if result.status == "none" and not (rules.notion.blocking or is_clash(result)):
         remarks.append("--minimize deviators finds the groups that the fewest people would leave.")
     figures = list(overview.figures)
     if result.bound is not None and result.status != "optimal":
@@ -80,6 +81,8 @@ def overview_of_partition(
         for group in overview.groups
         if len(group.people) not in rules.sizes(game.n)
     ]
+    broken = list(broken_rules(game, groups, rules, labels_of(partition, len(groups))))
+    faults += [f"A rule is broken: {fault}." for fault in broken]
     misfits = len(faults)
     if members := next(blocking_coalitions(game, groups, rules), None):
         names = text.listing((game.names[agent] for agent in members), 20)
@@ -90,6 +93,8 @@ def overview_of_partition(
         verdict = f"are not {adjective}: {text.plural(movers, 'person', 'people')} would move"
     elif members:
         verdict = f"are not {adjective}"
+    elif broken:
+        verdict = "break the rules"
     elif misfits:
         verdict = "are not within the size limits"
     else:
@@ -124,7 +129,7 @@ def _overview(
     figures = [("People", f"{game.n:,}")]
     if groups:
         figures.append(("Groups", f"{len(groups):,}"))
-        if rules.notion.moves:
+        if rules.notion.moves or rules.notion.swaps:
             figures.append(("Would move", f"{len(best):,}"))
         figures.append(("Welfare", decimal(mean_utility(game, groups))))
     if rules.is_limited:
@@ -149,6 +154,9 @@ def _person(
         joined = (
             game.shape([agent]) if move.target is None else with_member(shapes[move.target], cls)
         )
+        if move.target is not None and move.partner is not None:
+            joined = Position(shapes[move.target], game.class_of[move.partner]).taken_by(cls)
+            destination += f", in place of {printable(game.names[move.partner])}"
         after, before = decimal(move.after), decimal(utility)
         if after == before:
             after, before = str(move.after), str(utility)

@@ -4,6 +4,7 @@ from hdg_exact.errors import warn
 from hdg_exact.formats.files import PathLike, check_output, suffix_of, write_bytes, write_text
 from hdg_exact.games.game import Game
 from hdg_exact.games.labels import Groups
+from hdg_exact.games.pairs import PairList
 from hdg_exact.games.result import Result
 from hdg_exact.games.rules import Rules
 from hdg_exact.reports.overview import Overview, overview_of_partition, overview_of_result
@@ -24,10 +25,13 @@ def save_partition_report(
     *,
     min_size: int | None = None,
     max_size: int | None = None,
+    groups: int | None = None,
+    apart: PairList | None = None,
+    together: PairList | None = None,
     title: str | None = None,
 ) -> None:
     """Write the same report for groups from anywhere, saying whether they are stable."""
-    rules = Rules.of(stability, min_size, max_size)
+    rules = Rules.of(stability, min_size, max_size, groups, apart, together).among(game)
     _save(overview_of_partition(game, partition, rules, title), path)
 
 

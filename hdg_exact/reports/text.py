@@ -10,9 +10,10 @@ from hdg_exact.games.game import Game
 from hdg_exact.games.labels import numbers
 from hdg_exact.games.measures import welfare
 from hdg_exact.games.question import DEVIATORS, LOW_WELFARE, OBJECTIVES, WELFARE
-from hdg_exact.games.result import Result
+from hdg_exact.games.result import Result, rules_of
 from hdg_exact.games.rules import Rules
-from hdg_exact.games.stability import BlockingCoalition, Deviation, misfits
+from hdg_exact.games.stability import BlockingCoalition, Deviation, Swap, misfits
+from hdg_exact.games.swaps import Position
 from hdg_exact.games.tolerance import rounded_up
 from hdg_exact.games.values import Shape, format_value, with_member
 
@@ -65,7 +66,9 @@ def describe_groups(
     ]
 
 
-def describe_deviation(game: Game, deviation: Deviation | BlockingCoalition) -> str:
+def describe_deviation(game: Game, deviation: Deviation | Swap | BlockingCoalition) -> str:
+    if isinstance(deviation, Swap):
+        return _describe_swap(game, deviation)
     if isinstance(deviation, BlockingCoalition):
         shape = game.shape(game.index[name] for name in deviation.members)
         changes = list(zip(deviation.members, deviation.before, deviation.after, strict=True))
@@ -83,6 +86,20 @@ def describe_deviation(game: Game, deviation: Deviation | BlockingCoalition) -> 
     )
 
 
+def _describe_swap(game: Game, swap: Swap) -> str:
+    cls, other = (game.class_of[game.index[name]] for name in (swap.agent, swap.partner))
+    source, target = (
+        game.shape(map(game.index.__getitem__, g)) for g in (swap.source, swap.target)
+    )
+    change = swap.partner_after - swap.partner_before
+    fate = "gain too" if change > 0 else "lose" if change else "not mind"
+    return (
+        f"{printable(swap.agent)} would swap with {printable(swap.partner)}, who would {fate}: "
+        f"{seen_as(game, cls, Position(target, other).taken_by(cls))} is worth "
+        f"{number(swap.after)}, against {number(swap.before)} for {seen_as(game, cls, source)} now."
+    )
+
+
 def headline(result: Result) -> str:
     """The answer in one sentence, which also says if its proof is not exact."""
     claim = _claim(result)
@@ -97,7 +114,7 @@ def headline(result: Result) -> str:
 
 
 def _claim(result: Result) -> str:
-    rules = Rules.of(result.stability, result.min_size, result.max_size)
+    rules = rules_of(result)
     stable = f"{rules.notion.adjective} partition{in_groups(rules)}"
     a_stable = f"{'an' if stable[0] in 'aeiou' else 'a'} {stable}"
     if result.status == "none":
@@ -144,12 +161,14 @@ def describe_check(
     game: Game,
     partition: Sequence[Sequence[str]],
     rules: Rules,
-    found: Sequence[Deviation | BlockingCoalition],
+    found: Sequence[Deviation | Swap | BlockingCoalition],
+    broken: Sequence[str] = (),
 ) -> str:
     """The verdict, then each reason for it, then the welfare."""
     outside, adjective = misfits(partition, rules), rules.notion.adjective
-    if outside:
-        lines = ["This partition breaks the size limits."]
+    if outside or broken:
+        lines = [f"This partition breaks the {'rules' if broken else 'size limits'}."]
+        lines += [f"  {fault}." for fault in broken]
         lines += [f"  {plural(len(g), 'member')}: {listing(g, 12)}" for g in outside]
     else:
         lines = [f"This partition is {'not ' if found else ''}{adjective}."]
@@ -179,10 +198,11 @@ def as_read(saved: SavedQuestion) -> str:
 
 
 def in_groups(rules: Rules) -> str:
-    """The size limits, as words to follow "partition"."""
-    low, high = rules.min_size, rules.max_size
-    if high is None:
-        return f" into groups of at least {low}" if low > 1 else ""
-    if low == high:
-        return f" into groups of {low}"
-    return f" into groups of {f'{low} to' if low > 1 else 'at most'} {high}"
+    """The rules, as words to follow "partition"."""
+    pairs = [
+        f"{plural(len(pairs), 'pair')} {word}"
+        for word, pairs in (("apart", rules.apart), ("together", rules.together))
+        if pairs
+    ]
+    keeping = f"that keeps {' and '.join(pairs)}" if pairs else ""
+    return "".join(f" {words}" for words in (rules.in_words(), keeping) if words)

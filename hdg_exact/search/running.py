@@ -9,7 +9,7 @@ from hdg_exact.clock import OutOfTime, deadline_after, now, require_time, second
 from hdg_exact.errors import InputError, SolverError, TooLargeError, require_known
 from hdg_exact.formats.files import PathLike, make_folder, write_text
 from hdg_exact.games.game import Game
-from hdg_exact.games.rules import Notion, Rules
+from hdg_exact.games.rules import Notion, Rules, require_expressed
 from hdg_exact.processes.executor import Executor, local_cores
 from hdg_exact.search.attempt import Cube, Outcome, Proof, Task, attempt, cube_literals, prove
 from hdg_exact.search.case import Case, Profile
@@ -50,6 +50,7 @@ def find_counterexample(
         raise InputError('expected a class of games, like GameClass("hdg", up_to=4)')
     deadline = deadline_after(time_limit, started)
     notion = Rules.of(stability).notion
+    require_expressed(Rules(notion).extensions, "the search")
     refine = _refinement(games, notion, refine)
     question = {"model": games.model, "domain": games.domain, "stability": notion.name}
     store = Checkpoint(checkpoint, question | {"refine": refine})

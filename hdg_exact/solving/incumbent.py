@@ -10,7 +10,7 @@ from hdg_exact.games.game import AgentType, Game
 from hdg_exact.games.partitions import Partition, is_partition
 from hdg_exact.games.question import DIVERSITY, EGALITARIAN, Question
 from hdg_exact.games.result import Status
-from hdg_exact.games.stability import deviators, fits
+from hdg_exact.games.stability import deviators, obeys
 from hdg_exact.games.tolerance import TOLERANCE, utility_range
 from hdg_exact.games.utility import PeakUtility
 
@@ -121,7 +121,11 @@ class Incumbent:
 
     def _take_fallback(self, method: str, partition: object) -> None:
         game, rules = self.question.game, self.question.rules
-        if not (_is_groups(partition) and is_partition(game, partition) and fits(partition, rules)):
+        if not (
+            _is_groups(partition)
+            and is_partition(game, partition)
+            and obeys(game, partition, rules)
+        ):
             self._fail(method, SolverError(_REJECTED))
             return
         moving, score = len(deviators(game, partition, rules)), self.question.score(partition)
@@ -192,6 +196,8 @@ def _is_groups(content: object) -> TypeGuard[list[list[int]]]:
 def always_has_answer(question: Question) -> bool:
     """Whether a theorem says that a stable partition exists."""
     rules, name = question.rules, question.rules.notion.name
+    if question.extensions:
+        return False
     if name == "individual":  # Algorithm 1 of Boehmer and Elkind finds one
         return len(question.game.classes) == 2 and not rules.is_limited
     if name == "contractual":  # every deviation raises welfare

@@ -130,7 +130,7 @@ def plan_for(question: Question, backend: str, encoding: str | None, threads: in
     if backend not in BACKENDS:
         raise unknown("back end", backend, BACKENDS)
     require_encoding(encoding)
-    if backend == "brute":
+    if backend == "brute" or (backend == "auto" and question.extensions and not encoding):
         return Plan(queue=[BruteForce()])
     if backend == "auto" and encoding is None:
         return _from_table(question, threads)
@@ -145,7 +145,8 @@ def _from_table(question: Question, threads: int) -> Plan:
     methods = [
         method
         for method, when, parallel in TABLE
-        if parallel in (None, threads > 1) and method.takes(question) and when(question)
+        if parallel in (None, threads > 1) and method.understands(question)
+        if method.takes(question) and when(question)
     ]
     if not _is_small(question):
         return Plan(queue=methods, width=min(2, threads))

@@ -8,6 +8,7 @@ from fractions import Fraction
 from hdg_exact.clock import OutOfTime, now, seconds_left
 from hdg_exact.errors import as_failure
 from hdg_exact.games.question import Question
+from hdg_exact.games.rules import require_expressed
 from hdg_exact.limits import EXTRA_SECONDS
 from hdg_exact.methods.base import Context, Cost, Method, Settings
 from hdg_exact.processes.child import Channel
@@ -23,6 +24,8 @@ _LAST_WORD = 0.2  # seconds
 def schedule(
     plan: Plan, incumbent: Incumbent, settings: Settings, pulse: Callable[[], None]
 ) -> None:
+    for method in (*plan.opening, *plan.queue):
+        require_expressed(incumbent.question.extensions, method.name, method.expresses)
     for method in plan.opening:
         if not (incumbent.is_settled or settings.is_late):
             _run_here(method, incumbent, settings)

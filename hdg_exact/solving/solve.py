@@ -8,8 +8,10 @@ from functools import partial
 from hdg_exact.clock import now
 from hdg_exact.errors import SolverError
 from hdg_exact.games import stability as checker
+from hdg_exact.games.clashes import describe_clash, is_impossible
 from hdg_exact.games.game import Game
 from hdg_exact.games.measures import mean_utility
+from hdg_exact.games.pairs import PairList
 from hdg_exact.games.partitions import named
 from hdg_exact.games.question import DEVIATORS, Question
 from hdg_exact.games.result import Result
@@ -49,6 +51,9 @@ def solve(
     time_limit: float | None = None,
     min_size: int | None = None,
     max_size: int | None = None,
+    groups: int | None = None,
+    apart: PairList | None = None,
+    together: PairList | None = None,
     threads: int | None = None,
     seed: int = 0,
     progress: Callable[[Progress], None] | None = None,
@@ -59,7 +64,9 @@ def solve(
     `SolverError`, unless another method answers or a partition has already been found.
     """
     start = now()
-    question = Question.of(game, stability, maximize, minimize, min_size, max_size)
+    question = Question.of(
+        game, stability, maximize, minimize, min_size, max_size, groups, apart, together
+    )
     settings = Settings.of(start, time_limit, threads, seed)
     plan = partial(plan_for, backend=backend, encoding=encoding, threads=settings.threads)
     return solve_by(plan, question, settings, start, progress)
@@ -97,12 +104,16 @@ class _Run:
         self.question, self.settings = question, settings
         self.start, self.progress = start, progress
         self.incumbent = Incumbent(question)
+        self.clash: str | None = None
 
     def answer(self, planner: Callable[[Question], Plan]) -> None:
         """To minimise deviators, tolerate more each time that there is no partition."""
         plan, counts_deviators = planner(self.question), self.question.objective == DEVIATORS
-        if counts_deviators:
-            start = few_deviators(self.question, self.settings)
+        if is_impossible(self.question.game, self.question.rules):
+            self.clash = describe_clash(self.question.game, self.question.rules)
+            self.incumbent.hear("a check of the rules", "done", True)
+            return
+        if counts_deviators and (start := few_deviators(self.question, self.settings)):
             self.incumbent.hear("local search", "fallback", start)
         schedule(plan, self.incumbent, self.settings, self._pulse)
         while counts_deviators and self.incumbent.status == "none":
@@ -130,6 +141,7 @@ class _Run:
         if is_answered and not is_exact:
             notes.insert(0, _why_inexact(incumbent))
         names = incumbent.finder, incumbent.prover, *incumbent.rounded_provers[:1]
+        counts_deviators = objective == DEVIATORS and not self.clash
         methods = dict.fromkeys(filter(None, names))
         result = Result(
             status=incumbent.status,
@@ -137,12 +149,10 @@ class _Run:
             bound=None if incumbent.status == "none" else self._signed(incumbent.bound),
             method=", then ".join(methods) or "none finished",
             seconds=now() - self.start,
-            stability=rules.notion.name,
+            **rules.keywords(),
             objective=objective.name if objective else None,
-            min_size=rules.min_size if rules.min_size > 1 else None,
-            max_size=rules.max_size,
-            deviators_bound=incumbent.fewest_deviators if objective == DEVIATORS else None,
-            message="; ".join(notes) or None,
+            deviators_bound=incumbent.fewest_deviators if counts_deviators else None,
+            message=self.clash or "; ".join(notes) or None,
             game=game,
         )
         if partition is None and (fallback := incumbent.fallback):

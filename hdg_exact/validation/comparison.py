@@ -13,7 +13,7 @@ from hdg_exact.games.measures import mean_utility
 from hdg_exact.games.partitions import indexed
 from hdg_exact.games.question import DEVIATORS, Question
 from hdg_exact.games.result import Result
-from hdg_exact.games.stability import deviators, fits, holds
+from hdg_exact.games.stability import deviators, holds, obeys
 from hdg_exact.games.tolerance import TOLERANCE, utility_range
 from hdg_exact.reductions.catalogue import described
 from hdg_exact.validation.compared_methods import Method
@@ -131,7 +131,7 @@ def _examined(question: Question, result: Result) -> _Witness | str | None:
     except InputError as error:
         return f"returned no partition of the agents: {error}"
     movers = len(deviators(game, partition, rules)) if question.objective == DEVIATORS else 0
-    if not (fits(partition, rules) if movers else holds(game, partition, rules)):
+    if not (obeys(game, partition, rules) if movers else holds(game, partition, rules)):
         return f"returned a partition that is not {rules.notion.adjective} or breaks a size limit"
     if result.welfare != (welfare := mean_utility(game, partition)):
         return f"gave the welfare {result.welfare} for a partition with {welfare}"

@@ -1,38 +1,44 @@
 from collections import Counter
+from functools import partial
 from math import comb
 
 import pytest
 
 from hdg_exact import Agent, Game, count_stable, enumerate_stable
 from hdg_exact.games.rules import NOTIONS
-from tests.oracle import Oracle, random_game, random_limits
+from tests.oracle import SUMS, Oracle, random_game, random_limits, random_rules
 
 
-def form(game, partition):
-    return tuple(sorted(tuple(sorted(game.type_of[a] for a in group)) for group in partition))
+def form(game, named, partition):
+    """Whoever a rule names is no longer identical to her copies."""
+    kinds = [(t, a if game.names[a] in named else -1) for a, t in enumerate(game.type_of)]
+    return tuple(sorted(tuple(sorted(kinds[a] for a in group)) for group in partition))
 
 
 def assert_enumerates(stability, seeds):
     for seed in seeds:
         game = random_game(seed)
-        limits = random_limits(seed, game.n) if seed % 3 == 0 else {}
-        oracle = Oracle(game, stability, **limits)
+        rules = [random_limits(seed, game.n), {}, random_rules(seed, game, stability)][seed % 3]
+        pairs = [*rules.get("apart", ()), *rules.get("together", ())]
+        form_of = partial(form, game, {name for pair in pairs for name in pair})
+        oracle = Oracle(game, stability, **rules)
         stable = oracle.stable()
-        counted = count_stable(game, stability, **limits)
+        counted = count_stable(game, stability, **rules)
         assert (counted.count, counted.complete) == (len(stable), True)
-        found = enumerate_stable(game, stability, **limits)
-        listed = [(form(game, oracle.indices(partition)), ways) for partition, ways in found]
-        assert sorted(listed) == sorted(Counter(form(game, p) for p in stable).items())
+        found = enumerate_stable(game, stability, **rules)
+        listed = [(form_of(oracle.indices(partition)), ways) for partition, ways in found]
+        assert sorted(listed) == sorted(Counter(map(form_of, stable)).items())
         assert found.complete
-        every = enumerate_stable(game, stability, distinguish=True, **limits)
+        every = enumerate_stable(game, stability, distinguish=True, **rules)
         assert sorted((oracle.indices(p), ways) for p, ways in every) == sorted(
             (p, 1) for p in stable
         )
 
 
-@pytest.mark.parametrize("stability", NOTIONS)
+@pytest.mark.parametrize("stability", [*NOTIONS, *SUMS])
 def test_lists_and_counts_match_brute_force(stability):
-    assert_enumerates(stability, range(90 if stability in ("nash", "individual") else 30))
+    most = 90 if stability in ("nash", "individual") else 15 if "+" in stability else 30
+    assert_enumerates(stability, range(most))
 
 
 def test_nash_without_the_table_of_shapes(monkeypatch):

@@ -4,7 +4,7 @@ from itertools import count
 
 import pytest
 
-from hdg_exact.games.rules import NOTIONS
+from hdg_exact.games.rules import BASIC_NOTIONS
 from tests.agreement import assert_agrees, random_options, run_here
 from tests.oracle import Oracle, random_game, random_limits
 
@@ -49,7 +49,7 @@ def test_fewest_deviators(backend, encoding):
         assert_agrees(run_here(game, backend, encoding, **options), options)
 
 
-@pytest.mark.parametrize("stability", NOTIONS)
+@pytest.mark.parametrize("stability", BASIC_NOTIONS)
 def test_slots_by_size(stability, monkeypatch):
     monkeypatch.setattr("hdg_exact.encodings.layout.SHAPES_PER_COUNT", 0)
     for seed in range(30):

@@ -9,7 +9,7 @@ import pytest
 from hdg_exact import Agent, Game, solve
 from hdg_exact.engine.table import Table
 from hdg_exact.games.question import Question
-from hdg_exact.games.rules import NOTIONS
+from hdg_exact.games.rules import BASIC_NOTIONS
 from hdg_exact.methods.lagrangian import Lagrangian
 from hdg_exact.methods.lagrangian.relaxation import can_merge, domains_within, relax, whole_node
 from hdg_exact.methods.nash_branching import NashBranching
@@ -52,7 +52,7 @@ def test_the_nash_search(goal):
         assert_agrees(solve_by([NashBranching()], game, **goal, **limits), goal | limits)
 
 
-@pytest.mark.parametrize("stability", NOTIONS)
+@pytest.mark.parametrize("stability", BASIC_NOTIONS)
 def test_branch_and_bound(stability):
     for seed, game, limits in cases(600, 120 if stability in ("nash", "individual") else 30):
         options = {"stability": stability, **GOALS[seed % 4 == 1], **limits}

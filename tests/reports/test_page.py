@@ -60,6 +60,9 @@ def test_the_verdict_and_the_movers_agree_with_brute_force(stability):
         assert (" not " not in overview.headline) == oracle.is_stable(partition)
         places = {(): "alone", **{g: f"group {n}" for n, g in enumerate(partition, start=1)}}
         allowed = {(game.names[agent], places[target]) for agent, target in oracle.moves(partition)}
+        home = {agent: group for group in partition for agent in group}
+        for i, j in oracle.swaps(partition):
+            allowed.add((game.names[i], f"{places[home[j]]}, in place of {game.names[j]}"))
         shown = {
             (p.name, p.destination) for g in overview.groups for p in g.people if p.destination
         }

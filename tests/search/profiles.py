@@ -4,13 +4,13 @@ import random
 from functools import cache
 from itertools import product
 
-from hdg_exact.games.rules import NOTIONS
+from hdg_exact.games.rules import BASIC_NOTIONS, NOTIONS
 from hdg_exact.games.values import MODELS
 from hdg_exact.search.case import DOMAINS, Case
 from tests.oracle import Oracle
 
 
-def random_case(rng, most=5, notions=tuple(NOTIONS)):
+def random_case(rng, most=5, notions=BASIC_NOTIONS):
     model = rng.choice(MODELS)
     sizes = [0] * {"anonymous": 1, "hdg": 2}.get(model, rng.randint(1, 3))
     for _ in range(max(rng.randint(1, most), rng.randint(1, most))):

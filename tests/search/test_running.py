@@ -6,7 +6,7 @@ import pytest
 from hdg_exact import InputError, SolverError
 from hdg_exact.backends.drat import ProofCheck, check_refutation
 from hdg_exact.clock import OutOfTime
-from hdg_exact.games.rules import NOTIONS
+from hdg_exact.games.rules import BASIC_NOTIONS, NOTIONS
 from hdg_exact.search import GameClass, attempt, find_counterexample, running
 from hdg_exact.search.case import DOMAINS
 from hdg_exact.search.stable import Finder
@@ -43,7 +43,7 @@ def test_strict_anonymous_games_of_up_to_seven_are_individually_stable(refine):
     ("model", "sizes"), [("anonymous", (3,)), ("hdg", (2, 1)), ("k-hdg", (1, 1))]
 )
 def test_the_answer_is_that_of_trying_every_game(model, sizes, domain):
-    for notion in NOTIONS.values():
+    for notion in map(NOTIONS.get, BASIC_NOTIONS):
         (case,) = GameClass(model, sizes=sizes, domain=domain).cases(sum(sizes), notion)
         classes = [
             combinations_with_replacement(every_order(case.domain, len(values)), size)

@@ -1,12 +1,13 @@
 """`hdg-exact check`."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import click
 
 from hdg_exact.analysis import check_pareto
 from hdg_exact.cli import options
+from hdg_exact.cli.hints import suggest_exchange
 from hdg_exact.cli.output import ANSWERED, CHECK_FAILED, STOPPED, reply
 from hdg_exact.cli.reading import Reader, for_each_game
 from hdg_exact.cli.saved import contradiction, read_as_saved, require_question
@@ -14,10 +15,11 @@ from hdg_exact.formats.loading import GroupsFile
 from hdg_exact.formats.saved_question import SavedQuestion
 from hdg_exact.games.game import Game
 from hdg_exact.games.measures import welfare
+from hdg_exact.games.names import person_finder
 from hdg_exact.games.partitions import NamedPartition, indexed
 from hdg_exact.games.question import DIVERSITY, Question
 from hdg_exact.games.rules import Rules
-from hdg_exact.games.stability import deviations, misfits
+from hdg_exact.games.stability import broken_rules, deviations, misfits
 from hdg_exact.reports.analysis import describe_pareto
 from hdg_exact.reports.text import describe_check, describe_saved
 
@@ -66,30 +68,38 @@ def command(
         game, keywords = read(path), asked
     if not (as_saved and saved and saved.objective == DIVERSITY.name):
         game.require_preferences()
-    partition, rules = file.partition(game), Rules.of(**keywords)
+    groups, rules = file.groups(game), Rules.of(**keywords).among(game)
+    partition = tuple(groups.values())
     outside = misfits(partition, rules)
+    broken = list(broken_rules(game, indexed(game, partition), rules, list(groups)))
+    obeys = not (outside or broken)
     limits = {key: value for key, value in keywords.items() if key != "stability"}
-    is_judged = game.has_preferences and not outside
+    is_judged = game.has_preferences and obeys
     found = deviations(game, partition, **keywords, best_only=not every) if is_judged else []
     holds = _still_holds(game, partition, saved) if saved else None
     verdict = None
-    if pareto and not outside:
+    if pareto and obeys:
         verdict = check_pareto(game, partition, **limits, time_limit=time_limit)
     fields = {
         "game": path,
         "stability": rules.notion.name,
-        "stable": not (found or outside),
+        "stable": obeys and not found,
         "welfare": welfare(game, partition),
         "deviations": list(map(vars, found)),
         "outside_limits": outside,
+        "broken_rules": broken,
         "pareto": None if verdict is None else asdict(verdict),
         "saved": saved and {**saved.fields(), "holds": holds},
     }
     remarks = [] if verdict is None else [describe_pareto(game, verdict)]
     if saved and (holds is None or saved.objective or Rules.of(**saved.rules) != rules):
         remarks.append(describe_saved(saved, holds))
-    reply(fields, lambda: "\n".join([describe_check(game, partition, rules, found), *remarks]))
-    if found or outside or (verdict is not None and verdict.dominating):
+    reply(
+        fields, lambda: "\n".join([describe_check(game, partition, rules, found, broken), *remarks])
+    )
+    if obeys:
+        suggest_exchange(game, rules)
+    if found or not obeys or (verdict is not None and verdict.dominating):
         return CHECK_FAILED
     return STOPPED if verdict is not None and verdict.optimal is None else ANSWERED
 
@@ -98,5 +108,12 @@ def _still_holds(game: Game, partition: NamedPartition, saved: SavedQuestion) ->
     """None if the roster was read another way, so that this is not the game that was solved."""
     if not saved.is_about(game):
         return None
-    question = Question(game, Rules.of(**saved.rules), tolerated=saved.deviators)
+    rules, find = Rules.of(**saved.rules), person_finder(game.names)
+    # A rule about someone who has left binds nobody.
+    apart, together = (
+        tuple(pair for pair in pairs if all(map(find, pair)))
+        for pairs in (rules.apart, rules.together)
+    )
+    rules = replace(rules, apart=apart, together=together).among(game)
+    question = Question(game, rules, tolerated=saved.deviators)
     return question.is_answered_by(indexed(game, partition))

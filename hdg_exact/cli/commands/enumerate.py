@@ -7,12 +7,15 @@ import click
 
 from hdg_exact.analysis import Enumeration, count_stable, enumerate_stable
 from hdg_exact.cli import options
+from hdg_exact.cli.hints import suggest_exchange
 from hdg_exact.cli.output import ANSWERED, STOPPED, for_each_file, reply
 from hdg_exact.cli.reading import Reader, reads_games
 from hdg_exact.errors import place
+from hdg_exact.formats.saved_question import RULE_KEYS
+from hdg_exact.games.clashes import describe_clash, is_impossible
 from hdg_exact.games.game import Game
 from hdg_exact.games.measures import welfare
-from hdg_exact.games.rules import NOTIONS
+from hdg_exact.games.rules import Rules
 from hdg_exact.reports.text import listing, number, plural
 
 
@@ -46,12 +49,18 @@ def command(
     if only_count and limit:
         raise click.UsageError("--limit shortens a list; to stop --count early, give --time-limit")
     sys.set_int_max_str_digits(0)  # a count can have thousands of digits
-    noun = f"{NOTIONS[settings['stability']].adjective} partition"
+    rules = Rules.of(**{key: settings[key] for key in RULE_KEYS})
+    noun = f"{rules.notion.adjective} partition"
 
-    def conclude(path: str, count: int, complete: bool) -> int:
+    def conclude(path: str, game: Game, count: int, complete: bool) -> int:
         start = "Finished: the game has" if complete else "Not finished: the game has at least"
         fields = {"game": path, "count": count, "complete": complete}
-        reply(fields, f"{start} {plural(count, noun)}.")
+        text, applied = f"{start} {plural(count, noun)}.", rules.among(game)
+        if not count and is_impossible(game, applied):
+            fields["message"] = describe_clash(game, applied)
+            text += f"\nNote: {fields['message']}"
+        reply(fields, text)
+        suggest_exchange(game, rules)
         return ANSWERED if complete else STOPPED
 
     def show(path: str, game: Game, found: Enumeration) -> int:
@@ -67,9 +76,9 @@ def command(
                     f"{' | '.join(map(listing, partition))}   welfare {number(mean)}{alike}",
                 )
         except KeyboardInterrupt:
-            conclude(path, count, False)
+            conclude(path, game, count, False)
             raise
-        return conclude(path, count, found.complete)
+        return conclude(path, game, count, found.complete)
 
     def answer(path: str) -> int:
         game = read(path)
@@ -77,6 +86,6 @@ def command(
             if not only_count:
                 return show(path, game, enumerate_stable(game, distinguish=distinguish, **settings))
             counted = count_stable(game, **settings)
-        return conclude(path, counted.count, counted.complete)
+        return conclude(path, game, counted.count, counted.complete)
 
     for_each_file(games, answer)

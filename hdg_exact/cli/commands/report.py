@@ -22,7 +22,7 @@ from hdg_exact.solving.solve import solve
 
 @click.command("report")
 @options.game
-@click.argument("groups", required=False, metavar="[PARTITION]")
+@click.argument("partition_path", required=False, metavar="[PARTITION]")
 @click.option(
     "-o",
     "--output",
@@ -41,7 +41,7 @@ from hdg_exact.solving.solve import solve
 def command(
     path: str,
     read: Reader,
-    groups: str | None,
+    partition_path: str | None,
     outputs: tuple[str, ...],
     title: str | None,
     **question: Any,
@@ -58,22 +58,24 @@ def command(
       hdg-exact report class.csv groups.csv -o groups.html
       hdg-exact report class.csv --minimize deviators -o groups.svg -o groups.png
     """
-    if groups and any(value is not None for key, value in question.items() if key not in RULE_KEYS):
+    if partition_path and any(
+        value is not None for key, value in question.items() if key not in RULE_KEYS
+    ):
         raise click.UsageError(
             "With a PARTITION nothing is solved, so leave out --maximize, --minimize and "
             "--time-limit."
         )
     for output in outputs:
-        check_output(output, REPORT_SUFFIXES, [path, groups])
+        check_output(output, REPORT_SUFFIXES, [path, partition_path])
     wrote = f"Wrote {printable(', '.join(outputs))}."
-    if not groups:
+    if not partition_path:
         result = solve(read(path), **question)
         for output in outputs:
             save_report(result, output, title=title)
         reply({**to_reply(result, path), "files": outputs}, f"{headline(result)}\n{wrote}")
         return ANSWERED if result.is_complete else STOPPED
 
-    file, asked = GroupsFile(groups), {key: question[key] for key in RULE_KEYS}
+    file, asked = GroupsFile(partition_path), {key: question[key] for key in RULE_KEYS}
     saved = file.question()
     game = read_as_saved(read, path, saved)
     if saved and not saved.is_about(game):

@@ -12,6 +12,7 @@ import click
 from hdg_exact.certificates import WrongAnswerError, certify, explain
 from hdg_exact.certificates.storage import check_certificate_path
 from hdg_exact.cli import options
+from hdg_exact.cli.hints import suggest_exchange
 from hdg_exact.cli.output import (
     ANSWERED,
     STOPPED,
@@ -28,8 +29,9 @@ from hdg_exact.errors import HdgError, place, printable
 from hdg_exact.formats.files import check_output
 from hdg_exact.formats.loading import GROUPS_SUFFIXES, save_groups
 from hdg_exact.formats.result_json import to_reply
-from hdg_exact.games.result import Result
-from hdg_exact.games.rules import NOTIONS
+from hdg_exact.formats.saved_question import RULE_KEYS
+from hdg_exact.games.result import Result, is_clash, rules_of
+from hdg_exact.games.rules import Rules, require_expressed
 from hdg_exact.reports.text import describe_result
 from hdg_exact.solving.plan import BACKENDS
 from hdg_exact.solving.solve import Interrupted, solve
@@ -88,6 +90,10 @@ def command(
             check_certificate_path(certificate)
         extras = _Extras(path, time_limit)
         game = read(path)
+        if certificate is not None or with_reasons:  # refuse before the search, not after it
+            with place(path):
+                rules = Rules.of(**{key: settings[key] for key in RULE_KEYS}).among(game)
+                require_expressed(rules.extensions, "--certificate" if certificate else "--explain")
         try:
             with place(path), progress_line() as progress:
                 result = solve(game, time_limit=extras.seconds_left, progress=progress, **settings)
@@ -180,7 +186,9 @@ class _Extras:
     def _print(self, result: Result) -> None:
         fields, as_json = {**to_reply(result, self.path), **self.fields}, wants_json()
         reply(fields, lambda: "\n\n".join([describe_result(result), *self.paragraphs]))
-        if result.status == "none" and not NOTIONS[result.stability].blocking:
+        rules = rules_of(result)
+        suggest_exchange(result.game, rules)
+        if result.status == "none" and not (rules.notion.blocking or is_clash(result)):
             gap = "\n" if self.paragraphs and not as_json else ""
             click.echo(f"{gap}To get groups all the same, try --minimize deviators.", err=as_json)
 

@@ -1,7 +1,7 @@
 """People's names, and who seems to be listed twice."""
 
 import re
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from difflib import SequenceMatcher
 
 from hdg_exact.errors import InputError, place, quoted
@@ -44,21 +44,6 @@ def read_names(records: Records) -> list[str]:
                 )
         names.append(name)
     return names
-
-
-def person_finder(names: Sequence[str]) -> Callable[[str], str | None]:
-    """The person that a text names: exactly, or else as the only one spelt much like it."""
-    exact, alike = set(names), dict[str, str | None]()
-    for name in names:
-        key = _plain(name)
-        alike[key] = None if key in alike else name
-    return lambda text: text if text in exact else alike.get(_plain(text))
-
-
-def _plain(name: str) -> str:
-    """A spreadsheet drops the zeros of a student number such as 00417."""
-    text = folded(name)
-    return text.lstrip("0") or "0" if text.isdecimal() else text
 
 
 def doubt_repeats(records: Records, names: Sequence[str]) -> list[str]:

@@ -4,11 +4,10 @@ import unicodedata
 from dataclasses import dataclass
 
 from hdg_exact.errors import InputError, quoted
+from hdg_exact.games.names import folded as folded
+from hdg_exact.games.names import tidy as tidy
 
 MAX_CELLS = 10_000_000
-
-# Soft hyphens, zero-width spaces, direction marks and the like, which come along when pasting.
-_INVISIBLE = dict.fromkeys(map(ord, "\0\xad\u200b\u200e\u200f\u202a\u202b\u202c\u2060\ufeff"))
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,16 +62,6 @@ class Table:
     def where(self, row: Row) -> str:
         sheet = "" if self.sheet is None else f"sheet {quoted(self.sheet)}, "
         return f"{sheet}row {row.number}"
-
-
-def tidy(text: str) -> str:
-    """The text without stray spaces or invisible marks, and with its accents composed."""
-    return " ".join(unicodedata.normalize("NFC", text.translate(_INVISIBLE)).split())
-
-
-def folded(text: str) -> str:
-    """What stays the same however a person types the text."""
-    return tidy(unicodedata.normalize("NFKC", text).casefold()).replace("’", "'")
 
 
 def unaccented(text: str) -> str:

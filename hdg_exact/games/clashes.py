@@ -1,0 +1,132 @@
+"""Rules that no partition meets, and the words that name the clash."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from hdg_exact.errors import TooLargeError, printable
+from hdg_exact.games.game import Game
+from hdg_exact.games.rules import Rules
+
+CLASH = "the rules clash"
+_STEPS = 20_000  # seating people apart is graph colouring, so the quick search may give up
+_NAMED = 12  # rules in one message
+
+
+def obeying_partition(game: Game, rules: Rules) -> list[list[int]] | None:
+    """Some partition that obeys the rules, or None. Raises `TooLargeError` if undecided."""
+    pairs = rules.pairs(game)
+    parties = sorted(pairs.parties(), key=lambda party: (-len(party), -len(pairs.rivals_of(party))))
+    rivals = [pairs.rivals_of(party) for party in parties]
+    if not rules.counts(game.n) or not all(map(frozenset.isdisjoint, rivals, parties)):
+        return None
+    largest, groups = rules.max_size or game.n, list[list[int]]()
+    counts = rules.counts(game.n)
+
+    def can_be_filled(unseated: int) -> bool:
+        count = max(len(groups), counts.start)
+        short = sum(max(0, rules.min_size - len(group)) for group in groups)
+        lacking = short + (count - len(groups)) * rules.min_size
+        return count in counts and lacking <= unseated
+
+    def seats(at: int) -> Iterator[bool]:
+        party, unseated = parties[at], game.n - sum(map(len, groups)) - len(parties[at])
+        options = sorted(groups, key=len)
+        options.insert(0 if len(groups) < counts.start else len(groups), [])
+        for group in options:
+            if len(group) + len(party) <= largest and rivals[at].isdisjoint(group):
+                if not group:
+                    groups.append(group)
+                group += party
+                if can_be_filled(unseated):
+                    yield True
+                del group[-len(party) :]
+                if not group:
+                    groups.pop()
+
+    stack: list[Iterator[bool]] = []
+    steps = _STEPS + len(parties)
+    while len(stack) < len(parties):
+        stack.append(seats(len(stack)))
+        while not next(stack[-1], False):
+            stack.pop()
+            if not stack:
+                return None
+        if not (steps := steps - 1):
+            raise TooLargeError("the rules are too tangled for a quick search")
+    groups += [[] for _ in range(counts.start - len(groups))]
+    return _filled(groups, [agent for agent in range(game.n) if agent not in pairs.named])
+
+
+def _filled(groups: list[list[int]], agents: list[int]) -> list[list[int]]:
+    """Each agent in turn joins a smallest group."""
+    size = 0
+    while agents:
+        size += 1
+        for group in groups:
+            if agents and len(group) < size:
+                group.append(agents.pop())
+    return groups
+
+
+def is_impossible(game: Game, rules: Rules) -> bool:
+    """Whether the quick search proves that no partition obeys the rules."""
+    if not (rules.groups or rules.apart or rules.together):
+        return False
+    try:
+        return obeying_partition(game, rules) is None
+    except TooLargeError:
+        return False
+
+
+def describe_clash(game: Game, rules: Rules) -> str:
+    """For rules that no partition obeys: as few of them as will do to show it."""
+    if not rules.counts(game.n):
+        return f"{CLASH}: {_no_room(game, rules)}"
+    pairs = rules.pairs(game)
+    for first, second in ((game.index[a], game.index[b]) for a, b in rules.apart):
+        if second in pairs.team.get(first, ()):
+            before, chain = pairs.chains_from(second), [first]
+            while chain[-1] != second:
+                chain.append(before[chain[-1]])
+            names = [game.names[agent] for agent in chain]
+            apart = _must("apart from", [(names[0], names[-1])])
+            return f"{CLASH}: {_must('with', list(pairwise(names)))}, but {apart}"
+    rules = _fewest(game, rules)
+    wishes = filter(None, [_must("with", rules.together), _must("apart from", rules.apart)])
+    return f"{CLASH}: {', and '.join(wishes)}, but {_no_room(game, rules)} in that way"
+
+
+def _fewest(game: Game, rules: Rules) -> Rules:
+    """Drop each rule without which the rest still clash."""
+
+    def without(rules: Rules, **dropped: object) -> Rules:
+        fewer = replace(rules, **dropped)  # type: ignore[arg-type]
+        return fewer if is_impossible(game, fewer) else rules
+
+    if not is_impossible(game, rules):
+        return rules
+    for key in ("apart", "together"):
+        rules = without(rules, **{key: ()})
+        for pair in getattr(rules, key):
+            rules = without(rules, **{key: tuple(p for p in getattr(rules, key) if p != pair)})
+    return without(without(without(rules, min_size=1), groups=None), max_size=None)
+
+
+def _no_room(game: Game, rules: Rules) -> str:
+    people = f"{game.n:,} {'person' if game.n == 1 else 'people'}"
+    return f"{people} cannot be split {rules.in_words()}"
+
+
+def _must(relation: str, pairs: Sequence[tuple[str, str]]) -> str:
+    """Such as "A must be with B and B with C"."""
+    parts = [
+        f"{printable(a)} {'' if index else 'must be '}{relation} {printable(b)}"
+        for index, (a, b) in enumerate(pairs[:_NAMED])
+    ]
+    return _joined([*parts, f"{len(pairs) - _NAMED} more pairs"] if pairs[_NAMED:] else parts)
+
+
+def _joined(parts: Iterable[str]) -> str:
+    *first, last = [*parts] or [""]
+    return f"{', '.join(first)} and {last}" if first else last
