@@ -4,6 +4,8 @@ from hdg_exact.analysis import check_pareto, count_stable, enumerate_stable, pri
 from hdg_exact.certificates import Explanation, Verdict, WrongAnswerError, certify, explain, verify
 from hdg_exact.errors import HdgError, InputError, InputWarning, SolverError, TooLargeError
 from hdg_exact.exports.export import export
+from hdg_exact.formats.course_systems import save_course_groups
+from hdg_exact.formats.latex import to_latex
 from hdg_exact.formats.loading import (
     load,
     load_groups,
@@ -18,7 +20,7 @@ from hdg_exact.games.measures import average_diversity, average_size, welfare
 from hdg_exact.games.result import Result
 from hdg_exact.games.stability import BlockingCoalition, Deviation, Swap, deviations, is_stable
 from hdg_exact.reports.notebook import result_table as _result_table
-from hdg_exact.reports.saving import save_partition_report, save_report
+from hdg_exact.reports.saving import save_partition_report, save_report, save_wall
 from hdg_exact.solving.solve import Interrupted, Progress, solve
 from hdg_exact.version import __version__
 
@@ -58,10 +60,13 @@ __all__ = [
     "load_saved_rules",
     "prices",
     "save",
+    "save_course_groups",
     "save_groups",
     "save_partition_report",
     "save_report",
+    "save_wall",
     "solve",
+    "to_latex",
     "verify",
     "welfare",
 ]

@@ -88,7 +88,8 @@ def check_output(
         if str(path) == "-":
             raise InputError("this cannot go to standard output; give a file name")
         if suffixes and suffix_of(path) not in suffixes:
-            raise InputError(f"the name must end in {', '.join(suffixes[:-1])} or {suffixes[-1]}")
+            endings = filter(None, [", ".join(suffixes[:-1]), suffixes[-1]])
+            raise InputError(f"the name must end in {' or '.join(endings)}")
         require_parent(target)
         if target.is_dir():
             raise InputError("cannot be written: it is a folder")

@@ -18,6 +18,7 @@ from hdg_exact.formats.files import (
 )
 from hdg_exact.formats.game_json import format_game, parse_game
 from hdg_exact.formats.groups import format_groups, parse_groups, parse_groups_question, present
+from hdg_exact.formats.latex import to_latex
 from hdg_exact.formats.options import ABOUT_ANSWERS, ReadKeywords, ReadOptions
 from hdg_exact.formats.preflib.profile import PREFLIB_SUFFIXES
 from hdg_exact.formats.preflib.reading import parse_preflib
@@ -29,12 +30,11 @@ from hdg_exact.formats.rosters.writing import format_roster
 from hdg_exact.formats.saved_question import SavedQuestion
 from hdg_exact.formats.tables.storage import OLD_OFFICE_MARK, TABLE_SUFFIXES, ZIP_MARK
 from hdg_exact.games.game import Game
-from hdg_exact.games.labels import numbers
-from hdg_exact.games.partitions import NamedPartition, indexed
+from hdg_exact.games.partitions import NamedPartition, labelled
 from hdg_exact.games.result import Result
 
 GROUPS_SUFFIXES = (*TABLE_SUFFIXES, ".json")
-GAME_SUFFIXES = (".json", *TABLE_SUFFIXES, *PREFLIB_SUFFIXES)
+GAME_SUFFIXES = (".json", *TABLE_SUFFIXES, *PREFLIB_SUFFIXES, ".tex")
 
 
 def load(path: PathLike, **keywords: Unpack[ReadKeywords]) -> Game:
@@ -62,6 +62,8 @@ def load(path: PathLike, **keywords: Unpack[ReadKeywords]) -> Game:
     with place(path):
         data = read_bytes(path)
         kind = _kind(path, data)
+        if kind == "table" and suffix_of(path) == ".tex":
+            raise InputError("LaTeX is only written, never read; give the game's own file")
         if kind == "table":
             game: Game = parse_roster(data, options)
         elif kind == "preflib":
@@ -80,7 +82,7 @@ def load(path: PathLike, **keywords: Unpack[ReadKeywords]) -> Game:
 
 
 def save(game: Game, path: PathLike) -> None:
-    """Write a game atomically, as a roster or a PrefLib file if the suffix says so, or as JSON.
+    """Write a game atomically, as a roster, PrefLib or LaTeX if the suffix says so, or as JSON.
 
     A PrefLib file's voters go in a .dat file beside it. An unknown suffix, and whatever the format
     cannot keep, is reported as an `InputWarning`. A game that it cannot hold is refused.
@@ -97,6 +99,8 @@ def save(game: Game, path: PathLike) -> None:
         with replacing(path) as scratch:  # neither file is replaced unless both can be written
             write_text(scratch, text)
             write_bytes(voters_path(path), voters)
+    elif suffix == ".tex":
+        write_text(path, to_latex(game))
     else:
         write_text(path, format_game(game))
         if suffix not in ("", ".json") and not suffix[1:].isdecimal():
@@ -129,11 +133,7 @@ class GroupsFile:
                 if self._is_table
                 else parse_partition(decode(data))
             )
-            if partial:
-                groups = present(game, written, notes)
-            else:
-                members = (tuple(game.names[a] for a in group) for group in indexed(game, written))
-                groups = dict(zip(written, members, strict=True))
+            groups = present(game, written, notes) if partial else labelled(game, written)
         warn(*notes, about=self.path)
         return groups
 
@@ -209,9 +209,7 @@ def save_groups(
             raise InputError(f"there are no groups to write: the status is {quoted(result.status)}")
         question = SavedQuestion.of(result)
         recorded = question if always_record or not question.is_plain else None
-        labels = result.labels or numbers(len(result.partition))
-        groups = dict(zip(labels, result.partition, strict=True))
-        data = format_groups(result.game, groups, suffix_of(path), recorded)
+        data = format_groups(result.game, result.labelled, suffix_of(path), recorded)
     write_bytes(path, data)
 
 

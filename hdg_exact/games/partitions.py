@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from hdg_exact.errors import InputError, quoted, unknown
 from hdg_exact.games.game import Game
+from hdg_exact.games.labels import labels_of
 
 Coalition = Sequence[int]
 Partition = Sequence[Coalition]
@@ -51,6 +52,12 @@ def named(game: Game, partition: Partition) -> NamedPartition:
     """The groups as names, with members and groups in the game's order."""
     groups = sorted(sorted(group) for group in partition)
     return tuple(tuple(game.names[agent] for agent in group) for group in groups)
+
+
+def labelled(game: Game, partition: object) -> dict[str, tuple[str, ...]]:
+    """A user's groups, checked, under their labels or else their numbers."""
+    groups = [tuple(game.names[agent] for agent in group) for group in indexed(game, partition)]
+    return dict(zip(labels_of(partition, len(groups)), groups, strict=True))
 
 
 def is_partition(game: Game, partition: Partition) -> bool:

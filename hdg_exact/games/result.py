@@ -7,6 +7,7 @@ from typing import ClassVar, Literal
 
 from hdg_exact.games.clashes import CLASH
 from hdg_exact.games.game import Game
+from hdg_exact.games.labels import numbers
 from hdg_exact.games.pairs import Pair
 from hdg_exact.games.partitions import NamedPartition
 from hdg_exact.games.rules import Rules
@@ -52,6 +53,12 @@ class Result:
     game: Game = field(repr=False, compare=False)
 
     _repr_html_: ClassVar[Callable[["Result"], str]]  # for Jupyter; the package sets it
+
+    @property
+    def labelled(self) -> dict[str, tuple[str, ...]]:
+        """The groups under their `labels`, or else under "1", "2" and so on."""
+        groups = self.partition or ()
+        return dict(zip(self.labels or numbers(len(groups)), groups, strict=True))
 
     @property
     def is_complete(self) -> bool:

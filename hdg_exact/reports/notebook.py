@@ -1,9 +1,9 @@
 """A result as a table, which is how Jupyter shows it."""
 
 from html import escape
+from itertools import islice
 
 from hdg_exact.errors import printable
-from hdg_exact.games.labels import numbers
 from hdg_exact.games.result import Result
 from hdg_exact.reports import text
 from hdg_exact.reports.palette import mark_of
@@ -20,13 +20,12 @@ def result_table(result: Result) -> str:
     if partition:
         movers = set(result.deviators or ())
         rows = ["".join(f"<th {_LEFT}>{word}</th>" for word in ("Group", "Mix", "Members"))]
-        labels = result.labels or numbers(len(partition))
-        for label, group in zip(labels, partition[:MOST_GROUPS], strict=False):
+        for label, group in islice(result.labelled.items(), MOST_GROUPS):
             members = [_member(result, name, name in movers) for name in group[:MOST_MEMBERS]]
             if len(group) > MOST_MEMBERS:
                 members.append(f"and {len(group) - MOST_MEMBERS:,} more")
             mix = text.mix(game, game.shape(game.index[name] for name in group))
-            cells = (_plain(label), _plain(mix), ", ".join(members))
+            cells = (_plain(label), _plain(mix), text.separator(game.names).join(members))
             rows.append("".join(f"<td {_LEFT}>{cell}</td>" for cell in cells))
         if len(partition) > MOST_GROUPS:
             more = text.plural(len(partition) - MOST_GROUPS, "more group")

@@ -15,7 +15,7 @@ from hdg_exact.games.rules import Rules
 from hdg_exact.games.stability import Move, blocking_coalitions, broken_rules, moves
 from hdg_exact.games.swaps import Position
 from hdg_exact.games.values import Shape, with_member
-from hdg_exact.reports import preference_text, text
+from hdg_exact.reports import plain_words, preference_text, text
 
 
 @dataclass(frozen=True)
@@ -161,6 +161,9 @@ def _person(
         if after == before:
             after, before = str(move.after), str(utility)
         reason = f"{preference_text.got(game, cls, joined)} is worth {after}, against {before} now"
+        if plain_words.suits(game):
+            there = None if move.target is None else destination
+            reason = plain_words.reason(game, agent, shape, joined, there)
     return Person(
         printable(game.names[agent]),
         cls,

@@ -1,4 +1,4 @@
-"""One self-contained HTML page."""
+"""Self-contained HTML pages."""
 
 from importlib.resources import files
 
@@ -10,16 +10,22 @@ from hdg_exact.version import __version__
 
 
 def format_page(overview: Overview) -> str:
-    environment = jinja2.Environment(
-        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
-    )
-    folder = files(__package__)
-    template = environment.from_string((folder / "page.html").read_text(encoding="utf-8"))
     movers = [(g, person) for g in overview.groups for person in g.people if person.destination]
-    return template.render(
-        report=overview,
-        movers=movers,
-        mark_of=mark_of,
-        style=(folder / "page.css").read_text(encoding="utf-8"),
-        version=__version__,
+    return render("page", title=overview.title, report=overview, movers=movers, mark_of=mark_of)
+
+
+def render(name: str, **fields: object) -> str:
+    """The template `name`.html, with `name`.css inside it."""
+    environment = jinja2.Environment(
+        loader=jinja2.FunctionLoader(_read),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        undefined=jinja2.StrictUndefined,
     )
+    template = environment.get_template(f"{name}.html")
+    return template.render(style=_read(f"{name}.css"), version=__version__, **fields)
+
+
+def _read(name: str) -> str:
+    return (files(__package__) / name).read_text(encoding="utf-8")

@@ -1,20 +1,23 @@
 """Reports as files."""
 
-from hdg_exact.errors import warn
+from hdg_exact.errors import InputError, printable, warn
 from hdg_exact.formats.files import PathLike, check_output, suffix_of, write_bytes, write_text
+from hdg_exact.formats.latex import to_latex
 from hdg_exact.games.game import Game
 from hdg_exact.games.labels import Groups
 from hdg_exact.games.pairs import PairList
+from hdg_exact.games.partitions import labelled
 from hdg_exact.games.result import Result
 from hdg_exact.games.rules import Rules
 from hdg_exact.reports.overview import Overview, overview_of_partition, overview_of_result
 
-REPORT_SUFFIXES = (".html", ".htm", ".svg", ".png")
+PAGE_SUFFIXES = (".html", ".htm")
+REPORT_SUFFIXES = (*PAGE_SUFFIXES, ".svg", ".png", ".tex")
 
 
 def save_report(result: Result, path: PathLike, *, title: str | None = None) -> None:
-    """Write a result as a self-contained page (.html) or a picture (.svg, .png)."""
-    _save(overview_of_result(result, title), path)
+    """Write a result as a self-contained page (.html), a picture (.svg, .png) or a table (.tex)."""
+    _save(overview_of_result(result, title), result.game, result.labelled, path)
 
 
 def save_partition_report(
@@ -32,12 +35,47 @@ def save_partition_report(
 ) -> None:
     """Write the same report for groups from anywhere, saying whether they are stable."""
     rules = Rules.of(stability, min_size, max_size, groups, apart, together).among(game)
-    _save(overview_of_partition(game, partition, rules, title), path)
+    by_label = labelled(game, partition)
+    _save(overview_of_partition(game, by_label, rules, title), game, by_label, path)
 
 
-def _save(overview: Overview, path: PathLike) -> None:
+def save_wall(game: Game, partition: Groups, path: PathLike, *, title: str | None = None) -> None:
+    """Write a page to print and hang up: labels and names, and nothing of classes or wishes.
+
+    The type is as large as one sheet of A4 or Letter allows. Names are in alphabetical order.
+
+    Args:
+        game: The game whose agents are in the groups.
+        partition: The groups, in a list or under their labels, such as `result.labelled`.
+        path: The .html file to write.
+        title: The heading; by default "Groups".
+
+    Raises:
+        InputError: The groups are not a partition of the agents, or the file cannot be written.
+
+    Examples:
+        >>> import pathlib, tempfile, hdg_exact as hdg
+        >>> game = hdg.Game("anonymous", None, [hdg.Agent(name, peak=2) for name in ("Ada", "Bo")])
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "wall.html")
+        ...     hdg.save_wall(game, {"Table 1": ["Ada", "Bo"]}, path, title="Autumn")
+        ...     "Table 1" in path.read_text()
+        True
+    """
+    from hdg_exact.reports.wall import format_wall
+
+    check_output(path, PAGE_SUFFIXES)
+    write_text(path, format_wall(labelled(game, partition), title or "Groups"))
+
+
+def _save(overview: Overview, game: Game, groups: Groups, path: PathLike) -> None:
     check_output(path, REPORT_SUFFIXES)
-    if suffix_of(path) in (".html", ".htm"):
+    if suffix_of(path) == ".tex":
+        if not groups:
+            raise InputError(f"{printable(str(path))}: there are no groups to write")
+        write_text(path, to_latex(game, groups))
+        return
+    if suffix_of(path) in PAGE_SUFFIXES:
         from hdg_exact.reports.page import format_page
 
         write_text(path, format_page(overview))

@@ -1,13 +1,13 @@
 """Results and deviations in words."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
 from hdg_exact.errors import printable
 from hdg_exact.formats.saved_question import SavedQuestion
 from hdg_exact.games.game import Game
-from hdg_exact.games.labels import numbers
+from hdg_exact.games.labels import called, numbers
 from hdg_exact.games.measures import welfare
 from hdg_exact.games.question import DEVIATORS, LOW_WELFARE, OBJECTIVES, WELFARE
 from hdg_exact.games.result import Result, rules_of
@@ -16,6 +16,7 @@ from hdg_exact.games.stability import BlockingCoalition, Deviation, Swap, misfit
 from hdg_exact.games.swaps import Position
 from hdg_exact.games.tolerance import rounded_up
 from hdg_exact.games.values import Shape, format_value, with_member
+from hdg_exact.reports import plain_words
 
 
 def number(value: Fraction) -> str:
@@ -33,7 +34,14 @@ def plural(count: int, noun: str, nouns: str | None = None) -> str:
 def listing(names: Iterable[str], most: int | None = None) -> str:
     shown = list(names)
     rest = f" and {len(shown) - most} more" if most and len(shown) > most else ""
-    return ", ".join(map(printable, shown[:most])) + rest
+    mark = separator(shown)
+    texts = (f'"{name}"' if mark.strip() in name else name for name in shown[:most])
+    return mark.join(map(printable, texts)) + rest
+
+
+def separator(names: Iterable[str]) -> str:
+    """What keeps names such as "Voss, Ada" apart."""
+    return "; " if any("," in name for name in names) else ", "
 
 
 def mix(game: Game, shape: Shape) -> str:
@@ -66,38 +74,46 @@ def describe_groups(
     ]
 
 
-def describe_deviation(game: Game, deviation: Deviation | Swap | BlockingCoalition) -> str:
-    if isinstance(deviation, Swap):
-        return _describe_swap(game, deviation)
+def describe_deviation(
+    game: Game,
+    deviation: Deviation | Swap | BlockingCoalition,
+    homes: Mapping[str, str] | None = None,
+) -> str:
+    """`homes` has what each person's group is called."""
     if isinstance(deviation, BlockingCoalition):
         shape = game.shape(game.index[name] for name in deviation.members)
         changes = list(zip(deviation.members, deviation.before, deviation.after, strict=True))
         gaining = [name for name, before, after in changes if after > before]
         who = "all gain" if len(gaining) == len(changes) else f"{listing(gaining, 6)} would gain"
         return f"{listing(deviation.members, 12)} would form a group ({mix(game, shape)}): {who}."
-    cls = game.class_of[game.index[deviation.agent]]
-    source = game.shape(game.index[name] for name in deviation.source)
-    target = with_member(game.shape(game.index[name] for name in deviation.target), cls)
-    action = f"join {listing(deviation.target, 6)}" if deviation.target else "rather be alone"
+    agent, name = game.index[deviation.agent], printable(deviation.agent)
+    cls = game.class_of[agent]
+    source, target = (
+        game.shape(map(game.index.__getitem__, g)) for g in (deviation.source, deviation.target)
+    )
+    there = homes[deviation.target[0]] if homes and deviation.target else None
+    if isinstance(deviation, Swap):
+        target = Position(target, game.class_of[game.index[deviation.partner]]).taken_by(cls)
+        partner = who_would(deviation.partner, deviation.partner_after - deviation.partner_before)
+        action, manner = f"swap with {partner}", f" after a swap with {partner}"
+    else:
+        target, manner = with_member(target, cls), ""
+        hosts = there or listing(deviation.target, 6)
+        action = f"join {hosts}" if deviation.target else "rather be alone"
+    if homes and plain_words.suits(game):
+        why = plain_words.reason(game, agent, source, target, there)
+        return f"{name} ({homes[deviation.agent]}) {why}{manner}."
     return (
-        f"{printable(deviation.agent)} would {action}: {seen_as(game, cls, target)} is worth "
+        f"{name} would {action}: {seen_as(game, cls, target)} is worth "
         f"{number(deviation.after)}, against {number(deviation.before)} for "
         f"{seen_as(game, cls, source)} now."
     )
 
 
-def _describe_swap(game: Game, swap: Swap) -> str:
-    cls, other = (game.class_of[game.index[name]] for name in (swap.agent, swap.partner))
-    source, target = (
-        game.shape(map(game.index.__getitem__, g)) for g in (swap.source, swap.target)
-    )
-    change = swap.partner_after - swap.partner_before
+def who_would(partner: str, change: Fraction) -> str:
+    """The other person in a swap, and how she would fare."""
     fate = "gain too" if change > 0 else "lose" if change else "not mind"
-    return (
-        f"{printable(swap.agent)} would swap with {printable(swap.partner)}, who would {fate}: "
-        f"{seen_as(game, cls, Position(target, other).taken_by(cls))} is worth "
-        f"{number(swap.after)}, against {number(swap.before)} for {seen_as(game, cls, source)} now."
-    )
+    return f"{printable(partner)}, who would {fate}"
 
 
 def headline(result: Result) -> str:
@@ -159,21 +175,31 @@ def describe_result(result: Result) -> str:
 
 def describe_check(
     game: Game,
-    partition: Sequence[Sequence[str]],
+    groups: Mapping[str, Sequence[str]],
     rules: Rules,
     found: Sequence[Deviation | Swap | BlockingCoalition],
     broken: Sequence[str] = (),
 ) -> str:
     """The verdict, then each reason for it, then the welfare."""
+    partition, homes = list(groups.values()), _homes(game, groups)
     outside, adjective = misfits(partition, rules), rules.notion.adjective
     if outside or broken:
         lines = [f"This partition breaks the {'rules' if broken else 'size limits'}."]
         lines += [f"  {fault}." for fault in broken]
-        lines += [f"  {plural(len(g), 'member')}: {listing(g, 12)}" for g in outside]
+        for group in outside:
+            home = f" in {homes[group[0]]}" if homes else ""
+            lines.append(f"  {plural(len(group), 'member')}{home}: {listing(group, 12)}")
     else:
         lines = [f"This partition is {'not ' if found else ''}{adjective}."]
-        lines += [f"  {describe_deviation(game, deviation)}" for deviation in found]
+        lines += [f"  {describe_deviation(game, deviation, homes)}" for deviation in found]
     return "\n".join([*lines, f"Welfare: {number(welfare(game, partition))}"])
+
+
+def _homes(game: Game, groups: Mapping[str, Sequence[str]]) -> dict[str, str]:
+    """What each person's group is called. In a game file's list of lists, its members name it."""
+    if tuple(groups) == numbers(len(groups)) and not plain_words.suits(game):
+        return {}
+    return {name: called(label) for label, group in groups.items() for name in group}
 
 
 def describe_saved(saved: SavedQuestion, holds: bool | None) -> str:

@@ -85,6 +85,7 @@ def command(
         "stability": rules.notion.name,
         "stable": obeys and not found,
         "welfare": welfare(game, partition),
+        "labels": list(groups),
         "deviations": list(map(vars, found)),
         "outside_limits": outside,
         "broken_rules": broken,
@@ -94,9 +95,7 @@ def command(
     remarks = [] if verdict is None else [describe_pareto(game, verdict)]
     if saved and (holds is None or saved.objective or Rules.of(**saved.rules) != rules):
         remarks.append(describe_saved(saved, holds))
-    reply(
-        fields, lambda: "\n".join([describe_check(game, partition, rules, found, broken), *remarks])
-    )
+    reply(fields, lambda: "\n".join([describe_check(game, groups, rules, found, broken), *remarks]))
     if obeys:
         suggest_exchange(game, rules)
     if found or not obeys or (verdict is not None and verdict.dominating):

@@ -19,13 +19,14 @@ from hdg_exact.reports.text import plural
 def command(path: str, read: Reader, target: str | None, output: str | None) -> int:
     """Write a game in another format.
 
-    The suffix of OUTPUT chooses it: .json; a roster as .csv, .tsv or .xlsx; or PrefLib as .soc,
-    .soi, .toc, .toi or .cat, with the voters in a .dat file beside it.
+    The suffix of OUTPUT chooses it: .json; a roster as .csv, .tsv or .xlsx; PrefLib as .soc,
+    .soi, .toc, .toi or .cat, with the voters in a .dat file beside it; or a LaTeX table as .tex.
 
     \b
     Examples:
       hdg-exact convert class.xlsx class.json --share-of french
       hdg-exact convert game.json -o game.toi
+      hdg-exact convert game.json game.tex
       hdg-exact convert survey.soi survey.csv --voters classes.csv
     """
     name = target or output

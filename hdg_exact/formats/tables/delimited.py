@@ -36,7 +36,9 @@ def read_delimited(data: bytes, charset: str | None) -> Iterator[Table]:
         yield Table(kept, delimiter=delimiter, fault=fault, notes=notes)
 
 
-def format_delimited(rows: Sequence[Sequence[Cell]], delimiter: str) -> bytes:
+def format_delimited(
+    rows: Sequence[Sequence[Cell]], delimiter: str, for_excel: bool = True
+) -> bytes:
     texts = [[_guarded(cell.text) for cell in row] for row in rows]
     # The unix dialect quotes every cell, which keeps a leading space.
     has_indent = any(text.startswith(" ") for row in texts for text in row)
@@ -44,7 +46,9 @@ def format_delimited(rows: Sequence[Sequence[Cell]], delimiter: str) -> bytes:
     csv.writer(buffer, "unix" if has_indent else "excel", delimiter=delimiter).writerows(texts)
     text = buffer.getvalue()
     # Excel takes a file for UTF-8 only if it starts with the mark.
-    return text.encode("utf-8" if text.isascii() else "utf-8-sig", errors="backslashreplace")
+    return text.encode(
+        "utf-8" if text.isascii() or not for_excel else "utf-8-sig", errors="backslashreplace"
+    )
 
 
 def _split(text: str, delimiter: str, strict: bool) -> tuple[list[Row], str | None]:
