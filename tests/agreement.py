@@ -5,10 +5,10 @@ from unittest.mock import patch
 
 from hdg_exact import solve
 from hdg_exact.formats.saved_question import RULE_KEYS
-from hdg_exact.games.rules import BASIC_NOTIONS
+from hdg_exact.games.rules import BASIC_NOTIONS, NOTIONS
 from hdg_exact.methods.model_solver import ModelSolver
 from hdg_exact.solving.plan import Plan
-from tests.oracle import Oracle, random_limits
+from tests.oracle import SUMS, Oracle, random_limits, random_rules
 
 
 def solve_by(methods, game, **options):
@@ -30,6 +30,14 @@ def random_options(seed, game, stability=None):
     if "core" not in options["stability"]:
         goals.append({"minimize": "deviators"})
     return options | rng.choice(goals) | (random_limits(seed, game.n) if rng.random() < 0.4 else {})
+
+
+def ruled_options(seed, game):
+    """Any notion or sum, with rules for groups."""
+    stability = random.Random(f"notion-{seed}").choice([*NOTIONS, *NOTIONS, *SUMS])
+    options = random_options(seed, game, stability)
+    goal = {key: value for key, value in options.items() if "size" not in key}
+    return goal | random_rules(seed, game, stability)
 
 
 def assert_agrees(result, options):

@@ -3,20 +3,31 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import permutations
+from typing import NamedTuple
 
 from hdg_exact.encodings import common
 from hdg_exact.encodings.ladder import Ladder, Subtype, subtypes
 from hdg_exact.encodings.model import ZERO, Model, Term, ones, require_size
 from hdg_exact.encodings.objectives import set_objective
+from hdg_exact.encodings.rules import few_moved, obey_rules, seats_among, stayers
 from hdg_exact.encodings.seating import Encoded, Place
+from hdg_exact.encodings.swaps import no_pair_swaps
 from hdg_exact.games.game import Game
 from hdg_exact.games.question import Question
+from hdg_exact.games.rules import Notion
 from hdg_exact.games.utility import PeakUtility
 from hdg_exact.games.values import Value
 
-# Who has just joined (1) or left (−1) a group: (her class, change).
-Change = tuple[int, int]
-_NOBODY = (0, 0)
+
+class Change(NamedTuple):
+    """The classes of who has just joined a group, and of who has left it."""
+
+    joined: int | None = None
+    left: int | None = None
+
+    def of(self, cls: int) -> int:
+        return (cls == self.joined) - (cls == self.left)
 
 
 class Group:
@@ -25,9 +36,10 @@ class Group:
     def __init__(self, model: Model, game: Game, agents: list[Subtype], sizes: range) -> None:
         self.model, self.game = model, game
         self.seats = {agent: model.variable() for agent in agents}
-        self.used = self.seats[agents[0]]
+        self.copies = self.seats[agents[0]]
+        self.seats_of = {agent.members[0]: [seat] for agent, seat in self.seats.items()}
         for seat in self.seats.values():
-            model.clause(-seat, self.used)
+            model.clause(-seat, self.copies)
         self.counts = [
             self._one_hot([x for a, x in self.seats.items() if a.cls == cls], range(sizes.stop))
             for cls in range(len(game.class_sizes))
@@ -57,11 +69,11 @@ class Group:
 
     def _ways(self, cls: int, value: Value, change: Change) -> Iterator[list[int]]:
         """For each multiple of the value, the size and the counts that give it."""
-        mover, step = change
+        step = (change.joined is not None) - (change.left is not None)
         most = 1 if self.game.model == "anonymous" else (len(self.seats) + 1) // sum(value)
         parts = [(cls, value[0])] if self.game.model == "k-hdg" else list(enumerate(value))
         for times in range(1, most + 1):
-            counts = [self.counts[c].get(times * j - step * (c == mover), ZERO) for c, j in parts]
+            counts = [self.counts[c].get(times * j - change.of(c), ZERO) for c, j in parts]
             yield [self.size.get(times * sum(value) - step, ZERO), *counts]
 
 
@@ -72,7 +84,7 @@ def encode(question: Question, exact: bool = False) -> Encoded:
 class _Encoding:
     def __init__(self, question: Question) -> None:
         self.question, self.game, self.rules = question, question.game, question.rules
-        self.model = Model()
+        self.model, self.pairs = Model(), self.rules.pairs(self.game)
         require_size(3 * self.game.n**2)
         self.agents = subtypes(question, one_each=True)
         self.largest = min(self.game.n, self.rules.max_size or self.game.n)
@@ -99,17 +111,24 @@ class _Encoding:
         self.exemptions = common.Exemptions(self.model, self.question, self.ladders)
         for group in groups:
             for cls in range(len(self.game.class_sizes)):
-                if self.rules.notion.moves == "anywhere":
-                    self.nobody_joins(group, cls)
+                for kind in self.rules.notion.move_kinds:
+                    if kind.moves == "anywhere":
+                        self.nobody_joins(group, cls, kind)
                 if self.rules.notion.needs_release:
                     self.held_by_a_member(group, cls)
         common.nobody_leaves(self.model, self.question, self.ladders, self.exemptions)
         common.nobody_blocks(self.model, self.question, self.ladders)
+        if self.rules.notion.swaps:
+            pairs = permutations(self.agents, 2)
+            no_pair_swaps(self.model, self.question, self.exemptions, groups, pairs, self._declines)
+        obey_rules(self.model, self.question, groups)
+        staying = stayers(self.model, self.question, groups, self.agents)
+        few_moved(self.model, self.question, staying)
         score = set_objective(
-            self.model, self.question, self.ladders, lambda: self.minority(groups), exact
+            self.model, self.question, self.ladders, lambda: self.minority(groups), exact, staying
         )
         places = [Place(list(group.seats.items())) for group in groups]
-        return Encoded(self.game, self.model, places, score, self.ladders, self.exemptions)
+        return Encoded(self.question, self.model, places, score, self.ladders, self.exemptions)
 
     def _cases(
         self, agent: Subtype, group: Group, change: Change
@@ -130,26 +149,35 @@ class _Encoding:
         model.exactly(ones(group.seats[agent] for group in homes), 1)
         has: dict[Fraction, int] = defaultdict(model.variable)
         for group in homes:
-            for unless, utility in self._cases(agent, group, _NOBODY):
+            for unless, utility in self._cases(agent, group, Change()):
                 is_allowed = utility >= alone or not self.question.is_rational
                 model.clause(-group.seats[agent], *unless, has[utility] if is_allowed else ZERO)
         return Ladder(model, 1, {utility: [flag] for utility, flag in has.items()})
 
-    def nobody_joins(self, group: Group, cls: int) -> None:
+    def nobody_joins(self, group: Group, cls: int, kind: Notion) -> None:
         """If the group is open, whoever is outside it has at least what joining would give."""
         model, is_open = self.model, self.model.variable()
-        objections = self._objections(group, (cls, 1)) if self.rules.notion.needs_welcome else {}
+        objections = self._objections(group, Change(cls)) if kind.needs_welcome else {}
         closed = [flag for j, flag in group.size.items() if not j or not self.rules.can_join(j)]
         model.clause(is_open, *closed, *objections.values())
         for agent in self.agents:
             if agent.cls == cls:
-                exempt = (-is_open, group.seats.get(agent, ZERO), *self.exemptions.of(agent))
-                for unless, utility in self._cases(agent, group, (cls, 1)):
+                barring = seats_among([*agent.members, *self.pairs.rivals_of(agent.members)], group)
+                exempt = (-is_open, *barring, *self.exemptions.of(agent, kind))
+                for unless, utility in self._cases(agent, group, Change(cls)):
                     model.clause(*exempt, *unless, self.ladders[agent].at_least(utility))
+
+    def _declines(self, agent: Subtype, group: Group, cls: int, strictly: bool) -> int:
+        """Holds only if she has at least, or more than, what one of the class leaves her there."""
+        flag, ladder = self.model.variable(), self.ladders[agent]
+        for unless, offer in self._cases(agent, group, Change(agent.cls, cls)):
+            rung = ladder.above(offer) if strictly else ladder.at_least(offer)
+            self.model.clause(-flag, *unless, rung)
+        return flag
 
     def held_by_a_member(self, group: Group, cls: int) -> None:
         """An agent is held only if another member of her group would lose by her leaving."""
-        objections = self._objections(group, (cls, -1))
+        objections = self._objections(group, Change(left=cls))
         for agent, seat in group.seats.items():
             if agent.cls == cls:
                 others = (flag for member, flag in objections.items() if member is not agent)

@@ -25,6 +25,7 @@ def has_large_counts(game: Game) -> bool:
 def suits(question: Question) -> bool:
     """Whether the game is large, and it is safe to take an agent for worse off than she is."""
     is_safe = question.objective != LOW_WELFARE and not common.has_exemptions(question)
+    is_safe = is_safe and not question.extensions
     return is_safe and (question.game.n > LARGE_GAME or has_large_counts(question.game))
 
 

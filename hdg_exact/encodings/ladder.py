@@ -52,9 +52,10 @@ class ByValue:
 
 
 def subtypes(question: Question, one_each: bool) -> list[Subtype]:
-    """A subtype for each agent whom a rule names, and for the rest of each type. With `one_each`,
-    one for every agent."""
+    """A subtype for each agent whom a rule names, and for the rest of each type in each earlier
+    group. With `one_each`, one for every agent."""
     game, named = question.game, question.rules.pairs(question.game).named
+    home = question.earlier.home if question.earlier else {}
     if one_each:
         kinds = [(t, game.types[t]) for t in game.type_of]
         return [Subtype(t, kind.cls, kind.utility, (a,)) for a, (t, kind) in enumerate(kinds)]
@@ -62,7 +63,7 @@ def subtypes(question: Question, one_each: bool) -> list[Subtype]:
     for t, kind in enumerate(game.types):
         alike: dict[object, list[int]] = {}
         for agent in kind.members:
-            alike.setdefault(agent if agent in named else None, []).append(agent)
+            alike.setdefault((agent if agent in named else None, home.get(agent)), []).append(agent)
         found += [Subtype(t, kind.cls, kind.utility, tuple(agents)) for agents in alike.values()]
     return found
 

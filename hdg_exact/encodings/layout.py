@@ -13,6 +13,7 @@ from hdg_exact.games.values import Shape, with_member
 from hdg_exact.limits import MAX_SHAPES
 
 SHAPES_PER_COUNT = 1  # up to here, listing a size's shapes costs about as much as counting
+_RULED = 6  # times as many with an extension: slots by size are symmetric, and bound badly
 
 
 class Domain(NamedTuple):
@@ -50,6 +51,7 @@ def most_copies(supply: Supply, shape: Shape) -> int:
 def lay_out(question: Question, domains: Domains | None = None, pooling: bool = True) -> Layout:
     game, supply, layout = question.game, willing(question), Layout()
     pooling = pooling and game.model != "anonymous" and question.rules.min_size == 1
+    pooling = pooling and not question.extensions
     if domains is None:
         for shape in _listed_shapes(question, supply, layout, mixed_only=pooling):
             layout.shapes[shape] = most_copies(supply, shape)
@@ -78,17 +80,18 @@ def _listed_shapes(
 ) -> Iterator[Shape]:
     """In a k-HDG, a size with more mixed shapes than class counts goes to `layout.sizes`."""
     game, sizes = question.game, question.rules.sizes(question.game.n)
-    if game.model != "k-hdg" or len(game.classes) < 3:
-        yield from supply.shapes(sizes, mixed_only)
+    usable = set(question.rules.usable_sizes(game.n) if question.extensions else sizes)
+    if game.model != "k-hdg" or len(game.classes) < 3 or question.rules.notion.swaps:
+        yield from (shape for shape in supply.shapes(sizes, mixed_only) if sum(shape) in usable)
         return
     blocks = 0
-    for size in sizes:
+    for size in sorted(usable):
         counts = [supply.counts(cls, size) for cls in range(len(game.classes))]
         if not mixed_only:
             whole = (cls for cls, options in enumerate(counts) if size in options)
             yield from (one_class(game.class_sizes, cls, size) for cls in whole)
         mixed = [[j for j in options if j < size] for options in counts]
-        few = SHAPES_PER_COUNT * sum(map(len, mixed))
+        few = SHAPES_PER_COUNT * (_RULED if question.extensions else 1) * sum(map(len, mixed))
         shapes = list(islice(compositions(size, mixed), few + 1))
         if len(shapes) <= few:
             yield from shapes

@@ -59,6 +59,16 @@ class Model:
             self.at_least([(self.upper[variable], flag), (-1, variable)], 0)
         return self._positive[variable]
 
+    def forced_by(self, cases: Iterable[Sequence[int]]) -> int:
+        """A literal that must hold if, in one of the cases, none of the literals does."""
+        possible = [case for case in cases if TRUE not in case and -ZERO not in case]
+        if len(possible) == 1 and len(possible[0]) == 1:
+            return -possible[0][0]
+        flag = self.variable(min(1, len(possible)))
+        for case in possible:
+            self.clause(flag, *case)
+        return flag
+
     def clause(self, *literals: int) -> None:
         if TRUE not in literals and -ZERO not in literals:
             self.clauses.append([x for x in literals if x not in (ZERO, -TRUE)] or [ZERO])

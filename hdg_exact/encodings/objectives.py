@@ -49,10 +49,15 @@ def set_objective(
     ladders: Ladders,
     minority: Callable[[], Sequence[Term]],
     exact: bool,
+    staying: Sequence[Term] = (),
 ) -> Score:
-    """`minority` gives terms that count the agents outside their group's largest class."""
+    """`minority` gives terms that count the agents outside their group's largest class, and
+    `staying` counts those who are in their earlier group."""
     if question.objective is None:
         return Fraction
+    if question.earlier and question.minimises_moved:
+        model.objective, placed = [[(seat, 1)] for _, seat in staying], len(question.earlier.home)
+        return lambda value: Fraction(value - placed)
     if question.objective == EGALITARIAN:
         return least_utility(model, ladders)
     if question.objective == DIVERSITY:

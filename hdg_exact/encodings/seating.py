@@ -1,5 +1,6 @@
 """From a model's solution back to a partition."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -11,6 +12,8 @@ from hdg_exact.encodings.model import Model, Values
 from hdg_exact.encodings.objectives import Score
 from hdg_exact.errors import SolverError
 from hdg_exact.games.game import Game
+from hdg_exact.games.pairs import Pairs
+from hdg_exact.games.question import Question
 from hdg_exact.games.values import Shape, with_member
 
 
@@ -27,13 +30,17 @@ class Place:
 
 @dataclass(frozen=True)
 class Encoded:
-    game: Game
+    question: Question
     model: Model
     places: Sequence[Place]
     score: Score
     ladders: Ladders
     exemptions: Exemptions
     fillers: Sequence[tuple[Subtype, int]] = ()
+
+    @property
+    def game(self) -> Game:
+        return self.question.game
 
     def partition(self, values: Values) -> list[list[int]]:
         waiting = {subtype: iter(subtype.members) for subtype in self.ladders}
@@ -50,7 +57,9 @@ class Encoded:
             for cls, seat in place.spare:
                 members += _take(unseated[cls], values[seat])
             if members and place.shape:
-                groups += deal(self.game, place.shape, members)
+                groups += deal(
+                    self.game, place.shape, members, self.question.rules.pairs(self.game)
+                )
             elif members:
                 groups += _split(members, place.sizes) if place.sizes else [members]
         return groups
@@ -63,8 +72,13 @@ def _take(agents: Iterator[int], count: int) -> list[int]:
     return taken
 
 
-def deal(game: Game, shape: Shape, members: Sequence[int]) -> list[list[int]]:
-    """Coalitions of the shape, with those who would turn a newcomer away spread among them."""
+def deal(
+    game: Game, shape: Shape, members: Sequence[int], pairs: Pairs | None = None
+) -> list[list[int]]:
+    """Coalitions of the shape, with those who would turn a newcomer away spread among them.
+
+    It tries to keep the rules about pairs, but may fail.
+    """
     copies = len(members) // sum(shape)
     if game.shape(members) != tuple(copies * need for need in shape):
         raise SolverError("the solver filled a slot with the wrong mix")
@@ -74,7 +88,13 @@ def deal(game: Game, shape: Shape, members: Sequence[int]) -> list[list[int]]:
     groups: list[list[int]] = [[] for _ in range(copies)]
     closed = [0] * copies
     free = [dict.fromkeys(range(copies), need) if need else {} for need in shape]
-    for agent in sorted(members, key=lambda a: -objections[a].bit_count()):
+    named = _seat_parties(game, pairs, members, free) if pairs and pairs.named else {}
+    for agent, copy in named.items():
+        groups[copy].append(agent)
+        closed[copy] |= objections[agent]
+    for agent in sorted(
+        (a for a in members if a not in named), key=lambda a: -objections[a].bit_count()
+    ):
         doors, seats = objections[agent], free[game.class_of[agent]]
         copy = next(iter(seats))
         if doors & closed[copy]:
@@ -84,6 +104,31 @@ def deal(game: Game, shape: Shape, members: Sequence[int]) -> list[list[int]]:
         if left := seats.pop(copy) - 1:
             seats[copy] = left  # to the back of the queue
     return groups
+
+
+def _seat_parties(
+    game: Game, pairs: Pairs, members: Sequence[int], free: list[dict[int, int]]
+) -> dict[int, int]:
+    """A copy for the named agents, as far as the emptiest one without a rival has room.
+
+    `free` has, for each class, the seats that are left in each copy.
+    """
+    copy_of: dict[int, int] = {}
+    for party in sorted(filter(set(members).issuperset, pairs.parties()), key=len, reverse=True):
+        barred = {copy_of.get(rival) for rival in pairs.rivals_of(party)}
+        needs = Counter(game.class_of[agent] for agent in party)
+        fitting = [
+            copy
+            for copy in free[min(needs)]
+            if copy not in barred and all(free[c].get(copy, 0) >= j for c, j in needs.items())
+        ]
+        if fitting:
+            copy = max(fitting, key=lambda g: sum(free[cls][g] for cls in needs))
+            copy_of.update(dict.fromkeys(party, copy))
+            for cls, need in needs.items():
+                if left := free[cls].pop(copy) - need:
+                    free[cls][copy] = left
+    return copy_of
 
 
 def _objections(game: Game, shape: Shape, members: Sequence[int]) -> Mapping[int, int]:

@@ -2,17 +2,22 @@
 
 from collections import defaultdict
 from collections.abc import Container, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import groupby, pairwise
+from functools import cached_property
+from itertools import groupby, pairwise, permutations
 
 from hdg_exact.encodings import common
 from hdg_exact.encodings.ladder import ByValue, Ladder, Subtype, subtypes
 from hdg_exact.encodings.layout import Domains, Layout, lay_out, one_class, sums_of
 from hdg_exact.encodings.model import ZERO, Model, Term, ones, require_size
 from hdg_exact.encodings.objectives import set_objective
+from hdg_exact.encodings.rules import few_moved, obey_rules, seats_among
 from hdg_exact.encodings.seating import Encoded, Place
+from hdg_exact.encodings.swaps import Seats, no_pair_swaps, no_positions_swap
 from hdg_exact.games.question import Question
+from hdg_exact.games.rules import Notion
+from hdg_exact.games.swaps import Position
 from hdg_exact.games.values import Shape, Value, with_member
 
 _TERMS_PER_SEAT = 8
@@ -29,12 +34,20 @@ class Block:
     spare: int = ZERO
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Slot:
     size: int
     copies: int
     blocks: list[Block]
     shape: Shape | None = None
+    origin: int | None = None  # the earlier group that its one coalition is matched with
+
+    @cached_property
+    def seats_of(self) -> dict[int, list[int]]:
+        seats: dict[int, list[int]] = {}
+        for subtype, seat in self.place.seats:
+            seats.setdefault(subtype.members[0], []).append(seat)
+        return seats
 
     @property
     def place(self) -> Place:
@@ -61,7 +74,13 @@ class ShapesEncoding:
     def __init__(self, question: Question, domains: Domains | None) -> None:
         self.question, self.game, self.rules = question, question.game, question.rules
         self.domains, self.model = domains, Model()
-        everyone = subtypes(question, one_each=common.has_exemptions(question))
+        self.pairs = self.rules.pairs(self.game)
+        swaps_with_rivals = bool(self.rules.notion.swaps and self.rules.apart)
+        everyone = subtypes(question, one_each=common.has_exemptions(question) or swaps_with_rivals)
+        earlier = question.earlier.groups if question.earlier else ()
+        self.origins = {origin: members for origin, members in enumerate(earlier) if members}
+        # The most coalitions that are not matched with an earlier group.
+        self.unmatched = max(0, self.rules.counts(self.game.n).stop - 1 - len(self.origins))
         self.classes: list[list[Subtype]] = [[] for _ in self.game.class_sizes]
         for subtype in everyone:
             self.classes[subtype.cls].append(subtype)
@@ -74,36 +93,52 @@ class ShapesEncoding:
         self._sitters = [ByValue(members, self.sits_at_unlisted) for members in self.classes]
 
     def build(self, layout: Layout, apart: Container[Shape] | None, exact: bool) -> Encoded:
-        runs = {shape: self._runs(shape, most, apart) for shape, most in layout.shapes.items()}
+        runs = {
+            shape: self._runs(shape, min(most, self.unmatched), apart)
+            for shape, most in layout.shapes.items()
+            if self.unmatched
+        }
         self._require_room(layout, runs)
         slots: list[Slot] = []
         for shape, copies in runs.items():
             slots += self.order([self.shape_slot(shape, most) for most in copies])
         for size, counts in layout.sizes.items():
-            slots += self.order([self.size_slot(size, counts) for _ in range(self.game.n // size)])
+            most = min(self.game.n // size, self.unmatched)
+            slots += self.order([self.size_slot(size, counts) for _ in range(most)])
+        slots += self.earlier_slots(layout, slots)
         pools = [self.pool(cls, sizes) for cls, sizes in layout.pools.items()]
         self.ladders = {p: Ladder(self.model, p.count, seats) for p, seats in self.seats.items()}
         self._joiners = [ByValue(members, self._joins_unlisted) for members in self.classes]
         self.class_totals(slots, pools)
         self.exemptions = common.Exemptions(self.model, self.question, self.ladders)
         for slot in slots:
-            if self.rules.can_join(slot.size):
-                self.nobody_joins(slot)
+            for kind in self.rules.notion.move_kinds:
+                if self.rules.can_join(slot.size, kind):
+                    self.nobody_joins(slot, kind)
             if self.rules.notion.needs_release:
                 self.held_by_a_member(slot)
         for subtype, seat in (seat for pool in pools for seat in pool.seats):
             self.model.clause(-self.exemptions.held[subtype], -seat)
         common.nobody_leaves(self.model, self.question, self.ladders, self.exemptions)
         common.nobody_blocks(self.model, self.question, self.ladders)
+        if self.rules.notion.swaps:
+            self.nobody_swaps(slots)
+        obey_rules(self.model, self.question, slots)
+        staying = self.stayers(slots)
+        few_moved(self.model, self.question, staying)
         score = set_objective(
-            self.model, self.question, self.ladders, lambda: self.minority(slots), exact
+            self.model, self.question, self.ladders, lambda: self.minority(slots), exact, staying
         )
         places = [slot.place for slot in slots]
-        return Encoded(self.game, self.model, places + pools, score, self.ladders, self.exemptions)
+        return Encoded(
+            self.question, self.model, places + pools, score, self.ladders, self.exemptions
+        )
 
     def _runs(self, shape: Shape, most: int, apart: Container[Shape] | None) -> list[int]:
         """The most copies that each slot of the shape holds."""
         notion, size = self.rules.notion, sum(shape)
+        if self.question.extensions:
+            return [1] * most if apart is None or shape in apart else [most]
         has_doors = notion.needs_welcome and self.rules.can_join(size)
         if size > 1 and (notion.needs_release or (has_doors and (apart is None or shape in apart))):
             return [1] * most
@@ -112,6 +147,7 @@ class ShapesEncoding:
     def _require_room(self, layout: Layout, runs: dict[Shape, list[int]]) -> None:
         if self.domains is None:
             slots = sum(map(len, runs.values())) + sum(self.game.n // s for s in layout.sizes)
+            slots += len(self.origins) * len(layout.shapes)
             require_size(slots * len(self.seats) * _TERMS_PER_SEAT // 4)
 
     def shape_slot(self, shape: Shape, most: int) -> Slot:
@@ -200,7 +236,7 @@ class ShapesEncoding:
             if agents**2 * len(parts) <= 10**7:  # beyond that its clauses cost more than it saves
                 self.model.exactly(parts, agents)
 
-    def nobody_joins(self, slot: Slot) -> None:
+    def nobody_joins(self, slot: Slot, kind: Notion) -> None:
         """If one copy is open, whoever is outside it has at least what joining would give. If two
         are, so has everyone."""
         model = self.model
@@ -213,18 +249,22 @@ class ShapesEncoding:
             ]
             if not tempted:
                 continue
-            objectors = (
-                self._objectors(slot, block.cls, 1) if self.rules.notion.needs_welcome else {}
-            )
-            once, twice = self.open_copies(block, list(objectors))
+            objectors = self._objectors(slot, block.cls, 1) if kind.needs_welcome else {}
+            doors = self.open_copies(block, list(objectors))
             own = self.game.value(block.cls, block.shape)
             for subtype, rung in tempted:
                 inside = block.seats.get(subtype, ZERO)
                 if inside in objectors or subtype.utility(own) >= subtype.utility(value):
                     inside = ZERO  # she is in a closed copy, or the rung counts her already
+                (once, twice), excuses = doors, [*self.exemptions.of(subtype, kind)]
+                rivals = seats_among(self.pairs.rivals_of(subtype.members), slot)
+                if model.upper[block.copies] == 1:
+                    excuses += rivals
+                elif rivals:  # they close a copy to her, as an objector does to all
+                    once, twice = self.open_copies(block, list({*objectors, *rivals}))
                 for door, here in ((once, inside), (twice if inside != ZERO else ZERO, ZERO)):
                     if subtype.count == 1:
-                        model.clause(-door, rung, here, *self.exemptions.of(subtype))
+                        model.clause(-door, rung, here, *excuses)
                     else:
                         model.at_least([(1, rung), (1, here), (-subtype.count, door)], 0)
 
@@ -244,6 +284,53 @@ class ShapesEncoding:
             model.at_most(spare, 1, only_if=-twice)
             model.clause(-twice, once)
         return once, twice
+
+    def nobody_swaps(self, slots: list[Slot]) -> None:
+        """Pair by pair where one of the two has a rival, and otherwise position by position."""
+        holders: dict[Position, list[Seats]] = defaultdict(list)
+        for index, slot in enumerate(slots):
+            for block in (block for block in slot.blocks if block.seats):
+                free = {
+                    p: x for p, x in block.seats.items() if p.members[0] not in self.pairs.named
+                }
+                holders[Position(block.shape, block.cls)].append(Seats(index, slot.copies, free))
+        no_positions_swap(self.model, self.question, self.exemptions, holders)
+
+        def declines(agent: Subtype, slot: Slot, cls: int, strictly: bool) -> int:
+            ladder, shape = (
+                self.ladders[agent],
+                Position(slot.blocks[0].shape, cls).taken_by(agent.cls),
+            )
+            offer = agent.utility(self.game.value(agent.cls, shape))
+            return ladder.above(offer) if strictly else ladder.at_least(offer)
+
+        rivals = {p for p in self.ladders if p.members[0] in self.pairs.rivals}
+        pairs = (
+            pair for pair in permutations(self.ladders if rivals else (), 2) if rivals & {*pair}
+        )
+        no_pair_swaps(self.model, self.question, self.exemptions, slots, pairs, declines)
+
+    def earlier_slots(self, layout: Layout, others: list[Slot]) -> list[Slot]:
+        """An earlier group takes one shape, or vanishes. While one has, no group is founded."""
+        slots, model = [], self.model
+        for origin, members in self.origins.items():
+            before, most = self.game.shape(members), self.question.most_moved
+            own = [
+                self.shape_slot(shape, 1)
+                for shape in layout.shapes
+                if most is None or sum(map(min, before, shape)) >= len(members) - most
+            ]
+            own += [self.size_slot(size, counts) for size, counts in layout.sizes.items()]
+            used = model.variable()
+            model.exactly([*ones(slot.copies for slot in own), (-1, used)], 0)
+            for other in others:
+                model.clause(used, -model.positive(other.copies))
+            slots += [replace(slot, origin=origin) for slot in own]
+        return slots
+
+    def stayers(self, slots: list[Slot]) -> list[Term]:
+        homes = ((slot, self.origins[slot.origin]) for slot in slots if slot.origin is not None)
+        return ones(seat for slot, members in homes for seat in seats_among(members, slot))
 
     def held_by_a_member(self, slot: Slot) -> None:
         """An agent is held only if another member of her coalition would lose by her leaving."""

@@ -1,9 +1,10 @@
 """Blocking coalitions, for the core and the strict core."""
 
-from collections import Counter
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from operator import add, le
+from typing import TypeVar
 
 from hdg_exact.games.game import Game
 from hdg_exact.games.measures import utilities
@@ -12,6 +13,8 @@ from hdg_exact.games.partitions import Partition
 from hdg_exact.games.rules import Rules
 from hdg_exact.games.shapes import Supply
 from hdg_exact.games.values import Shape
+
+_Way = TypeVar("_Way")
 
 
 def blocking_coalitions(game: Game, partition: Partition, rules: Rules) -> Iterator[list[int]]:
@@ -33,35 +36,50 @@ def blocking_coalitions(game: Game, partition: Partition, rules: Rules) -> Itera
 
 def _coalition(game: Game, pairs: Pairs, shape: Shape, gains: dict[int, Fraction]) -> list[int]:
     """Some whom the rules name, and then those others who gain most. Empty if that cannot be."""
+
+    def has_gainer(agents: Iterable[int]) -> bool:
+        return any(gains[agent] for agent in agents)
+
     others: list[list[int]] = [[] for _ in shape]
     for agent in sorted(gains.keys() - pairs.named, key=lambda agent: (-gains[agent], agent)):
         others[game.class_of[agent]].append(agent)
-    for chosen in _choices(game, pairs, shape, gains):
+    parties = [party for party in pairs.parties() if all(agent in gains for agent in party)]
+    nobody: tuple[int, ...] = ()
+    choices = choose(
+        game, pairs, shape, parties, nobody, add, lambda ways: max(ways, key=has_gainer)
+    )
+    for taken, chosen in choices.items():
         members = list(chosen)
-        for agents, need, taken in zip(others, shape, game.shape(chosen), strict=True):
-            members += agents[: need - taken]
-        if len(members) == sum(shape) and any(gains[member] for member in members):
+        for agents, need, named in zip(others, shape, taken, strict=True):
+            members += agents[: need - named]
+        if len(members) == sum(shape) and has_gainer(members):
             return sorted(members)
     return []
 
 
-def _choices(
-    game: Game, pairs: Pairs, shape: Shape, gains: dict[int, Fraction]
-) -> list[tuple[int, ...]]:
-    """Willing named agents who may share a coalition: one set for each count of the classes,
-    with someone who gains and without."""
-    parties = [party for party in pairs.parties() if all(agent in gains for agent in party)]
+def choose(
+    game: Game,
+    pairs: Pairs,
+    shape: Shape,
+    parties: Sequence[tuple[int, ...]],
+    nobody: _Way,
+    extended: Callable[[_Way, tuple[int, ...]], _Way],
+    either: Callable[[list[_Way]], _Way],
+) -> dict[Shape, _Way]:
+    """The ways to put some of the parties, without two rivals, into a coalition of the shape.
+
+    Ways that take as many of each class are merged by `either`, as soon as they bar the same ones
+    among the parties to come.
+    """
     waiting = {agent for party in parties for agent in party}
-    # By their shape, whether one gains, and their rivals who are still waiting.
-    choices: dict[tuple[Shape, bool, frozenset[int]], tuple[int, ...]]
-    choices = {(game.shape(()), False, frozenset()): ()}
+    ways = {(game.shape(()), frozenset[int]()): nobody}
     for party in parties:
         waiting.difference_update(party)
-        own, rivals, before, choices = game.shape(party), pairs.rivals_of(party), choices, {}
-        for (taken, gain, barred), chosen in before.items():
-            choices.setdefault((taken, gain, barred & waiting), chosen)
+        own, rivals, reached = game.shape(party), pairs.rivals_of(party), defaultdict(list)
+        for (taken, barred), way in ways.items():
+            reached[taken, barred & waiting].append(way)
             more, also_barred = tuple(map(add, taken, own)), barred | rivals
             if also_barred.isdisjoint(party) and all(map(le, more, shape)):
-                key = more, gain or any(gains[agent] for agent in party), also_barred & waiting
-                choices.setdefault(key, chosen + party)
-    return list(choices.values())
+                reached[more, also_barred & waiting].append(extended(way, party))
+        ways = {state: either(alike) for state, alike in reached.items()}
+    return {taken: way for (taken, _), way in ways.items()}

@@ -1,12 +1,13 @@
 """A question put to a solver: a game, its rules, and what to optimise."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from hdg_exact.errors import InputError, unknown
 from hdg_exact.games import measures, stability
 from hdg_exact.games.game import Game
+from hdg_exact.games.keeping import Earlier
 from hdg_exact.games.pairs import PairList
 from hdg_exact.games.partitions import Partition, is_partition
 from hdg_exact.games.rules import Extensions, Rules
@@ -29,6 +30,8 @@ DIVERSITY = Objective("max-diversity", "highest diversity", measures.mean_divers
 # Welfare breaks ties among the partitions with the fewest deviators.
 DEVIATORS = Objective("min-deviators", "fewest people who would move", measures.mean_utility)
 
+_MOVED = "min-moved"  # its measure depends on the earlier groups
+
 MAXIMIZE = {"welfare": WELFARE, "egalitarian": EGALITARIAN, "diversity": DIVERSITY}
 MINIMIZE = {"welfare": LOW_WELFARE, "deviators": DEVIATORS}
 OBJECTIVES = {objective.name: objective for objective in (*MAXIMIZE.values(), *MINIMIZE.values())}
@@ -36,12 +39,17 @@ OBJECTIVES = {objective.name: objective for objective in (*MAXIMIZE.values(), *M
 
 @dataclass(frozen=True)
 class Question:
-    """`tolerated` is how many agents may have a move; it is 0 except when minimising deviators."""
+    """`tolerated` is how many agents may have a move; it is 0 except when minimising deviators.
+
+    With `earlier` groups, at most `most_moved` agents may be in another group than before.
+    """
 
     game: Game
     rules: Rules
     objective: Objective | None = None
     tolerated: int = 0
+    earlier: Earlier | None = None
+    most_moved: int | None = None
 
     @classmethod
     def of(
@@ -77,7 +85,18 @@ class Question:
 
     @property
     def extensions(self) -> Extensions:
-        return self.rules.extensions
+        keeping: Extensions = {"keep": "--keep"} if self.earlier else {}
+        return self.rules.extensions | keeping
+
+    @property
+    def minimises_moved(self) -> bool:
+        return self.objective is not None and self.objective.name == _MOVED
+
+    def with_fewest_moved(self) -> "Question":
+        """The question with that objective in place of its own."""
+        assert self.earlier
+        moved = Objective(_MOVED, "fewest people moved", self.earlier.count_moved, sign=-1)
+        return replace(self, objective=moved, most_moved=None)
 
     @property
     def is_rational(self) -> bool:
@@ -97,6 +116,9 @@ class Question:
         """The exact check that every partition passes before a user sees it."""
         game, rules = self.game, self.rules
         if not is_partition(game, partition):
+            return False
+        most = self.most_moved
+        if self.earlier and most is not None and len(self.earlier.moved(partition)) > most:
             return False
         if self.tolerated:
             return (

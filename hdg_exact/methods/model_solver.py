@@ -25,6 +25,7 @@ class ModelSolver(Method):
     backend: str
     encoding: str = "shapes"
     is_complete = True
+    expresses = ("groups", "apart", "together", "keep", "swaps", "contractual-nash", "A+B")
 
     @property
     def name(self) -> str:  # type: ignore[override]
@@ -72,9 +73,10 @@ class ModelSolver(Method):
     def _solve(
         self, question: Question, encoded: Encoded, context: Context, outside: Fraction | None
     ) -> set[Shape]:
-        """Solve to the end. If the last solution is no answer, return the shapes moved into."""
-        game, settings, lowest = question.game, context.settings, None
-        is_relaxed = self.encoding == "shapes" and question.rules.notion.needs_welcome
+        """Solve to the end. If the last solution is no answer, return the shapes at fault."""
+        settings, lowest = context.settings, None
+        needs_dealing = question.rules.notion.needs_welcome or bool(question.extensions)
+        is_relaxed = self.encoding == "shapes" and needs_dealing
         partition: Partition | None = None  # of the last solution, which `optimise` reports too
 
         def on_solution(values: Values) -> None:
@@ -104,7 +106,19 @@ class ModelSolver(Method):
             raise SolverError("the solver claimed a solution but gave none")
         if question.is_answered_by(partition):
             return set()
-        targets = {move.target for move in moves(game, partition, question.rules)} - {None}
-        if not is_relaxed or not targets:
+        if not is_relaxed or not (suspects := _badly_dealt(question, partition)):
             raise SolverError("the exact check rejected its partition")
-        return {game.shape(group) for index, group in enumerate(partition) if index in targets}
+        return suspects
+
+
+def _badly_dealt(question: Question, partition: Partition) -> set[Shape]:
+    """The shapes with several copies, one of which breaks a rule or has a part in a deviation."""
+    game, rules = question.game, question.rules
+    pairs, shapes = rules.pairs(game), list(map(game.shape, partition))
+    faulty = {index for index, group in enumerate(partition) if not pairs.allow(group)}
+    for move in moves(game, partition, rules):
+        if move.target is not None:
+            faulty.add(move.target)
+        if move.partner is not None or rules.notion.needs_release:
+            faulty.add(move.source)
+    return {shapes[index] for index in faulty if shapes.count(shapes[index]) > 1}

@@ -208,8 +208,8 @@ def always_has_answer(question: Question) -> bool:
 def ceiling(question: Question) -> Fraction:
     """The score if every agent had the value that suits the objective best."""
     game, objective = question.game, question.objective
-    if objective is None or objective == DIVERSITY:
-        return Fraction(objective is not None)
+    if objective is None or objective == DIVERSITY or question.minimises_moved:
+        return Fraction(objective == DIVERSITY)
     best = [(_extreme(game, kind, objective.sign), kind.count) for kind in game.types]
     if objective == EGALITARIAN:
         return min(utility for utility, _ in best)

@@ -130,13 +130,14 @@ def plan_for(question: Question, backend: str, encoding: str | None, threads: in
     if backend not in BACKENDS:
         raise unknown("back end", backend, BACKENDS)
     require_encoding(encoding)
-    if backend == "brute" or (backend == "auto" and question.extensions and not encoding):
+    if backend == "brute":
         return Plan(queue=[BruteForce()])
     if backend == "auto" and encoding is None:
         return _from_table(question, threads)
     if backend == "auto":
         backend = "sat" if _suits_sat(question) else "cpsat"
-    shapes = (Presolved if _TINY < question.game.n <= _LARGE else ModelSolver)(backend)
+    is_presolved = _TINY < question.game.n <= _LARGE and Presolved(backend).understands(question)
+    shapes = (Presolved if is_presolved else ModelSolver)(backend)
     choices = shapes, ModelSolver(backend, "assignment")
     return Plan(queue=[method for method in choices if encoding in (None, method.encoding)])
 
