@@ -11,10 +11,10 @@ from hdg_exact.solving.plan import Plan
 from tests.oracle import SUMS, Oracle, random_limits, random_rules
 
 
-def solve_by(methods, game, **options):
+def solve_by(methods, game, threads=1, **options):
     """Solve with these methods alone, in this process."""
     with patch("hdg_exact.solving.solve.plan_for", return_value=Plan(opening=methods)):
-        return solve(game, threads=1, **options)
+        return solve(game, threads=threads, **options)
 
 
 def run_here(game, backend, encoding, **options):

@@ -5,17 +5,14 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from math import factorial, prod
-from operator import add, le, sub
-
-import numpy as np
+from operator import add, le, mul, sub
 
 from hdg_exact.analysis.canonical_forms import CanonicalForm, leaves, next_coalitions
 from hdg_exact.encodings.ladder import Subtype
-from hdg_exact.engine.table import Table
+from hdg_exact.engine.leaves import Choice, stable_choices
+from hdg_exact.engine.tree import Tree
 from hdg_exact.errors import TooLargeError
 from hdg_exact.games.shapes import compositions
-from hdg_exact.methods.nash_branching.floors import Floors
-from hdg_exact.methods.nash_branching.hall import Complete, complete_choices
 
 _MAX_STATES = 5_000_000
 _Taken = tuple[int, ...]  # a number of seats for each chosen shape
@@ -26,26 +23,24 @@ _Dealing = tuple[
 
 
 def seatings(
-    table: Table, subtypes: Sequence[Subtype], tick: Callable[[], None]
+    tree: Tree, subtypes: Sequence[Subtype], tick: Callable[[], None]
 ) -> Iterator["Seatings"]:
-    for choice in complete_choices(Floors(table), np.arange(len(table.shapes)), tick):
-        yield Seatings(table, choice, subtypes, tick)
+    for choice in stable_choices(tree, tick):
+        yield Seatings(choice, subtypes, tick)
 
 
 class Seatings:
     """`before[p]` counts the ways in which the subtypes of p's class before her take some seats."""
 
     def __init__(
-        self, table: Table, choice: Complete, subtypes: Sequence[Subtype], tick: Callable[[], None]
+        self, choice: Choice, subtypes: Sequence[Subtype], tick: Callable[[], None]
     ) -> None:
         self.subtypes, self.tick = subtypes, tick
-        self.shapes = [table.shapes[row] for row in choice.rows]
-        self.copies: list[int] = choice.copies.tolist()
-        self.room = [tuple(x) for x in (table.need[choice.rows].T * choice.copies).tolist()]
-        column = {agent: a for a, agent in enumerate(table.agents)}
-        self.allowed = [
-            choice.seats[:, column[subtype.members[0]]].tolist() for subtype in subtypes
+        self.shapes, self.copies = choice.shapes, choice.copies
+        self.room = [
+            tuple(map(mul, needs, self.copies)) for needs in zip(*self.shapes, strict=True)
         ]
+        self.allowed = [choice.allowed[subtype.members[0]] for subtype in subtypes]
         self.before: list[Counter[_Taken]] = []
         ways = [Counter({(0,) * len(self.shapes): 1}) for _ in self.room]
         for p, subtype in enumerate(subtypes):

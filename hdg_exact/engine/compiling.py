@@ -15,7 +15,7 @@ from pathlib import Path
 from types import CodeType
 from typing import Any, ParamSpec, TypeVar, cast
 
-from numba import njit
+from numba import njit, typeof
 from numba.core.caching import FunctionCache
 from numba.core.serialize import dumps
 
@@ -25,8 +25,8 @@ _R = TypeVar("_R")
 _SOURCE_HASHES: dict[Callable[..., Any], bytes] = {}  # of each kernel's file, as it was imported
 
 
-def kernel(function: Callable[_P, _R]) -> Callable[_P, _R]:
-    compiled = njit(nogil=True)(function)
+def kernel(function: Callable[_P, _R], **options: object) -> Callable[_P, _R]:
+    compiled = njit(nogil=True, **options)(function)
     try:
         _SOURCE_HASHES[function] = hashlib.sha256(
             Path(inspect.getfile(function)).read_bytes()
@@ -35,6 +35,37 @@ def kernel(function: Callable[_P, _R]) -> Callable[_P, _R]:
     except (OSError, RuntimeError):  # no source file, or no folder is writable
         _warn_uncached()
     return cast(Callable[_P, _R], compiled)
+
+
+def outer(function: Callable[_P, _R], **options: object) -> Callable[_P, _R]:
+    """A kernel that allocates nothing. It need not count references, which threads would fight
+    over, but it cannot return an array to Python."""
+    return kernel(function, _nrt=False, error_model="numpy", **options)
+
+
+def inner(function: Callable[_P, _R], **options: object) -> Callable[_P, _R]:
+    """The same, for other kernels alone: Python must call its `py_func`. This compiles sooner."""
+    return outer(function, no_cpython_wrapper=True, no_cfunc_wrapper=True, **options)
+
+
+def inlined(function: Callable[_P, _R]) -> Callable[_P, _R]:
+    return inner(function, forceinline=True)
+
+
+def uncompiled(function: Callable[_P, _R]) -> Callable[_P, _R]:
+    """The Python function from which a kernel is made."""
+    return cast(Callable[_P, _R], function.py_func)  # type: ignore[attr-defined]
+
+
+def is_compiled(function: Any, *arguments: object) -> bool:
+    """Whether the kernel can take these arguments at once, from memory or from the disk."""
+    signature = tuple(map(typeof, arguments))
+    if signature not in function.overloads:
+        function.targetctx.refresh()
+        if code := function._cache.load_overload(signature, function.targetctx):
+            function.targetctx.insert_user_function(code.entry_point, code.fndesc, [code.library])
+            function.add_overload(code)
+    return signature in function.overloads
 
 
 class _Cache(FunctionCache):  # type: ignore[misc]

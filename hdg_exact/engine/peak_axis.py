@@ -118,7 +118,7 @@ class Axis:
     @property
     def net_loss(self) -> Fraction:
         """No partition loses less, since the agents' shares add up to the first class's size."""
-        net = self.last[0] - sum(map(sum, self.peaks), Fraction(0))
+        net = self.last[0] - sum((peak for peaks in self.peaks for peak in peaks), Fraction(0))
         return Fraction(0) if self.of_sizes else abs(net)
 
 
@@ -127,7 +127,7 @@ class Ruler:
 
     def __init__(self, axis: Axis, scale: int, dtype: type = np.int64) -> None:
         self.axis, self.scale, self.dtype = axis, scale, dtype
-        self.sums = [
+        self.sums: list[Ints] = [
             np.array([0, *accumulate(floor(peak * scale) for peak in peaks)], dtype)
             for peaks in axis.peaks
         ]
@@ -140,7 +140,8 @@ class Ruler:
 
     def positions(self, blocks: Ints) -> Ints:
         parts: Ints = self.axis.need[0, blocks].astype(self.dtype)
-        return parts * self.scale // self.axis.whole[blocks]
+        positions: Ints = parts * self.scale // self.axis.whole[blocks]
+        return positions
 
     def losses(self, cell: Cell, blocks: Ints) -> Ints:
         """For each block that ends at the cell, the distances from its members' peaks to it."""

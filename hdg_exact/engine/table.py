@@ -1,218 +1,214 @@
-"""A question as integer arrays, with a row for each shape and a column for each agent."""
+"""A question as integer arrays. `encodings/tree.md` defines frames, blocks and offers."""
 
-from fractions import Fraction
-from functools import cached_property, lru_cache
+from collections.abc import Iterator
+from functools import cached_property
 from itertools import islice
-from math import gcd, lcm
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hdg_exact.encodings.layout import Domain, Domains, willing
-from hdg_exact.encodings.objectives import ROUNDING_SCALE, common_denominator
+from hdg_exact.engine.utilities import class_utilities
 from hdg_exact.errors import TooLargeError
-from hdg_exact.games.game import AgentType
-from hdg_exact.games.question import Question
-from hdg_exact.games.utility import PeakUtility
-from hdg_exact.games.values import Value
+from hdg_exact.games.question import DIVERSITY, Question
+from hdg_exact.games.shapes import compositions
+from hdg_exact.games.values import Shape
 
 Ints = NDArray[np.int64]
 Levels = NDArray[np.int16]
-Flags = NDArray[np.bool_]
-_Fractions = tuple[list[int], list[int]]  # numerators and denominators
 
-MAX_CELLS = 10_000_000
-MAX_ROWS = 200_000
-MAX_COLUMNS = 5_000
-NO_SEAT = -1
-_SCALED_BITS = 56  # of a whole partition, which leaves room for multipliers in 64 bits
-_FLOAT_BITS = 50  # of a whole partition in steps, so that sums of them are exact in a float
+LANES = 32  # agents are taken so many at a time, and rows are padded to suit
+MAX_AGENTS = 5_000
+MAX_CELLS = 40_000_000  # blocks times the agents of the largest class
+NOTHING = 0  # the value of an empty block, and the offer of a coalition that cannot be joined
+NO_SEAT = -2
+_PADDING = -1
+_SHAPES_PER_BLOCK = 1  # up to here, listing a size's shapes costs no more than their blocks
 
 
-class Table:
-    """Columns are sorted by class: class c has those from `starts[c]` to `starts[c + 1]`.
+class Table(NamedTuple):
+    """An agent is a class and a column. A value belongs to one class.
 
-    `level[s, a]` ranks what agent a gets in shape s among her values, or is `NO_SEAT`.
-    `join[s, a]` ranks what she gets by joining it, or is 0 if that is no move. `alone[a]` ranks
-    being alone.
+    `level[v, a]` ranks value v among those of agent a, and `floor[c, a]` is the least level that
+    she may have. Block b seats `count[b]` agents at `value[b]`, who see `after[b, d]` once an agent
+    of class d has joined. `tolerated` agents may sit below their floors. `rivals` are the
+    first blocks of the shapes that may block, whose members must each gain `margin` levels.
     """
 
+    totals: Ints
+    level: Levels
+    floor: Levels
+    count: Ints  # type: ignore[assignment]
+    value: Ints
+    after: Ints
+    needs_welcome: bool
+    tolerated: int
+    rivals: Ints
+    margin: int
+
+
+class Tabulation:
+    """The table, and what it means. Frame f has `sizes[f]` agents, and its blocks of class c are
+    those from `starts[f * k + c]` to the next start."""
+
     def __init__(self, question: Question) -> None:
-        self.question, game = question, question.game
-        if game.n > MAX_COLUMNS:
-            raise TooLargeError(f"it takes games of at most {MAX_COLUMNS:,} agents")
-        most = min(MAX_ROWS, MAX_CELLS // game.n)
-        self.shapes = list(islice(willing(question).shapes(question.rules.sizes(game.n)), most + 1))
-        if len(self.shapes) > most:
-            raise TooLargeError(f"the game has more than {most:,} usable shapes")
-        self.agents = sorted(range(game.n), key=game.class_of.__getitem__)
+        self.question, game, blocking = question, question.game, question.rules.notion.blocking
         self.totals: Ints = np.array(game.class_sizes, np.int64)
-        self.starts: Ints = np.concatenate(([0], np.cumsum(self.totals)))
-        self.need: Ints = np.array(self.shapes, np.int64).reshape(-1, len(self.totals))
-        self.types: Ints = np.array([game.type_of[agent] for agent in self.agents], np.int64)
-        self._membership = np.repeat(
-            np.eye(len(self.totals), dtype=np.float32), self.totals, axis=0
+        k, width = len(self.totals), -(-max(game.class_sizes) // LANES) * LANES
+        if game.n > MAX_AGENTS:
+            raise TooLargeError(f"it takes at most {MAX_AGENTS:,} agents")
+        self.agents: list[list[int]] = [[] for _ in range(k)]
+        for agent, cls in enumerate(game.class_of):
+            self.agents[cls].append(agent)
+        self.sizes, lengths, counts = _frames(question, MAX_CELLS // max(width, k))
+        self.starts: Ints = np.concatenate(([0], np.cumsum(lengths)))
+        frame, self.classes = np.divmod(np.repeat(np.arange(len(lengths)), lengths), k)
+        self.block_sizes: Ints = self.sizes[frame]
+        value, after = np.zeros_like(counts), np.zeros((len(counts), k), np.int64)
+        floor = np.zeros((k, width), np.int16)
+        levels = [np.full((1, width), _PADDING, np.int16)]
+        self.values: list[Ints] = []  # by class, from being alone
+        self.utilities: list[NDArray[np.float64]] = []  # by class, a row for each value
+        for cls in np.arange(k).tolist():
+            own = self.classes == cls
+            values, seen = self._values(cls, counts, own, frame[own])
+            seen = np.where(seen < 0, NOTHING, seen + sum(map(len, levels)))
+            value[own], after[own] = seen[0], seen[1:].T
+            if blocking == "some gain":  # an outsider could take a member's place
+                after[own, cls] = value[own]
+            levels.append(self._rank(cls, values, width))
+            if question.rules.implies_rationality:
+                floor[cls, : self.totals[cls]] = levels[-1][0, : self.totals[cls]]
+        self.first_values: Ints = np.cumsum([len(rows) for rows in levels])
+        self.table = Table(
+            self.totals,
+            np.concatenate(levels),
+            floor,
+            counts,
+            value,
+            after,
+            question.rules.notion.needs_welcome,
+            question.tolerated,
+            self._rivals(counts) if blocking else np.zeros(0, np.int64),
+            int(blocking == "all gain"),
         )
-        self.size: Ints = self.need.sum(axis=1)
-        self.alone: Levels = np.zeros(game.n, np.int16)
-        level = np.empty((len(game.types), len(self.shapes)), np.int16)
-        join = np.empty_like(level)
-        self._fractions: list[_Fractions] = [([], [])] * len(game.types)
-        for cls in range(len(self.totals)):
-            self._rank_class(cls, level, join)
-        self.level: Levels = np.ascontiguousarray(level[self.types].T)
-        self.join: Levels = np.ascontiguousarray(join[self.types].T)
 
-    def _rank_class(self, cls: int, level: Levels, join: Levels) -> None:
-        game, rules = self.question.game, self.question.rules
-        index = {game.alone(cls): 0}
+    def _rivals(self, counts: Ints) -> Ints:
+        """If a multiple of a shape blocks, so does a part of it in lowest terms."""
+        k, question = len(self.totals), self.question
+        splits = question.rules.min_size == 1 and question.game.model != "anonymous"
+        return k * np.flatnonzero(np.gcd.reduce(counts.reshape(-1, k), axis=1) * splits <= 1)
 
-        def places(need: Ints, is_seen: Flags) -> Ints:
-            """Where in the index each shape's value is, or −1."""
-            seen = need[is_seen]
-            if game.model == "k-hdg":
-                seen = np.stack((seen[:, cls], seen.sum(axis=1) - seen[:, cls]), axis=1)
-            if game.model != "anonymous":
-                seen //= np.gcd.reduce(seen, axis=1, keepdims=True)
-            found = np.full(len(need), -1)
-            found[is_seen] = [
-                index.setdefault(v, len(index)) for v in zip(*seen.T.tolist(), strict=True)
-            ]
-            return found
+    def shape(self, blocks: Ints) -> Shape:
+        return tuple(self.table.count[blocks].tolist())
 
-        can_join = np.array([rules.can_join(size) for size in range(game.n + 1)])[self.size]
-        newcomer = np.arange(len(self.totals)) == cls
-        own = places(self.need, self.need[:, cls] > 0)
-        joined = places(self.need + newcomer, can_join & (self.need[:, cls] < self.totals[cls]))
-        if len(index) > np.iinfo(np.int16).max:
-            raise TooLargeError("the game has too many values")
-        for t, kind in enumerate(game.types):
-            if kind.cls == cls:
-                ranks, self._fractions[t] = _ranked(kind, list(index))
-                self.alone[self.types == t] = ranks[0]
-                lowest = ranks[0] if self.question.is_rational else 0
-                level[t] = np.where((own >= 0) & (ranks[own] >= lowest), ranks[own], NO_SEAT)
-                join[t] = np.where(joined >= 0, ranks[joined], 0)
+    def blocks(self, shape: Shape) -> list[int]:
+        """A block of each class that together have the shape."""
+        if self.question.game.model == "k-hdg":
+            return [self._by_count[cls, sum(shape), count] for cls, count in enumerate(shape)]
+        return self._by_shape[shape]
 
     @cached_property
-    def scaled(self) -> "ScaledUtilities":
-        return ScaledUtilities(self, self._fractions)
+    def _by_count(self) -> dict[tuple[int, int, int], int]:
+        keys = self.classes.tolist(), self.block_sizes.tolist(), self.table.count.tolist()
+        return {key: block for block, key in enumerate(zip(*keys, strict=True))}
 
     @cached_property
-    def lowest_terms(self) -> tuple[Ints, Ints]:
-        """For each shape, the row of that shape in lowest terms, and its multiple of that."""
-        times = np.gcd.reduce(self.need, axis=1)
-        row = {shape: row for row, shape in enumerate(self.shapes)}
-        reduced = (self.need // times[:, None]).tolist()
-        return np.array([row[tuple(shape)] for shape in reduced], np.int64), times
+    def _by_shape(self) -> dict[Shape, list[int]]:
+        k = len(self.totals)
+        shapes = self.table.count.reshape(-1, k).tolist()
+        return {tuple(shape): list(range(f * k, f * k + k)) for f, shape in enumerate(shapes)}
 
-    def multiples(self, rows: Ints, copies: Ints) -> tuple[Ints, Ints]:
-        """The shapes that fit within so many copies of shapes in lowest terms, and which of the
-        `rows` each is a multiple of."""
-        lowest, times = self.lowest_terms
-        source, room = np.zeros((2, len(self.shapes)), np.int64)
-        source[rows], room[rows] = np.arange(len(rows)), copies
-        fitting = np.flatnonzero(times <= room[lowest])
-        return fitting, source[lowest[fitting]]
+    def _values(
+        self, cls: int, counts: Ints, own: NDArray[np.bool_], frames: Ints
+    ) -> tuple[Ints, Ints]:
+        """The values that the class sees, and which of them (or −1) each of its blocks has: as it
+        is, and then with a newcomer of each class."""
+        game, rules, k = self.question.game, self.question.rules, len(self.totals)
+        count, size = counts[own], self.sizes[frames]
+        if game.model == "k-hdg":
+            shape, arrivals = np.stack((count, size - count), axis=1), 1 - (np.arange(k) == cls)
+        else:
+            shape, arrivals = counts.reshape(-1, k), np.arange(k)
+        can_join = np.array([rules.can_join(s) for s in range(game.n + 1)])[size]
+        views, is_seen = [shape], [count > 0]
+        for part in range(shape.shape[1]):
+            views.append(shape + (np.arange(shape.shape[1]) == part))
+            if part == arrivals[cls]:
+                is_seen.append(can_join & (count < self.totals[cls]))
+            else:
+                is_seen.append(can_join & (count > 0) & rules.notion.needs_welcome)
+        seen = np.concatenate([[game.alone(cls)], np.array(views)[np.array(is_seen)]])
+        if game.model != "anonymous":
+            seen //= np.gcd.reduce(seen, axis=1, keepdims=True)
+        values, index = _distinct(seen)
+        if len(values) > np.iinfo(np.int16).max:
+            raise TooLargeError("the game has too many values; set a maximum group size")
+        found = np.full((len(views), len(count)), -1)
+        found[np.array(is_seen)] = index[1:]
+        return values, found[np.append(0, 1 + arrivals)]
 
-    def by_class(self, marked: Flags) -> NDArray[np.float32]:
-        """Each row's marked agents, counted by class. Floats are fastest, and exact this small."""
-        return marked.astype(np.float32) @ self._membership
-
-    def most_copies(self, rows: Ints, seated: Flags) -> Ints:
-        """For each shape, how many copies the agents who may be `seated` there can fill."""
-        need, supply = self.need[rows], self.by_class(seated).astype(np.int64)
-        copies: Ints = np.where(need, supply // np.maximum(need, 1), len(self.agents)).min(axis=1)
-        return copies
-
-    def domains(self, rows: Ints, seated: Flags, copies: Ints) -> Domains:
-        """What is left for an encoding."""
-        copies = np.minimum(copies, self.most_copies(rows, seated))
-        return {
-            self.shapes[rows[i]]: Domain(int(copies[i]), frozenset(self.types[seated[i]].tolist()))
-            for i in np.flatnonzero(copies)
-        }
-
-
-@lru_cache(maxsize=1)
-def table_of(question: Question) -> Table:
-    """Methods that follow one another in a process share the table."""
-    return Table(question)
-
-
-class ScaledUtilities:
-    """`of[s, a]` is agent a's signed utility in shape s, as a multiple of `step`: rounded up if it
-    must be, and shifted so that her least is 0. The step leaves room for finer multipliers."""
-
-    def __init__(self, table: Table, fractions: list[_Fractions]) -> None:
-        question, game = table.question, table.question.game
-        sign = question.objective.sign if question.objective else 1
-        denominators = {q // gcd(p, q) for f in fractions for p, q in zip(*f, strict=True)}
-        has_peaks = any(isinstance(kind.utility, PeakUtility) for kind in game.types)
-        limit = max(2**40 if has_peaks else 2**2000, *denominators)
-        exact = common_denominator(denominators, limit)
-        self.is_rounded = exact is None
-        if exact is not None:
-            scale = Fraction(exact)
-            least, shifted = _integers(fractions, sign * scale)
-            unit = gcd(*(w for ws in shifted for w in ws)) or 1
-            self.is_rounded = (game.n * max(map(max, shifted)) // unit).bit_length() > _FLOAT_BITS
-        if self.is_rounded:
-            ends = [Fraction(ps[end], qs[end]) for ps, qs in fractions for end in (0, -1)]
-            scale, unit = ROUNDING_SCALE / (max(ends) - min(ends)), 1
-            least, shifted = _integers(fractions, sign * scale)
-        spare = _SCALED_BITS - (game.n * max(map(max, shifted)) // unit).bit_length()
-        self.step = 1 << min(spare, 24)
-        self._base = sum(least[t] for t in table.types) / (scale * game.n)
-        self._factor = unit / (scale * game.n)
-        self._rounding = game.n if self.is_rounded else 0
-        by_level = [np.array([w // unit * self.step for w in ws], np.int64) for ws in shifted]
-        columns = [by_level[t][table.level[:, a]] for a, t in enumerate(table.types)]
-        self.of: Ints = np.stack(columns, axis=1)
-
-    def score(self, utility: int) -> Fraction:
-        """The highest score of a partition that has at most this scaled utility."""
-        return self._base + int(utility) // self.step * self._factor
-
-    def ceiling(self, score: Fraction) -> Fraction:
-        """The bound once no partition is left with a scaled utility `above` this score."""
-        return max(score, self.score(self.above(score) - self.step))
-
-    def beyond(self, score: Fraction | None) -> int:
-        """No partition that scores more has a lower scaled utility."""
-        return 0 if score is None else max(0, (score - self._base) // self._factor + 1) * self.step
-
-    def above(self, score: Fraction | None) -> int:
-        """The least scaled utility of a partition that scores more, by more than the rounding."""
-        return self.beyond(None if score is None else score + self._rounding * self._factor)
+    def _rank(self, cls: int, values: Ints, width: int) -> Levels:
+        game = self.question.game
+        types = [t for t, kind in enumerate(game.types) if kind.cls == cls]
+        columns = np.searchsorted(types, [game.type_of[agent] for agent in self.agents[cls]])
+        ranks, utilities = class_utilities(game, cls, values)
+        self.values.append(values)
+        self.utilities.append(utilities[columns].T)
+        level = np.full((len(values), width), _PADDING, np.int16)
+        level[:, : len(columns)] = ranks[columns].T
+        return level
 
 
-def _integers(fractions: list[_Fractions], scale: Fraction) -> tuple[list[int], list[list[int]]]:
-    """Each type's least utility, and all of them less that, times the scale and rounded up."""
-    top, bottom = scale.as_integer_ratio()
-    whole = [[-(-p * top // (q * bottom)) for p, q in zip(*f, strict=True)] for f in fractions]
-    least = list(map(min, whole))
-    return least, [[w - low for w in ws] for ws, low in zip(whole, least, strict=True)]
+def _distinct(rows: Ints) -> tuple[Ints, Ints]:
+    """The distinct rows, the first one first, and each row's place among them."""
+    order = np.lexsort((*rows.T, (rows != rows[0]).any(axis=1)))
+    is_new = np.append(True, (np.diff(rows[order], axis=0) != 0).any(axis=1))
+    index = np.empty_like(order)
+    index[order] = np.cumsum(is_new) - 1
+    return rows[order[is_new]], index
 
 
-def _ranked(kind: AgentType, values: list[Value]) -> tuple[Ints, _Fractions]:
-    """Each value's rank, and the numerator and denominator of each rank's utility."""
-    utility = kind.utility
-    if isinstance(utility, PeakUtility):
-        # Over one denominator, distances compare as integers.
-        parts = [sum(value) if len(value) > 1 else 1 for value in values]
-        common, p, q = lcm(*set(parts)), utility.peak.numerator, utility.peak.denominator
-        whole = common * q * utility.span
-        keys = [
-            whole - abs(value[0] * q - part * p) * (common // part)
-            for value, part in zip(values, parts, strict=True)
-        ]
-        distinct = sorted(set(keys))
-        numerators, denominators = distinct, [whole] * len(distinct)
-    else:
-        keys = [utility.rank(value) for value in values]
-        distinct = sorted(set(keys))
-        numerators = [utility.levels.numerators[key] for key in distinct]
-        denominators = list(map(utility.levels.denominator, distinct))
-    rank = {key: place for place, key in enumerate(distinct)}
-    return np.array([rank[key] for key in keys], np.int64), (numerators, denominators)
+def _frames(question: Question, most: int) -> tuple[Ints, Ints, Ints]:
+    """Each frame's size, its number of blocks in each class, and each block's count."""
+    sizes: list[int] = []
+    lengths: list[int] = []
+    counts: list[int] = []
+    for size, choices in _choices(question):
+        sizes.append(size)
+        if isinstance(choices, tuple):
+            lengths += [1] * len(choices)
+            counts += choices
+        else:
+            lengths += map(len, choices)
+            counts += (count for options in choices for count in options)
+        if len(counts) > most:
+            raise TooLargeError("the game has too many shapes; set a maximum group size")
+    return np.array(sizes, np.int64), np.array(lengths, np.int64), np.array(counts, np.int64)
+
+
+def _choices(question: Question) -> Iterator[tuple[int, tuple[int, ...] | list[range]]]:
+    """By rising size: a shape or, for the mixed shapes of a k-HDG, the counts of each class."""
+    game = question.game
+    totals, k = game.class_sizes, len(game.class_sizes)
+    for size in question.rules.sizes(game.n):
+        counts = [range(max(0, size - game.n + own), min(size, own) + 1) for own in totals]
+        if k == 2:
+            yield from ((size, (j, size - j)) for j in counts[0])
+            continue
+        shapes = compositions(size, counts)
+        if (
+            game.model != "k-hdg"
+            or question.objective == DIVERSITY
+            or question.rules.notion.blocking
+        ):
+            yield from ((size, shape) for shape in shapes)
+            continue
+        few = _SHAPES_PER_BLOCK * sum(map(len, counts))
+        if question.rules.max_size:
+            few *= game.n // size
+        listed = list(islice(shapes, few + 1))
+        if len(listed) > few:
+            yield size, [range(j.start, min(j.stop, size)) for j in counts]
+            listed = [(*[0] * c, size, *[0] * (k - c - 1)) for c in range(k) if size in counts[c]]
+        yield from ((size, shape) for shape in listed)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from math import prod
+from math import comb, inf, prod
 from typing import NamedTuple
 
 from hdg_exact.backends.interface import LABELS
@@ -14,13 +14,11 @@ from hdg_exact.games.question import Question
 from hdg_exact.games.utility import TableUtility
 from hdg_exact.methods.balanced import Balanced
 from hdg_exact.methods.base import Cost, Method
+from hdg_exact.methods.branch_and_bound import BranchAndBound
 from hdg_exact.methods.brute_force import BruteForce
 from hdg_exact.methods.dynamics import Dynamics
-from hdg_exact.methods.full_groups import FullGroups
 from hdg_exact.methods.highs_partitions import HighsPartitions
-from hdg_exact.methods.lagrangian import Lagrangian
 from hdg_exact.methods.model_solver import ModelSolver
-from hdg_exact.methods.nash_branching import NashBranching, NashProbe
 from hdg_exact.methods.one_size import OneSize
 from hdg_exact.methods.peak_order import PeakOrder
 from hdg_exact.methods.presolved import Presolved
@@ -31,10 +29,12 @@ BACKENDS = ("auto", *LABELS, "brute")
 
 _TINY = 6  # agents: PySAT answers before Numba has loaded
 _BRUTE = 8  # agents: trying every partition takes under a second, however long the numbers
-_CLASS = 50  # agents: up to here, branch and bound soon finds good groups within size limits
+_FEW = 30  # agents: the solvers answer long before the branch and bound is compiled
 _LARGE = 300  # agents: beyond this a presolve costs more than it saves
 _SMALL_CELLS = 300_000  # shapes times agents: no step of a quick method takes long
-_BUDGET = 20_000  # nodes: on one thread, the solvers get their turn after these
+_FEW_SEATS = 40_000  # shapes times types: a solver's model is small enough to be worth a thread
+_PROBE = 3e7  # of effort: about what it takes to start a worker
+_BUDGET = 1e9  # on one thread, the solvers get their turn after this
 
 
 @dataclass(frozen=True)
@@ -66,17 +66,11 @@ def _is_tiny(question: Question) -> bool:
     return question.game.n <= _TINY
 
 
-def _suits_lagrangian(question: Question) -> bool:
-    return Lagrangian().takes(question) and not _is_tiny(question)
-
-
-def _suits_nash_branching(question: Question) -> bool:
-    return not (question.rules.is_limited and _suits_lagrangian(question))
-
-
-def _wants_highs_first(question: Question) -> bool:
-    """Within size limits it finds good partitions soonest, which lets branch and bound prune."""
-    return question.rules.is_limited and _suits_lagrangian(question)
+def _has_few_seats(question: Question) -> bool:
+    game, k = question.game, len(question.game.class_sizes)
+    largest = question.rules.sizes(game.n)[-1]
+    shapes = min(prod(size + 1 for size in game.class_sizes), comb(largest + k, k))
+    return shapes * len(game.types) <= _FEW_SEATS
 
 
 def _suits_sat(question: Question) -> bool:
@@ -97,6 +91,13 @@ def _is_sparse(question: Question) -> bool:
     )
 
 
+def _is_beyond_solvers(question: Question) -> bool:
+    """Without an objective to lead it, the tree sees who is welcome only at its leaves."""
+    is_blind = question.rules.notion.needs_welcome and question.objective is None
+    is_modest = question.game.n <= _FEW or _has_few_seats(question) or _is_sparse(question)
+    return not (is_blind or is_modest)
+
+
 def _wants_cpsat_first(question: Question) -> bool:
     return question.objective is None and _is_sparse(question)
 
@@ -107,19 +108,16 @@ TABLE = (
     Row(Stars(), lambda q: q.objective is not None and q.game.n > _LARGE),
     Row(ModelSolver("cpsat"), _wants_cpsat_first),
     Row(Dynamics(), lambda q: not Balanced().takes(q)),
-    Row(NashProbe(), _is_small),
     Row(Xp(), lambda q: not _is_small(q)),
-    Row(PeakOrder(), lambda q: _suits_lagrangian(q) and not NashBranching().takes(q)),
-    Row(FullGroups(), lambda q: _suits_lagrangian(q) and q.game.n > _CLASS),
-    Row(NashBranching(_BUDGET), _suits_nash_branching, parallel=False),
-    Row(Lagrangian(_BUDGET), _suits_lagrangian, parallel=False),
-    Row(Lagrangian(), _suits_lagrangian, parallel=True),
-    Row(NashBranching(), _suits_nash_branching, parallel=True),
+    Row(PeakOrder(), lambda q: not _is_tiny(q) and q.rules.notion.name != "nash"),
+    Row(BranchAndBound(_PROBE, False, Cost.QUICK), lambda q: _is_small(q) and not _is_tiny(q)),
+    Row(BranchAndBound(inf, False, Cost.ALL_THREADS), _is_beyond_solvers),
+    Row(BranchAndBound(_BUDGET), lambda q: q.game.n > _FEW, parallel=False),
+    Row(BranchAndBound(), lambda q: q.game.n > _FEW, parallel=True),
     Row(BruteForce(), lambda q: q.objective is not None and _TINY < q.game.n <= _BRUTE),
     Row(ModelSolver("sat"), _suits_sat),
-    Row(HighsPartitions(), _wants_highs_first),
     Row(ModelSolver("cpsat"), lambda q: not _wants_cpsat_first(q)),
-    Row(HighsPartitions(), lambda q: not _is_tiny(q) and not _wants_highs_first(q)),
+    Row(HighsPartitions(), lambda q: not _is_tiny(q)),
     Row(ModelSolver("sat"), lambda q: not (_suits_sat(q) or q.is_about_welfare or _is_sparse(q))),
     Row(ModelSolver("sat", "assignment"), _suits_sat),
     Row(ModelSolver("cpsat", "assignment"), lambda q: not _suits_sat(q)),

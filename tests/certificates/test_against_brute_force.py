@@ -94,10 +94,10 @@ def objections(oracle, partition):
     """Each set of agents who would deviate together."""
     yield from ({agent} for agent in oracle.deviators(partition))
     now = oracle.utilities(partition)
-    for size in oracle.sizes if "core" in oracle.stability else ():
+    for size in oracle.sizes if oracle.notions & {"core", "strict-core"} else ():
         for group in combinations(now, size):
             gains = [oracle.u(agent, group) - now[agent] for agent in group]
-            if min(gains) > 0 or (oracle.stability != "core" and min(gains) == 0 < max(gains)):
+            if min(gains) > 0 or ("core" not in oracle.notions and min(gains) == 0 < max(gains)):
                 yield set(group)
 
 

@@ -2,21 +2,21 @@
 
 import random
 from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
 
-from hdg_exact import Agent, Game, solve
-from hdg_exact.engine.table import Table
+from hdg_exact import Agent, Game, InputError, solve
+from hdg_exact.engine.leaves import stable_choices
+from hdg_exact.engine.probing import Probing
+from hdg_exact.engine.tree import Tree
+from hdg_exact.engine.walker import Walker
 from hdg_exact.games.question import Question
-from hdg_exact.games.rules import BASIC_NOTIONS
-from hdg_exact.methods.lagrangian import Lagrangian
-from hdg_exact.methods.lagrangian.relaxation import can_merge, domains_within, relax, whole_node
-from hdg_exact.methods.nash_branching import NashBranching
-from hdg_exact.methods.nash_branching.floors import Floors
-from hdg_exact.methods.nash_branching.hall import complete_choices
+from hdg_exact.methods.branch_and_bound import BranchAndBound
 from hdg_exact.methods.peak_order import PeakOrder
 from hdg_exact.methods.presolved import Presolved
+from hdg_exact.solving.plan import plan_for
 from tests.agreement import assert_agrees, random_options, solve_by
 from tests.oracle import Oracle, random_game, random_limits
 
@@ -34,29 +34,63 @@ def shapes_of(game, partition):
     return Counter(game.shape(group) for group in partition)
 
 
-def test_the_nash_search_finds_every_stable_choice_of_shapes_once():
-    for _, game, limits in cases(0, 250):
-        table = Table(Question.of(game, **limits))
-        order = table.size.argsort()
+@pytest.fixture(params=[1, 0], ids=["listed shapes", "frames by size"])
+def frames(request, monkeypatch):
+    """Small games list their shapes, unless told that none are few enough."""
+    monkeypatch.setattr("hdg_exact.engine.table._SHAPES_PER_BLOCK", request.param)
+    return {} if request.param else {"model": "k-hdg"}
+
+
+def test_the_tree_has_every_nash_stable_choice_of_shapes_once(frames):
+    for _, game, limits in cases(0, 250, **frames):
         found = [
-            frozenset(zip((table.shapes[row] for row in rows), copies.tolist(), strict=True))
-            for rows, copies, _, _ in complete_choices(Floors(table), order, lambda: None)
+            frozenset(zip(choice.shapes, choice.copies, strict=True))
+            for choice in stable_choices(Tree(Question.of(game, **limits)), lambda: None)
         ]
         stable = {frozenset(shapes_of(game, p).items()) for p in Oracle(game, **limits).stable()}
         assert Counter(found) == Counter(stable), (game.entries, limits)
 
 
-@pytest.mark.parametrize("goal", [{}, *GOALS, {"minimize": "deviators"}], ids=str)
-def test_the_nash_search(goal):
-    for _, game, limits in cases(300, 120):
-        assert_agrees(solve_by([NashBranching()], game, **goal, **limits), goal | limits)
+OTHER_GOALS = [{"minimize": "deviators"}, {"maximize": "diversity"}, {"maximize": "egalitarian"}]
 
 
-@pytest.mark.parametrize("stability", BASIC_NOTIONS)
-def test_branch_and_bound(stability):
-    for seed, game, limits in cases(600, 120 if stability in ("nash", "individual") else 30):
-        options = {"stability": stability, **GOALS[seed % 4 == 1], **limits}
-        assert_agrees(solve_by([Lagrangian()], game, **options), options)
+def is_taken(game, options):
+    """IS with deviators is left to the solvers, once it turns out that there must be some."""
+    try:
+        question = Question.of(game, **options)
+    except InputError:
+        return False
+    oracle = Oracle(game, options["stability"], options.get("min_size"), options.get("max_size"))
+    is_deviating = options.get("minimize") == "deviators" and not oracle.stable()
+    return BranchAndBound().takes(replace(question, tolerated=int(is_deviating)))
+
+
+@pytest.mark.parametrize("stability", ["nash", "individual", "core", "strict-core"])
+def test_branch_and_bound(frames, stability):
+    goals = [{}, *GOALS, *OTHER_GOALS]
+    for seed, game, limits in cases(300, 72 if "core" in stability else 216, **frames):
+        if is_taken(game, options := {"stability": stability, **goals[seed // 3 % 6], **limits}):
+            assert_agrees(solve_by([BranchAndBound()], game, **options), options)
+
+
+def test_branch_and_bound_on_several_threads(frames, monkeypatch):
+    """The threads trade nodes after every step, and every stage is cut short."""
+    for name in "search._SLICE", "search._DIVE", "stages._STAGE", "stages._PROBE":
+        monkeypatch.setattr(f"hdg_exact.engine.{name}", 1)
+    monkeypatch.setattr("hdg_exact.engine.stages._FIRST_SIZE", 1)
+    for seed in range(600, 720):
+        game = random_game(seed, most=7, **frames)
+        if is_taken(game, options := random_options(seed, game)):
+            assert_agrees(solve_by([BranchAndBound()], game, threads=3, **options), options)
+
+
+def test_a_small_game_never_waits_for_the_compiler(monkeypatch):
+    monkeypatch.setattr(Walker, "is_compiled", False)
+    monkeypatch.setattr(Walker, "advance", None)
+    game = random_game(1, most=9, least=9)
+    plan = plan_for(Question.of(game), "auto", None, 2)
+    assert not any(isinstance(method, BranchAndBound) for method in plan.queue)
+    assert solve_by(plan.opening[-1:], game).status == "unknown"
 
 
 def assert_domains_hold(game, domains, partition):
@@ -66,35 +100,33 @@ def assert_domains_hold(game, domains, partition):
         assert {game.type_of[agent] for agent in group} <= domains[game.shape(group)].types
 
 
-def test_probing_keeps_every_nash_stable_partition():
+def test_probing_keeps_every_nash_stable_partition(frames):
     dropped = 0
-    for _, game, limits in cases(900, 120):
-        table = Table(Question.of(game, **limits))
-        domains = Floors(table).domains(lambda: None)
-        dropped += len(table.shapes) - len(domains)
+    for _, game, limits in cases(900, 120, **frames):
+        domains = Probing(Tree(Question.of(game, **limits)), lambda: None).domains(0)
+        rational = Oracle(game, "rational", **limits).stable()
+        dropped += len({game.shape(g) for p in rational for g in p} - set(domains))
         for partition in Oracle(game, **limits).stable():
             assert_domains_hold(game, domains, partition)
     assert dropped
 
 
-@pytest.mark.parametrize("steps", [1, 60])
-def test_the_price_filter_keeps_every_partition_that_reaches_the_target(steps):
+@pytest.mark.parametrize("stability", ["nash", "individual", "rational"])
+def test_probing_keeps_every_partition_that_reaches_the_target(frames, stability):
     dropped = 0
-    for seed, game, limits in cases(1200, 100):
-        table, oracle = (
-            Table(Question.of(game, "ir", "welfare", **limits)),
-            Oracle(game, "rational", **limits),
+    for seed, game, limits in cases(1200, 100, **frames):
+        tree, oracle = (
+            Tree(Question.of(game, stability, "welfare", **limits)),
+            Oracle(game, stability, **limits),
         )
-        merged, scaled = can_merge(table), table.scaled
-        node = whole_node(table, merged)
-        relaxed = relax(table, node, table.level[node.rows] >= 0, 0, steps, 0.1, 10).node
-        welfare = {partition: oracle.welfare(partition) for partition in oracle.stable()}
-        assert scaled.score(relaxed.bound) >= max(welfare.values())
-        threshold = random.Random(seed).choice(sorted(welfare.values())[-10:])
-        domains = domains_within(table, relaxed, scaled.above(threshold), merged)
-        dropped += len(table.shapes) - len(domains)
-        for partition in (p for p in welfare if welfare[p] > threshold):
-            assert_domains_hold(game, domains, partition)
+        probing = Probing(tree, lambda: None)
+        if welfare := {partition: oracle.welfare(partition) for partition in oracle.stable()}:
+            assert tree.scaling.score(probing.bound) >= max(welfare.values())
+            threshold = random.Random(seed).choice(sorted(welfare.values())[-10:])
+            domains = probing.domains(tree.scaling.target(threshold))
+            dropped += len({game.shape(g) for p in welfare for g in p} - set(domains))
+            for partition in (p for p in welfare if welfare[p] > threshold):
+                assert_domains_hold(game, domains, partition)
     assert dropped
 
 
@@ -128,7 +160,7 @@ def long_peaks(seed):
 
 @pytest.mark.parametrize(
     "method",
-    [PeakOrder(), Lagrangian(), Presolved("cpsat"), Presolved("ilp")],
+    [PeakOrder(), BranchAndBound(), Presolved("cpsat"), Presolved("ilp")],
     ids=lambda m: m.name,
 )
 def test_rounding_stays_in_the_bound(method):
@@ -143,7 +175,8 @@ def test_rounding_stays_in_the_bound(method):
 @pytest.mark.parametrize("threads", [1, 2])
 def test_auto(threads, monkeypatch):
     monkeypatch.setattr("hdg_exact.solving.plan._TINY", 3)
-    monkeypatch.setattr("hdg_exact.solving.plan._CLASS", 3)
+    monkeypatch.setattr("hdg_exact.solving.plan._FEW", 4)
+    monkeypatch.setattr("hdg_exact.solving.plan._FEW_SEATS", 60)
     monkeypatch.setattr("hdg_exact.solving.plan._BRUTE", 4)
     for seed in range(80):
         game = random_game(2100 + seed)

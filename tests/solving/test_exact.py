@@ -9,13 +9,13 @@ import pytest
 from hdg_exact import Agent, Game, check_pareto, prices, solve
 from hdg_exact.analysis import Prices
 from hdg_exact.backends.interface import FLOATING_POINT, Outcome, backend
+from hdg_exact.engine.tree import Tree
 from hdg_exact.formats.game_json import from_document, to_document
 from hdg_exact.formats.result_json import to_reply
 from hdg_exact.games.question import Question
 from hdg_exact.games.tolerance import TOLERANCE, rounded_up, utility_range
-from hdg_exact.methods.lagrangian import Lagrangian
+from hdg_exact.methods.branch_and_bound import BranchAndBound
 from hdg_exact.methods.model_solver import ModelSolver
-from hdg_exact.methods.nash_branching import NashBranching
 from hdg_exact.methods.presolved import Presolved
 from hdg_exact.reports.analysis import describe_prices
 from hdg_exact.reports.text import headline
@@ -94,22 +94,20 @@ def test_small_games_get_the_exact_optimum_unless_the_solver_uses_floats(name):
 
 @pytest.mark.parametrize(
     "method",
-    [Lagrangian(), NashBranching(), Presolved("cpsat"), ModelSolver("cpsat", "assignment")],
+    [BranchAndBound(), Presolved("cpsat"), ModelSolver("cpsat", "assignment")],
     ids=lambda method: method.name,
 )
-def test_a_method_by_itself_says_when_it_has_rounded(method):
-    exact = set()
+def test_a_method_by_itself_is_exact(method):
     for seed in range(100, 160):
         game = awkward(seed, most=6)
         options = asked(seed, game)
         if method.takes(Question.of(game, **options)):
             result = solve_by([method], game, **options)
             assert_truthful(result, options)
-            exact.add(result.exact)
-    assert exact == ({True} if isinstance(method, ModelSolver) else {True, False})
+            assert result.exact, seed
 
 
-@pytest.mark.parametrize("method", [Lagrangian(), ModelSolver("ilp")], ids=lambda m: m.name)
+@pytest.mark.parametrize("method", [BranchAndBound(), ModelSolver("ilp")], ids=lambda m: m.name)
 def test_a_positive_factor_changes_no_claim(method):
     for seed in (seed for seed in range(200, 224) if seed % 4):
         claims = set()
@@ -120,16 +118,18 @@ def test_a_positive_factor_changes_no_claim(method):
         assert len(claims) == 1, seed
 
 
-def test_an_exact_method_follows_a_rounded_proof_beyond_brute_force():
+def test_a_rounded_bound_leads_to_the_exact_optimum_beyond_brute_force():
     rng = random.Random(0)
     peaks = [Fraction(rng.randrange(10**15), 10**15) for _ in range(12)]
     game = Game(
         "hdg", ["r", "b"], [Agent(str(p), "rb"[i % 2], peak=p) for i, p in enumerate(peaks)]
     )
-    rounded = solve_by([Lagrangian()], game, stability="rational", maximize="welfare")
-    result = solve(game, "rational", maximize="welfare")
-    assert (rounded.status, rounded.exact) == ("optimal", False)
-    assert result.exact and rounded.value <= result.value == result.bound <= rounded.bound
+    options = {"stability": "rational", "maximize": "welfare"}
+    assert Tree(Question.of(game, **options)).scaling.is_rounded
+    results = [solve_by([m], game, **options) for m in (BranchAndBound(), ModelSolver("cpsat"))]
+    assert {(result.exact, result.value, result.bound) for result in results} == {
+        (True, results[1].value, results[1].value)
+    }
 
 
 def test_the_range_counts_only_values_on_the_scale():

@@ -1,0 +1,15 @@
+"""`hdg-exact compile`."""
+
+import click
+
+from hdg_exact.methods.warm_up import warm_up
+
+
+@click.command("compile")
+def command() -> None:
+    """Compile the branch and bound now, so that no later time limit is spent on it.
+
+    This takes about a minute, once after installing.
+    """
+    warm_up()
+    click.echo("The branch and bound is compiled.")

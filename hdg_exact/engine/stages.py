@@ -1,0 +1,54 @@
+"""Before the whole tree, short walks through parts of it, for good partitions and bounds early."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hdg_exact.engine import walk
+from hdg_exact.engine.levels import Levels
+from hdg_exact.engine.search import Search
+from hdg_exact.engine.table import Ints
+from hdg_exact.engine.tree import Tree
+
+_STAGE = 1_000_000  # of effort
+_FIRST_SIZE = 8
+_PROBES, _PROBE = 10, 3_000_000
+
+
+def search_all(search: Search) -> bool:
+    """Whether the search ended before its effort did."""
+    tree = search.tree
+    if search.levels is not None:
+        _bisect(search, search.levels)
+        return search.explore(tree.root())
+    if tree.question.is_about_welfare and search.mode == walk.BOUNDED:
+        for most in _likely_parts(tree):
+            search.explore(tree.root(search.multipliers, most), _STAGE)
+    return search.explore(tree.root(search.multipliers), is_whole=True)
+
+
+def _likely_parts(tree: Tree) -> Iterator[Ints]:
+    """Limits on the copies of each frame: as few groups as possible, then small groups only."""
+    sizes, largest = tree.tabulation.sizes, _FIRST_SIZE
+    if tree.question.rules.max_size:  # nobody can join a full group
+        missing = sizes[-1] - sizes
+        yield np.where(missing, -tree.n % sizes[-1] // np.maximum(missing, 1), tree.n)
+    while (sizes > largest).sum() > 4 * (sizes <= largest).sum():
+        yield tree.n * (sizes <= largest)
+        largest *= 2
+
+
+def _bisect(search: Search, levels: Levels) -> None:
+    """Ask for a least utility halfway to the last one that was not reached."""
+    listener, hope = search.listener, levels.highest
+    for _ in range(_PROBES):
+        low = levels.lowest if listener.best is None else listener.best
+        if low >= hope:
+            break
+        left_out = search.require_more_than((low + hope) / 2)
+        is_exhausted = search.explore(search.tree.root(), _PROBE)
+        if listener.best is None or listener.best <= left_out:
+            hope = left_out
+        if is_exhausted:
+            listener.bound(hope := max(left_out, low if listener.best is None else listener.best))
+    search.require_more_than(levels.lowest - 1 if listener.best is None else listener.best)

@@ -1,0 +1,57 @@
+"""The branch and bound over the shapes of coalitions; see `encodings/tree.md`."""
+
+from dataclasses import dataclass, replace
+from math import inf
+from typing import Any
+
+from hdg_exact.games.question import DEVIATORS, WELFARE, Question
+from hdg_exact.games.rules import NOTIONS
+from hdg_exact.methods.base import Context, Cost, Method
+
+
+@dataclass(frozen=True)
+class BranchAndBound(Method):
+    """A budget of `effort`, unlike one in seconds, gives the same answer on every run. Unless it
+    `compiles`, it gives up at once where its machine code is not on the disk yet."""
+
+    effort: float = inf
+    compiles: bool = True
+    cost: Cost = Cost.WORKER
+    name = "branch and bound over shapes"
+    is_complete = True
+
+    def takes(self, question: Question) -> bool:
+        rules = question.rules
+        if rules.notion.needs_release:
+            return question.objective in (WELFARE, DEVIATORS) and rules.min_size == 1
+        return not (rules.notion.needs_welcome and question.tolerated)
+
+    def run(self, question: Question, context: Context) -> bool:
+        from hdg_exact.engine.search import Search
+        from hdg_exact.engine.stages import search_all
+        from hdg_exact.engine.tree import Tree
+
+        if question.rules.notion.needs_release:
+            return self._run_unconstrained(question, context)
+        threads = 1 if self.cost is Cost.QUICK else context.settings.threads
+        search = Search(Tree(question), context, threads, self.effort)
+        if not (self.compiles or search.walkers[0].is_compiled):
+            return False
+        if search.tree.scaling.is_rounded and not search.tree.scaling.steers:
+            context.declare_rounding()
+        is_done = search_all(search)
+        if is_done and context.best is not None:
+            context.bound(context.best)
+        return is_done
+
+    def _run_unconstrained(self, question: Question, context: Context) -> bool:
+        """A contractual deviation raises welfare, so the best of all partitions has none."""
+
+        def tell(kind: str, content: Any) -> None:
+            if kind == "partition":
+                context.offer_if_stable(question, content)
+            else:
+                context.tell(kind, content)
+
+        rules = replace(question.rules, notion=NOTIONS["any"])
+        return self.run(replace(question, rules=rules), replace(context, tell=tell))
