@@ -16,14 +16,22 @@ from hdg_exact.formats.loading import (
 )
 from hdg_exact.games.agents import Agent
 from hdg_exact.games.game import Game
-from hdg_exact.games.measures import average_diversity, average_size, welfare
+from hdg_exact.games.measures import (
+    agent_utilities,
+    average_diversity,
+    average_size,
+    egalitarian_welfare,
+    welfare,
+)
 from hdg_exact.games.result import Result
 from hdg_exact.games.stability import BlockingCoalition, Deviation, Swap, deviations, is_stable
+from hdg_exact.reports.notebook import game_table as _game_table
 from hdg_exact.reports.notebook import result_table as _result_table
 from hdg_exact.reports.saving import save_partition_report, save_report, save_wall
 from hdg_exact.solving.solve import Interrupted, Progress, solve
 from hdg_exact.version import __version__
 
+Game._repr_html_ = _game_table
 Result._repr_html_ = _result_table
 
 __all__ = [
@@ -44,12 +52,14 @@ __all__ = [
     "Verdict",
     "WrongAnswerError",
     "__version__",
+    "agent_utilities",
     "average_diversity",
     "average_size",
     "certify",
     "check_pareto",
     "count_stable",
     "deviations",
+    "egalitarian_welfare",
     "enumerate_stable",
     "explain",
     "export",

@@ -14,6 +14,7 @@ from hdg_exact.clock import deadline_after, is_late, now
 from hdg_exact.errors import InputError, place, quoted, require_known
 from hdg_exact.games.game import Game
 from hdg_exact.games.partitions import NamedPartition, Partition, indexed, named
+from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.result import Result
 from hdg_exact.games.rules import Rules
 from hdg_exact.games.stability import Deviation
@@ -32,6 +33,8 @@ class Run:
     end: NamedPartition
     steps: int
     trace: tuple[Deviation, ...] | None = None
+
+    __repr__ = short_repr
 
     @property
     def converged(self) -> bool:

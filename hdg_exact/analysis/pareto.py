@@ -12,6 +12,7 @@ from hdg_exact.games.measures import utilities
 from hdg_exact.games.pairs import PairList
 from hdg_exact.games.partitions import NamedPartition, indexed
 from hdg_exact.games.preferences import Utilities
+from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.rules import Rules
 from hdg_exact.games.stability import require_obedience
 from hdg_exact.games.utility import PeakUtility
@@ -26,6 +27,8 @@ class Pareto:
     optimal: bool | None
     dominating: NamedPartition | None = None
     gainers: tuple[str, ...] = ()
+
+    __repr__ = short_repr
 
     def __bool__(self) -> bool:
         return self.optimal is True

@@ -7,6 +7,7 @@ from typing import Any
 from hdg_exact.clock import deadline_after, seconds_left
 from hdg_exact.games.game import Game
 from hdg_exact.games.pairs import PairList
+from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.result import Result
 from hdg_exact.games.rules import Rules
 from hdg_exact.solving.solve import solve
@@ -22,6 +23,8 @@ class Prices:
     optimum: Result
     best: Result
     worst: Result
+
+    __repr__ = short_repr
 
     @property
     def of_stability(self) -> Fraction | None:

@@ -13,6 +13,7 @@ from hdg_exact.games import stability
 from hdg_exact.games.game import Game
 from hdg_exact.games.partitions import Partition
 from hdg_exact.games.question import Question
+from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.result import Result
 from hdg_exact.games.values import with_member
 from hdg_exact.limits import EXTRA_SECONDS
@@ -30,6 +31,8 @@ class Explanation:
     agents: tuple[str, ...]
     irreducible: bool
     text: str
+
+    __repr__ = short_repr
 
     def __str__(self) -> str:
         return self.text

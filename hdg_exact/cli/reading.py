@@ -45,6 +45,8 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "peak_column": {**_column("the ideal shares"), "callback": _once},
     "ranking_column": _column("the rankings; repeat for the first, second, ... choice"),
     "approves_column": _column("the approved shares; repeat for tick boxes"),
+    "apart_column": _column("whom each must be apart from"),
+    "together_column": _column("whom each must be with"),
     "percent": {"is_flag": True, "help": "Roster: bare numbers such as 50 are percentages."},
     "scale": {
         "metavar": "A..B",

@@ -12,6 +12,7 @@ from hdg_exact.experiments.summary import Estimate, format_summary, summarise
 from hdg_exact.experiments.sweep import EXACT, HEURISTICS, Sweep
 from hdg_exact.experiments.sweep_file import format_sweep
 from hdg_exact.formats.files import PathLike, write_text
+from hdg_exact.games.reprs import short_repr
 from hdg_exact.processes.executor import Executor
 
 FIGURE_FORMATS = ("png", "pdf", "svg")
@@ -30,6 +31,8 @@ class Experiment:
     undecided: int
     errors: int
     files: tuple[Path, ...]
+
+    __repr__ = short_repr
 
 
 def run_experiment(

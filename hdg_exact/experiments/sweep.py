@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from hdg_exact.errors import InputError, place, quoted, unknown
 from hdg_exact.experiments.sizes import Sizes, parse_sizes
+from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.values import plain
 from hdg_exact.generators.families import SINGLE_PEAKED, checked_family
 
@@ -31,6 +32,8 @@ class Sweep:
     exact_sizes: tuple[Sizes, ...] | None
     time_limit: float
     seed: int
+
+    __repr__ = short_repr
 
     def __init__(
         self,

@@ -5,6 +5,7 @@ from math import fsum
 from hdg_exact.errors import printable
 from hdg_exact.experiments.runner import Experiment
 from hdg_exact.experiments.summary import Estimate
+from hdg_exact.games.display import aligned
 from hdg_exact.generators.families import LABELS
 
 _COLUMNS = {
@@ -27,8 +28,7 @@ def describe_experiment(experiment: Experiment) -> str:
                 cells = [_pooled([e for e in own if e.measure == name]) for name in _COLUMNS]
                 table.append([LABELS[family], method, f"{games:,}", *cells])
     columns = [column for column in zip(*table, strict=True) if any(column[1:])]
-    widths = [max(map(len, column)) for column in columns]
-    lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in zip(*columns, strict=True)]
+    lines = aligned(list(zip(*columns, strict=True)))
     lines += ["", "Each mean covers all of a method's games, at all of its sizes."]
     if any(e.measure == "share_of_optimum" for e in experiment.estimates):
         lines.append('To compare with best-individual on the same games, read "of optimum".')

@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from hdg_exact.errors import printable, quoted, warn
 from hdg_exact.games.agents import Entry
+from hdg_exact.games.display import meaning, rising
 from hdg_exact.games.game import Game
 from hdg_exact.games.labels import Groups
 from hdg_exact.games.partitions import labelled
@@ -69,12 +70,6 @@ def escaped(text: str) -> str:
 
 
 def _agents(game: Game) -> str:
-    about = {
-        "hdg": f"the share of {escaped(''.join(game.classes[:1]))}",
-        "k-hdg": "the share of her own class",
-        "k-tuple": " : ".join(map(escaped, game.classes)),
-        "anonymous": "the size",
-    }
     rows = [
         [
             escaped(entry.name) + (rf" ($\times {entry.count}$)" if entry.count > 1 else ""),
@@ -84,7 +79,12 @@ def _agents(game: Game) -> str:
         for entry in game.entries
     ]
     return _tabular(
-        ["Agent", *["Class"] * bool(game.classes), f"Preference over {about[game.model]}"], rows
+        [
+            "Agent",
+            *["Class"] * bool(game.classes),
+            f"Preference over {escaped(meaning(game.model, game.classes))}",
+        ],
+        rows,
     )
 
 
@@ -117,19 +117,19 @@ def _preference(game: Game, entry: Entry) -> str:
             else _number(position(value))
         )
 
-    def rising(values: Iterable[Value]) -> list[str]:
-        return [*map(value, sorted(values, key=None if game.model == "k-tuple" else position))]
+    def listed(values: Iterable[Value]) -> list[str]:
+        return [*map(value, rising(values, game.model))]
 
     preference = entry.preference
     if isinstance(preference, Peak):
         return f"peak ${_number(preference.peak)}$"
     if isinstance(preference, Ranking):
         tiers = preference.tiers or [[game.alone(entry.cls)]]
-        return "$" + r" \succ ".join(r" \sim ".join(rising(tier)) for tier in tiers) + "$"
+        return "$" + r" \succ ".join(r" \sim ".join(listed(tier)) for tier in tiers) + "$"
     if isinstance(preference, Approval):
-        approved = ", ".join(f"${text}$" for text in rising(preference.values))
+        approved = ", ".join(f"${text}$" for text in listed(preference.values))
         return f"approves {approved}" if approved else "indifferent"
-    table = sorted(preference.table, key=lambda pair: pair[1], reverse=True)
+    table = preference.best_first
     return ", ".join(f"$u({value(v)}) = {_number(u)}$" for v, u in table) or "indifferent"
 
 

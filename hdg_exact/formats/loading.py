@@ -49,6 +49,8 @@ def load(path: PathLike, **keywords: Unpack[ReadKeywords]) -> Game:
         of one. Several name columns are joined. Several ranking columns hold the first, second
         and later choices, or ranks if their headings name shares. Several approves columns are
         tick boxes, each headed by a share.
+    apart_column, together_column: the same, for the people whom each must be apart from or with.
+        Columns headed "apart from" and "together with" are read anyway.
     percent: bare numbers, such as 50, are percentages.
     scale: bare numbers are points on this scale, such as (1, 5), from a share of 0 to one of 1.
     answer: what worded answers mean, such as {"mostly French": "75%"}.
@@ -68,7 +70,9 @@ def load(path: PathLike, **keywords: Unpack[ReadKeywords]) -> Game:
             game: Game = parse_roster(data, options)
         elif kind == "preflib":
             game = parse_preflib(data, path, options, notes)
-            idle = options.given([*ABOUT_ANSWERS, "no_preferences"])
+            idle = options.given(
+                [*ABOUT_ANSWERS, "no_preferences", "apart_column", "together_column"]
+            )
             notes += [f"{option} has no effect on a PrefLib file" for option in idle]
         else:
             game = parse_game(decode(data))
@@ -108,6 +112,8 @@ def save(game: Game, path: PathLike) -> None:
             notes.append(
                 f"written as JSON, not as {quoted(suffix)}; the other formats are {others}"
             )
+    if (game.apart or game.together) and suffix not in TABLE_SUFFIXES:
+        notes.append("only a roster holds who must be apart or together, so these rules are lost")
     warn(*notes, about=path)
 
 

@@ -20,6 +20,8 @@ class ReadKeywords(TypedDict, total=False):
     peak_column: str | None
     ranking_column: str | Sequence[str] | None
     approves_column: str | Sequence[str] | None
+    apart_column: str | Sequence[str] | None
+    together_column: str | Sequence[str] | None
     percent: bool
     scale: str | tuple[int, int] | None
     answer: Mapping[str, object] | Sequence[str] | str | None
@@ -38,6 +40,8 @@ class ReadOptions:
     peak_column: str | None = None
     ranking_column: str | Sequence[str] | None = None
     approves_column: str | Sequence[str] | None = None
+    apart_column: str | Sequence[str] | None = None
+    together_column: str | Sequence[str] | None = None
     percent: bool = False
     scale: str | tuple[int, int] | None = None
     answer: Mapping[str, object] | Sequence[str] | str | None = None

@@ -1,11 +1,13 @@
 """Agents as users give them, and the checked entries that a game keeps."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Any
 
 from hdg_exact.errors import InputError, place, quoted, unknown
 from hdg_exact.games.lists import ValueList, ValueReader
 from hdg_exact.games.preferences import KINDS, Peak, Preference
+from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.values import (
     ModelName,
     parse_whole,
@@ -17,7 +19,24 @@ _AGENT_KEYS = ("name", "class", "count", *KINDS)
 
 @dataclass(frozen=True)
 class Agent:
-    """An agent as a game file writes her. Give exactly one kind of preference."""
+    """An agent as a game file writes her. Give exactly one kind of preference.
+
+    A value is what she sees of a coalition: a share such as "2/3", a mix such as "1:2:0", or a
+    size. `Game` checks her, and raises an `InputError` if something is wrong.
+
+    Attributes:
+        name: Her name, which no other agent has.
+        class_: Her class; None in an anonymous game.
+        ranking: Values, best first. An inner list is a tie.
+        approves: The values that she likes.
+        peak: Her ideal value; closer is better.
+        utilities: A number for each value; 0 for those left out.
+        count: How many such agents there are. Two of "c" are named "c#1" and "c#2".
+
+    Examples:
+        >>> Agent("ann", "red", ranking=["1/2", ["1/3", "2/3"]])
+        Agent(name='ann', class_='red', ranking=['1/2', ['1/3', '2/3']])
+    """
 
     name: str
     class_: str | None = None
@@ -27,6 +46,8 @@ class Agent:
     peak: object = None
     utilities: object = None
     count: int = 1
+
+    __repr__ = short_repr
 
 
 @dataclass(frozen=True)
@@ -49,6 +70,19 @@ class Entry:
         if self.count == 1:
             return [self.name]
         return [f"{self.name}#{copy}" for copy in range(1, self.count + 1)]
+
+    def agent(self, model: ModelName, classes: tuple[str, ...]) -> Agent:
+        written: Any = self.preference.written(model)
+        if isinstance(written, list):
+            written = tuple(tuple(item) if isinstance(item, list) else item for item in written)
+        cls = classes[self.cls] if classes else None
+        return Agent(self.name, cls, count=self.count, **{self.preference.key: written})
+
+    def without(self, gone: Set[str]) -> list["Entry"]:
+        """What is left of her copies. Each keeps her name."""
+        if gone.isdisjoint(self.names):
+            return [self]
+        return [replace(self, name=name, count=1) for name in self.names if name not in gone]
 
 
 class EntryReader:

@@ -1,12 +1,23 @@
 """Games, and the types of their agents."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from itertools import chain
+from itertools import chain, groupby
+from textwrap import shorten
+from typing import ClassVar
 
-from hdg_exact.errors import InputError, place, quoted, unknown
+from hdg_exact.errors import (
+    InputError,
+    TooLargeError,
+    place,
+    printable,
+    quoted,
+    require_known,
+    unknown,
+)
+from hdg_exact.games import display
 from hdg_exact.games.agents import Agent, Entry, EntryReader
 from hdg_exact.games.near_misses import Warner
 from hdg_exact.games.preferences import Preference
@@ -19,9 +30,13 @@ from hdg_exact.games.values import (
     Value,
     lowest_terms,
     plain,
+    position,
     with_member,
 )
 from hdg_exact.limits import MAX_CLASSES, MAX_TUPLE_CLASSES
+
+Seen = Fraction | int | tuple[int, ...]  # a value as users get it
+_MOST_LISTED = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,15 +56,41 @@ class AgentType:
 class Game:
     """A hedonic diversity game, checked when built and not changed afterwards.
 
-    `agents` are `Agent`s, or dictionaries with the keys of the game file. Inside the package an
-    agent is her index in `names`, and a class its index in `classes`. An anonymous game has no
-    `classes`, and all its agents are in class 0.
+    `print(game)` lists its agents, and a notebook shows them as a table.
 
-    A listed value that looks like a mistake draws an `InputWarning`, here or once a question gives
-    the size limits, unless `warn` is false.
+    Args:
+        model: What an agent sees of a coalition. "hdg": the share of the first of two classes.
+            "k-hdg": the share of her own class. "k-tuple": the mix of all. "anonymous": the size.
+        classes: The names of the classes; None for an anonymous game.
+        agents: `Agent`s, or dictionaries with the keys of the game file.
+        title: A heading for reports.
+        description: Where the game comes from.
+        warn: Whether a listed value that looks like a mistake draws an `InputWarning`, here or
+            once a question gives the size limits.
+
+    Attributes:
+        n: The number of agents.
+        names: Their names.
+        class_sizes: How many agents each class has.
+        apart: The pairs that a roster's column keeps apart, in every question about this game.
+        together: The pairs that it keeps together.
+
+    Raises:
+        InputError: Something is missing or makes no sense. The message names the agent.
+
+    Examples:
+        >>> agents = [Agent("ann", "red", ranking=["1/2", 1]), Agent("bo", "blue", peak="1/4")]
+        >>> print(Game("hdg", ["red", "blue"], agents))
+        hdg game with 2 agents (1 red + 1 blue); preferences over the share of red
+          ann  red   1/2 > 1
+          bo   blue  peak 1/4
     """
 
-    has_preferences = True  # only a roster can lack them
+    # Inside the package an agent is her index in `names`, and a class its index in `classes`.
+    # All the agents of an anonymous game are in class 0.
+
+    _repr_html_: ClassVar[Callable[["Game"], str]]  # for Jupyter; the package sets it
+    _lack: str | None = None  # why there are no preferences, as a roster may have none
     # Rules that come with the game, as a roster's columns do; see `Rules.among`.
     apart: tuple[tuple[str, str], ...] = ()
     together: tuple[tuple[str, str], ...] = ()
@@ -57,7 +98,7 @@ class Game:
 
     def __init__(
         self,
-        model: str,
+        model: ModelName,
         classes: Sequence[str] | None = None,
         agents: Iterable[Agent | Entry | Mapping[str, object]] = (),
         *,
@@ -93,7 +134,7 @@ class Game:
     def __getstate__(self) -> dict[str, object]:
         """A worker gets the types ready made, and seldom needs the names."""
         state = {**vars(self), "types": self.types, "_warner": None}
-        return {key: value for key, value in state.items() if key not in ("names", "index")}
+        return {key: v for key, v in state.items() if key not in ("names", "index", "agents")}
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Game) and self._content == other._content
@@ -102,11 +143,138 @@ class Game:
         return hash((self.model, self.classes, self.names))
 
     def __repr__(self) -> str:
-        return f"<Game {self.model}: {self.n} agents, class sizes {self.class_sizes}>"
+        sizes = shorten(str(self.class_sizes), 60, placeholder=" ...)")
+        return f"<Game {self.model}: {self.n} agents, class sizes {sizes}>"
+
+    def __str__(self) -> str:
+        rows, rest = display.agent_rows(self.model, self.classes, self.entries)
+        head = [
+            printable(self.title or ""),
+            display.summary(self.model, self.classes, self.class_sizes),
+        ]
+        lines = [f"  {line}" for line in (*display.aligned(rows), rest) if line]
+        return "\n".join([*filter(None, head), *lines])
 
     @property
     def _content(self) -> object:
-        return self.model, self.classes, self.entries, self.title, self.description
+        rules = self.apart, self.together
+        return self.model, self.classes, self.entries, self.title, self.description, rules
+
+    @cached_property
+    def agents(self) -> tuple[Agent, ...]:
+        """The agents, with values written as in a game file. They build the same game again.
+
+        Examples:
+            >>> game = Game("hdg", ["red", "blue"], [Agent("ann", "red", peak=0.25, count=2)])
+            >>> game.agents
+            (Agent(name='ann', class_='red', peak='1/4', count=2),)
+            >>> Game(game.model, game.classes, game.agents) == game
+            True
+        """
+        return tuple(entry.agent(self.model, self.classes) for entry in self.entries)
+
+    def utilities(self, name: str) -> dict[Seen, Fraction]:
+        """An agent's utility for every value that a coalition of this game can have, best first.
+
+        Args:
+            name: The agent, such as "ann" or "c#2".
+
+        Returns:
+            A share is a `Fraction`, a size an `int`, and a mix a tuple in lowest terms.
+
+        Raises:
+            InputError: There is no such agent.
+            TooLargeError: There are more than a million values.
+
+        Examples:
+            >>> Game("anonymous", None, [Agent("a", peak=2, count=2)]).utilities("a#1")
+            {2: Fraction(1, 1), 1: Fraction(1, 2)}
+        """
+        require_known("agent", self.index, name)
+        kind = self.types[self.type_of[self.index[name]]]
+        scale = self.scale(kind.cls)
+        if scale.size > _MOST_LISTED:
+            raise TooLargeError(
+                f"a coalition can have {scale.size:,} values, and at most {_MOST_LISTED:,} are "
+                "listed; `agents` has those that she names"
+            )
+        pairs = [(self._seen(v), kind.utility(v)) for v in display.rising(scale, self.model)]
+        return dict(sorted(pairs, key=lambda pair: pair[1], reverse=True))
+
+    def preference(self, name: str) -> list[list[Seen]]:
+        """An agent's order over those values, best first, whichever way she gave it.
+
+        Args:
+            name: The agent.
+
+        Returns:
+            Lists of values that she finds equally good, which an `Agent` takes as her `ranking`.
+
+        Raises:
+            InputError: There is no such agent.
+            TooLargeError: There are more than a million values.
+
+        Examples:
+            >>> Game("anonymous", None, [Agent("a", peak=2, count=4)]).preference("a#1")
+            [[2], [1, 3], [4]]
+        """
+        utilities = self.utilities(name)
+        return [list(tier) for _, tier in groupby(utilities, utilities.__getitem__)]
+
+    def with_agents(self, *agents: Agent | Mapping[str, object]) -> "Game":
+        """A copy with more agents.
+
+        Args:
+            *agents: The newcomers, who come last.
+
+        Returns:
+            The new game. It has no title or description, since those were about this one.
+
+        Raises:
+            InputError: A name is taken, or a newcomer does not fit the game.
+
+        Examples:
+            >>> Game("anonymous", None, [Agent("a", peak=1)]).with_agents(Agent("b", peak=2)).names
+            ('a', 'b')
+        """
+        return self._copy([*self.entries, *agents])
+
+    def without_agents(self, *names: str) -> "Game":
+        """A copy with fewer agents, and without the rules about them.
+
+        Args:
+            *names: Who leaves. "c" stands for all of "c#1", "c#2" and so on.
+
+        Returns:
+            The new game, with no title or description. Everyone who stays keeps her name.
+
+        Raises:
+            InputError: There is no such agent, or nobody would be left.
+
+        Examples:
+            >>> Game("anonymous", None, [Agent("a", peak=1, count=3)]).without_agents("a#2").names
+            ('a#1', 'a#3')
+        """
+        meant = {entry.name: entry.names for entry in self.entries} | {n: [n] for n in self.names}
+        require_known("agent", meant, *names)
+        gone = {each for name in names for each in meant[name]}
+        return self._copy([left for entry in self.entries for left in entry.without(gone)])
+
+    def _copy(self, agents: Iterable[Agent | Entry | Mapping[str, object]]) -> "Game":
+        game = Game(self.model, self.classes, agents, warn=False)
+        game._lack, game._named = self._lack, self._named
+        game.apart, game.together = (
+            tuple((a, b) for a, b in pairs if a in game.index and b in game.index)
+            for pairs in (self.apart, self.together)
+        )
+        if self._warner:
+            game.start_warning()
+        return game
+
+    def _seen(self, value: Value) -> Seen:
+        if self.model == "k-tuple":
+            return value
+        return value[0] if self.model == "anonymous" else position(value)
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -142,8 +310,17 @@ class Game:
                 index[agent] = t
         return tuple(index)
 
+    @property
+    def has_preferences(self) -> bool:
+        return self._lack is None
+
     def require_preferences(self) -> None:
         """Refuse a question that needs preferences, if there are none."""
+        if self._lack:
+            raise InputError(
+                "this question needs preferences, and the roster gives none. Ask for --maximize "
+                f"diversity, which needs only classes, or supply them ({self._lack})"
+            )
 
     def shape(self, coalition: Iterable[int]) -> Shape:
         counts = [0] * len(self.class_sizes)

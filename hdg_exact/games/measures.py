@@ -1,11 +1,11 @@
 """Exact measures of a partition. Means are over agents, as in the paper."""
 
 from collections import Counter
-from collections.abc import Iterable
 from fractions import Fraction
 
 from hdg_exact.errors import InputError
 from hdg_exact.games.game import Game
+from hdg_exact.games.labels import Groups
 from hdg_exact.games.partitions import Partition, indexed
 from hdg_exact.games.values import Shape
 
@@ -58,16 +58,116 @@ def require_classes(game: Game) -> None:
         raise InputError("diversity needs a game with at least two classes")
 
 
-def welfare(game: Game, partition: Iterable[Iterable[str]]) -> Fraction:
-    """The mean utility of the agents."""
+def agent_utilities(game: Game, partition: Groups) -> dict[str, Fraction]:
+    """How well each agent's group suits her.
+
+    Args:
+        game: The game.
+        partition: Groups of names, in a list or under their labels. They need not be stable.
+
+    Returns:
+        Each agent's exact utility, by name.
+
+    Raises:
+        InputError: The groups are not a partition of the agents.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> agents = [hdg.Agent("r", "red", peak=1, count=2), hdg.Agent("b", "blue", peak="1/2")]
+        >>> game = hdg.Game("hdg", ["red", "blue"], agents)
+        >>> hdg.agent_utilities(game, [["r#1", "b"], ["r#2"]])
+        {'r#1': Fraction(1, 2), 'r#2': Fraction(1, 1), 'b': Fraction(1, 1)}
+    """
+    return dict(zip(game.names, utilities(game, indexed(game, partition)), strict=True))
+
+
+def welfare(game: Game, partition: Groups) -> Fraction:
+    """The mean utility of the agents.
+
+    Args:
+        game: The game.
+        partition: Groups of names, in a list or under their labels. They need not be stable.
+
+    Returns:
+        The exact mean, which `maximize="welfare"` maximises.
+
+    Raises:
+        InputError: The groups are not a partition of the agents.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> agents = [hdg.Agent("r", "red", peak=1, count=2), hdg.Agent("b", "blue", peak="1/2")]
+        >>> game = hdg.Game("hdg", ["red", "blue"], agents)
+        >>> hdg.welfare(game, [["r#1", "b"], ["r#2"]])
+        Fraction(5, 6)
+    """
     return mean_utility(game, indexed(game, partition))
 
 
-def average_size(game: Game, partition: Iterable[Iterable[str]]) -> Fraction:
-    """The mean, over agents, of the size of her group."""
+def egalitarian_welfare(game: Game, partition: Groups) -> Fraction:
+    """The utility of the agent who is worst off.
+
+    Args:
+        game: The game.
+        partition: Groups of names, in a list or under their labels. They need not be stable.
+
+    Returns:
+        The exact least utility, which `maximize="egalitarian"` maximises.
+
+    Raises:
+        InputError: The groups are not a partition of the agents.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> agents = [hdg.Agent("r", "red", peak=1, count=2), hdg.Agent("b", "blue", peak="1/2")]
+        >>> game = hdg.Game("hdg", ["red", "blue"], agents)
+        >>> hdg.egalitarian_welfare(game, [["r#1", "b"], ["r#2"]])
+        Fraction(1, 2)
+    """
+    return least_utility(game, indexed(game, partition))
+
+
+def average_size(game: Game, partition: Groups) -> Fraction:
+    """The mean, over agents, of the size of her group.
+
+    Args:
+        game: The game.
+        partition: Groups of names, in a list or under their labels. They need not be stable.
+
+    Returns:
+        The exact mean, in which a large group counts for more than a small one.
+
+    Raises:
+        InputError: The groups are not a partition of the agents.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> agents = [hdg.Agent("r", "red", peak=1, count=2), hdg.Agent("b", "blue", peak="1/2")]
+        >>> game = hdg.Game("hdg", ["red", "blue"], agents)
+        >>> hdg.average_size(game, [["r#1", "b"], ["r#2"]])
+        Fraction(5, 3)
+    """
     return mean_size(game, indexed(game, partition))
 
 
-def average_diversity(game: Game, partition: Iterable[Iterable[str]]) -> Fraction:
-    """The mean, over agents, of the diversity of her group."""
+def average_diversity(game: Game, partition: Groups) -> Fraction:
+    """The mean, over agents, of the diversity of her group.
+
+    Args:
+        game: The game.
+        partition: Groups of names, in a list or under their labels. They need not be stable.
+
+    Returns:
+        From 0, if no group mixes classes, to 1, if every group has equal parts of all.
+
+    Raises:
+        InputError: The groups are not a partition of the agents, or there is only one class.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> agents = [hdg.Agent("r", "red", peak=1, count=2), hdg.Agent("b", "blue", peak="1/2")]
+        >>> game = hdg.Game("hdg", ["red", "blue"], agents)
+        >>> hdg.average_diversity(game, [["r#1", "b"], ["r#2"]])
+        Fraction(2, 3)
+    """
     return mean_diversity(game, indexed(game, partition))

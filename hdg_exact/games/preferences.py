@@ -173,6 +173,10 @@ class Utilities(_Kind):
         utilities = map(Fraction, self.numerators, self.denominators)
         return tuple(zip(self.values, utilities, strict=True))
 
+    @property
+    def best_first(self) -> list[tuple[Value, Fraction]]:
+        return sorted(self.table, key=lambda pair: pair[1], reverse=True)
+
     def written(self, model: ModelName) -> object:
         return {format_value(value, model): str(utility) for value, utility in self.table}
 

@@ -10,6 +10,7 @@ from hdg_exact.games.game import Game
 from hdg_exact.games.labels import numbers
 from hdg_exact.games.pairs import Pair
 from hdg_exact.games.partitions import NamedPartition
+from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.rules import Rules
 
 Status = Literal["found", "optimal", "none", "unknown"]
@@ -53,6 +54,8 @@ class Result:
     game: Game = field(repr=False, compare=False)
 
     _repr_html_: ClassVar[Callable[["Result"], str]]  # for Jupyter; the package sets it
+
+    __repr__ = short_repr
 
     @property
     def labelled(self) -> dict[str, tuple[str, ...]]:

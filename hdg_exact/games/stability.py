@@ -15,6 +15,7 @@ from hdg_exact.games.labels import Groups, called, labels_of, numbers
 from hdg_exact.games.measures import utilities
 from hdg_exact.games.pairs import PairList
 from hdg_exact.games.partitions import Coalition, Partition, indexed
+from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.rules import Notion, Rules
 from hdg_exact.games.swaps import Move as Move
 from hdg_exact.games.swaps import Position, swaps
@@ -34,6 +35,8 @@ class Deviation:
     before: Fraction
     after: Fraction
 
+    __repr__ = short_repr
+
 
 @dataclass(frozen=True)
 class BlockingCoalition:
@@ -42,6 +45,8 @@ class BlockingCoalition:
     members: tuple[str, ...]
     before: tuple[Fraction, ...]
     after: tuple[Fraction, ...]
+
+    __repr__ = short_repr
 
 
 @dataclass(frozen=True)
@@ -75,6 +80,8 @@ class Swap:
     after: Fraction
     partner_before: Fraction
     partner_after: Fraction
+
+    __repr__ = short_repr
 
 
 def consents(game: Game, members: Iterable[int], before: Shape, after: Shape) -> bool:

@@ -1,10 +1,12 @@
 """Reductions by name: the built-in ones, and users' own as module:name."""
 
 import sys
+import sysconfig
 from collections.abc import Mapping
 from importlib import import_module
 from pathlib import Path
 from runpy import run_path
+from traceback import extract_tb
 from types import MappingProxyType
 from typing import Any
 
@@ -30,6 +32,7 @@ LITERAL_DICHOTOMOUS: Reduction = NashReduction(
 )
 
 BUILT_IN = {**REDUCTIONS, LITERAL_DICHOTOMOUS.name: LITERAL_DICHOTOMOUS}
+_PACKAGE = Path(__file__).resolve().parents[1]
 _METHODS = ("game", "partition_from_cover", "cover_from_partition")
 
 
@@ -95,5 +98,21 @@ def _checked(thing: Any) -> Reduction:
 
 
 def described(error: Exception) -> str:
-    """An exception from a user's code, in one line."""
-    return printable(f"{type(error).__name__}: {error}")
+    """An exception from a user's code in one line, with the place in her own files."""
+    return printable(f"{type(error).__name__}: {error}{whereabouts(error)}")
+
+
+def whereabouts(error: Exception) -> str:
+    """Such as " (mine.py, line 12, in game)". A library that she called is not to blame."""
+    folders = {key: Path(path).resolve() for key, path in sysconfig.get_paths().items()}
+    own, installed = [], []
+    for frame in extract_tb(error.__traceback__):
+        path = Path(frame.filename).resolve()
+        if frame.filename.startswith("<frozen") or path.is_relative_to(_PACKAGE):
+            continue
+        if path.is_relative_to(folders["purelib"]) or path.is_relative_to(folders["platlib"]):
+            installed.append(frame)
+        elif not path.is_relative_to(folders["stdlib"]):
+            own.append(frame)
+    frames = own[-1:] or installed[:1]
+    return "".join(f" ({f.filename}, line {f.lineno}, in {f.name})" for f in frames)

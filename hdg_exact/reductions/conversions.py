@@ -14,7 +14,7 @@ from hdg_exact.games.agents import Entry
 from hdg_exact.games.game import Game
 from hdg_exact.games.preferences import Approval, Peak, Preference, Ranking, Utilities
 from hdg_exact.games.scale import Scale
-from hdg_exact.games.values import Value
+from hdg_exact.games.values import ModelName, Value
 from hdg_exact.limits import MAX_CLASSES, MAX_MODEL_TERMS, MAX_SHAPES, MAX_TUPLE_CLASSES
 
 # For a class and a value of the old model: the values of the new one that stand for it.
@@ -67,7 +67,7 @@ def as_k_tuple(game: Game) -> Game:
     return _like(game, "k-tuple", game.classes, entries)
 
 
-def _like(game: Game, model: str, classes: Sequence[str], entries: list[Entry]) -> Game:
+def _like(game: Game, model: ModelName, classes: Sequence[str], entries: list[Entry]) -> Game:
     entries = [replace(entry, origin=None) for entry in entries]
     return Game(model, classes, entries, title=game.title, description=game.description)
 

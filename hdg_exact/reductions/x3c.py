@@ -10,6 +10,7 @@ from decimal import Decimal
 from hdg_exact import errors
 from hdg_exact.clock import OutOfTime, deadline_after, is_late
 from hdg_exact.errors import InputError, place, quoted
+from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.values import plain
 
 Element = int | str
@@ -30,6 +31,8 @@ class X3C:
 
     elements: tuple[Element, ...]
     sets: tuple[Triple, ...]
+
+    __repr__ = short_repr
 
     def __init__(
         self,

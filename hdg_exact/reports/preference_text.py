@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from hdg_exact.errors import printable
+from hdg_exact.games.display import rising
 from hdg_exact.games.game import Game
 from hdg_exact.games.preferences import Approval, Peak, Ranking
 from hdg_exact.games.values import Shape, Value, format_value, position
@@ -26,7 +27,7 @@ def wanted(game: Game, agent: int) -> str:
         items = [f" or {text}" for text in _written(game, preference.approved)]
         items[:1] = [item.removeprefix(" or ") for item in items[:1]]
     else:
-        best = sorted(preference.table, key=lambda pair: pair[1], reverse=True)
+        best = preference.best_first
         items = [
             f", {format_value(v, game.model)} (worth {u})" for v, u in best[: _MOST_VALUES + 1]
         ]
@@ -73,7 +74,7 @@ def _marked(game: Game, tiers: Sequence[Sequence[Value]]) -> list[str]:
 
 
 def _written(game: Game, values: Iterable[Value]) -> list[str]:
-    ordered = sorted(values, key=None if game.model == "k-tuple" else position)
+    ordered = rising(values, game.model)
     return [format_value(value, game.model) for value in ordered[: _MOST_VALUES + 1]]
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from hdg_exact.games.game import Game
+from hdg_exact.games.reprs import short_repr
 from hdg_exact.search.game_class import GameClass
 
 Status = Literal["found", "none", "unknown"]
@@ -37,3 +38,5 @@ class SearchResult:
     cases: tuple[CaseResult, ...] = ()
     seconds: float = field(compare=False)
     message: str | None = None
+
+    __repr__ = short_repr

@@ -12,6 +12,7 @@ from hdg_exact.games.game import Game
 from hdg_exact.games.measures import mean_utility
 from hdg_exact.games.partitions import indexed
 from hdg_exact.games.question import DEVIATORS, Question
+from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.result import Result
 from hdg_exact.games.stability import deviators, holds, obeys
 from hdg_exact.games.tolerance import TOLERANCE, utility_range
@@ -54,6 +55,8 @@ class Comparison:
     question: Mapping[str, Any]
     answers: tuple[Answer, ...]
     conflicts: tuple[Conflict, ...]
+
+    __repr__ = short_repr
 
     def __bool__(self) -> bool:
         return self.agree is True

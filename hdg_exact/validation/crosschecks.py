@@ -13,6 +13,7 @@ from hdg_exact.formats.game_json import format_game
 from hdg_exact.formats.result_json import to_reply
 from hdg_exact.games.game import Game
 from hdg_exact.games.question import Question
+from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.rules import Rules
 from hdg_exact.games.values import plain
 from hdg_exact.validation.compared_methods import METHODS, Method
@@ -27,6 +28,8 @@ Methods = Mapping[str, Method] | Iterable[str] | None
 class Crosscheck:
     game: Game
     comparisons: tuple[Comparison, ...]
+
+    __repr__ = short_repr
 
     def __bool__(self) -> bool:
         return self.agree is True
@@ -44,6 +47,8 @@ class Disagreement:
 
     comparison: Comparison
     is_minimal: bool
+
+    __repr__ = short_repr
 
     def save(self, parent: PathLike) -> Path:
         """Write the game and the answers into a new folder, which is returned."""

@@ -12,6 +12,7 @@ from hdg_exact.formats.files import PathLike
 from hdg_exact.formats.game_json import format_game
 from hdg_exact.games.game import Game
 from hdg_exact.games.partitions import NamedPartition, indexed, named
+from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.rules import Rules
 from hdg_exact.games.stability import deviations
 from hdg_exact.reductions import REDUCTIONS, X3C, Reduction, exact_cover, find_reduction, reduce
@@ -44,6 +45,8 @@ class ReductionCheck:
     partition: NamedPartition | None = None
     seconds: float = field(default=0.0, compare=False)
 
+    __repr__ = short_repr
+
     def __bool__(self) -> bool:
         return self.valid is True
 
@@ -56,6 +59,8 @@ class Validation:
     has_cover: bool | None
     cover: Cover | None
     checks: tuple[ReductionCheck, ...]
+
+    __repr__ = short_repr
 
     def __bool__(self) -> bool:
         return self.valid is True

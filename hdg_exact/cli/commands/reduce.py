@@ -8,7 +8,7 @@ from hdg_exact.errors import HdgError, InputError, printable
 from hdg_exact.formats.files import check_output
 from hdg_exact.formats.loading import save
 from hdg_exact.reductions import REDUCTIONS, find_reduction, load_x3c, reduce
-from hdg_exact.reductions.catalogue import described
+from hdg_exact.reductions.catalogue import described, whereabouts
 from hdg_exact.reports.text import plural
 
 
@@ -36,8 +36,8 @@ def command(path: str, to: str, output: str | None) -> None:
     reduction, instance = find_reduction(to), load_x3c(path)
     try:
         game = reduce(instance, reduction)
-    except HdgError:
-        raise
+    except HdgError as error:
+        raise type(error)(f"{error}{printable(whereabouts(error))}") from None
     except Exception as error:
         raise InputError(f"{printable(to)}: game() failed: {described(error)}") from error
     if output is None or output == "-":

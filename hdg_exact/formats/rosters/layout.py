@@ -11,6 +11,7 @@ from hdg_exact.formats.options import ABOUT_ANSWERS, ReadOptions
 from hdg_exact.formats.rosters.answers import answer_in
 from hdg_exact.formats.rosters.names import name_columns
 from hdg_exact.formats.rosters.notation import Notation, plain
+from hdg_exact.formats.rosters.pairs import asked_columns, with_rule_columns
 from hdg_exact.formats.rosters.shares import read_span
 from hdg_exact.formats.tables.cells import Cell, Row, keyword, tidy
 from hdg_exact.formats.tables.columns import Column
@@ -58,7 +59,7 @@ def find_people(data: bytes, options: ReadOptions, notes: list[str]) -> tuple[Re
     records = _only_people(records, notation, notes)
     for row in records.rows:
         _require_aligned(records, row)
-    return records, lack
+    return with_rule_columns(records, notes), lack
 
 
 def _columns(options: ReadOptions) -> dict[str, Column]:
@@ -74,6 +75,7 @@ def _columns(options: ReadOptions) -> dict[str, Column]:
         **approves.repeated("approves", options.approves_column),
         "utilities": Column(["utilities"]),
         SHARE_OF: Column([SHARE_OF]),
+        **asked_columns(options),
     }
 
 

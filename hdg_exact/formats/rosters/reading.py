@@ -10,6 +10,7 @@ from hdg_exact.formats.rosters.classes import Classes, doubt_class_column, read_
 from hdg_exact.formats.rosters.layout import SHARE_OF, find_people
 from hdg_exact.formats.rosters.names import doubt_repeats, read_names
 from hdg_exact.formats.rosters.notation import Notation
+from hdg_exact.formats.rosters.pairs import read_pairs
 from hdg_exact.formats.rosters.preferences import read_preferences
 from hdg_exact.formats.tables.cells import keyword
 from hdg_exact.formats.tables.headings import Records
@@ -35,16 +36,10 @@ class Roster(Game):
         named: Iterable[Fraction] = (),
     ) -> None:
         super().__init__(classes.model, classes.names, entries)
-        self.records, self.options, self.notes, self.lack = records, options, tuple(notes), lack
-        self.has_preferences = lack is None
+        self.records, self.options, self.notes, self._lack = records, options, tuple(notes), lack
+        self.apart = read_pairs(records, self.names, "apart")
+        self.together = read_pairs(records, self.names, "together")
         self._named = set(map(value_of_share, named))
-
-    def require_preferences(self) -> None:
-        if self.lack:
-            raise InputError(
-                "this question needs preferences, and the roster gives none. Ask for --maximize "
-                f"diversity, which needs only classes, or supply them ({self.lack})"
-            )
 
 
 def notes_of(game: Game) -> tuple[str, ...]:

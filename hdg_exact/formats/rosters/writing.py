@@ -3,6 +3,7 @@
 from hdg_exact.errors import InputError, quoted
 from hdg_exact.formats.rosters.answers import format_preference
 from hdg_exact.formats.rosters.layout import SHARE_OF
+from hdg_exact.formats.rosters.pairs import written_pairs
 from hdg_exact.formats.tables.cells import Cell, folded, keyword
 from hdg_exact.formats.tables.storage import format_table
 from hdg_exact.games.game import Game
@@ -16,12 +17,13 @@ def roster_rows(game: Game) -> list[list[Cell]]:
     used = {entry.preference.key for entry in game.entries}
     kinds = [kind for kind in KINDS if kind in used and game.model in ROSTER_MODELS]
     share_of = {SHARE_OF: game.classes[0]} if game.model == "hdg" else {}
-    rows = [["name", *(["class"] if game.classes else []), *kinds, *share_of]]
+    rules = written_pairs(game)
+    rows = [["name", *(["class"] if game.classes else []), *kinds, *share_of, *rules]]
     for entry in game.entries:
         text = format_preference(entry.preference, game.alone(entry.cls)) if kinds else ""
         answers = [text if kind == entry.preference.key else "" for kind in kinds]
         rest = [*game.classes[entry.cls : entry.cls + 1], *answers, *share_of.values()]
-        rows += [[name, *rest] for name in entry.names]
+        rows += [[name, *rest, *(c.get(name, "") for c in rules.values())] for name in entry.names]
     return [[Cell(text) for text in row] for row in rows]
 
 
