@@ -1,4 +1,17 @@
-"""An exact solver for hedonic diversity games."""
+"""An exact solver for hedonic diversity games.
+
+Build a `Game` of `Agent` objects, or `load` one. `solve` finds a stable partition or the best one,
+and `deviations` checks yours. `certify` backs an answer with a proof, and `save_report` draws it.
+
+Attributes:
+    __version__: The release, as text.
+
+Examples:
+    >>> import hdg_exact as hdg
+    >>> agents = [hdg.Agent("ann", "red", peak="1/2"), hdg.Agent("bo", "blue", peak="1/2")]
+    >>> hdg.solve(hdg.Game("hdg", ["red", "blue"], agents)).partition
+    (('ann', 'bo'),)
+"""
 
 from hdg_exact.analysis import check_pareto, count_stable, enumerate_stable, prices
 from hdg_exact.certificates import Explanation, Verdict, WrongAnswerError, certify, explain, verify

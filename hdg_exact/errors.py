@@ -11,23 +11,61 @@ _BIDI_CONTROLS = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u20
 
 
 class HdgError(Exception):
-    """Base of every deliberate error. `exit_code` is what the command line returns."""
+    """The base of every error that the package raises on purpose.
+
+    Attributes:
+        exit_code: What the command line returns for it.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> try:
+        ...     hdg.load("missing.json")
+        ... except hdg.HdgError as error:
+        ...     print(error.exit_code)
+        2
+    """
 
     exit_code = 2
 
 
 class InputError(HdgError, ValueError):
-    """A file, game or option cannot be used. The message names the place and the cause."""
+    """A file, game or option cannot be used. The message names the place and the cause.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> game = hdg.Game("anonymous", None, [hdg.Agent(name, peak=2) for name in "ab"])
+        >>> hdg.solve(game, "nahs")
+        Traceback (most recent call last):
+        hdg_exact.errors.InputError: unknown stability "nahs"; did you mean "nash"?
+    """
 
 
 class TooLargeError(HdgError):
-    """A model or search would pass a stated limit."""
+    """A model or search would pass a stated limit. `solve` returns "unknown" instead.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> from hdg_exact.reductions import as_k_hdg
+        >>> as_k_hdg(hdg.Game("anonymous", None, [hdg.Agent("a", peak=2, count=5000)]))
+        Traceback (most recent call last):
+        hdg_exact.errors.TooLargeError: each agent needs a class, and a k-HDG has at most 1,000
+    """
 
     exit_code = 3
 
 
 class SolverError(HdgError, RuntimeError):
-    """A solver failed, or returned something that the exact check rejected."""
+    """A solver failed, or returned something that the exact check rejected.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> game = hdg.Game("anonymous", None, [hdg.Agent(name, peak=2) for name in "ab"])
+        >>> try:
+        ...     print(hdg.solve(game).status)
+        ... except hdg.SolverError as error:
+        ...     print("No answer:", error)
+        found
+    """
 
     exit_code = 4
 
@@ -42,7 +80,18 @@ def as_failure(error: Exception) -> SolverError | TooLargeError:
 
 
 class InputWarning(UserWarning):
-    """An input was used, but something in it may not be what its author meant."""
+    """An input was used, but something in it may not be what its author meant.
+
+    Examples:
+        To stop at such a doubt, make it an error. Here 0.33 is not one third:
+
+        >>> import warnings, hdg_exact as hdg
+        >>> red = hdg.Agent("a", "red", ranking=["0.33"])
+        >>> with warnings.catch_warnings(action="error", category=hdg.InputWarning):
+        ...     hdg.Game("hdg", ["red", "blue"], [red, hdg.Agent("b", "blue", peak=0, count=2)])
+        Traceback (most recent call last):
+        hdg_exact.errors.InputWarning: agent "a"...1/3...
+    """
 
 
 def warn(*notes: str, about: object = None) -> None:

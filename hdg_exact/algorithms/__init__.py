@@ -1,4 +1,13 @@
-"""The polynomial and XP algorithms, and better-response dynamics."""
+"""The polynomial and XP algorithms, and better-response dynamics.
+
+Attributes:
+    ALGORITHMS: The names that `run_algorithm` takes.
+
+Examples:
+    >>> from hdg_exact.algorithms import ALGORITHMS
+    >>> ALGORITHMS
+    ('balanced', 'bei', 'dynamics', 'xp', 'one-size')
+"""
 
 from hdg_exact.algorithms.catalogue import ALGORITHMS, run_algorithm
 from hdg_exact.algorithms.dynamics import Run, run_dynamics

@@ -6,6 +6,7 @@ from functools import lru_cache
 from itertools import accumulate
 from math import exp, isqrt, lgamma, log
 from random import Random
+from typing import Literal, get_args
 
 from hdg_exact.algorithms.outcome import outcome, require_game, undecided
 from hdg_exact.algorithms.scores import Scores
@@ -16,17 +17,35 @@ from hdg_exact.games.game import Game
 from hdg_exact.games.partitions import NamedPartition, Partition, indexed, named
 from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.result import Result
-from hdg_exact.games.rules import Rules
+from hdg_exact.games.rules import Rules, Stability
 from hdg_exact.games.stability import Deviation
 from hdg_exact.games.values import whole_option, with_member
 
 METHOD = "better-response dynamics"
-STARTS = ("random", "singletons", "grand")
+Start = Literal["random", "singletons", "grand"]
+STARTS: tuple[Start, ...] = get_args(Start)
 
 
 @dataclass(frozen=True)
 class Run:
-    """The way from `start` to `end`. `result` is "found" if it converged, and else "unknown"."""
+    """What `run_dynamics` returns.
+
+    Attributes:
+        result: Its status is "found" if the dynamics converged, and else "unknown".
+        start: The first partition.
+        end: The last one, stable or not.
+        steps: How many deviations were made.
+        trace: Those deviations, if they were asked for.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> agents = [hdg.Agent("ann", "red", peak="1/2"), hdg.Agent("bo", "blue", peak=0)]
+        >>> game = hdg.Game("hdg", ["red", "blue"], agents)
+        >>> from hdg_exact.algorithms import run_dynamics
+        >>> run = run_dynamics(game, "nash", start="grand", max_steps=3, trace=True)
+        >>> run.converged, [move.agent for move in run.trace]
+        (False, ['bo', 'ann', 'bo'])
+    """
 
     result: Result
     start: NamedPartition
@@ -38,6 +57,7 @@ class Run:
 
     @property
     def converged(self) -> bool:
+        """Whether `end` is stable."""
         return self.result.status == "found"
 
 
@@ -52,9 +72,9 @@ class Ending:
 
 def run_dynamics(
     game: Game,
-    stability: str = "individual",
+    stability: Stability = "individual",
     *,
-    start: str | Iterable[Iterable[str]] = "random",
+    start: Start | Iterable[Iterable[str]] = "random",
     seed: int = 0,
     max_steps: int | None = None,
     time_limit: float | None = None,
@@ -62,9 +82,28 @@ def run_dynamics(
 ) -> Run:
     """Let one agent after another deviate, choosing uniformly among all deviations.
 
-    `stability` is "individual" or "nash". `start` is "random" (uniform over all partitions),
-    "singletons", "grand" or a partition. `max_steps` defaults to 100 an agent, and at least
-    10,000. With `trace`, the run lists its deviations.
+    Args:
+        game: The game.
+        stability: Whose deviations are made: "individual" or "nash".
+        start: "random" (uniform over all partitions), "singletons", "grand" or a partition.
+        seed: For the start and the choices.
+        max_steps: By default 100 for each agent, and at least 10,000.
+        time_limit: Seconds, after which the run stops.
+        trace: Keep the list of deviations.
+
+    Returns:
+        A `Run`. One that did not converge does not show that no stable partition exists.
+
+    Raises:
+        InputError: The notion is another one, or the start is not a partition of the agents.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> game = hdg.Game("anonymous", None, [hdg.Agent(name, peak=2) for name in "ab"])
+        >>> from hdg_exact.algorithms import run_dynamics
+        >>> run = run_dynamics(game, start="singletons")
+        >>> run.steps, run.end
+        (1, (('a', 'b'),))
     """
     started = now()
     require_game(game)

@@ -16,8 +16,22 @@ Valley = tuple[Value, Value, Value]
 def is_single_peaked(game: Game) -> bool:
     """Whether each agent's utility never falls on the way to some value and never rises after it.
 
-    This is the paper's definition, which allows ties. The values must lie on a line, so a k-tuple
-    game needs two classes.
+    This is the paper's definition, which allows ties.
+
+    Args:
+        game: The game.
+
+    Returns:
+        True if that holds for every agent.
+
+    Raises:
+        InputError: It is a k-tuple game of more than two classes, whose values lie on no line.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> from hdg_exact.algorithms import is_single_peaked
+        >>> is_single_peaked(hdg.Game("anonymous", None, [hdg.Agent("a", ranking=[3, 1], count=3)]))
+        False
     """
     return first_valley(game) is None
 

@@ -14,6 +14,7 @@ from hdg_exact.games.game import Game
 from hdg_exact.games.pairs import PairList
 from hdg_exact.games.partitions import NamedPartition, named
 from hdg_exact.games.question import Question
+from hdg_exact.games.rules import Stability
 
 if TYPE_CHECKING:
     from hdg_exact.analysis.by_shapes import Seatings
@@ -21,16 +22,37 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Count:
-    """`count` tells all agents apart. Unless it is `complete`, it is only a lower bound."""
+    """What `count_stable` returns.
+
+    Attributes:
+        count: The number of stable partitions, with all agents told apart.
+        complete: False if time ran out. `count` is then only a lower bound.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> game = hdg.Game("anonymous", None, [hdg.Agent("a", peak=2, count=4)])
+        >>> hdg.count_stable(game, "any")
+        Count(count=15, complete=True)
+    """
 
     count: int
     complete: bool
 
 
 class Enumeration:
-    """Yields each stable partition with the number of partitions that it stands for.
+    """What `enumerate_stable` returns.
 
-    `complete` becomes True once the last one has been yielded.
+    It yields each stable partition with the number of partitions that it stands for.
+
+    Attributes:
+        complete: Becomes True once the last one has been yielded. It stays False if time ran out.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> game = hdg.Game("anonymous", None, [hdg.Agent(name, peak=2) for name in "ab"])
+        >>> found = hdg.enumerate_stable(game)
+        >>> list(found), found.complete
+        ([((('a', 'b'),), 1)], True)
     """
 
     def __init__(self, question: Question, distinguish: bool, time_limit: float | None) -> None:
@@ -79,7 +101,7 @@ class Enumeration:
 
 def enumerate_stable(
     game: Game,
-    stability: str = "nash",
+    stability: Stability = "nash",
     *,
     distinguish: bool = False,
     min_size: int | None = None,
@@ -89,14 +111,36 @@ def enumerate_stable(
     together: PairList | None = None,
     time_limit: float | None = None,
 ) -> Enumeration:
-    """The stable partitions, once each up to identical agents or, with `distinguish`, all."""
+    """List the stable partitions, once each up to identical agents.
+
+    Args:
+        game: The game.
+        stability: The notion of stability, as in `solve`.
+        distinguish: Tell identical agents apart, and so list every partition.
+        min_size, max_size, groups, apart, together: The rules for groups, as in `solve`.
+        time_limit: Seconds from this call, after which the list ends early.
+
+    Returns:
+        An `Enumeration`, which finds the partitions as you loop over it.
+
+    Raises:
+        InputError: An option cannot be used.
+
+    Examples:
+        Four identical agents can form two pairs in three ways.
+
+        >>> import hdg_exact as hdg
+        >>> game = hdg.Game("anonymous", None, [hdg.Agent("a", peak=2, count=4)])
+        >>> list(hdg.enumerate_stable(game))
+        [((('a#1', 'a#2'), ('a#3', 'a#4')), 3)]
+    """
     question = Question.of(game, stability, None, None, min_size, max_size, groups, apart, together)
     return Enumeration(question, distinguish, time_limit)
 
 
 def count_stable(
     game: Game,
-    stability: str = "nash",
+    stability: Stability = "nash",
     *,
     min_size: int | None = None,
     max_size: int | None = None,
@@ -105,6 +149,25 @@ def count_stable(
     together: PairList | None = None,
     time_limit: float | None = None,
 ) -> Count:
-    """The number of stable partitions."""
+    """Count the stable partitions, with all agents told apart.
+
+    Args:
+        game: The game.
+        stability: The notion of stability, as in `solve`.
+        min_size, max_size, groups, apart, together: The rules for groups, as in `solve`.
+        time_limit: Seconds, after which the count so far is returned.
+
+    Returns:
+        A `Count`, which says whether it is complete.
+
+    Raises:
+        InputError: An option cannot be used.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> game = hdg.Game("anonymous", None, [hdg.Agent("a", peak=2, count=4)])
+        >>> hdg.count_stable(game).count
+        3
+    """
     question = Question.of(game, stability, None, None, min_size, max_size, groups, apart, together)
     return Enumeration(question, False, time_limit)._count()

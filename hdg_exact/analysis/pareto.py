@@ -21,8 +21,20 @@ from hdg_exact.solving.solve import solve
 
 @dataclass(frozen=True)
 class Pareto:
-    """`optimal` is None if the search stopped undecided. In `dominating`, the `gainers` are better
-    off and nobody is worse off."""
+    """What `check_pareto` returns. In an `if`, it is true only if optimality is proven.
+
+    Attributes:
+        optimal: Whether the partition is Pareto optimal; None if the search stopped undecided.
+        dominating: If it is not, a partition in which some gain and nobody loses.
+        gainers: Who gains there.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> game = hdg.Game("anonymous", None, [hdg.Agent(name, peak=2) for name in "ab"])
+        >>> verdict = hdg.check_pareto(game, [["a"], ["b"]])
+        >>> bool(verdict), verdict.gainers
+        (False, ('a', 'b'))
+    """
 
     optimal: bool | None
     dominating: NamedPartition | None = None
@@ -45,7 +57,28 @@ def check_pareto(
     together: PairList | None = None,
     time_limit: float | None = None,
 ) -> Pareto:
-    """Whether no other partition that obeys the rules is better for some and worse for none."""
+    """Whether no other partition that obeys the rules is better for some and worse for none.
+
+    Args:
+        game: The game.
+        partition: Its agents' names, in groups.
+        min_size, max_size, groups, apart, together: The rules for groups, as in `solve`.
+        time_limit: Seconds, after which the verdict is undecided.
+
+    Returns:
+        A `Pareto` verdict, with a better partition if there is one.
+
+    Raises:
+        InputError: The groups are not a partition of the agents, or they break a rule.
+        TooLargeError: The agents have too many values to compare.
+        SolverError: Every method failed.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> game = hdg.Game("anonymous", None, [hdg.Agent(name, peak=2) for name in "ab"])
+        >>> hdg.check_pareto(game, [["a"], ["b"]]).dominating
+        (('a', 'b'),)
+    """
     game.require_preferences()
     rules = Rules.of("any", min_size, max_size, groups, apart, together).among(game)
     before = utilities(game, require_obedience(game, partition, rules))

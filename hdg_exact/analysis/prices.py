@@ -9,15 +9,27 @@ from hdg_exact.games.game import Game
 from hdg_exact.games.pairs import PairList
 from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.result import Result
-from hdg_exact.games.rules import Rules
+from hdg_exact.games.rules import Rules, Stability
 from hdg_exact.solving.solve import solve
 
 
 @dataclass(frozen=True)
 class Prices:
-    """The best partition of all, and the best and the worst stable ones.
+    """What `prices` returns.
 
     A price is None unless both its welfares are positive, and proven to six digits or more.
+
+    Attributes:
+        optimum: The partition with the highest welfare, stable or not.
+        best: The stable one with the highest welfare.
+        worst: The stable one with the lowest.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> game = hdg.Game("anonymous", None, [hdg.Agent("a", peak=2, count=4)])
+        >>> found = hdg.prices(game, "rational")
+        >>> found.best.welfare, found.worst.welfare
+        (Fraction(1, 1), Fraction(3, 4))
     """
 
     optimum: Result
@@ -28,14 +40,17 @@ class Prices:
 
     @property
     def of_stability(self) -> Fraction | None:
+        """The optimum's welfare over that of the best stable partition."""
         return self._price(self.best)
 
     @property
     def of_anarchy(self) -> Fraction | None:
+        """The optimum's welfare over that of the worst stable partition."""
         return self._price(self.worst)
 
     @property
     def is_complete(self) -> bool:
+        """Whether all three searches were finished."""
         return all(result.is_complete for result in (self.optimum, self.best, self.worst))
 
     @property
@@ -59,7 +74,7 @@ def is_known(result: Result) -> bool:
 
 def prices(
     game: Game,
-    stability: str = "nash",
+    stability: Stability = "nash",
     *,
     min_size: int | None = None,
     max_size: int | None = None,
@@ -68,7 +83,29 @@ def prices(
     together: PairList | None = None,
     time_limit: float | None = None,
 ) -> Prices:
-    """The highest welfare of any partition, over that of the best and the worst stable one."""
+    """The prices of stability and of anarchy: how much welfare stability costs.
+
+    Args:
+        game: The game.
+        stability: The notion of stability, as in `solve`.
+        min_size, max_size, groups, apart, together: The rules for groups, as in `solve`.
+        time_limit: Seconds, for the three searches together.
+
+    Returns:
+        `Prices`: the highest welfare of any partition, over that of the best stable one and over
+        that of the worst.
+
+    Raises:
+        InputError: An option cannot be used.
+        SolverError: Every method failed.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> game = hdg.Game("anonymous", None, [hdg.Agent("a", peak=2, count=4)])
+        >>> found = hdg.prices(game, "rational")
+        >>> found.of_stability, found.of_anarchy
+        (Fraction(1, 1), Fraction(4, 3))
+    """
     deadline = deadline_after(time_limit)
     rules = Rules.of(stability, min_size, max_size, groups, apart, together).keywords()
 

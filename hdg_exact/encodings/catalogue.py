@@ -1,8 +1,11 @@
 """The encodings that a user can name."""
 
+from typing import Literal, get_args
+
 from hdg_exact.errors import unknown
 
-ENCODINGS = ("shapes", "assignment")
+Encoding = Literal["shapes", "assignment"]
+ENCODINGS: tuple[Encoding, ...] = get_args(Encoding)
 
 
 def require_encoding(name: str | None) -> None:

@@ -5,21 +5,23 @@ from collections.abc import Callable, Iterable
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
+from typing import Literal, get_args
 
 from hdg_exact.backends.cnf import Cnf
 from hdg_exact.backends.drat import dimacs
 from hdg_exact.encodings import assignment, shapes
-from hdg_exact.encodings.catalogue import require_encoding
+from hdg_exact.encodings.catalogue import Encoding, require_encoding
 from hdg_exact.encodings.objectives import integer_scale
 from hdg_exact.encodings.seating import Encoded
 from hdg_exact.errors import InputError, TooLargeError, require_known, warn
 from hdg_exact.formats.files import PathLike, replacing, write_text
 from hdg_exact.games.game import Game
 from hdg_exact.games.pairs import PairList
-from hdg_exact.games.question import DEVIATORS, DIVERSITY, EGALITARIAN, Question
-from hdg_exact.games.rules import require_expressed
+from hdg_exact.games.question import DEVIATORS, DIVERSITY, EGALITARIAN, Maximize, Minimize, Question
+from hdg_exact.games.rules import Stability, require_expressed
 
-FORMATS = ("dimacs", "wcnf", "lp", "mps")
+Format = Literal["dimacs", "wcnf", "lp", "mps"]
+FORMATS: tuple[Format, ...] = get_args(Format)
 MAP_FORMAT = "hdg-map/1"
 _WEIGHT_LIMIT = 2**63  # the MaxSAT Evaluation's, on the sum of the soft weights
 
@@ -27,12 +29,12 @@ _WEIGHT_LIMIT = 2**63  # the MaxSAT Evaluation's, on the sum of the soft weights
 def export(
     game: Game,
     path: PathLike,
-    to: str,
-    stability: str = "nash",
+    to: Format,
+    stability: Stability = "nash",
     *,
-    maximize: str | None = None,
-    minimize: str | None = None,
-    encoding: str | None = None,
+    maximize: Maximize | None = None,
+    minimize: Minimize | None = None,
+    encoding: Encoding | None = None,
     min_size: int | None = None,
     max_size: int | None = None,
     groups: int | None = None,
@@ -40,10 +42,31 @@ def export(
     together: PairList | None = None,
     legacy: bool = False,
 ) -> Path:
-    """Write the model, and return the path of the map that is written beside it.
+    """Write the question as a model for another solver, with a map back to the agents.
 
-    `legacy` writes the dialects of release 0.1.0: WCNF with a `p wcnf` line and weights of any
-    length, or MPS with `OBJSENSE`. An objective that had to be rounded gives an `InputWarning`.
+    An objective that had to be rounded gives an `InputWarning`.
+
+    Args:
+        game: The game.
+        path: The file for the model.
+        to: Its format: "dimacs" for SAT, "wcnf" for MaxSAT, "lp" or "mps" for integer programming.
+        stability, maximize, minimize, encoding: As in `solve`.
+        min_size, max_size, groups, apart, together: The rules for groups, as in `solve`.
+        legacy: Write the dialects of release 0.1.0: WCNF with a `p wcnf` line and weights of any
+            length, or MPS with `OBJSENSE`.
+
+    Returns:
+        The path of the map, which is beside the model.
+
+    Raises:
+        InputError: The format cannot express the question, or the file cannot be written.
+        TooLargeError: The model would pass a limit.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> game = hdg.Game("anonymous", None, [hdg.Agent(name, peak=2) for name in "ab"])
+        >>> hdg.export(game, "game.lp", "lp", maximize="welfare").name
+        'game.lp.map.json'
     """
     question = Question.of(
         game, stability, maximize, minimize, min_size, max_size, groups, apart, together
@@ -84,7 +107,7 @@ def export(
     return map_path
 
 
-def _encode(question: Question, encoding: str | None) -> tuple[str, Encoded]:
+def _encode(question: Question, encoding: Encoding | None) -> tuple[Encoding, Encoded]:
     require_encoding(encoding)
     if encoding != "assignment":
         try:

@@ -40,24 +40,45 @@ GAME_SUFFIXES = (".json", *TABLE_SUFFIXES, *PREFLIB_SUFFIXES, ".tex")
 def load(path: PathLike, **keywords: Unpack[ReadKeywords]) -> Game:
     """Read a game file, a roster (CSV, TSV, xlsx) or a PrefLib file.
 
-    Whatever was assumed or looks doubtful is reported as an `InputWarning`. The keywords apply to
-    rosters and PrefLib files:
+    Whatever was assumed or looks doubtful is reported as an `InputWarning`.
 
-    share_of: the class whose share everyone means. Without it each means her own class's.
-    classes: all the classes, so that none is taken for a misspelling.
-    name_column, class_column, peak_column, ranking_column, approves_column: a heading, or a part
-        of one. Several name columns are joined. Several ranking columns hold the first, second
-        and later choices, or ranks if their headings name shares. Several approves columns are
-        tick boxes, each headed by a share.
-    apart_column, together_column: the same, for the people whom each must be apart from or with.
-        Columns headed "apart from" and "together with" are read anyway.
-    percent: bare numbers, such as 50, are percentages.
-    scale: bare numbers are points on this scale, such as (1, 5), from a share of 0 to one of 1.
-    answer: what worded answers mean, such as {"mostly French": "75%"}.
-    no_preferences: read only names and classes, which is enough to maximise diversity.
-    sheet: the sheet of a workbook.
-    charset: the code page of a text file that is not Unicode.
-    voters: the table of a PrefLib file's voters, if it is not the .dat file beside it.
+    Args:
+        path: The file.
+        **keywords: How to read a roster or a PrefLib file. A column is named by its heading, or
+            by a part of that.
+
+    Keyword Args:
+        share_of: The class whose share everyone means. Without it each means her own class's.
+        classes: All the classes, so that none is taken for a misspelling.
+        name_column: The names. Several columns are joined.
+        class_column: The classes.
+        peak_column: The ideal shares.
+        ranking_column: The rankings. Several columns hold the first, second and later choices,
+            or ranks if their headings name shares.
+        approves_column: The approved shares. Several are tick boxes, each headed by a share.
+        apart_column: Whom each must be apart from. One headed "apart from" is read anyway.
+        together_column: Whom she must be with. So is one headed "together with".
+        percent: Bare numbers, such as 50, are percentages.
+        scale: Bare numbers are points on this scale, such as (1, 5), from a share of 0 to 1.
+        answer: What worded answers mean, such as {"mostly French": "75%"}.
+        no_preferences: Read only names and classes, which is enough to maximise diversity.
+        sheet: The sheet of a workbook.
+        charset: The code page of a text file that is not Unicode.
+        voters: The table of a PrefLib file's voters, if it is not the .dat file beside it.
+
+    Returns:
+        The game.
+
+    Raises:
+        InputError: The file cannot be read, or could mean two things. The message names the
+            place, and any option that settles it.
+
+    Examples:
+        >>> import pathlib, hdg_exact as hdg
+        >>> rows = "name,class,peak\\nAnn,French,50%\\nBo,Spanish,25%"
+        >>> _ = pathlib.Path("class.csv").write_text(rows)
+        >>> hdg.load("class.csv", share_of="French").names
+        ('Ann', 'Bo')
     """
     options = ReadOptions(**keywords)
     notes: list[str] = []
@@ -86,10 +107,24 @@ def load(path: PathLike, **keywords: Unpack[ReadKeywords]) -> Game:
 
 
 def save(game: Game, path: PathLike) -> None:
-    """Write a game atomically, as a roster, PrefLib or LaTeX if the suffix says so, or as JSON.
+    """Write a game. The file is either written whole, or left as it was.
 
-    A PrefLib file's voters go in a .dat file beside it. An unknown suffix, and whatever the format
-    cannot keep, is reported as an `InputWarning`. A game that it cannot hold is refused.
+    An unknown suffix, and whatever the format cannot keep, is reported as an `InputWarning`.
+
+    Args:
+        game: The game.
+        path: Its suffix picks the format: a roster (.csv, .tsv, .xlsx), PrefLib (such as .soc,
+            with the voters in a .dat file beside it), LaTeX (.tex), and otherwise JSON.
+
+    Raises:
+        InputError: The format cannot hold the game, or the file cannot be written.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> game = hdg.Game("anonymous", None, [hdg.Agent(name, peak=2) for name in "ab"])
+        >>> hdg.save(game, "game.json")
+        >>> hdg.load("game.json") == game
+        True
     """
     suffix = suffix_of(path)
     notes: list[str] = []
@@ -154,7 +189,25 @@ class GroupsFile:
 
 
 def load_partition(game: Game, path: PathLike) -> NamedPartition:
-    """Read a groups file, a saved reply of `solve`, or a JSON list of lists of names."""
+    """Read groups without their labels.
+
+    Args:
+        game: The game whose agents are in the groups.
+        path: A groups file, a saved reply of `solve`, or a JSON list of lists of names.
+
+    Returns:
+        The groups, as tuples of names.
+
+    Raises:
+        InputError: The file cannot be read, or someone is missing, unknown or listed twice.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> game = hdg.Game("anonymous", None, [hdg.Agent(name, peak=2) for name in "ab"])
+        >>> hdg.save_groups(hdg.solve(game), "groups.csv")
+        >>> hdg.load_partition(game, "groups.csv")
+        (('a', 'b'),)
+    """
     return GroupsFile(path).partition(game)
 
 
@@ -188,9 +241,25 @@ def load_groups(game: Game, path: PathLike, *, partial: bool = False) -> dict[st
 
 
 def load_saved_rules(path: PathLike) -> dict[str, Any]:
-    """The rules that a groups file or a saved reply records, or {} if it has none.
+    """Read the question that a file of groups answered.
 
-    They are keywords of `solve`, `is_stable`, `deviations` and `save_partition_report`.
+    Args:
+        path: A groups file or a saved reply of `solve`.
+
+    Returns:
+        Keywords for `solve`, `is_stable`, `deviations` and `save_partition_report`; none if the
+        file records no question.
+
+    Raises:
+        InputError: The file, or its record of the question, cannot be read.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> game = hdg.Game("anonymous", None, [hdg.Agent(name, peak=2) for name in "ab"])
+        >>> hdg.save_groups(hdg.solve(game, "individual", max_size=1), "groups.csv")
+        >>> rules = hdg.load_saved_rules("groups.csv")
+        >>> rules["stability"], rules["max_size"]
+        ('individual', 1)
     """
     question = GroupsFile(path).question()
     return dict(question.rules) if question else {}
@@ -199,11 +268,26 @@ def load_saved_rules(path: PathLike) -> dict[str, Any]:
 def save_groups(
     result: Result, path: PathLike, *, source: PathLike | None = None, always_record: bool = False
 ) -> None:
-    """Write a result's groups as .csv, .tsv or .xlsx, or the whole reply as .json.
+    """Write a result's groups as a table, or its whole reply as JSON.
 
-    A game that was loaded from a roster keeps that roster's other columns. `source` is the game's
-    file, which the reply names and which is never overwritten. A table's last column records the
-    question. Plain Nash stability, which every reader assumes, is left out unless `always_record`.
+    A game that was loaded from a roster keeps that roster's other columns. A table's last column
+    records the question.
+
+    Args:
+        result: What `solve` returned.
+        path: A .csv, .tsv, .xlsx or .json file.
+        source: The game's file, which the reply names and which is never overwritten.
+        always_record: Record even plain Nash stability, which every reader assumes.
+
+    Raises:
+        InputError: There are no groups for a table, or the file cannot be written.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> game = hdg.Game("anonymous", None, [hdg.Agent(name, peak=2) for name in "ab"])
+        >>> hdg.save_groups(hdg.solve(game), "groups.csv")
+        >>> hdg.load_groups(game, "groups.csv")
+        {'1': ('a', 'b')}
     """
     check_output(path, GROUPS_SUFFIXES, [source])
     if suffix_of(path) == ".json":

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import Literal
 
 from hdg_exact.errors import InputError, unknown
 from hdg_exact.games import measures, stability
@@ -32,6 +33,8 @@ DEVIATORS = Objective("min-deviators", "fewest people who would move", measures.
 
 _MOVED = "min-moved"  # its measure depends on the earlier groups
 
+Maximize = Literal["welfare", "egalitarian", "diversity"]
+Minimize = Literal["welfare", "deviators"]
 MAXIMIZE = {"welfare": WELFARE, "egalitarian": EGALITARIAN, "diversity": DIVERSITY}
 MINIMIZE = {"welfare": LOW_WELFARE, "deviators": DEVIATORS}
 OBJECTIVES = {objective.name: objective for objective in (*MAXIMIZE.values(), *MINIMIZE.values())}

@@ -20,16 +20,36 @@ Status = Literal["found", "optimal", "none", "unknown"]
 class Result:
     """An answer whose partition, if it has one, has passed the exact checker.
 
-    `value` is the partition's score on the `objective`, and `bound` a proven limit on the score of
-    every stable partition: an upper one when maximising, a lower one when minimising. When
-    minimising deviators, `deviators` names them and `deviators_bound` is the fewest possible;
-    `value` and `bound` are then about welfare among partitions with no more deviators.
+    Attributes:
+        status: "found": the partition is stable, but not proven best. "optimal": it is stable and
+            proven best. "none": it is proven that no stable partition exists. "unknown": a limit
+            stopped the search before any of these.
+        partition: The groups, as tuples of names, or None.
+        welfare: The mean utility in the partition.
+        value: The partition's score on the objective.
+        bound: A proven limit on the score of every stable partition: an upper one when
+            maximising, a lower one when minimising.
+        exact: Whether the question was answered in full, in exact arithmetic; "optimal" then has
+            `bound` equal to `value`. Without it, "optimal" and "none" rest on rounded utilities or
+            on a floating-point solver, and `message` says which.
+        deviators: When minimising deviators, who would move. `value` and `bound` are then about
+            welfare among the partitions with no more deviators.
+        deviators_bound: A proven least number of them.
+        labels: What people call each group, if the groups are not just numbered.
+        method: What found the partition and proved the claim.
+        seconds: How long that took.
+        message: Any fault or limit that was met on the way.
+        objective: What was optimised, such as "max-welfare", or None.
+        game, stability, min_size, max_size, groups, apart, together: The rest of the question.
 
-    `exact` says that the question was answered in full, in exact arithmetic; "optimal" then has
-    `bound` equal to `value`. Without it, "optimal" and "none" rest on rounded utilities or on a
-    floating-point solver, and `message` says which.
-
-    `labels` has what people call each group of the partition, if the groups are not just numbered.
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> game = hdg.Game("anonymous", None, [hdg.Agent(name, peak=2) for name in "ab"])
+        >>> result = hdg.solve(game, maximize="welfare")
+        >>> result.status, result.exact, result.value == result.bound
+        ('optimal', True, True)
+        >>> result.labelled
+        {'1': ('a', 'b')}
     """
 
     status: Status

@@ -87,6 +87,20 @@ NOTIONS = {
         Notion("any", "unconstrained"),
     )
 }
+NotionName = Literal[
+    "nash",
+    "individual",
+    "contractual",
+    "contractual-nash",
+    "core",
+    "strict-core",
+    "rational",
+    "exchange",
+    "strong-exchange",
+    "envy-free",
+    "any",
+]
+Stability = NotionName | str  # editors offer the names; a sum or a short form is any text
 BASIC_NOTIONS = ("nash", "individual", "contractual", "core", "strict-core", "rational", "any")
 ALIASES = {
     "ns": "nash",

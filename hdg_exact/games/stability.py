@@ -16,7 +16,7 @@ from hdg_exact.games.measures import utilities
 from hdg_exact.games.pairs import PairList
 from hdg_exact.games.partitions import Coalition, Partition, indexed
 from hdg_exact.games.reprs import short_repr
-from hdg_exact.games.rules import Notion, Rules
+from hdg_exact.games.rules import Notion, Rules, Stability
 from hdg_exact.games.swaps import Move as Move
 from hdg_exact.games.swaps import Position, swaps
 from hdg_exact.games.utility import PeakUtility, Utility
@@ -27,7 +27,22 @@ _Group = TypeVar("_Group", bound=Sized)
 
 @dataclass(frozen=True)
 class Deviation:
-    """`agent` would leave `source` and join `target`, which is empty if she would go alone."""
+    """A move by which one agent would gain.
+
+    Attributes:
+        agent: Who would move.
+        source: The group that she would leave.
+        target: The group that she would join; empty if she would go alone.
+        before: Her utility now.
+        after: Her utility after the move.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> game = hdg.Game("anonymous", None, [hdg.Agent(name, peak=2) for name in "ab"])
+        >>> move = hdg.deviations(game, [["a"], ["b"]])[0]
+        >>> move.agent, move.target, move.after - move.before
+        ('a', ('b',), Fraction(1, 2))
+    """
 
     agent: str
     source: tuple[str, ...]
@@ -40,7 +55,19 @@ class Deviation:
 
 @dataclass(frozen=True)
 class BlockingCoalition:
-    """`members` would leave their groups to form one of their own."""
+    """Agents who would leave their groups to form one of their own.
+
+    Attributes:
+        members: Their names.
+        before: Each one's utility now.
+        after: Each one's utility in the new group.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> game = hdg.Game("anonymous", None, [hdg.Agent(name, peak=2) for name in "ab"])
+        >>> hdg.deviations(game, [["a"], ["b"]], "core")[0].members
+        ('a', 'b')
+    """
 
     members: tuple[str, ...]
     before: tuple[Fraction, ...]
@@ -259,7 +286,7 @@ def deviators(game: Game, partition: Partition, rules: Rules) -> list[int]:
 def deviations(
     game: Game,
     partition: Groups,
-    stability: str = "nash",
+    stability: Stability = "nash",
     *,
     min_size: int | None = None,
     max_size: int | None = None,
@@ -268,11 +295,28 @@ def deviations(
     together: PairList | None = None,
     best_only: bool = False,
 ) -> list[Deviation | Swap | BlockingCoalition]:
-    """Who would move, and where. The list is empty exactly when the partition is stable.
+    """Who would move, and where.
 
-    For the core and the strict core it holds one blocking coalition for each shape that has one.
-    `best_only` keeps each agent's best move or swap, and the first blocking coalition. The rules
-    are those of `solve`, and a partition that breaks one is an `InputError`.
+    Args:
+        game: The game.
+        partition: Its agents' names, in a list of groups or under the groups' labels.
+        stability: The notion of stability, as in `solve`.
+        min_size, max_size, groups, apart, together: The rules for groups, as in `solve`.
+        best_only: Keep only each agent's best move or swap, and the first blocking coalition.
+
+    Returns:
+        A list that is empty exactly when the partition is stable. For the core and the strict
+        core it holds one blocking coalition for each mix of classes that has one.
+
+    Raises:
+        InputError: The groups are not a partition of the agents, or they break a rule.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> agents = [hdg.Agent("ann", "red", peak="1/2"), hdg.Agent("bo", "blue", peak=0)]
+        >>> game = hdg.Game("hdg", ["red", "blue"], agents)
+        >>> [(move.agent, move.target) for move in hdg.deviations(game, [["ann"], ["bo"]])]
+        [('ann', ('bo',))]
     """
     rules = Rules.of(stability, min_size, max_size, groups, apart, together).among(game)
     seated = require_obedience(game, partition, rules)
@@ -302,7 +346,7 @@ def deviations(
 def is_stable(
     game: Game,
     partition: Groups,
-    stability: str = "nash",
+    stability: Stability = "nash",
     *,
     min_size: int | None = None,
     max_size: int | None = None,
@@ -310,8 +354,28 @@ def is_stable(
     apart: PairList | None = None,
     together: PairList | None = None,
 ) -> bool:
-    """Whether the partition obeys the rules, which are those of `solve`, and nobody would
-    deviate."""
+    """Whether a partition obeys the rules, and nobody would deviate.
+
+    Args:
+        game: The game.
+        partition: Its agents' names, in a list of groups or under the groups' labels.
+        stability: The notion of stability, as in `solve`.
+        min_size, max_size, groups, apart, together: The rules for groups, as in `solve`.
+
+    Returns:
+        The exact verdict. `deviations` gives the reasons.
+
+    Raises:
+        InputError: The groups are not a partition of the agents, or an option cannot be used.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> agents = [hdg.Agent("ann", "red", peak="1/2"), hdg.Agent("bo", "blue", peak=0)]
+        >>> game = hdg.Game("hdg", ["red", "blue"], agents)
+        >>> alone = [["ann"], ["bo"]]
+        >>> hdg.is_stable(game, alone, "nash"), hdg.is_stable(game, alone, "individual")
+        (False, True)
+    """
     rules = Rules.of(stability, min_size, max_size, groups, apart, together).among(game)
     seated = indexed(game, partition)
     _require_suitable(game, rules)

@@ -5,36 +5,51 @@ from collections.abc import Sequence
 from hdg_exact.errors import InputError, quoted, unknown
 from hdg_exact.games.game import Game
 from hdg_exact.games.values import MODELS, ModelName, plain, whole_option
-from hdg_exact.generators.families import APPROVED, SINGLE_PEAKED, checked_family
+from hdg_exact.generators.families import APPROVED, SINGLE_PEAKED, Family, checked_family
 from hdg_exact.limits import MAX_AGENTS
 
 
 def generate(
-    family: str,
+    family: Family,
     sizes: int | Sequence[int],
     *,
-    model: str | None = None,
+    model: ModelName | None = None,
     seed: int = 0,
     approved: int | None = None,
 ) -> Game:
-    """A random game with these class sizes, in which each agent draws her preference on her own.
+    """A random game, in which each agent draws her preference on her own.
 
-    "usp": a uniformly random single-peaked ranking. "upsp": a single-peaked ranking around a
-    uniformly random top value. "symsp": a uniformly random peak. "impartial": a uniformly random
-    ranking. "approval": a uniformly random set of `approved` values, by default 4.
+    Args:
+        family: "usp": a uniformly random single-peaked ranking. "upsp": a single-peaked ranking
+            around a uniformly random top value. "symsp": a uniformly random peak. "impartial": a
+            uniformly random ranking. "approval": a uniformly random set of values.
+        sizes: The number of agents in each class.
+        model: By default one size gives an anonymous game, two an HDG and more a k-HDG.
+        seed: The same seed gives the same game.
+        approved: How many values each agent of an "approval" game approves; by default 4.
 
-    Unless `model` says otherwise, one size gives an anonymous game, two an HDG and more a k-HDG.
+    Returns:
+        The game.
+
+    Raises:
+        InputError: The family, the sizes and the model do not go together.
+        TooLargeError: The rankings would be too long.
+
+    Examples:
+        >>> from hdg_exact.generators import generate
+        >>> generate("impartial", [3, 2], seed=7)
+        <Game hdg: 5 agents, class sizes (3, 2)>
     """
     from hdg_exact.generators.draws import draw
 
-    family, counts = checked_family(family), _checked_sizes(sizes)
+    name, counts = checked_family(family), _checked_sizes(sizes)
     seed = whole_option(seed, "the seed", 0)
     if approved is not None:
         approved = whole_option(approved, "the number of approved values", 0)
-    if approved is not None and family != "approval":
-        raise InputError(f'only the family "approval" approves values, not "{family}"')
-    chosen = _checked_model(model, family, len(counts))
-    return draw(family, counts, seed, chosen, APPROVED if approved is None else approved).game()
+    if approved is not None and name != "approval":
+        raise InputError(f'only the family "approval" approves values, not "{name}"')
+    chosen = _checked_model(model, name, len(counts))
+    return draw(name, counts, seed, chosen, APPROVED if approved is None else approved).game()
 
 
 def _checked_sizes(sizes: int | Sequence[int]) -> tuple[int, ...]:

@@ -1,7 +1,10 @@
 """The families of random games."""
 
+from typing import Literal
+
 from hdg_exact.errors import unknown
 
+Family = Literal["usp", "upsp", "symsp", "impartial", "approval"]
 LABELS = {
     "usp": "uSP",
     "upsp": "upSP",

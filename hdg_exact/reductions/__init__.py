@@ -1,4 +1,17 @@
-"""Reductions from Exact Cover by 3-Sets to games, and conversions between the models."""
+"""Reductions from Exact Cover by 3-Sets (X3C) to games, and conversions between the models.
+
+Attributes:
+    REDUCTIONS: The four built-in reductions, by name.
+    LITERAL_DICHOTOMOUS: The dichotomous reduction as the paper prints it. It is wrong, and is
+        kept as an example of what `validate` refutes.
+
+Examples:
+    >>> from hdg_exact.reductions import LITERAL_DICHOTOMOUS, REDUCTIONS
+    >>> list(REDUCTIONS)
+    ['nash', 'nash-strict', 'nash-dichotomous', 'individual']
+    >>> LITERAL_DICHOTOMOUS.name
+    'nash-dichotomous-literal'
+"""
 
 from hdg_exact.reductions.catalogue import LITERAL_DICHOTOMOUS, REDUCTIONS, find_reduction, reduce
 from hdg_exact.reductions.conversions import as_k_hdg, as_k_tuple

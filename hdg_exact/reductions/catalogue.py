@@ -37,7 +37,23 @@ _METHODS = ("game", "partition_from_cover", "cover_from_partition")
 
 
 def reduce(instance: X3C, to: str | Reduction) -> Game:
-    """The game that a reduction builds for an instance."""
+    """Build a reduction's game for an instance.
+
+    Args:
+        instance: The X3C instance.
+        to: The reduction, as `find_reduction` takes it.
+
+    Returns:
+        A game that has a stable partition exactly when the instance has a cover.
+
+    Raises:
+        InputError: The reduction cannot be found, or does not give a game.
+
+    Examples:
+        >>> from hdg_exact.reductions import X3C, reduce
+        >>> reduce(X3C(None, [[1, 2, 3]]), "nash").model
+        'hdg'
+    """
     require_instance(instance)
     reduction = find_reduction(to)
     game = reduction.game(instance)
@@ -52,9 +68,22 @@ def require_instance(instance: object) -> None:
 
 
 def find_reduction(reduction: str | Reduction) -> Reduction:
-    """The reduction with a built-in name, or at `module:name` or `file.py:name`.
+    """Look up a reduction, or load your own.
 
-    The last two run that code. A class is called without arguments.
+    Args:
+        reduction: A built-in name, `module:name`, `file.py:name`, or the object itself. Loading
+            runs that code. A class is called without arguments.
+
+    Returns:
+        The reduction.
+
+    Raises:
+        InputError: It cannot be found or loaded, or lacks a member of `Reduction`.
+
+    Examples:
+        >>> from hdg_exact.reductions import find_reduction
+        >>> find_reduction("nash-strict").stability
+        'nash'
     """
     if not isinstance(reduction, str):
         return _checked(reduction)

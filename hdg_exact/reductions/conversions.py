@@ -25,6 +25,23 @@ def as_k_hdg(game: Game) -> Game:
     """An anonymous or two-class game as a k-HDG (Proposition 5.6 of Boehmer and Elkind).
 
     Each agent of an anonymous game gets a class of her own, so size s becomes the share 1/s.
+
+    Args:
+        game: Any game but a k-tuple one.
+
+    Returns:
+        A game with the same agents and the same stable partitions.
+
+    Raises:
+        InputError: It is a k-tuple game.
+        TooLargeError: There would be too many classes.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> game = hdg.Game("anonymous", None, [hdg.Agent(name, peak=2) for name in "abc"])
+        >>> from hdg_exact.reductions import as_k_hdg
+        >>> as_k_hdg(game)
+        <Game k-hdg: 3 agents, class sizes (1, 1, 1)>
     """
     if game.model == "k-hdg":
         return game
@@ -43,7 +60,25 @@ def as_k_hdg(game: Game) -> Game:
 
 
 def as_k_tuple(game: Game) -> Game:
-    """Any game as a k-tuple game. The lists can grow exponentially with the number of classes."""
+    """Any game as a k-tuple game. The lists can grow exponentially with the number of classes.
+
+    Args:
+        game: The game.
+
+    Returns:
+        A game with the same agents and the same stable partitions.
+
+    Raises:
+        TooLargeError: There are too many mixes of classes to list.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> agents = [hdg.Agent("ann", "red", peak="1/2"), hdg.Agent("bo", "blue", peak=0)]
+        >>> game = hdg.Game("hdg", ["red", "blue"], agents)
+        >>> from hdg_exact.reductions import as_k_tuple
+        >>> as_k_tuple(game)
+        <Game k-tuple: 2 agents, class sizes (1, 1)>
+    """
     if game.model == "k-tuple":
         return game
     if game.model == "anonymous":

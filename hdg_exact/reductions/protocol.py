@@ -12,6 +12,14 @@ class Reduction(Protocol):
     """The claim that an instance has a cover exactly when its game has a stable partition.
 
     Any object with these members will do; it need not inherit from this class.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> from hdg_exact.reductions import REDUCTIONS, X3C
+        >>> reduction, instance = REDUCTIONS["nash"], X3C(None, [[1, 2, 3]])
+        >>> groups = reduction.partition_from_cover(instance, instance.sets)
+        >>> hdg.is_stable(reduction.game(instance), groups, reduction.stability)
+        True
     """
 
     @property

@@ -22,11 +22,21 @@ _WHOLE = re.compile(r"([+-]?\d{1,100})(?:\.0*)?", re.ASCII)
 
 @dataclass(frozen=True, init=False)
 class X3C:
-    """Elements, and sets of three of them. Is there a choice of sets that holds each exactly once?
+    """An instance of Exact Cover by 3-Sets: do some of the sets hold each element exactly once?
 
-    An element is a whole number or a name; "7" is the number 7. `elements` may be None, for those
-    that the sets hold. The order of the sets matters to a reduction, so it is kept. Anything
-    doubtful draws an `InputWarning`, unless `warn` is false.
+    Args:
+        elements: Whole numbers or names; "7" is the number 7. None means those in the sets.
+        sets: Three elements each. Their order matters to a reduction, so it is kept.
+        warn: Whether anything doubtful draws an `InputWarning`.
+
+    Raises:
+        InputError: A set does not have three different, known elements.
+
+    Examples:
+        >>> from hdg_exact.reductions import X3C
+        >>> instance = X3C(None, [[1, 2, 3], [3, 4, 5], [4, 5, 6]])
+        >>> instance.is_cover([[1, 2, 3], [4, 5, 6]])
+        True
     """
 
     elements: tuple[Element, ...]
@@ -115,9 +125,22 @@ def _in_order(elements: Iterable[Element]) -> tuple[Element, ...]:
 
 
 def exact_cover(instance: X3C, *, time_limit: float | None = None) -> Cover | None:
-    """A cover, or None if there is none. Raises `TimeoutError` after `time_limit` seconds.
+    """Decide an X3C instance, by backtracking on the uncovered element with the fewest sets left.
 
-    Backtracks on the uncovered element that has the fewest sets left.
+    Args:
+        instance: The instance.
+        time_limit: Seconds; by default there is no limit.
+
+    Returns:
+        The sets of a cover, or None if there is none.
+
+    Raises:
+        TimeoutError: The time limit was reached.
+
+    Examples:
+        >>> from hdg_exact.reductions import X3C, exact_cover
+        >>> exact_cover(X3C(None, [[1, 2, 3], [3, 4, 5], [4, 5, 6]]))
+        ((1, 2, 3), (4, 5, 6))
     """
     if len(instance.elements) % 3:
         return None

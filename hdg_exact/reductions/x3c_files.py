@@ -16,7 +16,24 @@ _JSON_START = re.compile(r'\s*(?:\{\s*(?:"[^"\n]*"\s*:|\}\s*\Z)|\[\s*\[)')
 
 
 def load_x3c(path: PathLike) -> X3C:
-    """Read an X3C instance. Anything doubtful in it is reported as an `InputWarning`."""
+    """Read an X3C instance. Anything doubtful in it is reported as an `InputWarning`.
+
+    Args:
+        path: JSON with "elements" and "sets", text with one set a line, or a DLX file.
+
+    Returns:
+        The instance.
+
+    Raises:
+        InputError: The file cannot be read, or its first line may be a heading.
+
+    Examples:
+        >>> import pathlib
+        >>> from hdg_exact.reductions import load_x3c
+        >>> _ = pathlib.Path("sets.txt").write_text("1 2 3\\n4 5 6")
+        >>> load_x3c("sets.txt").sets
+        ((1, 2, 3), (4, 5, 6))
+    """
     notes: list[str] = []
     with place(path):
         text, suffix = read_text(path), suffix_of(path)
@@ -29,7 +46,21 @@ def load_x3c(path: PathLike) -> X3C:
 
 
 def save_x3c(instance: X3C, path: PathLike) -> None:
-    """Write an X3C instance as JSON, atomically."""
+    """Write an X3C instance as JSON. The file is either written whole, or left as it was.
+
+    Args:
+        instance: The instance.
+        path: The file.
+
+    Raises:
+        InputError: The file cannot be written.
+
+    Examples:
+        >>> from hdg_exact.reductions import X3C, load_x3c, save_x3c
+        >>> save_x3c(X3C(None, [[1, 2, 3]]), "instance.json")
+        >>> load_x3c("instance.json").elements
+        (1, 2, 3)
+    """
     write_text(path, format_x3c(instance))
 
 

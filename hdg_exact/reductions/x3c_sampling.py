@@ -15,8 +15,22 @@ def random_instances(
 ) -> Iterator[X3C]:
     """Instances with and without a cover, in turn. Every element is in some set.
 
-    The number of elements m is a multiple of three from 6 to `max_elements`. There are at most m
-    sets, or `max_sets` if that is given.
+    Args:
+        count: How many.
+        max_elements: The number of elements is a multiple of three, from 6 up to this.
+        max_sets: The most sets; by default as many as there are elements.
+        seed: The same seed gives the same instances.
+
+    Returns:
+        The instances, made as you loop over them.
+
+    Raises:
+        InputError: Too few elements or sets are allowed.
+
+    Examples:
+        >>> from hdg_exact.reductions import exact_cover, random_instances
+        >>> [exact_cover(instance) is not None for instance in random_instances(4)]
+        [True, False, True, False]
     """
     count, seed = whole_option(count, "the count", 0), plain(seed)
     max_elements = whole_option(max_elements, "max_elements", 0)
@@ -53,7 +67,23 @@ def _random(rng: random.Random, max_elements: int, max_sets: int | None, has_cov
 
 
 def all_instances(*, max_elements: int = 6, max_sets: int = 4) -> Iterator[X3C]:
-    """Every list of distinct sets over 3, 6, ... elements, once up to renaming the elements."""
+    """Every list of distinct sets over 3, 6, ... elements, once up to renaming the elements.
+
+    Args:
+        max_elements: The most elements.
+        max_sets: The most sets.
+
+    Returns:
+        The instances, smallest first, made as you loop over them.
+
+    Raises:
+        InputError: Fewer than 3 elements are allowed.
+
+    Examples:
+        >>> from hdg_exact.reductions import all_instances
+        >>> [instance.sets for instance in all_instances(max_elements=3)]
+        [(), ((1, 2, 3),)]
+    """
     max_elements = whole_option(max_elements, "max_elements", 0)
     max_sets = whole_option(max_sets, "max_sets", 0)
     if max_elements < 3:

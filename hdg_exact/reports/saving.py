@@ -8,7 +8,7 @@ from hdg_exact.games.labels import Groups
 from hdg_exact.games.pairs import PairList
 from hdg_exact.games.partitions import labelled
 from hdg_exact.games.result import Result
-from hdg_exact.games.rules import Rules
+from hdg_exact.games.rules import Rules, Stability
 from hdg_exact.reports.overview import Overview, overview_of_partition, overview_of_result
 
 PAGE_SUFFIXES = (".html", ".htm")
@@ -16,7 +16,21 @@ REPORT_SUFFIXES = (*PAGE_SUFFIXES, ".svg", ".png", ".tex")
 
 
 def save_report(result: Result, path: PathLike, *, title: str | None = None) -> None:
-    """Write a result as a self-contained page (.html), a picture (.svg, .png) or a table (.tex)."""
+    """Write a result as a page, a picture or a LaTeX table.
+
+    Args:
+        result: What `solve` returned.
+        path: A .html page, which needs no other file; a .svg or .png picture; or a .tex table.
+        title: A heading in place of the game's own.
+
+    Raises:
+        InputError: The suffix is none of these, or the file cannot be written.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> game = hdg.Game("anonymous", None, [hdg.Agent(name, peak=2) for name in "ab"])
+        >>> hdg.save_report(hdg.solve(game), "groups.html", title="Lab partners")
+    """
     _save(overview_of_result(result, title), result.game, result.labelled, path)
 
 
@@ -24,7 +38,7 @@ def save_partition_report(
     game: Game,
     partition: Groups,
     path: PathLike,
-    stability: str = "nash",
+    stability: Stability = "nash",
     *,
     min_size: int | None = None,
     max_size: int | None = None,
@@ -33,7 +47,24 @@ def save_partition_report(
     together: PairList | None = None,
     title: str | None = None,
 ) -> None:
-    """Write the same report for groups from anywhere, saying whether they are stable."""
+    """Write the report of `save_report` for groups from anywhere, saying whether they are stable.
+
+    Args:
+        game: The game.
+        partition: Its agents' names, in a list of groups or under the groups' labels.
+        path: A .html, .svg, .png or .tex file.
+        stability: The notion of stability, as in `solve`.
+        min_size, max_size, groups, apart, together: The rules for groups, as in `solve`.
+        title: A heading in place of the game's own.
+
+    Raises:
+        InputError: The groups are not a partition of the agents, or the file cannot be written.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> game = hdg.Game("anonymous", None, [hdg.Agent(name, peak=2) for name in "ab"])
+        >>> hdg.save_partition_report(game, [["a"], ["b"]], "alone.html")
+    """
     rules = Rules.of(stability, min_size, max_size, groups, apart, together).among(game)
     by_label = labelled(game, partition)
     _save(overview_of_partition(game, by_label, rules, title), game, by_label, path)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import comb, inf, prod
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from hdg_exact.backends.interface import LABELS
 from hdg_exact.encodings.catalogue import require_encoding
@@ -25,6 +25,7 @@ from hdg_exact.methods.presolved import Presolved
 from hdg_exact.methods.stars import Stars
 from hdg_exact.methods.xp import Xp
 
+Backend = Literal["auto", "sat", "cpsat", "ilp", "cbc", "brute"]
 BACKENDS = ("auto", *LABELS, "brute")
 
 _TINY = 6  # agents: PySAT answers before Numba has loaded

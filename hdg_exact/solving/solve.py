@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import partial
 
 from hdg_exact.clock import now
+from hdg_exact.encodings.catalogue import Encoding
 from hdg_exact.errors import SolverError
 from hdg_exact.games import stability as checker
 from hdg_exact.games.clashes import describe_clash, is_impossible
@@ -13,19 +14,34 @@ from hdg_exact.games.game import Game
 from hdg_exact.games.measures import mean_utility
 from hdg_exact.games.pairs import PairList
 from hdg_exact.games.partitions import named
-from hdg_exact.games.question import DEVIATORS, Question
+from hdg_exact.games.question import DEVIATORS, Maximize, Minimize, Question
 from hdg_exact.games.result import Result
+from hdg_exact.games.rules import Stability
 from hdg_exact.games.tolerance import rounded_up
 from hdg_exact.methods.base import Settings
 from hdg_exact.methods.local_search import few_deviators
 from hdg_exact.solving.incumbent import Incumbent, ceiling
-from hdg_exact.solving.plan import Plan, plan_for
+from hdg_exact.solving.plan import Backend, Plan, plan_for
 from hdg_exact.solving.scheduler import schedule
 
 
 @dataclass(frozen=True)
 class Progress:
-    """The best value of the objective so far, and its proven bound."""
+    """How far a search has come. `solve` passes one to its `progress` function.
+
+    Attributes:
+        seconds: The time since the call.
+        value: The objective of the best partition so far; None without either.
+        bound: A proven limit on the objective of every stable partition.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> game = hdg.Game("anonymous", None, [hdg.Agent("a", peak=2, count=4)])
+        >>> history = []
+        >>> hdg.solve(game, maximize="welfare", progress=history.append).status
+        'optimal'
+        >>> curve = [(step.seconds, step.value, step.bound) for step in history]
+    """
 
     seconds: float
     value: Fraction | None
@@ -33,7 +49,21 @@ class Progress:
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C during `solve`. `result` is the best found until then."""
+    """Ctrl-C during `solve`. It is a `KeyboardInterrupt`, so it ends a program that ignores it.
+
+    Attributes:
+        result: The best that was found until then.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> game = hdg.Game("anonymous", None, [hdg.Agent("a", peak=2, count=4)])
+        >>> try:
+        ...     result = hdg.solve(game, maximize="welfare")
+        ... except hdg.Interrupted as interrupt:
+        ...     result = interrupt.result
+        >>> result.status
+        'optimal'
+    """
 
     def __init__(self, result: Result) -> None:
         super().__init__()
@@ -42,12 +72,12 @@ class Interrupted(KeyboardInterrupt):
 
 def solve(
     game: Game,
-    stability: str = "nash",
+    stability: Stability = "nash",
     *,
-    maximize: str | None = None,
-    minimize: str | None = None,
-    backend: str = "auto",
-    encoding: str | None = None,
+    maximize: Maximize | None = None,
+    minimize: Minimize | None = None,
+    backend: Backend = "auto",
+    encoding: Encoding | None = None,
     time_limit: float | None = None,
     min_size: int | None = None,
     max_size: int | None = None,
@@ -60,8 +90,51 @@ def solve(
 ) -> Result:
     """Decide whether a stable partition exists, or find the best one.
 
-    When a limit stops the search, the status is "found" or "unknown". A solver's failure raises
-    `SolverError`, unless another method answers or a partition has already been found.
+    Args:
+        game: The game, from `Game` or `load`.
+        stability: Which deviations must not exist. Under "nash", nobody gains by joining another
+            group or going alone. Under "individual", such a move counts only if nobody in the
+            group that she joins loses. "any" allows every partition. The manual's page on games
+            defines the others. A sum such as "nash+exchange" asks for all its parts.
+        maximize: Find the stable partition with the highest mean utility ("welfare"), least
+            utility ("egalitarian") or "diversity".
+        minimize: Find the stable partition with the lowest "welfare", or else the partition with
+            the fewest "deviators", who are the agents that would move.
+        backend: The solver that decides the game. "auto" picks and combines methods.
+        encoding: The model that a solver is given. By default "shapes", or "assignment" where
+            that would be too large.
+        time_limit: Seconds, for building as well as solving. By default there is no limit.
+        min_size: The smallest group allowed. Above 1, nobody can go alone.
+        max_size: The largest group allowed. Nobody can join a full group.
+        groups: How many groups there must be. Nobody can then found another.
+        apart: Pairs of names that are never in one group.
+        together: Pairs of names that are in one group. Pairs chain.
+        threads: How many cores to use; by default all, up to 8. With 1, the same question and
+            seed give the same partition.
+        seed: For every random choice.
+        progress: Called with a `Progress` a few times a second during a long search.
+
+    Returns:
+        A `Result`, whose partition has passed the exact checker. If a limit stopped the search,
+        its status is "found" or "unknown", and never "none" or "optimal".
+
+    Raises:
+        InputError: An option is unknown, or does not suit the game or the back end.
+        SolverError: A solver failed, no other method answered, and no partition was found.
+        Interrupted: Ctrl-C was pressed. It carries the best result so far.
+
+    Examples:
+        Ann wants a mixed group, and Bo a blue one. She follows him and he leaves, so no partition
+        is Nash-stable. If he may refuse her, both stay alone.
+
+        >>> import hdg_exact as hdg
+        >>> agents = [hdg.Agent("ann", "red", peak="1/2"), hdg.Agent("bo", "blue", peak=0)]
+        >>> game = hdg.Game("hdg", ["red", "blue"], agents)
+        >>> hdg.solve(game).status
+        'none'
+        >>> result = hdg.solve(game, "individual", maximize="welfare")
+        >>> result.status, result.partition, result.welfare
+        ('optimal', (('ann',), ('bo',)), Fraction(3, 4))
     """
     start = now()
     question = Question.of(

@@ -1,4 +1,14 @@
-"""Testing reductions on concrete instances, and the methods against one another."""
+"""Testing reductions on concrete instances, and the methods against one another.
+
+Attributes:
+    METHODS: What `crosscheck` compares, by name. Each is called like `solve`, and returns None for
+        a game or a question outside its domain.
+
+Examples:
+    >>> from hdg_exact.validation import METHODS
+    >>> [name for name in METHODS if name.startswith("sat")]
+    ['sat/shapes', 'sat/assignment']
+"""
 
 from hdg_exact.validation.awkward_games import random_games
 from hdg_exact.validation.compared_methods import METHODS

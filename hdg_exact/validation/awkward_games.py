@@ -22,9 +22,26 @@ def random_games(
     seed: int = 0,
     where: Callable[[Game], bool] | None = None,
 ) -> Iterator[Game]:
-    """Games of every model and kind of preference, with ties, twins and empty classes.
+    """Small games for testing: of every model and preference, with ties, twins and empty classes.
 
-    Some lie in each algorithm's domain. Only games that satisfy `where` are returned.
+    Some lie in each algorithm's domain.
+
+    Args:
+        count: How many.
+        max_agents: The most agents in one.
+        seed: The same seed gives the same games.
+        where: Only games for which this is true are returned.
+
+    Yields:
+        The games.
+
+    Raises:
+        InputError: No game that was tried satisfies `where`.
+
+    Examples:
+        >>> from hdg_exact.validation import random_games
+        >>> [game.model for game in random_games(2, where=lambda game: game.model == "hdg")]
+        ['hdg', 'hdg']
     """
     count, seed = whole_option(count, "the count", 0), plain(seed)
     max_agents = whole_option(max_agents, "max_agents", 0)

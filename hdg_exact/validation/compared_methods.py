@@ -5,10 +5,11 @@ from functools import partial
 from types import MappingProxyType
 from typing import Any
 
-from hdg_exact.algorithms.catalogue import run_algorithm
+from hdg_exact.algorithms.catalogue import Algorithm, run_algorithm
 from hdg_exact.algorithms.dynamics import run_dynamics
 from hdg_exact.algorithms.xp import applies as xp_applies
 from hdg_exact.clock import now
+from hdg_exact.encodings.catalogue import Encoding
 from hdg_exact.errors import InputError
 from hdg_exact.games.game import Game
 from hdg_exact.games.question import WELFARE, Question
@@ -16,7 +17,7 @@ from hdg_exact.games.result import Result
 from hdg_exact.limits import MAX_BRUTE_AGENTS
 from hdg_exact.methods.base import Settings
 from hdg_exact.methods.branch_and_bound import BranchAndBound
-from hdg_exact.solving.plan import Plan
+from hdg_exact.solving.plan import Backend, Plan
 from hdg_exact.solving.solve import solve, solve_by
 
 # Called with a game and the keywords stability, maximize, minimize, min_size, max_size and
@@ -24,7 +25,7 @@ from hdg_exact.solving.solve import solve, solve_by
 Method = Callable[..., Result | None]
 
 
-def _solver(backend: str, encoding: str | None = None) -> Method:
+def _solver(backend: Backend, encoding: Encoding | None = None) -> Method:
     def method(game: Game, **question: Any) -> Result | None:
         if backend == "brute" and game.n > MAX_BRUTE_AGENTS:
             return None
@@ -60,7 +61,7 @@ def _algorithm(run: Callable[[Game, str, float | None], Result | None], *notions
     return method
 
 
-def _named(name: str, game: Game, _stability: str, time_limit: float | None) -> Result | None:
+def _named(name: Algorithm, game: Game, _stability: str, time_limit: float | None) -> Result | None:
     if name == "xp" and not xp_applies(game):
         return None
     return run_algorithm(game, name, time_limit=time_limit)

@@ -49,7 +49,24 @@ class Conflict:
 
 @dataclass(frozen=True)
 class Comparison:
-    """`question` holds the keywords that `solve` takes for it."""
+    """What the methods said to one question. In an `if`, it is true only if they agree.
+
+    Attributes:
+        game: The game.
+        question: The keywords that `solve` takes for it.
+        answers: Each has a `method`, its `result`, and a `status`: the result's, or else
+            "skipped" or "failed".
+        conflicts: Each has a `message`, and the `methods` of which at least one is wrong.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> agents = [hdg.Agent("ann", "red", peak="1/2"), hdg.Agent("bo", "blue", peak=0)]
+        >>> game = hdg.Game("hdg", ["red", "blue"], agents)
+        >>> from hdg_exact.validation import crosscheck
+        >>> comparison = crosscheck(game, "nash", methods=["brute", "xp"]).comparisons[0]
+        >>> [(answer.method, answer.status) for answer in comparison.answers]
+        [('brute', 'none'), ('xp', 'none')]
+    """
 
     game: Game
     question: Mapping[str, Any]

@@ -12,9 +12,9 @@ from hdg_exact.formats.files import PathLike
 from hdg_exact.formats.game_json import format_game
 from hdg_exact.formats.result_json import to_reply
 from hdg_exact.games.game import Game
-from hdg_exact.games.question import Question
+from hdg_exact.games.question import Maximize, Minimize, Question
 from hdg_exact.games.reprs import short_repr
-from hdg_exact.games.rules import Rules
+from hdg_exact.games.rules import Rules, Stability
 from hdg_exact.games.values import plain
 from hdg_exact.validation.compared_methods import METHODS, Method
 from hdg_exact.validation.comparison import Comparison, compare
@@ -26,6 +26,22 @@ Methods = Mapping[str, Method] | Iterable[str] | None
 
 @dataclass(frozen=True)
 class Crosscheck:
+    """What `crosscheck` returns. In an `if`, it is true only if the methods agree.
+
+    Attributes:
+        game: The game.
+        comparisons: One `Comparison` for each question.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> agents = [hdg.Agent("ann", "red", peak="1/2"), hdg.Agent("bo", "blue", peak=0)]
+        >>> game = hdg.Game("hdg", ["red", "blue"], agents)
+        >>> from hdg_exact.validation import crosscheck
+        >>> found = crosscheck(game, "nash", maximize=None, methods=["brute", "xp"])
+        >>> found.agree, len(found.comparisons)
+        (True, 1)
+    """
+
     game: Game
     comparisons: tuple[Comparison, ...]
 
@@ -43,7 +59,26 @@ class Crosscheck:
 
 @dataclass(frozen=True)
 class Disagreement:
-    """`is_minimal`: the conflict goes when any one agent or listed value is removed."""
+    """What `shrink_disagreement` returns.
+
+    Attributes:
+        comparison: The conflict, on the smallest game found.
+        is_minimal: Whether it goes when any one agent or listed value is removed.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> game = hdg.Game("anonymous", None, [hdg.Agent("a", peak=2, count=4)])
+        >>> from hdg_exact.validation import crosscheck, shrink_disagreement
+        >>> def never(game, stability, **_):
+        ...     return hdg.Result(
+        ...         status="none", method="never", seconds=0, stability=stability, game=game
+        ...     )
+        >>> methods = {"solve": hdg.solve, "never": never}
+        >>> conflict = crosscheck(game, "individual", maximize=None, methods=methods).comparisons[0]
+        >>> found = shrink_disagreement(conflict, methods=methods)
+        >>> found.is_minimal, (found.save("faults") / "game.json").exists()
+        (True, True)
+    """
 
     comparison: Comparison
     is_minimal: bool
@@ -65,10 +100,10 @@ class Disagreement:
 
 def crosscheck(
     game: Game,
-    stability: str | Iterable[str] = ("nash", "individual"),
+    stability: Stability | Iterable[str] = ("nash", "individual"),
     *,
-    maximize: str | None = "welfare",
-    minimize: str | None = None,
+    maximize: Maximize | None = "welfare",
+    minimize: Minimize | None = None,
     min_size: int | None = None,
     max_size: int | None = None,
     methods: Methods = None,
@@ -76,8 +111,28 @@ def crosscheck(
 ) -> Crosscheck:
     """Ask each method whether a stable partition exists, and for the best, under each notion.
 
-    `methods` are names in `METHODS`, where "sat" stands for both of its encodings, or a mapping
-    from names to functions like `solve`. `time_limit` is for each method and question.
+    Args:
+        game: The game.
+        stability: One notion or several.
+        maximize, minimize: The objective, as in `solve`. With neither, only existence is asked.
+        min_size, max_size: The size limits, as in `solve`.
+        methods: Names in `METHODS`, where "sat" stands for both of its encodings, or a mapping
+            from names to functions like `solve`. By default all.
+        time_limit: Seconds for each method and question.
+
+    Returns:
+        A `Crosscheck`, with every answer and every conflict between them.
+
+    Raises:
+        InputError: A method is unknown, or an option does not suit the game.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> agents = [hdg.Agent("ann", "red", peak="1/2"), hdg.Agent("bo", "blue", peak=0)]
+        >>> game = hdg.Game("hdg", ["red", "blue"], agents)
+        >>> from hdg_exact.validation import crosscheck
+        >>> crosscheck(game, methods=["brute", "sat"]).agree
+        True
     """
     require_time_limit(time_limit)
     asked = questions(stability, maximize, minimize, min_size, max_size)
@@ -94,9 +149,34 @@ def shrink_disagreement(
     time_limit: float | None = 30,
     seconds: float | None = 60,
 ) -> Disagreement:
-    """The smallest game, found within `seconds`, on which the first conflict remains.
+    """Find a smaller game on which a comparison's first conflict remains.
 
-    `methods` must hold those that the comparison was made with.
+    Args:
+        comparison: One with a conflict, from `crosscheck`.
+        methods: They must include those that the comparison was made with.
+        time_limit: Seconds for each method on each game.
+        seconds: For the whole search.
+
+    Returns:
+        A `Disagreement` on the smallest game found.
+
+    Raises:
+        InputError: There is no conflict, or one of its methods is missing.
+
+    Examples:
+        A method that always says "none" is already wrong for one agent.
+
+        >>> import hdg_exact as hdg
+        >>> game = hdg.Game("anonymous", None, [hdg.Agent("a", peak=2, count=4)])
+        >>> from hdg_exact.validation import crosscheck, shrink_disagreement
+        >>> def never(game, stability, **_):
+        ...     return hdg.Result(
+        ...         status="none", method="never", seconds=0, stability=stability, game=game
+        ...     )
+        >>> methods = {"solve": hdg.solve, "never": never}
+        >>> conflict = crosscheck(game, "individual", maximize=None, methods=methods).comparisons[0]
+        >>> shrink_disagreement(conflict, methods=methods).comparison.game.n
+        1
     """
     if not comparison.conflicts:
         raise InputError("only a comparison with a conflict can be shrunk")

@@ -20,6 +20,7 @@ from hdg_exact.reductions.catalogue import described, require_instance
 from hdg_exact.reductions.x3c import Cover
 from hdg_exact.reductions.x3c_files import format_x3c
 from hdg_exact.reports.text import describe_deviation
+from hdg_exact.solving.plan import Backend
 from hdg_exact.validation.evidence import save_files
 from hdg_exact.validation.shrinking import shrink, smaller_instances
 
@@ -30,9 +31,25 @@ Returned = TypeVar("Returned")
 
 @dataclass(frozen=True)
 class ReductionCheck:
-    """One reduction on one instance. `valid` is None if a limit left it undecided.
+    """One reduction on one instance. In an `if`, it is true only if it held.
 
-    `status` is the solver's. After a fault, `partition` is the one that shows it, if any does.
+    Attributes:
+        reduction, instance: What was tested.
+        valid: Whether the reduction held; None if a limit left it undecided.
+        fault: The part that failed: building the "game", its "answer", or one of the two maps
+            between covers and partitions.
+        message: What went wrong, in words.
+        game: The game that the reduction built.
+        status: The solver's status for that game.
+        partition: After a fault, the partition that shows it, if any does.
+        seconds: How long the check took.
+
+    Examples:
+        >>> from hdg_exact.reductions import X3C
+        >>> from hdg_exact.validation import validate
+        >>> (check,) = validate(X3C(None, [[1, 2, 3]]), "nash").checks
+        >>> check.valid, check.status
+        (True, 'found')
     """
 
     reduction: Reduction
@@ -53,7 +70,20 @@ class ReductionCheck:
 
 @dataclass(frozen=True)
 class Validation:
-    """`has_cover` is None if the search for a cover was stopped."""
+    """What `validate` returns. In an `if`, it is true only if every reduction held.
+
+    Attributes:
+        instance: The X3C instance.
+        has_cover: Whether it has a cover; None if that search was stopped.
+        cover: The sets of one.
+        checks: One `ReductionCheck` for each reduction.
+
+    Examples:
+        >>> from hdg_exact.reductions import X3C
+        >>> from hdg_exact.validation import validate
+        >>> validate(X3C(None, [[1, 2, 3]]), "nash").cover
+        ((1, 2, 3),)
+    """
 
     instance: X3C
     has_cover: bool | None
@@ -74,7 +104,20 @@ class Validation:
 
 @dataclass(frozen=True)
 class Counterexample:
-    """`is_minimal`: the fault goes when any one set, or any three elements, are removed."""
+    """What `shrink_failure` returns.
+
+    Attributes:
+        check: The failed check, on the smallest instance found.
+        is_minimal: Whether the fault goes when any one set, or any three elements, are removed.
+
+    Examples:
+        >>> from hdg_exact.reductions import LITERAL_DICHOTOMOUS, X3C
+        >>> from hdg_exact.validation import shrink_failure, validate
+        >>> (check,) = validate(X3C([1, 2, 3], []), LITERAL_DICHOTOMOUS).checks
+        >>> found = shrink_failure(check)
+        >>> found.is_minimal, (found.save("faults") / "instance.json").exists()
+        (True, True)
+    """
 
     check: ReductionCheck
     is_minimal: bool
@@ -96,14 +139,31 @@ class Counterexample:
 def validate(
     instance: X3C,
     *reductions: str | Reduction,
-    backend: str = "auto",
+    backend: Backend = "auto",
     time_limit: float | None = None,
 ) -> Validation:
-    """Test reductions on an instance; by default, the four built-in ones.
+    """Test reductions on an instance.
 
     The instance is decided by a search of its own, and each game by the general solver, which
-    sees only the game. The answers must match, and both witness maps must work. `time_limit` is
-    for each search.
+    sees only the game. The answers must match. A cover must map to a stable partition, and back.
+
+    Args:
+        instance: The X3C instance.
+        *reductions: As `find_reduction` takes them; by default the four built-in ones.
+        backend: What solves the games, as in `solve`.
+        time_limit: Seconds for each search.
+
+    Returns:
+        A `Validation`. A fault in a reduction is reported there, and not raised.
+
+    Raises:
+        InputError: A reduction cannot be found, or an option cannot be used.
+
+    Examples:
+        >>> from hdg_exact.reductions import X3C
+        >>> from hdg_exact.validation import validate
+        >>> validate(X3C(None, [[1, 2, 3]]), "nash").valid
+        True
     """
     require_instance(instance)
     require_time_limit(time_limit)
@@ -121,11 +181,31 @@ def validate(
 def shrink_failure(
     check: ReductionCheck,
     *,
-    backend: str = "auto",
+    backend: Backend = "auto",
     time_limit: float | None = None,
     seconds: float | None = 60,
 ) -> Counterexample:
-    """The smallest part of the instance with the same fault that is found within `seconds`."""
+    """Find a smaller part of the instance on which a reduction has the same fault.
+
+    Args:
+        check: One that failed, from `validate`.
+        backend: What solves the games, as in `solve`.
+        time_limit: Seconds for each search.
+        seconds: For all of them together.
+
+    Returns:
+        A `Counterexample` with the smallest instance found.
+
+    Raises:
+        InputError: The check did not fail.
+
+    Examples:
+        >>> from hdg_exact.reductions import LITERAL_DICHOTOMOUS, X3C
+        >>> from hdg_exact.validation import shrink_failure, validate
+        >>> (check,) = validate(X3C(range(1, 7), [[1, 2, 3]]), LITERAL_DICHOTOMOUS).checks
+        >>> len(shrink_failure(check).check.instance.elements)
+        3
+    """
     if check.valid is not False:
         raise InputError("only a check that failed can be shrunk")
     failed = {check.instance: check}
@@ -151,7 +231,7 @@ class _Trial:
         self.reduction, self.instance = check.reduction, check.instance
         self.stable = Rules.of(check.reduction.stability).notion.adjective
 
-    def run(self, backend: str, time_limit: float | None) -> ReductionCheck:
+    def run(self, backend: Backend, time_limit: float | None) -> ReductionCheck:
         started = now()
         try:
             self._test(backend, time_limit)
@@ -167,7 +247,7 @@ class _Trial:
             self.check = replace(self.check, message=str(error))
         return replace(self.check, seconds=now() - started)
 
-    def _test(self, backend: str, time_limit: float | None) -> None:
+    def _test(self, backend: Backend, time_limit: float | None) -> None:
         from hdg_exact.solving.solve import solve
 
         game = _calling("game", lambda: reduce(self.instance, self.reduction))

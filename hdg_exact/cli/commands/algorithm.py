@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from hdg_exact.algorithms import ALGORITHMS, Run, run_algorithm, run_dynamics
+from hdg_exact.algorithms.catalogue import Algorithm
 from hdg_exact.algorithms.dynamics import STARTS
 from hdg_exact.cli import options
 from hdg_exact.cli.output import ANSWERED, STOPPED, for_each_file, reply
@@ -45,7 +46,7 @@ _STABILITY = {"balanced": "individual", "bei": "individual", "xp": "nash", "one-
 @options.time_limit
 @reads_games
 def command(
-    name: str,
+    name: Algorithm,
     games: tuple[str, ...],
     stability: str | None,
     start: str,

@@ -6,8 +6,9 @@ from hdg_exact.cli import options
 from hdg_exact.cli.output import print_game, reply, wants_json
 from hdg_exact.errors import InputError, printable
 from hdg_exact.formats.loading import save
-from hdg_exact.games.values import MODELS
+from hdg_exact.games.values import MODELS, ModelName
 from hdg_exact.generators import FAMILIES, generate
+from hdg_exact.generators.families import Family
 
 
 @click.command("generate", short_help="Make a seeded random game.")
@@ -26,9 +27,9 @@ from hdg_exact.generators import FAMILIES, generate
 @click.option("-o", "--output", metavar="FILE", help="Write here; {seed} stands for the seed.")
 @options.as_json
 def command(
-    family: str,
+    family: Family,
     sizes: tuple[int, ...],
-    model: str | None,
+    model: ModelName | None,
     approved: int | None,
     seed: int,
     count: int,

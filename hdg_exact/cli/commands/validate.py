@@ -19,7 +19,7 @@ from hdg_exact.reductions import (
     random_instances,
 )
 from hdg_exact.reports.text import plural
-from hdg_exact.solving.plan import BACKENDS
+from hdg_exact.solving.plan import BACKENDS, Backend
 from hdg_exact.validation import ReductionCheck, shrink_failure, validate
 
 FORMAT = "hdg-validation/1"
@@ -61,7 +61,7 @@ def command(
     every: bool,
     max_elements: int | None,
     max_sets: int | None,
-    backend: str,
+    backend: Backend,
     time_limit: float | None,
     seed: int,
     save_to: str,
@@ -106,7 +106,7 @@ def command(
 @dataclass
 class _Run:
     reductions: list[Reduction]
-    backend: str
+    backend: Backend
     time_limit: float | None
     save_to: str
     shrink_time: float
