@@ -18,6 +18,7 @@ from hdg_exact.certificates import Explanation, Verdict, WrongAnswerError, certi
 from hdg_exact.errors import HdgError, InputError, InputWarning, SolverError, TooLargeError
 from hdg_exact.exports.export import export
 from hdg_exact.formats.course_systems import save_course_groups
+from hdg_exact.formats.earlier import group_changes
 from hdg_exact.formats.latex import to_latex
 from hdg_exact.formats.loading import (
     load,
@@ -29,6 +30,7 @@ from hdg_exact.formats.loading import (
 )
 from hdg_exact.games.agents import Agent
 from hdg_exact.games.game import Game
+from hdg_exact.games.keeping import Change
 from hdg_exact.games.measures import (
     agent_utilities,
     average_diversity,
@@ -50,6 +52,7 @@ Result._repr_html_ = _result_table
 __all__ = [
     "Agent",
     "BlockingCoalition",
+    "Change",
     "Deviation",
     "Explanation",
     "Game",
@@ -76,6 +79,7 @@ __all__ = [
     "enumerate_stable",
     "explain",
     "export",
+    "group_changes",
     "is_stable",
     "load",
     "load_groups",

@@ -40,6 +40,21 @@ def ruled_options(seed, game):
     return goal | random_rules(seed, game, stability)
 
 
+def with_fewest_moved(oracle, partitions, keep):
+    moved = {p: oracle.fewest_moved(p, oracle.indices(keep.values())) for p in partitions}
+    return [p for p in moved if moved[p] == min(moved.values())]
+
+
+def assert_changes_follow_labels(result, keep):
+    before, now = (
+        {name: label for label, group in groups.items() for name in group}
+        for groups in (keep, result.labelled)
+    )
+    changed = {(name, before.get(name), now[name]) for name in now if before.get(name) != now[name]}
+    assert {(c.agent, c.source, c.target) for c in result.changes} == changed
+    assert set(result.moved) == {name for name, source, _ in changed if source}
+
+
 def assert_agrees(result, options):
     oracle = Oracle(result.game, **{key: options[key] for key in RULE_KEYS if key in options})
     case = options, result.game.entries, result
@@ -59,8 +74,13 @@ def assert_agrees(result, options):
     if not answers:
         assert (result.status, result.partition) == ("none", None), case
         return
-    assert result.status == ("optimal" if goal else "found"), case
-    partition = oracle.indices(result.partition)
+    assert result.status == ("optimal" if goal or "keep" in options else "found"), case
+    partition = tuple(sorted(oracle.indices(result.partition)))
+    if "keep" in options:
+        answers = with_fewest_moved(oracle, answers, options["keep"])
+        fewest = oracle.fewest_moved(answers[0], oracle.indices(options["keep"].values()))
+        assert len(result.moved) == result.moved_bound == fewest, case
+        assert_changes_follow_labels(result, options["keep"])
     assert partition in answers, case
     assert result.welfare == oracle.welfare(partition), case
     if goal:

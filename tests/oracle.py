@@ -98,6 +98,15 @@ def random_rules(seed, game, stability="nash"):
     return rules
 
 
+def random_earlier(seed, game):
+    """Labelled groups of most of the agents. The rest are newcomers."""
+    rng = random.Random(f"earlier-{seed}")
+    tables, groups = rng.randint(1, 4), {}
+    for name in rng.sample(game.names, max(1, game.n - rng.choice([0, 0, 1, 2]))):
+        groups.setdefault(f"Table {rng.randint(1, tables)}", []).append(name)
+    return groups
+
+
 class Oracle:
     def __init__(
         self,
@@ -196,6 +205,17 @@ class Oracle:
 
     def deviators(self, partition):
         return {agent for agent, _ in (*self.moves(partition), *self.swaps(partition))}
+
+    def fewest_moved(self, partition, earlier):
+        """Over every way to give the earlier groups, by index, to different groups or to none."""
+
+        def staying(rest, free):
+            if not rest:
+                return 0
+            taken = (len({*rest[0]} & {*g}) + staying(rest[1:], free - {g}) for g in free)
+            return max([staying(rest[1:], free), *taken])
+
+        return sum(map(len, earlier)) - staying(earlier, set(partition))
 
     def utilities(self, partition):
         return {agent: self.u(agent, group) for group in partition for agent in group}

@@ -8,7 +8,7 @@ from hdg_exact.errors import InputError, SolverError, as_failure
 from hdg_exact.games.partitions import Partition
 from hdg_exact.games.question import OBJECTIVES, Question
 from hdg_exact.games.result import Result, rules_of
-from hdg_exact.games.rules import require_expressed
+from hdg_exact.games.rules import Extensions, require_expressed
 from hdg_exact.processes.pool import stream
 
 _Finding = TypeVar("_Finding")
@@ -32,7 +32,8 @@ def question_of(result: Result) -> Question:
     if not isinstance(result, Result):
         raise InputError("expected the Result of solve()")
     rules = rules_of(result)
-    require_expressed(rules.extensions, "a certificate or an explanation")
+    keeping: Extensions = {} if result.changes is None else {"keep": "--keep"}
+    require_expressed(rules.extensions | keeping, "a certificate or an explanation")
     return Question(result.game, rules, OBJECTIVES.get(result.objective or ""))
 
 

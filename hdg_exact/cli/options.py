@@ -27,6 +27,10 @@ def seconds(flag: str, text: str, default: float | None = None) -> _Decorator:
     )
 
 
+def keep(text: str) -> _Decorator:
+    return click.option("--keep", metavar="FILE", help=text)
+
+
 def _pairs(flag: str, text: str) -> _Decorator:
     return click.option(
         flag,

@@ -1,11 +1,13 @@
 """The reply of `solve --json`, format hdg-result/1, and partitions in JSON."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 
 from hdg_exact.errors import InputError, place, quoted
 from hdg_exact.formats.exact_json import parse_json, require_format
 from hdg_exact.formats.rosters.reading import notes_of
 from hdg_exact.formats.saved_question import RULE_KEYS, SavedQuestion, share_of
+from hdg_exact.games.keeping import Change, names_moved
 from hdg_exact.games.labels import checked, numbers
 from hdg_exact.games.result import Result
 
@@ -13,13 +15,14 @@ FORMAT = "hdg-result/1"
 _FIELDS = (
     *("status", "partition", "welfare", "bound", "method", "seconds", "stability", "objective"),
     *("value", "min_size", "max_size", "deviators", "deviators_bound", "message", "exact"),
-    *("groups", "apart", "together"),
+    *("groups", "apart", "together", "moved", "moved_bound", "changes"),
 )
 
 
 def to_reply(result: Result, source: str | None = None) -> dict[str, object]:
     fields = {name: getattr(result, name) for name in _FIELDS}
     fields["seconds"] = round(result.seconds, 4)
+    fields |= changes_reply(result.changes)
     plain = {name: str(v) if isinstance(v, Fraction) else v for name, v in fields.items()}
     if result.labels is not None:
         plain["labels"] = list(result.labels)
@@ -28,6 +31,12 @@ def to_reply(result: Result, source: str | None = None) -> dict[str, object]:
     if notes := notes_of(result.game):
         plain["notes"] = list(notes)
     return {"game": source, **plain, "format": FORMAT}
+
+
+def changes_reply(changes: Sequence[Change] | None) -> dict[str, object]:
+    if changes is None:
+        return {"moved": None, "changes": None}
+    return {"moved": names_moved(changes), "changes": list(map(vars, changes))}
 
 
 def error_reply(message: str, source: str) -> dict[str, object]:

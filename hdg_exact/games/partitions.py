@@ -18,7 +18,7 @@ def indexed(game: Game, partition: object) -> list[list[int]]:
     """
     if isinstance(partition, Mapping):
         labelled = list(partition.items())
-    elif isinstance(partition, Iterable) and _is_list(partition):
+    elif isinstance(partition, Iterable) and is_list(partition):
         labelled = list(enumerate(partition, start=1))
     else:
         raise InputError(f"a partition is a list of groups, not {quoted(partition)}")
@@ -26,7 +26,7 @@ def indexed(game: Game, partition: object) -> list[list[int]]:
     home: dict[int, str] = {}
     for label, names in labelled:
         number = label if isinstance(label, str) and label.isdecimal() else quoted(label)
-        if not _is_list(names):
+        if not is_list(names):
             raise InputError(f"group {number}: expected a list of names, not {quoted(names)}")
         group = []
         for name in names:
@@ -65,5 +65,5 @@ def is_partition(game: Game, partition: Partition) -> bool:
     return all(len(group) for group in partition) and seated == list(range(game.n))
 
 
-def _is_list(thing: object) -> bool:
+def is_list(thing: object) -> bool:
     return isinstance(thing, Iterable) and not isinstance(thing, str | bytes | Mapping)

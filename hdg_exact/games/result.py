@@ -7,6 +7,7 @@ from typing import ClassVar, Literal
 
 from hdg_exact.games.clashes import CLASH
 from hdg_exact.games.game import Game
+from hdg_exact.games.keeping import Change, names_moved
 from hdg_exact.games.labels import numbers
 from hdg_exact.games.pairs import Pair
 from hdg_exact.games.partitions import NamedPartition
@@ -35,6 +36,9 @@ class Result:
         deviators: When minimising deviators, who would move. `value` and `bound` are then about
             welfare among the partitions with no more deviators.
         deviators_bound: A proven least number of them.
+        changes: With `keep`, who moved from where to where, and where each newcomer went. `bound`
+            is then about the partitions in which no more people move.
+        moved_bound: A proven least number of people who must move.
         labels: What people call each group, if the groups are not just numbered.
         method: What found the partition and proved the claim.
         seconds: How long that took.
@@ -71,6 +75,8 @@ class Result:
     message: str | None = None
     exact: bool = True
     labels: tuple[str, ...] | None = None
+    changes: tuple[Change, ...] | None = None
+    moved_bound: int | None = None
     game: Game = field(repr=False, compare=False)
 
     _repr_html_: ClassVar[Callable[["Result"], str]]  # for Jupyter; the package sets it
@@ -84,9 +90,15 @@ class Result:
         return dict(zip(self.labels or numbers(len(groups)), groups, strict=True))
 
     @property
+    def moved(self) -> tuple[str, ...] | None:
+        """With `keep`, those who are in another group than before. Newcomers have not moved."""
+        return None if self.changes is None else names_moved(self.changes)
+
+    @property
     def is_complete(self) -> bool:
         """Whether the question was answered in full."""
-        return self.status in ("optimal", "none") or (self.status == "found" and not self.objective)
+        has_goal = self.objective or self.changes is not None
+        return self.status in ("optimal", "none") or (self.status == "found" and not has_goal)
 
 
 def rules_of(result: Result) -> Rules:

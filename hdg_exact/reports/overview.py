@@ -7,6 +7,7 @@ from fractions import Fraction
 from hdg_exact.errors import printable
 from hdg_exact.formats.rosters.reading import notes_of
 from hdg_exact.games.game import Game
+from hdg_exact.games.keeping import Change, names_moved
 from hdg_exact.games.labels import Groups, called, labels_of, numbers
 from hdg_exact.games.measures import mean_utility
 from hdg_exact.games.partitions import Partition, indexed
@@ -66,9 +67,19 @@ def overview_of_result(result: Result, title: str | None = None) -> Overview:
     figures = list(overview.figures)
     if result.bound is not None and result.status != "optimal":
         figures.append(("Bound on the objective", decimal(result.bound)))
-    return replace(
+    overview = replace(
         overview, headline=text.headline(result), remarks=tuple(remarks), figures=tuple(figures)
     )
+    return with_changes(overview, result.changes)
+
+
+def with_changes(overview: Overview, changes: Sequence[Change] | None) -> Overview:
+    """The same, saying who has moved since the earlier groups, if there are any."""
+    if changes is None:
+        return overview
+    figures = (*overview.figures, ("Moved", f"{len(names_moved(changes)):,}"))
+    remarks = (*overview.remarks, *map(text.describe_change, changes))
+    return replace(overview, figures=figures, remarks=remarks)
 
 
 def overview_of_partition(

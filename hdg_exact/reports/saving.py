@@ -1,6 +1,7 @@
 """Reports as files."""
 
 from hdg_exact.errors import InputError, printable, warn
+from hdg_exact.formats.earlier import Keep, group_changes
 from hdg_exact.formats.files import PathLike, check_output, suffix_of, write_bytes, write_text
 from hdg_exact.formats.latex import to_latex
 from hdg_exact.games.game import Game
@@ -9,7 +10,12 @@ from hdg_exact.games.pairs import PairList
 from hdg_exact.games.partitions import labelled
 from hdg_exact.games.result import Result
 from hdg_exact.games.rules import Rules, Stability
-from hdg_exact.reports.overview import Overview, overview_of_partition, overview_of_result
+from hdg_exact.reports.overview import (
+    Overview,
+    overview_of_partition,
+    overview_of_result,
+    with_changes,
+)
 
 PAGE_SUFFIXES = (".html", ".htm")
 REPORT_SUFFIXES = (*PAGE_SUFFIXES, ".svg", ".png", ".tex")
@@ -45,6 +51,7 @@ def save_partition_report(
     groups: int | None = None,
     apart: PairList | None = None,
     together: PairList | None = None,
+    keep: Keep | None = None,
     title: str | None = None,
 ) -> None:
     """Write the report of `save_report` for groups from anywhere, saying whether they are stable.
@@ -55,6 +62,7 @@ def save_partition_report(
         path: A .html, .svg, .png or .tex file.
         stability: The notion of stability, as in `solve`.
         min_size, max_size, groups, apart, together: The rules for groups, as in `solve`.
+        keep: Earlier groups, as in `solve`. The page then says who has moved.
         title: A heading in place of the game's own.
 
     Raises:
@@ -67,7 +75,9 @@ def save_partition_report(
     """
     rules = Rules.of(stability, min_size, max_size, groups, apart, together).among(game)
     by_label = labelled(game, partition)
-    _save(overview_of_partition(game, by_label, rules, title), game, by_label, path)
+    changes = None if keep is None else group_changes(game, by_label, keep)
+    overview = overview_of_partition(game, by_label, rules, title)
+    _save(with_changes(overview, changes), game, by_label, path)
 
 
 def save_wall(game: Game, partition: Groups, path: PathLike, *, title: str | None = None) -> None:

@@ -7,6 +7,7 @@ from fractions import Fraction
 from hdg_exact.errors import printable
 from hdg_exact.formats.saved_question import SavedQuestion
 from hdg_exact.games.game import Game
+from hdg_exact.games.keeping import Change, names_moved
 from hdg_exact.games.labels import called, numbers
 from hdg_exact.games.measures import welfare
 from hdg_exact.games.question import DEVIATORS, LOW_WELFARE, OBJECTIVES, WELFARE
@@ -142,10 +143,19 @@ def _claim(result: Result) -> str:
         if result.deviators_bound == len(result.deviators):
             return f"No {stable} exists; in this one only {people} would move, the fewest possible."
         return f"In this partition {people} would move; the search stopped before ruling out fewer."
+    if result.moved is not None:
+        if result.moved_bound != len(result.moved):
+            return f"This is {a_stable}; the search stopped before proving that no fewer can move."
+        a_stable += f", moving {'the fewest people' if result.moved else 'nobody'}"
+        if result.objective is None:
+            return f"This is {a_stable}."
+        a_stable += "," * (result.status == "optimal")
     if result.objective is None:
         return f"{a_stable[0].upper()}{a_stable[1:]} exists."
     objective = OBJECTIVES[result.objective]
     best = (WELFARE if objective == DEVIATORS else objective).phrase
+    if result.moved is not None:
+        best += " among those"
     if result.status == "optimal":
         return f"This is {a_stable} with the {best}."
     return f"This is {a_stable}; the search stopped before proving that it has the {best}."
@@ -156,6 +166,7 @@ def describe_result(result: Result) -> str:
     lines = [headline(result)]
     if result.partition is not None and result.welfare is not None:
         lines += ["", *describe_groups(result.game, result.partition, result.labels), ""]
+        lines += describe_changes(result.changes, result.moved_bound)
         if result.deviators:
             lines.append(f"Would move: {listing(result.deviators)}")
             if result.deviators_bound != len(result.deviators):
@@ -171,6 +182,23 @@ def describe_result(result: Result) -> str:
         lines.append(f"Note: {printable(result.message)}")
     lines.append(f"Method: {result.method}, {result.seconds:.2f} s")
     return "\n".join(lines)
+
+
+def describe_changes(changes: Sequence[Change] | None, fewest: int | None = None) -> list[str]:
+    """How many moved since the earlier groups, if there are any, then a line for each change."""
+    if changes is None:
+        return []
+    moved = len(names_moved(changes))
+    count = plural(moved, "person", "people") if moved else "nobody"
+    doubt = "" if fewest in (None, moved) else f" (the fewest possible is at least {fewest})"
+    return [f"Moved: {count}{doubt}", *(f"  {describe_change(change)}" for change in changes)]
+
+
+def describe_change(change: Change) -> str:
+    name, target = printable(change.agent), called(change.target)
+    if change.source is None:
+        return f"{name} is new, and joins {target}."
+    return f"{name} moves from {called(change.source)} to {target}."
 
 
 def describe_check(

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeGuard
 from hdg_exact.errors import SolverError, TooLargeError
 from hdg_exact.games.game import AgentType, Game
 from hdg_exact.games.partitions import Partition, is_partition
-from hdg_exact.games.question import DIVERSITY, EGALITARIAN, Question
+from hdg_exact.games.question import DIVERSITY, EGALITARIAN, Objective, Question
 from hdg_exact.games.result import Status
 from hdg_exact.games.stability import deviators, obeys
 from hdg_exact.games.tolerance import TOLERANCE, utility_range
@@ -70,8 +70,9 @@ class Incumbent:
 
     @property
     def rests_on_floats(self) -> bool:
-        """A partition that meets the ceiling needs no solver's word, unless some would move."""
-        return self._has_floats and (self.score != self._ceiling or self.question.tolerated > 0)
+        """A partition that meets the ceiling needs no solver's word, but for earlier stages."""
+        has_earlier_proof = bool(self.question.tolerated or self.question.most_moved)
+        return self._has_floats and (self.score != self._ceiling or has_earlier_proof)
 
     @property
     def status(self) -> Status:
@@ -116,7 +117,18 @@ class Incumbent:
         if self.fewest_deviators > self.question.game.n:
             raise SolverError(f"{self.prover}: it found no partition at all")
         following = Incumbent(replace(self.question, tolerated=self.fewest_deviators))
-        following.fallback, following._has_floats = self.fallback, self._has_floats
+        following._has_floats = self._has_floats
+        if self.fallback:
+            following.hear(self.fallback.finder, "fallback", self.fallback.partition)
+        return following
+
+    def moving_no_more(self, objective: Objective) -> "Incumbent":
+        """The start of the last question, once this one has proved how few people must move."""
+        assert self.score is not None and self.finder
+        most = -int(self.score)
+        following = Incumbent(replace(self.question, objective=objective, most_moved=most))
+        following._has_floats = self.rests_on_floats
+        following.hear(self.finder, "partition", self.partition)
         return following
 
     def _take_fallback(self, method: str, partition: object) -> None:
@@ -133,6 +145,8 @@ class Incumbent:
         if best is None or (moving, -score) < (best.deviators, -best.score):
             self.fallback = Fallback(moving, score, partition, method)
             self._drop_false_bounds()
+            if self.question.is_answered_by(partition):
+                self._take_partition(method, partition)
 
     def _take_partition(self, method: str, partition: object) -> None:
         if not (_is_groups(partition) and self.question.is_answered_by(partition)):

@@ -4,16 +4,18 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
+from math import ceil
 
 from hdg_exact.clock import now
 from hdg_exact.encodings.catalogue import Encoding
 from hdg_exact.errors import SolverError
+from hdg_exact.formats.earlier import Keep, earlier_groups
 from hdg_exact.games import stability as checker
 from hdg_exact.games.clashes import describe_clash, is_impossible
 from hdg_exact.games.game import Game
 from hdg_exact.games.measures import mean_utility
 from hdg_exact.games.pairs import PairList
-from hdg_exact.games.partitions import named
+from hdg_exact.games.partitions import Partition, named
 from hdg_exact.games.question import DEVIATORS, Maximize, Minimize, Question
 from hdg_exact.games.result import Result
 from hdg_exact.games.rules import Stability
@@ -84,6 +86,7 @@ def solve(
     groups: int | None = None,
     apart: PairList | None = None,
     together: PairList | None = None,
+    keep: Keep | None = None,
     threads: int | None = None,
     seed: int = 0,
     progress: Callable[[Progress], None] | None = None,
@@ -109,6 +112,9 @@ def solve(
         groups: How many groups there must be. Nobody can then found another.
         apart: Pairs of names that are never in one group.
         together: Pairs of names that are in one group. Pairs chain.
+        keep: Earlier groups to change as little as possible: in a list, under their labels, in a
+            `Result` or in a file. Stability or the fewest deviators comes first, then the fewest
+            people moved, then the objective. People who have left are dropped, with a warning.
         threads: How many cores to use; by default all, up to 8. With 1, the same question and
             seed give the same partition.
         seed: For every random choice.
@@ -140,6 +146,8 @@ def solve(
     question = Question.of(
         game, stability, maximize, minimize, min_size, max_size, groups, apart, together
     )
+    if keep is not None:
+        question = replace(question, earlier=earlier_groups(game, keep))
     settings = Settings.of(start, time_limit, threads, seed)
     plan = partial(plan_for, backend=backend, encoding=encoding, threads=settings.threads)
     return solve_by(plan, question, settings, start, progress)
@@ -176,26 +184,35 @@ class _Run:
     ) -> None:
         self.question, self.settings = question, settings
         self.start, self.progress = start, progress
-        self.incumbent = Incumbent(question)
+        self.incumbent = Incumbent(question.with_fewest_moved() if question.earlier else question)
         self.clash: str | None = None
 
     def answer(self, planner: Callable[[Question], Plan]) -> None:
-        """To minimise deviators, tolerate more each time that there is no partition."""
-        plan, counts_deviators = planner(self.question), self.question.objective == DEVIATORS
+        """The stages are the fewest deviators, the fewest people moved, and the objective.
+
+        To minimise deviators, tolerate more each time that there is no partition.
+        """
+        objective, plan = self.question.objective, planner(self.incumbent.question)
+        counts_deviators = objective == DEVIATORS
         if is_impossible(self.question.game, self.question.rules):
             self.clash = describe_clash(self.question.game, self.question.rules)
             self.incumbent.hear("a check of the rules", "done", True)
             return
-        if counts_deviators and (start := few_deviators(self.question, self.settings)):
+        if counts_deviators and (start := few_deviators(self.incumbent.question, self.settings)):
             self.incumbent.hear("local search", "fallback", start)
         schedule(plan, self.incumbent, self.settings, self._pulse)
         while counts_deviators and self.incumbent.status == "none":
             self.incumbent = self.incumbent.tolerating_more()
             schedule(planner(self.incumbent.question), self.incumbent, self.settings, self._pulse)
+        if self.question.earlier and objective and self.incumbent.status == "optimal":
+            self.incumbent = self.incumbent.moving_no_more(objective)
+            schedule(planner(self.incumbent.question), self.incumbent, self.settings, self._pulse)
 
     def _pulse(self) -> None:
         if self.progress:
             figures = self._signed(self.incumbent.score), self._signed(self.incumbent.bound)
+            if self.incumbent.question.minimises_moved:
+                figures = None, None
             self.progress(Progress(now() - self.start, *figures))
 
     def _signed(self, score: Fraction | None) -> Fraction | None:
@@ -205,21 +222,24 @@ class _Run:
     def result(self) -> Result:
         incumbent, game, rules = self.incumbent, self.question.game, self.question.rules
         objective, partition = self.question.objective, incumbent.partition
-        is_answered = incumbent.is_settled or incumbent.status == "optimal"
+        # Until the fewest people moved are known, nothing is proven about the objective.
+        is_early = bool(objective and partition and incumbent.question.minimises_moved)
+        is_answered = (incumbent.is_settled or incumbent.status == "optimal") and not is_early
+        bound = ceiling(self.question) if incumbent.question.minimises_moved else incumbent.bound
         # Once another method has answered, only a real fault is worth a note.
         notes = [
             str(p) for p in incumbent.problems if isinstance(p, SolverError) or not is_answered
         ]
-        is_exact = incumbent.is_settled and not incumbent.rests_on_floats
+        is_exact = is_answered and incumbent.is_settled and not incumbent.rests_on_floats
         if is_answered and not is_exact:
             notes.insert(0, _why_inexact(incumbent))
         names = incumbent.finder, incumbent.prover, *incumbent.rounded_provers[:1]
         counts_deviators = objective == DEVIATORS and not self.clash
         methods = dict.fromkeys(filter(None, names))
         result = Result(
-            status=incumbent.status,
+            status="found" if is_early else incumbent.status,
             exact=is_exact,
-            bound=None if incumbent.status == "none" else self._signed(incumbent.bound),
+            bound=None if incumbent.status == "none" else self._signed(bound),
             method=", then ".join(methods) or "none finished",
             seconds=now() - self.start,
             **rules.keywords(),
@@ -230,17 +250,36 @@ class _Run:
         )
         if partition is None and (fallback := incumbent.fallback):
             partition, bound = fallback.partition, ceiling(self.question)
-            result = replace(result, status="found", bound=bound, method=fallback.finder)
+            result = replace(
+                result, status="found", bound=bound, method=fallback.finder, exact=False
+            )
         if partition is None:
             return result
         if objective == DEVIATORS:
             moving = checker.deviators(game, partition, rules)
             result = replace(result, deviators=tuple(game.names[agent] for agent in moving))
-        return replace(
+        result = replace(
             result,
             partition=named(game, partition),
             welfare=mean_utility(game, partition),
             value=self._signed(self.question.score(partition)),
+        )
+        return self._with_changes(result, partition)
+
+    def _with_changes(self, result: Result, partition: Partition) -> Result:
+        game, earlier, incumbent = self.question.game, self.question.earlier, self.incumbent
+        if earlier is None:
+            return result
+        fewest = incumbent.question.most_moved
+        if fewest is None:  # a bound for fewer deviators says nothing about a fallback
+            fewest = 0 if incumbent.partition is None else ceil(-incumbent.bound)
+        groups = earlier.labelled(partition)
+        return replace(
+            result,
+            partition=tuple(tuple(game.names[a] for a in group) for group in groups.values()),
+            labels=tuple(groups),
+            changes=tuple(earlier.changes(game, list(groups.values()), list(groups))),
+            moved_bound=fewest,
         )
 
 

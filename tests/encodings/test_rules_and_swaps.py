@@ -11,7 +11,7 @@ from hdg_exact.games.question import Question
 from hdg_exact.games.rules import NOTIONS
 from tests.agreement import assert_agrees, ruled_options, run_here
 from tests.encodings.test_against_brute_force import everywhere, seeds
-from tests.oracle import SUMS, Oracle, random_game, random_rules
+from tests.oracle import SUMS, Oracle, random_earlier, random_game, random_rules
 
 SEEDS = 10
 
@@ -69,9 +69,18 @@ def test_every_rule_notion_and_objective(backend, encoding):
         assert_agrees(run_here(game, backend, encoding, **options), options)
 
 
+@everywhere
+def test_keeping_earlier_groups(backend, encoding):
+    for seed in seeds(backend, encoding, SEEDS * 8):
+        game = random_game(7000 + seed, most=6 if encoding == "shapes" else 5)
+        options = ruled_options(seed, game) | {"keep": random_earlier(seed, game)}
+        assert_agrees(run_here(game, backend, encoding, **options), options)
+
+
 def test_slots_by_size(monkeypatch):
     monkeypatch.setattr("hdg_exact.encodings.layout.SHAPES_PER_COUNT", 0)
     for seed in range(SEEDS * 6):
         game = random_game(6000 + seed, model="k-hdg")
         options = ruled_options(seed, game)
+        options |= {"keep": random_earlier(seed, game)} if seed % 2 else {}
         assert_agrees(run_here(game, "sat", "shapes", **options), options)

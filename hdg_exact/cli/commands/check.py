@@ -11,7 +11,9 @@ from hdg_exact.cli.hints import suggest_exchange
 from hdg_exact.cli.output import ANSWERED, CHECK_FAILED, STOPPED, reply
 from hdg_exact.cli.reading import Reader, for_each_game
 from hdg_exact.cli.saved import contradiction, read_as_saved, require_question
+from hdg_exact.formats.earlier import group_changes
 from hdg_exact.formats.loading import GroupsFile
+from hdg_exact.formats.result_json import changes_reply
 from hdg_exact.formats.saved_question import SavedQuestion
 from hdg_exact.games.game import Game
 from hdg_exact.games.measures import welfare
@@ -21,13 +23,14 @@ from hdg_exact.games.question import DIVERSITY, Question
 from hdg_exact.games.rules import Rules
 from hdg_exact.games.stability import broken_rules, deviations, misfits
 from hdg_exact.reports.analysis import describe_pareto
-from hdg_exact.reports.text import describe_check, describe_saved
+from hdg_exact.reports.text import describe_changes, describe_check, describe_saved
 
 
 @click.command("check", short_help="Say whether a partition is stable, and who would move.")
 @options.game
 @click.argument("partition_path", metavar="PARTITION")
 @options.rules
+@options.keep("Also say who has moved since the groups in this file.")
 @click.option(
     "--as-saved", is_flag=True, help="Take the rules and --share-of that PARTITION records."
 )
@@ -39,6 +42,7 @@ def command(
     path: str,
     read: Reader,
     partition_path: str,
+    keep: str | None,
     as_saved: bool,
     every: bool,
     pareto: bool,
@@ -77,6 +81,7 @@ def command(
     is_judged = game.has_preferences and obeys
     found = deviations(game, partition, **keywords, best_only=not every) if is_judged else []
     holds = _still_holds(game, partition, saved) if saved else None
+    changes = None if keep is None else group_changes(game, groups, keep)
     verdict = None
     if pareto and obeys:
         verdict = check_pareto(game, partition, **limits, time_limit=time_limit)
@@ -89,10 +94,12 @@ def command(
         "deviations": list(map(vars, found)),
         "outside_limits": outside,
         "broken_rules": broken,
+        **changes_reply(changes),
         "pareto": None if verdict is None else asdict(verdict),
         "saved": saved and {**saved.fields(), "holds": holds},
     }
     remarks = [] if verdict is None else [describe_pareto(game, verdict)]
+    remarks += describe_changes(changes)
     if saved and (holds is None or saved.objective or Rules.of(**saved.rules) != rules):
         remarks.append(describe_saved(saved, holds))
     reply(fields, lambda: "\n".join([describe_check(game, groups, rules, found, broken), *remarks]))

@@ -10,14 +10,15 @@ from hdg_exact.cli.output import ANSWERED, STOPPED, reply, show_warning
 from hdg_exact.cli.reading import Reader, for_each_game
 from hdg_exact.cli.saved import given, read_as_saved
 from hdg_exact.errors import printable
+from hdg_exact.formats.earlier import group_changes
 from hdg_exact.formats.files import check_output, suffix_of
-from hdg_exact.formats.loading import GroupsFile
-from hdg_exact.formats.result_json import to_reply
+from hdg_exact.formats.loading import GroupsFile, load_groups
+from hdg_exact.formats.result_json import changes_reply, to_reply
 from hdg_exact.formats.saved_question import RULE_KEYS
 from hdg_exact.games.measures import welfare
 from hdg_exact.games.stability import is_stable
 from hdg_exact.reports.saving import REPORT_SUFFIXES, save_partition_report, save_report
-from hdg_exact.reports.text import as_read, headline
+from hdg_exact.reports.text import as_read, describe_changes, headline
 from hdg_exact.solving.solve import solve
 
 
@@ -35,6 +36,7 @@ from hdg_exact.solving.solve import solve
 @handouts.options
 @click.option("--title", metavar="TEXT", help="The heading.  [default: the game's title]")
 @options.rules
+@options.keep("Say who moves from the groups in this file; without PARTITION, move the fewest.")
 @options.maximize
 @options.minimize
 @options.time_limit
@@ -45,6 +47,7 @@ def command(
     partition_path: str | None,
     outputs: tuple[str, ...],
     title: str | None,
+    keep: str | None,
     extras: handouts.Handouts,
     **question: Any,
 ) -> int:
@@ -74,13 +77,13 @@ def command(
     if len({Path(name).resolve() for name in files}) < len(files):
         raise click.UsageError("Two outputs have the same name.")
     for output in outputs:
-        check_output(output, REPORT_SUFFIXES, [path, partition_path])
-    extras.check_paths([path, partition_path])
+        check_output(output, REPORT_SUFFIXES, [path, partition_path, keep])
+    extras.check_paths([path, partition_path, keep])
     wrote = f"Wrote {printable(', '.join(files))}."
     if not partition_path:
         game = read(path)
         extras.check_roster(game, path)
-        result = solve(game, **question)
+        result = solve(game, keep=keep, **question)
         if result.partition is None:
             files = tuple(output for output in outputs if suffix_of(output) != ".tex")
             wrote = f"Wrote {printable(', '.join(files))}." if files else "Nothing was written."
@@ -90,7 +93,8 @@ def command(
             extras.save(game, result.labelled, title)
         for output in (output for output in outputs if output in files):
             save_report(result, output, title=title)
-        reply({**to_reply(result, path), "files": files}, f"{headline(result)}\n{wrote}")
+        lines = [headline(result), *describe_changes(result.changes, result.moved_bound), wrote]
+        reply({**to_reply(result, path), "files": files}, "\n".join(lines))
         return ANSWERED if result.is_complete else STOPPED
 
     file, asked = GroupsFile(partition_path), {key: question[key] for key in RULE_KEYS}
@@ -101,10 +105,13 @@ def command(
     partition = file.groups(game)
     extras.check_roster(game, path)
     rules = {**asked, **(saved.rules if saved else {}), **given(asked)}
+    earlier = None if keep is None else load_groups(game, keep, partial=True)
+    changes = None if earlier is None else group_changes(game, partition, earlier)
     for output in outputs:
-        save_partition_report(game, partition, output, title=title, **rules)
+        save_partition_report(game, partition, output, keep=earlier, title=title, **rules)
     extras.save(game, partition, title)
     stable = is_stable(game, partition, **rules) if game.has_preferences else None
     fields = {"game": path, **rules, "stable": stable, "welfare": welfare(game, partition)}
-    reply({**fields, "files": files}, wrote)
+    lines = [*describe_changes(changes), wrote]
+    reply({**fields, **changes_reply(changes), "files": files}, "\n".join(lines))
     return ANSWERED

@@ -27,7 +27,7 @@ from hdg_exact.cli.reading import Reader, reads_games
 from hdg_exact.clock import now
 from hdg_exact.errors import HdgError, place, printable
 from hdg_exact.formats.files import check_output
-from hdg_exact.formats.loading import GROUPS_SUFFIXES, save_groups
+from hdg_exact.formats.loading import GROUPS_SUFFIXES, load_groups, save_groups
 from hdg_exact.formats.result_json import to_reply
 from hdg_exact.formats.saved_question import RULE_KEYS
 from hdg_exact.games.result import Result, is_clash, rules_of
@@ -40,6 +40,7 @@ from hdg_exact.solving.solve import Interrupted, solve
 @click.command("solve", short_help="Decide whether a stable partition exists, or find the best.")
 @options.games
 @options.rules
+@options.keep("Change the groups in this file as little as possible, and say who moves.")
 @options.maximize
 @options.minimize
 @click.option("--backend", type=click.Choice(BACKENDS), default="auto", show_default=True)
@@ -66,6 +67,7 @@ def command(
     output: str | None,
     certificate: str | None,
     with_reasons: bool,
+    keep: str | None,
     read: Reader,
     **settings: Any,
 ) -> None:
@@ -77,6 +79,7 @@ def command(
       hdg-exact solve game.json --explain --certificate proof
       hdg-exact solve game.json --stability is --maximize welfare --time-limit 60
       hdg-exact solve class.csv --min-size 3 --max-size 5 --minimize deviators -o groups.csv
+      hdg-exact solve class.csv --groups 6 --apart Ana Ben --keep groups.csv -o week2.csv
     """
     if output is not None and len(games) > 1:
         raise click.UsageError("-o takes the groups of one game")
@@ -90,13 +93,21 @@ def command(
             check_certificate_path(certificate)
         extras = _Extras(path, time_limit)
         game = read(path)
+        earlier = None if keep is None else load_groups(game, keep, partial=True)
         if certificate is not None or with_reasons:  # refuse before the search, not after it
             with place(path):
                 rules = Rules.of(**{key: settings[key] for key in RULE_KEYS}).among(game)
-                require_expressed(rules.extensions, "--certificate" if certificate else "--explain")
+                used = rules.extensions | ({"keep": "--keep"} if earlier else {})
+                require_expressed(used, "--certificate" if certificate else "--explain")
         try:
             with place(path), progress_line() as progress:
-                result = solve(game, time_limit=extras.seconds_left, progress=progress, **settings)
+                result = solve(
+                    game,
+                    keep=earlier,
+                    time_limit=extras.seconds_left,
+                    progress=progress,
+                    **settings,
+                )
         except Interrupted as interrupt:
             extras.hand_over(interrupt.result, output)
             raise

@@ -1,0 +1,69 @@
+"""The earlier groups that a user asks to keep, in whichever form they are given."""
+
+import os
+from collections.abc import Iterable, Mapping
+
+from hdg_exact.errors import InputError, place, quoted, warn
+from hdg_exact.formats.files import PathLike
+from hdg_exact.formats.groups import present
+from hdg_exact.formats.loading import load_groups
+from hdg_exact.games.game import Game
+from hdg_exact.games.keeping import Change, Earlier
+from hdg_exact.games.labels import Groups, labels_of
+from hdg_exact.games.partitions import indexed, is_list
+from hdg_exact.games.question import as_game
+from hdg_exact.games.result import Result
+
+Keep = Groups | Result | PathLike
+
+
+def earlier_groups(game: Game, keep: Keep) -> Earlier:
+    """People who have left are dropped, with a warning."""
+    if isinstance(keep, str | os.PathLike):
+        groups = load_groups(as_game(game), keep, partial=True)
+    else:
+        notes: list[str] = []
+        with place("keep"):
+            groups = present(as_game(game), _by_label(keep), notes)
+        warn(*notes, about="keep")
+    members = (tuple(game.index[name] for name in group) for group in groups.values())
+    return Earlier(tuple(members), tuple(groups))
+
+
+def _by_label(keep: object) -> dict[str, object]:
+    if isinstance(keep, Result):
+        if keep.partition is None:
+            raise InputError(f"there are no groups to keep: the status is {quoted(keep.status)}")
+        keep = keep.labelled
+    if not isinstance(keep, Iterable):
+        raise InputError(f"expected groups, a result or a file, not {quoted(keep)}")
+    groups = keep.values() if isinstance(keep, Mapping) else keep
+    lists = [list(group) if is_list(group) else group for group in groups]
+    return dict(zip(labels_of(keep, len(lists)), lists, strict=True))
+
+
+def group_changes(game: Game, partition: Groups, keep: Keep) -> list[Change]:
+    """Who is in another group than before, and who is new.
+
+    Earlier and present groups are matched one to one so that most people stay, as `solve` does.
+
+    Args:
+        game: The game whose agents are in the present groups.
+        partition: The present groups, in a list or under their labels.
+        keep: The earlier groups: the same, or a `Result`, or a file. People who have left the
+            game are passed over, with an `InputWarning`.
+
+    Returns:
+        Those who moved, then the newcomers, each in the game's order.
+
+    Raises:
+        InputError: The present groups are not a partition, or the earlier ones cannot be read.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> game = hdg.Game("anonymous", None, [hdg.Agent(name, peak=2) for name in "abcd"])
+        >>> hdg.group_changes(game, [["a", "b"], ["c", "d"]], keep=[["a", "b", "c"], ["d"]])
+        [Change(agent='c', source='1', target='2')]
+    """
+    earlier, groups = earlier_groups(game, keep), indexed(game, partition)
+    return earlier.changes(game, groups, labels_of(partition, len(groups)))
