@@ -9,6 +9,7 @@ from hdg_exact.encodings.catalogue import ENCODINGS
 from hdg_exact.games.pairs import pairs_of
 from hdg_exact.games.question import MAXIMIZE, MINIMIZE
 from hdg_exact.games.rules import NOTIONS, Notion
+from hdg_exact.games.values import MODELS
 
 _Decorator = Callable[[Any], Any]
 
@@ -77,6 +78,11 @@ workers = number("--workers", "[default: one for each core]")
 scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
 time_limit = seconds("--time-limit", "For each game, covering building as well as solving.")
 seed = number("--seed", "For every random choice.", least=0, default=0)
+model = click.option(
+    "--model",
+    type=click.Choice(MODELS),
+    help="By default anonymous for one class, hdg for two and k-hdg for more.",
+)
 encoding = click.option(
     "--encoding",
     type=click.Choice(ENCODINGS),

@@ -1,6 +1,7 @@
 """The figures of a sweep: one for each measure, with a panel for each family."""
 
 from collections.abc import Sequence
+from itertools import cycle
 from math import inf, nan
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
@@ -11,10 +12,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
-from hdg_exact.experiments.sizes import Sizes
+from hdg_exact.experiments.sizes import Sizes, format_sizes
 from hdg_exact.experiments.summary import Estimate
-from hdg_exact.experiments.sweep import METHODS, Sweep
+from hdg_exact.experiments.sweep import BEST, Sweep
 from hdg_exact.formats.files import replacing
+from hdg_exact.games.rules import Notion
 from hdg_exact.generators.families import LABELS
 
 
@@ -32,8 +34,14 @@ _STYLES = {
     "dynamics": _Style("IS dynamics", "#009E73", "-.", "v"),
     "best-individual": _Style("best individually stable", "#000000", "-", "o"),
     "best-any": _Style("best without stability", "#CC79A7", ":", "D"),
-    "nash": _Style("exact search", "#000000", "-", "o"),
+    "nash": _Style("Nash-stable", "#000000", "-", "o"),
 }
+_OTHER_STYLES = [
+    _Style("", "#E69F00", "--", "P"),
+    _Style("", "#56B4E9", "-.", "X"),
+    _Style("", "#777777", ":", "<"),
+    *(_STYLES[method] for method in ("bei", "balanced", "dynamics")),
+]
 # By measure: the file's name and the label of the axis.
 _MEASURES = {
     "welfare": ("welfare", "average welfare"),
@@ -41,7 +49,7 @@ _MEASURES = {
     "diversity": ("diversity", "average diversity"),
     "steps": ("steps", "steps to converge"),
     "share_of_optimum": ("share-of-optimum", "welfare ÷ best stable welfare"),
-    "exists": ("nash", "share of games with a\nNash-stable partition"),
+    "exists": ("nash", "share of games with a\nstable partition"),
     "price_of_stability": ("price-of-stability", "price of stability"),
 }
 _LOOK: dict[Any, Any] = {
@@ -66,6 +74,8 @@ def save_figures(
         for measure, (name, _) in _MEASURES.items():
             if own := [estimate for estimate in estimates if estimate.measure == measure]:
                 drawn = figure(sweep, own)
+                if name == "nash" and any(estimate.method != "nash" for estimate in own):
+                    name = "exists"
                 for kind in formats:
                     paths.append(folder / f"{name}.{kind}")
                     with replacing(paths[-1]) as scratch:
@@ -79,18 +89,21 @@ def figure(sweep: Sweep, estimates: Sequence[Estimate]) -> Figure:
     abreast = min(len(families), MOST_PANELS_ABREAST)
     rows = -(-len(families) // abreast)
     drawn = Figure(figsize=(max(4.5, 2.35 * abreast), 0.8 + 2 * rows), layout="constrained")
+    styles = _styles(estimates)
     grid = drawn.subplots(rows, abreast, sharey=True, squeeze=False)
     for panel in grid.flat[len(families) :]:
         panel.remove()
     for panel, family in zip(grid.flat, families, strict=False):
         panel.set_title(LABELS[family])
         panel.grid(alpha=0.25, linewidth=0.5)
-        panel.set_ymargin(0.1 if any(e.undecided for e in estimates) else 0.04)
+        panel.set_ymargin(0.12 if any(e.undecided for e in estimates) else 0.04)
         places = _horizontal_axis(panel, sweep.sizes)
-        for method in METHODS:
-            series = [e for e in estimates if (e.family, e.method) == (family, method)]
+        shown = [estimate for estimate in estimates if estimate.family == family]
+        for method, style in styles.items():
+            series = [estimate for estimate in shown if estimate.method == method]
             for run in _runs(series, skips_sizes=len(series) < len(sweep.sizes)):
-                _plot(panel, sorted((places[e.red, e.blue], e) for e in run), method)
+                _plot(panel, sorted((places[e.class_sizes], e) for e in run), style)
+        _count_undecided(panel, places, shown)
     for panel in grid[:, 0]:
         panel.set_ylabel(_MEASURES[measure][1])
     if measure == "exists":
@@ -100,42 +113,54 @@ def figure(sweep: Sweep, estimates: Sequence[Estimate]) -> Figure:
         grid[0, 0].yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         grid[0, 0].yaxis.set_major_formatter("{x:g}")
         grid[0, 0].yaxis.set_minor_formatter(NullFormatter())
-    _legend(drawn, estimates)
+    _legend(drawn, estimates, styles)
     return drawn
 
 
-def _horizontal_axis(panel: Axes, sizes: Sequence[Sizes]) -> dict[Sizes, float]:
+def _styles(estimates: Sequence[Estimate]) -> dict[str, _Style]:
+    methods, others = dict.fromkeys(e.method for e in estimates), cycle(_OTHER_STYLES)
+    styles = {method: style for method, style in _STYLES.items() if method in methods}
+    for method in (method for method in methods if method not in styles):
+        adjective = Notion.of(method.removeprefix(BEST)).adjective
+        styles[method] = next(others)._replace(label="best " * method.startswith(BEST) + adjective)
+    return styles
+
+
+def _horizontal_axis(panel: Axes, sizes: Sequence[Sizes]) -> dict[str, float]:
     """Label the axis by what the sweep varies, and place each size on it."""
-    totals = {red + blue for red, blue in sizes}
-    if len(totals) == len(sizes):
+    totals, texts = set(map(sum, sizes)), list(map(format_sizes, sizes))
+    classes = set(map(len, sizes))
+    places: Sequence[float] = range(len(sizes))
+    if len(totals) == len(sizes) and len(classes) == 1:
         panel.set_xlabel("number of agents")
         panel.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
-        return {pair: sum(pair) for pair in sizes}
-    if len(totals) == 1:
+        places = list(map(sum, sizes))
+    elif len(totals) == 1 and classes == {2}:
         panel.set_xlabel(f"red share of the {min(totals)} agents")
-        return {pair: pair[0] / sum(pair) for pair in sizes}
-    panel.set_xlabel("red + blue agents")
-    panel.set_xticks(range(len(sizes)), [f"{red}+{blue}" for red, blue in sizes], rotation=90)
-    return {pair: index for index, pair in enumerate(sizes)}
+        places = [red / (red + blue) for red, blue in sizes]
+    else:
+        panel.set_xlabel("agents in each class")
+        panel.set_xticks(places, texts, rotation=90)
+    return dict(zip(texts, places, strict=True))
 
 
 def _runs(series: list[Estimate], skips_sizes: bool) -> list[list[Estimate]]:
     """The points to join. Games with one class are trivial, and say nothing of skipped sizes."""
-    trivial = [e for e in series if skips_sizes and 0 in (e.red, e.blue)]
+    trivial = [e for e in series if skips_sizes and "0" in e.class_sizes.split("+")]
     runs = [*([e] for e in trivial), [e for e in series if e not in trivial]]
     return [run for run in runs if run]
 
 
-def _plot(panel: Axes, series: Sequence[tuple[float, Estimate]], method: str) -> None:
+def _plot(panel: Axes, series: Sequence[tuple[float, Estimate]], style: _Style) -> None:
     """The line joins only full means. A mean that lacks some games is drawn as its range."""
-    style, places = _STYLES[method], [x for x, _ in series]
+    places = [x for x, _ in series]
     means, lows, highs = (
         [nan if e.undecided or (y := getattr(e, name)) in (None, inf) else y for _, e in series]
         for name in ("mean", "low", "high")
     )
     has_markers = len(series) <= MOST_MARKERS or any(e.undecided for _, e in series)
     panel.fill_between(places, lows, highs, color=style.colour, alpha=0.16, linewidth=0)
-    size = 2.2 if method == "best-any" else 3.2
+    size = 2.2 if series[0][1].method == "best-any" else 3.2
     panel.plot(places, means, **_line(style, has_markers, size))
     for x, estimate in series:
         if estimate.undecided:
@@ -151,28 +176,28 @@ def _plot_range(panel: Axes, x: float, estimate: Estimate, style: _Style) -> Non
     is_bounded = estimate.at_most < inf
     ends = [estimate.at_least, estimate.at_most if is_bounded else estimate.at_least]
     panel.plot([x, x], ends, color=style.colour, linewidth=1, marker="_" if is_bounded else "2")
-    above = estimate.method != "best-individual" or estimate.measure == "price_of_stability"
-    panel.annotate(
-        str(estimate.undecided),
-        (x, ends[above]),
-        xytext=(0, 3 if above else -3),
-        textcoords="offset points",
-        ha="center",
-        va="bottom" if above else "top",
-        color=style.colour,
-        fontsize=6,
-    )
 
 
-def _legend(drawn: Figure, estimates: Sequence[Estimate]) -> None:
+def _count_undecided(panel: Axes, places: dict[str, float], shown: Sequence[Estimate]) -> None:
+    """One number for each size, along the top, since the methods' ranges may lie close together."""
+    for sizes, x in places.items():
+        if most := max((e.undecided for e in shown if e.class_sizes == sizes), default=0):
+            top = panel.get_xaxis_transform()
+            panel.text(x, 1, str(most), transform=top, ha="center", va="top", fontsize=6)
+
+
+def _legend(drawn: Figure, estimates: Sequence[Estimate], styles: dict[str, _Style]) -> None:
     handles = []
-    for method in METHODS:
-        if own := [estimate for estimate in estimates if estimate.method == method]:
-            style = _STYLES[method]
-            has_markers = len({(e.red, e.blue) for e in own}) <= MOST_MARKERS
-            label = f"{style.label}, {own[0].games:,} games a point"
-            handles.append(Line2D([], [], label=label, **_line(style, has_markers, 3.2)))
+    for method, style in styles.items():
+        own = [estimate for estimate in estimates if estimate.method == method]
+        has_markers = len({e.class_sizes for e in own}) <= MOST_MARKERS
+        counts = dict.fromkeys(f"{end(e.games for e in own):,}" for end in (min, max))
+        label = f"{style.label}, {' to '.join(counts)} games a point"
+        handles.append(Line2D([], [], label=label, **_line(style, has_markers, 3.2)))
     if any(estimate.undecided for estimate in estimates):
-        label = "range of a mean, with its undecided games"
+        label = "range of a mean; undecided games are counted at the top"
         handles.append(Line2D([], [], color="0.3", linestyle="", marker="|", ms=9, label=label))
-    drawn.legend(handles=handles, loc="outside lower center", ncols=2, frameon=False, fontsize=7)
+    columns = 2 if drawn.get_figwidth() > 6 else 1
+    drawn.legend(
+        handles=handles, loc="outside lower center", ncols=columns, frameon=False, fontsize=7
+    )

@@ -4,18 +4,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from hdg_exact.experiments.rows import Key, Row
-from hdg_exact.experiments.sizes import Sizes
-from hdg_exact.experiments.sweep import EXACT, HEURISTICS, Sweep
+from hdg_exact.experiments.sweep import HEURISTICS, Setting, Sweep, setting_of
 
 AGENTS_IN_A_BATCH = 2_000  # a tenth of a second or so
 
 
 @dataclass(frozen=True)
 class Batch:
-    """Games of one family and size: each seed with the methods that it still lacks."""
+    """Games of one setting: each seed with the heuristics, or the exact methods, that it lacks."""
 
-    family: str
-    sizes: Sizes
+    setting: Setting
     jobs: tuple[tuple[int, tuple[str, ...]], ...]
     time_limit: float
 
@@ -23,7 +21,8 @@ class Batch:
 def keys(sweep: Sweep, methods: Sequence[str]) -> Iterator[Key]:
     for family, sizes, method in sweep.cells():
         if method in methods:
-            yield from ((family, *sizes, s, method) for s in sweep.seeds(family, sizes, method))
+            setting = setting_of(sweep, family, sizes)
+            yield from ((setting, seed, method) for seed in sweep.seeds(family, sizes, method))
 
 
 def count(sweep: Sweep, methods: Sequence[str], rows: Mapping[Key, Row]) -> tuple[int, int]:
@@ -37,16 +36,21 @@ def heuristic_batches(sweep: Sweep, rows: Mapping[Key, Row]) -> Iterator[Batch]:
     for first in range(0, sweep.games, step):
         for sizes in sweep.sizes:
             for family in sweep.families:
+                setting = setting_of(sweep, family, sizes)
                 jobs: dict[int, tuple[str, ...]] = {}
                 for method in HEURISTICS:
                     for seed in sweep.seeds(family, sizes, method)[first : first + step]:
-                        if (family, *sizes, seed, method) not in rows:
+                        if (setting, seed, method) not in rows:
                             jobs[seed] = (*jobs.get(seed, ()), method)
                 if jobs:
-                    yield Batch(family, sizes, tuple(jobs.items()), sweep.time_limit)
+                    yield Batch(setting, tuple(jobs.items()), sweep.time_limit)
+
+
+def exact_methods(sweep: Sweep) -> list[str]:
+    return [method for method in sweep.methods if method not in HEURISTICS]
 
 
 def exact_batches(sweep: Sweep, rows: Mapping[Key, Row]) -> Iterator[Batch]:
-    missing = [key for key in keys(sweep, EXACT) if key not in rows]
-    for family, red, blue, seed, method in sorted(missing, key=lambda key: key[3]):
-        yield Batch(family, (red, blue), ((seed, (method,)),), sweep.time_limit)
+    missing = [key for key in keys(sweep, exact_methods(sweep)) if key not in rows]
+    for setting, seed, method in sorted(missing, key=lambda key: key[1]):
+        yield Batch(setting, ((seed, (method,)),), sweep.time_limit)

@@ -1,4 +1,4 @@
-"""The table of results, format hdg-rows/1: one CSV row for each game and method."""
+"""The table of results, format hdg-rows/2: one CSV row for each game and method."""
 
 import csv
 import io
@@ -6,25 +6,26 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from hdg_exact.errors import InputError, place, printable, quoted
+from hdg_exact.experiments.sizes import format_sizes, parse_sizes, red_and_blue
+from hdg_exact.experiments.sweep import BEST, Setting
 from hdg_exact.formats.exact_json import require_format
 from hdg_exact.formats.files import file_errors, write_text
 
-FORMAT = "hdg-rows/1"
+FORMAT = "hdg-rows/2"
 STATUSES = ("found", "optimal", "none", "unknown", "error")
 
-Key = tuple[str, int, int, int, str]
+Key = tuple[Setting, int, str]
 
 
 class Row(NamedTuple):
-    """`generate(family, (red, blue), seed=seed)` is the game. The status is as in `solve`."""
+    """`generate` makes the game from the setting and the seed. The status is as in `solve`."""
 
-    family: str
-    red: int
-    blue: int
+    setting: Setting
     seed: int
     method: str
     status: str
@@ -39,21 +40,21 @@ class Row(NamedTuple):
 
     @property
     def key(self) -> Key:
-        return self[:5]
+        return self[:3]
 
     @property
     def is_decided(self) -> bool:
-        if self.method.startswith("best-"):
-            return self.status == "optimal"
-        return self.status in ("found", "none")
+        return self.status in ("optimal" if self.method.startswith(BEST) else "found", "none")
 
 
-_HEADER = ("format", *Row._fields)
-_REQUIRED = len(Row._fields) - len(Row._field_defaults)
+# Version 1 had only games of two classes. Its columns keep their places.
+_HEADER_1 = ["format", "family", "red", "blue", *Row._fields[1:]]
+_HEADER = [*_HEADER_1, "agents", "class_sizes", "model", "min_size", "max_size"]
 _READERS: tuple[Callable[[str], Any], ...] = (
-    *(sys.intern, int, int, int, sys.intern, sys.intern),
+    *(int, sys.intern, sys.intern),
     *(float, float, float, float, float, int, float, str),
 )
+_REQUIRED = len(_READERS) - len(Row._field_defaults)
 
 
 def read_rows(path: Path) -> dict[Key, Row]:
@@ -67,32 +68,24 @@ def read_rows(path: Path) -> dict[Key, Row]:
             header = next(lines, None)
             for cells in filter(None, lines):
                 if cells[0] != FORMAT:
-                    require_format({"format": cells[0]}, "hdg-rows", 1)
-                row = _row(cells[1:])
+                    require_format({"format": cells[0]}, "hdg-rows", 2)
+                row = _row(cells, _HEADER if cells[0] == FORMAT else _HEADER_1)
                 if rows.setdefault(row.key, row) is not row:
                     raise InputError("this game and method already have a row")
         except (ValueError, csv.Error) as error:
             raise InputError(f"line {lines.line_num}: {printable(str(error))}") from None
-        if header != list(_HEADER) and (header or path.stat().st_size):
+        if header not in (_HEADER, _HEADER_1) and (header or path.stat().st_size):
             raise InputError(f"line 1: expected the heading {','.join(_HEADER)}")
     return rows
 
 
 def write_rows(path: Path, rows: Iterable[Row]) -> None:
-    write_text(path, format_csv(FORMAT, rows, Row._fields))
-
-
-def prepare(path: Path) -> None:
-    """Start the file, or remove a last line that a kill cut short."""
-    if not path.exists() or not path.stat().st_size:
-        write_rows(path, [])
-    with file_errors("written", path), path.open("r+b") as file:
-        file.truncate(sum(len(line) for line in file if line.endswith(b"\n")))
+    write_text(path, format_csv(FORMAT, map(_cells, rows), _HEADER[1:]))
 
 
 def append_rows(path: Path, rows: Iterable[Row]) -> None:
     with file_errors("written", path), path.open("ab") as file:
-        file.write(format_csv(FORMAT, rows).encode())
+        file.write(format_csv(FORMAT, map(_cells, rows)).encode())
 
 
 @contextmanager
@@ -121,13 +114,29 @@ def owning(folder: Path) -> Iterator[None]:
         os.close(handle)
 
 
-def _row(cells: list[str]) -> Row:
-    if len(cells) != len(_READERS) or not all(cells[:_REQUIRED]):
+def _cells(row: Row) -> tuple[object, ...]:
+    family, sizes, *rest = row.setting
+    return family, *red_and_blue(sizes), *row[1:], sum(sizes), format_sizes(sizes), *rest
+
+
+@lru_cache(maxsize=1024)
+def _setting(family: str, sizes: str, model: Any = "hdg", *limits: str) -> Setting:
+    if not family or not model:
+        raise InputError("cells are missing")
+    (parsed,) = parse_sizes([sizes])
+    return Setting(family, parsed, model, *(int(limit) if limit else None for limit in limits))
+
+
+def _row(cells: list[str], header: list[str]) -> Row:
+    own, added = cells[4 : len(_HEADER_1)], cells[len(_HEADER_1) + 1 :]
+    if len(cells) != len(header) or not all(own[:_REQUIRED]):
         raise InputError("cells are missing, or there are too many")
-    row = Row._make([read(c) if c else None for read, c in zip(_READERS, cells, strict=True)])
+    values = (read(cell) if cell else None for read, cell in zip(_READERS, own, strict=True))
+    row = Row._make([_setting(cells[1], *added or ["+".join(cells[2:4])]), *values])
     if row.status not in STATUSES:
         raise InputError(f"unknown status {quoted(row.status)}")
-    if row.status in ("found", "optimal") and None in (row.welfare, row.size, row.diversity):
+    measures = row.welfare, row.size, row.diversity if len(row.setting.sizes) > 1 else 0
+    if row.status in ("found", "optimal") and None in measures:
         raise InputError("a partition's measures are missing")
     return row
 

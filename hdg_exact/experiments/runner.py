@@ -9,7 +9,7 @@ from hdg_exact.experiments import plan
 from hdg_exact.experiments import rows as table
 from hdg_exact.experiments.rows import Key, Row
 from hdg_exact.experiments.summary import Estimate, format_summary, summarise
-from hdg_exact.experiments.sweep import EXACT, HEURISTICS, Sweep
+from hdg_exact.experiments.sweep import HEURISTICS, Sweep, setting_of
 from hdg_exact.experiments.sweep_file import format_sweep
 from hdg_exact.formats.files import PathLike, write_text
 from hdg_exact.games.reprs import short_repr
@@ -60,7 +60,7 @@ def run_experiment(
         write_text(folder / "summary.toml", format_sweep(sweep))
         for stage, methods, batches in (
             ("heuristics", HEURISTICS, plan.heuristic_batches(sweep, rows)),
-            ("exact", EXACT, plan.exact_batches(sweep, rows)),
+            ("exact", plan.exact_methods(sweep), plan.exact_batches(sweep, rows)),
         ):
             done, total = plan.count(sweep, methods, rows)
             if progress and total:
@@ -93,21 +93,16 @@ def _check(sweep: Sweep, figures: Sequence[str]) -> None:
     require_known("figure format", FIGURE_FORMATS, *figures)
     for sizes in sweep.sizes:
         for family in sweep.families:
-            require_room(family, skeleton("hdg", sizes))
+            require_room(family, skeleton(setting_of(sweep, family, sizes).model, sizes))
 
 
 def _resumed(sweep: Sweep, path: Path) -> dict[Key, Row]:
+    """Writing the file afresh also drops a line that a kill cut short, and updates its version."""
     rows = table.read_rows(path)
-    table.prepare(path)
-    again = [
-        key
-        for key in plan.keys(sweep, sweep.methods)
-        if key in rows and _deserves_another_try(rows[key], sweep.time_limit)
-    ]
-    if again:
-        for key in again:
+    for key in plan.keys(sweep, sweep.methods):
+        if key in rows and _deserves_another_try(rows[key], sweep.time_limit):
             del rows[key]
-        table.write_rows(path, rows.values())
+    table.write_rows(path, rows.values())
     return rows
 
 

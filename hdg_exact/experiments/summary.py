@@ -6,10 +6,10 @@ from math import fsum, inf, sqrt
 from typing import NamedTuple
 
 from hdg_exact.experiments.rows import Key, Row, format_csv
-from hdg_exact.experiments.sizes import Sizes
-from hdg_exact.experiments.sweep import HEURISTICS, Sweep
+from hdg_exact.experiments.sizes import Sizes, format_sizes, red_and_blue
+from hdg_exact.experiments.sweep import BEST, HEURISTICS, Sweep, setting_of
 
-FORMAT = "hdg-summary/1"
+FORMAT = "hdg-summary/2"
 _NORMAL_975 = 1.959963984540054
 
 
@@ -19,12 +19,16 @@ class Estimate:
 
     `mean`, its 95% confidence interval from `low` to `high`, and `largest` cover the decided
     games. Whatever the `undecided` ones would give, the mean of all `games` lies between
-    `at_least` and `at_most`.
+    `at_least` and `at_most`. A game that is proven to have no stable partition has no best one,
+    and is not among the `games` of a method that asks for it.
+
+    `class_sizes` is text such as "4+4+4". `red` and `blue` are None unless there are two classes.
+    `pandas.DataFrame(experiment.estimates)` makes a table.
     """
 
     family: str
-    red: int
-    blue: int
+    red: int | None
+    blue: int | None
     method: str
     measure: str
     games: int
@@ -35,6 +39,8 @@ class Estimate:
     largest: float | None
     at_least: float
     at_most: float
+    agents: int = 0
+    class_sizes: str = ""
 
 
 class _Known(NamedTuple):
@@ -51,8 +57,8 @@ def summarise(sweep: Sweep, rows: Mapping[Key, Row]) -> list[Estimate]:
     for family, sizes, method in sweep.cells():
 
         def of(method: str, family: str = family, sizes: Sizes = sizes) -> list[Row]:
-            seeds = sweep.seeds(family, sizes, method)
-            return [rows[family, *sizes, seed, method] for seed in seeds]
+            setting = setting_of(sweep, family, sizes)
+            return [rows[setting, seed, method] for seed in sweep.seeds(family, sizes, method)]
 
         for measure, games in _measures(method, of(method), of("best-individual"), of("best-any")):
             if games:
@@ -69,21 +75,20 @@ def _measures(
     method: str, rows: list[Row], stable: list[Row], unconstrained: list[Row]
 ) -> Iterator[tuple[str, list[_Known]]]:
     """Ratios pair the rows of the same games, which the exact methods take from the start."""
-    if method == "nash":
+    if method not in HEURISTICS and not method.startswith(BEST):
         yield "exists", [_known(row, float(row.status == "found"), 0, 1) for row in rows]
         return
-    welfare = list(map(_welfare, rows))
-    yield "welfare", welfare
-    yield "size", [_known(row, row.size, 1, row.red + row.blue) for row in rows]
-    yield "diversity", [_known(row, row.diversity, 0, 1) for row in rows]
+    own = [row for row in rows if row.status != "none"]
+    yield "welfare", list(map(_welfare, own))
+    yield "size", [_known(row, row.size, 1, sum(row.setting.sizes)) for row in own]
+    mixed = [row for row in own if len(row.setting.sizes) > 1]
+    yield "diversity", [_known(row, row.diversity, 0, 1) for row in mixed]
     if method == "dynamics":
-        yield "steps", [_known(row, row.steps, row.steps or 0, inf) for row in rows]
+        yield "steps", [_known(row, row.steps, row.steps or 0, inf) for row in own]
     if method in HEURISTICS:
-        optima = zip(welfare, map(_welfare, stable), strict=False)
-        yield "share_of_optimum", [_ratio(found, best, 0, 1) for found, best in optima]
-    if method == "best-individual":
-        optima = zip(map(_welfare, unconstrained), welfare, strict=False)
-        yield "price_of_stability", [_ratio(free, best, 1, inf) for free, best in optima]
+        yield "share_of_optimum", _ratios(rows, stable, 0, 1)
+    elif method != "best-any":
+        yield "price_of_stability", _ratios(unconstrained, rows, 1, inf)
 
 
 def _known(row: Row, value: float | None, least: float, most: float) -> _Known:
@@ -93,8 +98,18 @@ def _known(row: Row, value: float | None, least: float, most: float) -> _Known:
 
 
 def _welfare(row: Row) -> _Known:
-    # Every family's utilities lie between 0 and 1.
-    return _known(row, row.welfare, row.welfare or 0, 1 if row.bound is None else min(1, row.bound))
+    # Every family's utilities lie between 0 and 1. A game with no partition yet may have none and
+    # drop out of the mean, so its bound does not bound that.
+    most = 1 if row.bound is None or row.welfare is None else min(1, row.bound)
+    return _known(row, row.welfare, row.welfare or 0, most)
+
+
+def _ratios(tops: list[Row], bottoms: list[Row], floor: float, ceiling: float) -> list[_Known]:
+    return [
+        _ratio(_welfare(top), _welfare(bottom), floor, ceiling)
+        for top, bottom in zip(tops, bottoms, strict=False)
+        if bottom.status != "none"
+    ]
 
 
 def _ratio(top: _Known, bottom: _Known, floor: float, ceiling: float) -> _Known:
@@ -123,7 +138,7 @@ def _estimate(
         low, high = max(low, min(floor, mean)), min(high, max(ceiling, mean))
     return Estimate(
         family,
-        *sizes,
+        *red_and_blue(sizes),
         method,
         measure,
         games=len(games),
@@ -134,6 +149,8 @@ def _estimate(
         largest=max(values, default=None),
         at_least=fsum(game.least for game in games) / len(games),
         at_most=fsum(game.most for game in games) / len(games),
+        agents=sum(sizes),
+        class_sizes=format_sizes(sizes),
     )
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from hdg_exact.errors import InputError, place, unknown
+from hdg_exact.experiments.sizes import format_sizes
 from hdg_exact.experiments.sweep import Sweep
 from hdg_exact.formats.exact_json import require_format
 from hdg_exact.formats.files import PathLike, read_text
@@ -50,7 +51,7 @@ def format_sweep(sweep: Sweep) -> str:
     """The text of a file that `load_sweep` reads back."""
     settings = {"format": FORMAT, **vars(sweep)}
     for key in ("sizes", "exact_sizes"):
-        settings[key] = settings[key] and [f"{red}+{blue}" for red, blue in settings[key]]
+        settings[key] = settings[key] and list(map(format_sizes, settings[key]))
     return "".join(f"{key} = {json.dumps(v)}\n" for key, v in settings.items() if v is not None)
 
 

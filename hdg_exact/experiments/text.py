@@ -5,6 +5,7 @@ from math import fsum
 from hdg_exact.errors import printable
 from hdg_exact.experiments.runner import Experiment
 from hdg_exact.experiments.summary import Estimate
+from hdg_exact.experiments.sweep import setting_of, why_skipped
 from hdg_exact.games.display import aligned
 from hdg_exact.generators.families import LABELS
 
@@ -32,7 +33,12 @@ def describe_experiment(experiment: Experiment) -> str:
     lines += ["", "Each mean covers all of a method's games, at all of its sizes."]
     if any(e.measure == "share_of_optimum" for e in experiment.estimates):
         lines.append('To compare with best-individual on the same games, read "of optimum".')
-    if "bei" in sweep.methods:
+    counted = {(e.family, e.class_sizes, e.method): e.games for e in reversed(experiment.estimates)}
+    if sum(counted.values()) < experiment.rows:
+        lines.append("A best-... method leaves out the games that have no stable partition.")
+    skipped = ((m, why_skipped(m, setting_of(sweep, f, s))) for f, s, m in sweep.cells())
+    lines += [f"{method} {why}." for method, why in dict.fromkeys(skipped) if why]
+    if any(e.method == "bei" for e in experiment.estimates):
         lines.append("bei is a reconstruction of the BEI19 algorithm.")
     if experiment.undecided:
         lines.append(

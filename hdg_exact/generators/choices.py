@@ -48,7 +48,7 @@ def generate(
         approved = whole_option(approved, "the number of approved values", 0)
     if approved is not None and name != "approval":
         raise InputError(f'only the family "approval" approves values, not "{name}"')
-    chosen = _checked_model(model, name, len(counts))
+    chosen = checked_model(model, name, len(counts))
     return draw(name, counts, seed, chosen, APPROVED if approved is None else approved).game()
 
 
@@ -60,7 +60,7 @@ def _checked_sizes(sizes: int | Sequence[int]) -> tuple[int, ...]:
     return counts
 
 
-def _checked_model(model: str | None, family: str, classes: int) -> ModelName:
+def checked_model(model: str | None, family: str, classes: int) -> ModelName:
     if model is None:
         return "anonymous" if classes == 1 else "hdg" if classes == 2 else "k-hdg"
     if model not in MODELS:

@@ -9,13 +9,15 @@ from hdg_exact.algorithms.dynamics import random_partition
 from hdg_exact.experiments.arrays import Arrays
 from hdg_exact.experiments.batches import run_batch
 from hdg_exact.experiments.plan import Batch
+from hdg_exact.experiments.sweep import Setting
 from hdg_exact.generators import FAMILIES, generate
 from hdg_exact.generators.draws import draw
 from tests.oracle import Oracle
 
 
 def rows_of(family, sizes, seeds, *methods, time_limit=60):
-    return run_batch(Batch(family, sizes, tuple((seed, methods) for seed in seeds), time_limit))
+    jobs = tuple((seed, methods) for seed in seeds)
+    return run_batch(Batch(Setting(family, sizes), jobs, time_limit))
 
 
 @pytest.mark.parametrize("sizes", [(0, 3), (1, 0), (1, 1), (2, 5), (6, 6), (14, 9)])
@@ -23,7 +25,7 @@ def rows_of(family, sizes, seeds, *methods, time_limit=60):
 def test_a_row_is_what_the_algorithm_gives_on_the_game_of_its_seed(family, sizes):
     methods = ["balanced", "dynamics", *["bei"] * family.endswith("sp")]
     for row in rows_of(family, sizes, range(8), *methods):
-        game = generate(row.family, (row.red, row.blue), seed=row.seed)
+        game = generate(family, sizes, seed=row.seed)
         if row.method == "dynamics":
             run = run_dynamics(game, seed=row.seed)
             result = run.result

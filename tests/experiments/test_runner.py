@@ -1,8 +1,11 @@
+import csv
 import json
+import shutil
 import signal
 import subprocess
 import sys
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
@@ -33,18 +36,60 @@ def test_the_number_of_workers_changes_nothing(tmp_path):
     assert one.estimates == three.estimates and one.rows == one.new_rows == 3 * 2 * 6 * 3
 
 
-def test_exact_rows_agree_with_brute_force(tmp_path):
-    assert run(EXACT, tmp_path).undecided == 0
+NOTIONS = ["envy-free", "best-envy-free", "best-ns+exchange", "strict-core", "best-any"]
+WIDER = [
+    Sweep("2+2+2, 5 in 1 class", families="impartial", methods=NOTIONS, games=4, max_size=2),
+    Sweep("1+2+2", families="approval", model="k-tuple", games=3),
+]
+
+
+@pytest.mark.parametrize(("sweep", "count"), [(EXACT, 84), (WIDER[0], 40), (WIDER[1], 12)])
+def test_rows_agree_with_brute_force(tmp_path, sweep, count):
+    assert run(replace(sweep, time_limit=100), tmp_path).undecided == 0
     rows = timeless(tmp_path).values()
-    assert len(rows) == 3 * (5 * 6 - 2)
-    for row in (row for row in rows if row.time_limit):
-        game = generate(row.family, (row.red, row.blue), seed=row.seed)
-        oracle = Oracle(game, row.method.removeprefix("best-"))
-        if row.method == "nash":
-            assert row.status == ("found" if oracle.stable() else "none")
-        else:
-            best = max(map(oracle.welfare, oracle.stable()))
-            assert row.welfare == pytest.approx(float(best), abs=1e-9)
+    assert len(rows) == count
+    for row in rows:
+        family, sizes, model, min_size, max_size = row.setting
+        game = generate(family, sizes, model=model, seed=row.seed)
+        notion = row.method.removeprefix("best-") if row.time_limit else "individual"
+        oracle = Oracle(game, notion, min_size=min_size, max_size=max_size)
+        welfares = [pytest.approx(float(w)) for w in sorted(map(oracle.welfare, oracle.stable()))]
+        assert (row.status == "none") == (not welfares)
+        if welfares:
+            assert row.welfare in (welfares[-1:] if row.method.startswith("best-") else welfares)
+    assert (sweep.max_size, sweep.model or model) == (max_size, model)
+
+
+def test_rows_under_other_limits_are_kept_but_not_reused(tmp_path):
+    free = Sweep("2+1+1", families="usp", methods="best-any", games=2)
+    limited = replace(free, max_size=1)
+    assert [run(sweep, tmp_path).new_rows for sweep in (free, limited, free)] == [2, 2, 0]
+    with (tmp_path / "rows.csv").open() as file:
+        table = [(r["class_sizes"], r["agents"], r["max_size"]) for r in csv.DictReader(file)]
+    assert table == [("2+1+1", "4", "")] * 2 + [("2+1+1", "4", "1")] * 2
+
+
+def test_rows_of_version_1_are_resumed(tmp_path):
+    shutil.copy(Path(__file__).with_name("version1.csv"), tmp_path / "rows.csv")
+    old, sweep = read_rows(tmp_path / "rows.csv"), Sweep("2+3", families="usp", games=2)
+    assert run(sweep, tmp_path).new_rows == len(old) == 6
+    assert old.items() < read_rows(tmp_path / "rows.csv").items()
+    assert "hdg-rows/1" not in (tmp_path / "rows.csv").read_text()
+
+
+def test_the_command_says_which_methods_and_games_it_leaves_out(tmp_path):
+    words = ["experiment", "--sizes", "2 in 3 classes", "--families", "impartial", "--games", "4"]
+    words += [
+        "--methods",
+        "balanced,envy-free,best-envy-free",
+        "--min-size",
+        "2",
+        "--max-size",
+        "2",
+    ]
+    done = CliRunner().invoke(cli, [*words, "--workers", "1", "-o", tmp_path, "--figures", "svg"])
+    assert "balanced takes no size limits" in done.stdout and "leaves out" in done.stdout
+    assert done.exit_code == 0 and (tmp_path / "exists.svg").exists()
 
 
 def test_a_file_cut_anywhere_resumes_without_loss_or_repeats(tmp_path):
@@ -114,7 +159,7 @@ def test_a_solver_failure_is_no_answer_and_is_retried(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("spoil", "words"),
     [
-        (lambda text: text.replace("hdg-rows/1", "hdg-rows/2"), "line 2.*newer"),
+        (lambda text: text.replace("hdg-rows/2", "hdg-rows/3"), "line 2.*newer"),
         (lambda text: text + text.splitlines()[1] + "\n", "already have a row"),
         (lambda text: text.replace(",found,", ",fond,", 1), "line 2.*fond"),
         (lambda text: text.replace(",found,", ",", 1), "line 2.*missing"),

@@ -7,13 +7,14 @@ from hdg_exact.experiments import Sweep
 from hdg_exact.experiments.figures import figure
 from hdg_exact.experiments.rows import Row
 from hdg_exact.experiments.summary import summarise
+from hdg_exact.experiments.sweep import Setting
 
 
 def summary(**answers):
     """Takes, for each method, each game's (status, welfare, bound)."""
     methods = [name.replace("_", "-") for name in answers]
     rows = [
-        Row("usp", 2, 2, seed, method, status, 0, welfare, 2, 1, bound)
+        Row(Setting("usp", (2, 2)), seed, method, status, 0, welfare, 2, 1, bound)
         for method, games in zip(methods, answers.values(), strict=True)
         for seed, (status, welfare, bound) in enumerate(games)
     ]
@@ -70,3 +71,21 @@ def test_a_figure_shows_a_partial_mean_as_a_range_with_its_count():
     assert [text.get_text() for text in panel.texts] == ["1"]
     price = found["best-individual", "price_of_stability"]
     assert price.at_most == inf and figure(sweep, [price]).axes[0].get_ylim()[1] < 2
+
+
+def test_a_game_without_a_stable_partition_drops_out_of_the_best_welfare():
+    _, found = summary(
+        best_core=[("none", None, None), ("optimal", 0.8, 0.8), ("unknown", None, 0.2)],
+        best_any=[("optimal", 0.5, 0.5), ("optimal", 1.0, 1.0), ("optimal", 0.9, 0.9)],
+    )
+    welfare, price = found["best-core", "welfare"], found["best-core", "price_of_stability"]
+    assert (welfare.games, welfare.undecided, welfare.mean, price.mean) == (2, 1, 0.8, 1.25)
+    # The last game may have none either.
+    assert all(e.at_least <= e.mean <= e.at_most for e in (welfare, price))
+
+
+def test_ranges_at_one_size_share_one_count():
+    late = [("optimal", 0.8, 0.8), ("found", 0.7, 0.8)]
+    sweep, found = summary(best_individual=late, best_any=late)
+    [panel] = figure(sweep, [e for e in found.values() if e.measure == "welfare"]).axes
+    assert [text.get_text() for text in panel.texts] == ["1"]

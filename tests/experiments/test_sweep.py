@@ -14,6 +14,7 @@ from hdg_exact.experiments.sweep_file import format_sweep
         ("0..5 by 5 of 8", [(0, 8), (5, 3)]),
         ([2, [1, 0], "3 of 4"], [(2, 2), (1, 0), (3, 1)]),
         (7, [(7, 7)]),
+        ("1+2+0, 2..3 in 3 classes, 5 in 1 class", [(1, 2, 0), (2, 2, 2), (3, 3, 3), (5,)]),
     ],
 )
 def test_sizes_as_users_write_them(written, pairs):
@@ -21,7 +22,20 @@ def test_sizes_as_users_write_them(written, pairs):
 
 
 @pytest.mark.parametrize(
-    "written", ["", "0", "5..2", "1..3 by 0", "9 of 5", "2-50", "1..999999999", [], [True], 2.5]
+    "written",
+    [
+        "",
+        "0",
+        "2 in 0 classes",
+        "5..2",
+        "1..3 by 0",
+        "9 of 5",
+        "2-50",
+        "1..999999999",
+        [],
+        [True],
+        2.5,
+    ],
 )
 def test_bad_sizes_are_refused(written):
     with pytest.raises(InputError):
@@ -34,10 +48,13 @@ def test_the_presets_hold_the_papers_sweeps():
     assert second.sizes == tuple((red, 50 - red) for red in range(26))
 
 
-@pytest.mark.parametrize("preset", PRESETS)
-def test_a_written_sweep_reads_back(tmp_path, preset):
-    (tmp_path / "s.toml").write_text(format_sweep(load_sweep(preset)))
-    assert load_sweep(tmp_path / "s.toml") == load_sweep(preset)
+@pytest.mark.parametrize(
+    "sweep",
+    [*map(load_sweep, PRESETS), Sweep("6 in 1 class, 2+2+2", model="k-hdg", min_size=2)],
+)
+def test_a_written_sweep_reads_back(tmp_path, sweep):
+    (tmp_path / "s.toml").write_text(format_sweep(sweep))
+    assert load_sweep(tmp_path / "s.toml") == sweep
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
@@ -57,6 +74,9 @@ def test_options_override_the_file_and_the_file_its_preset(tmp_path, encoding):
         ('sizes = "3"\nmethods = ["be"]', 'did you mean "bei"'),
         ('sizes = "3"\nexact_sizes = "4"', "not among"),
         ('sizes = "3"\nmethods = "bei"\nfamilies = "impartial"', "none of the methods"),
+        ('sizes = "3"\nmethods = "best-cor"', 'did you mean "best-core"'),
+        ('sizes = "3+3+3"\nmodel = "hdg"', "two class sizes"),
+        ('sizes = "3+4"\nmin_size = 2\nmax_size = 2', "cannot be split"),
         ('format = "hdg-sweep/2"', "newer"),
         ('preset = ["quick"]', "unknown preset"),
         ("games = 5", '"sizes" is missing'),

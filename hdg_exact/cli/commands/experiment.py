@@ -19,14 +19,21 @@ SECONDS_BETWEEN_LOG_LINES = 30
 @click.command("experiment", short_help="Compare heuristics and optima on random games.")
 @click.argument("source", required=False, metavar="[PRESET|FILE.toml]")
 @click.option(
-    "--sizes", metavar="LIST", help='Such as "10+20", "2..50" (equal classes) or "0..25 of 50".'
+    "--sizes",
+    metavar="LIST",
+    help='Such as "10+20", "4+4+4", "2..50" (two equal classes), "2..9 in 3 classes" or '
+    '"0..25 of 50".',
 )
 @click.option("--families", metavar="LIST", help="Of usp, upsp, symsp, impartial and approval.")
 @click.option(
     "--methods",
     metavar="LIST",
-    help="Of balanced, bei, dynamics, best-individual, best-any and nash.  [default: all]",
+    help="Of balanced, bei, dynamics, any NOTION (is there a stable partition?) and best-NOTION.  "
+    "[default: the first three, best-individual, best-any and nash]",
 )
+@options.model
+@options.min_size
+@options.max_size
 @click.option("--games", type=int, metavar="N", help="For each family and size.")
 @click.option("--exact-games", type=int, metavar="N", help="How many of them are solved exactly.")
 @click.option("--exact-sizes", metavar="LIST", help="The sizes at which they are.")
@@ -66,6 +73,7 @@ def command(
       hdg-exact experiment quick
       hdg-exact experiment equal-classes --exact-games 0
       hdg-exact experiment --sizes "5..20 by 5" --families impartial --methods nash
+      hdg-exact experiment --sizes "2..4 in 3 classes" --methods core,best-exchange --max-size 3
       hdg-exact experiment sweep.toml --scheduler tcp://127.0.0.1:8786
     """
     from hdg_exact.experiments import Sweep, load_sweep, run_experiment

@@ -6,7 +6,7 @@ from hdg_exact.cli import options
 from hdg_exact.cli.output import print_game, reply, wants_json
 from hdg_exact.errors import InputError, printable
 from hdg_exact.formats.loading import save
-from hdg_exact.games.values import MODELS, ModelName
+from hdg_exact.games.values import ModelName
 from hdg_exact.generators import FAMILIES, generate
 from hdg_exact.generators.families import Family
 
@@ -14,11 +14,7 @@ from hdg_exact.generators.families import Family
 @click.command("generate", short_help="Make a seeded random game.")
 @click.argument("family", type=click.Choice(FAMILIES, case_sensitive=False), metavar="FAMILY")
 @click.argument("sizes", nargs=-1, required=True, type=click.IntRange(min=0), metavar="SIZE...")
-@click.option(
-    "--model",
-    type=click.Choice(MODELS),
-    help="By default anonymous for one size, hdg for two and k-hdg for more.",
-)
+@options.model
 @options.number(
     "--approved", "How many values each agent of an approval game approves.  [default: 4]", least=0
 )
