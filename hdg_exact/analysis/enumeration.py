@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import accumulate, repeat
+from math import prod
 from typing import TYPE_CHECKING
 
-from hdg_exact.analysis.by_coalitions import stable_forms
+from hdg_exact.analysis.by_coalitions import Builder
 from hdg_exact.analysis.canonical_forms import CanonicalForm, fill, multiplicity
-from hdg_exact.clock import OutOfTime, deadline_after, require_time
+from hdg_exact.clock import OutOfTime, deadline_after, now, require_time
 from hdg_exact.encodings.ladder import subtypes
 from hdg_exact.errors import SolverError, TooLargeError
 from hdg_exact.games.game import Game
@@ -18,6 +20,9 @@ from hdg_exact.games.rules import Stability
 
 if TYPE_CHECKING:
     from hdg_exact.analysis.by_shapes import Seatings
+
+_FEW_SUBSETS = 1000  # of the agents, up to identical ones
+_HEAD_START = 2.0  # seconds in which a small game can be counted without loading the engine
 
 
 @dataclass(frozen=True)
@@ -70,19 +75,34 @@ class Enumeration:
             self.complete = True
 
     def _count(self) -> Count:
-        seatings, total = self._seatings(), 0
+        count = 0
         with suppress(OutOfTime):
-            if seatings is None:
-                for form in stable_forms(self._question, self._subtypes, self._tick):
-                    total += multiplicity(self._subtypes, form)
-            for ways in seatings or ():
-                total += ways.count
-            return Count(total, complete=True)
-        return Count(total, complete=False)
+            for total in self._totals():
+                count = max(count, total)
+            return Count(count, complete=True)
+        return Count(count, complete=False)
+
+    def _totals(self) -> Iterator[int]:
+        """Lower bounds, of which the highest is exact. Building coalitions suits few subtypes with
+        many ties, and choosing shapes suits the rest, so they take turns until one is done."""
+        built = Builder(self._question, self._subtypes, self._tick).totals()
+        is_small = prod(subtype.count + 1 for subtype in self._subtypes) <= _FEW_SUBSETS
+        turn, seated = now() + _HEAD_START * is_small, self._seated_totals()
+        for total in built:
+            yield total
+            if (start := now()) >= turn:
+                if (total := next(seated, -1)) < 0:
+                    return
+                yield total
+                turn = now() + (now() - start) / len(self._subtypes)
+
+    def _seated_totals(self) -> Iterator[int]:
+        seatings = self._seatings()
+        yield from repeat(0) if seatings is None else accumulate(ways.count for ways in seatings)
 
     def _forms(self) -> Iterator[CanonicalForm]:
         if (seatings := self._seatings()) is None:
-            return stable_forms(self._question, self._subtypes, self._tick)
+            return Builder(self._question, self._subtypes, self._tick).forms()
         return (form for ways in seatings for form in ways.forms())
 
     def _seatings(self) -> "Iterator[Seatings] | None":

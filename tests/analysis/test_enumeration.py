@@ -1,10 +1,13 @@
+import random
 from collections import Counter
 from functools import partial
-from math import comb
+from math import comb, factorial
 
 import pytest
 
 from hdg_exact import Agent, Game, count_stable, enumerate_stable
+from hdg_exact.analysis.enumeration import Enumeration
+from hdg_exact.games.question import Question
 from hdg_exact.games.rules import NOTIONS
 from tests.oracle import SUMS, Oracle, random_game, random_limits, random_rules
 
@@ -44,6 +47,63 @@ def test_lists_and_counts_match_brute_force(stability):
 def test_nash_without_the_table_of_shapes(monkeypatch):
     monkeypatch.setattr("hdg_exact.engine.table.MAX_CELLS", 0)
     assert_enumerates("nash", range(100, 150))
+
+
+def test_counting_by_shapes_matches_brute_force():
+    for seed in range(60):
+        game = random_game(seed)
+        limits = random_limits(seed, game.n) if seed % 2 else {}
+        totals = Enumeration(Question.of(game, **limits), False, None)._seated_totals()
+        assert max(totals, default=0) == len(Oracle(game, **limits).stable())
+
+
+def game_with_ties(seed):
+    """So few types and utilities that many partial partitions have one summary."""
+    rng = random.Random(seed)
+    shares = ["0", "1/4", "1/3", "1/2", "2/3", "3/4", "1"]
+    agents = [
+        Agent(f"a{i}", "rbr"[i], count=count, utilities=utilities)
+        for i, count in enumerate(rng.choice([(3, 3), (2, 2, 2), (3, 2, 1), (1, 3, 2)]))
+        for utilities in [{s: rng.choice([-1, 1, 2]) for s in rng.sample(shares, rng.randrange(4))}]
+    ]
+    return Game(rng.choice(["hdg", "k-hdg"]), ["r", "b"], agents, warn=False)
+
+
+@pytest.mark.parametrize("stability", [*NOTIONS, *SUMS])
+def test_counts_with_ties_match_brute_force(stability, monkeypatch):
+    for seed in range(12):
+        if seed == 10:
+            monkeypatch.setattr("hdg_exact.analysis.by_coalitions._REMEMBERED", 6)
+        game = game_with_ties(f"{stability}-{seed}")
+        rules = random_rules(seed, game, stability) if seed % 2 else {}
+        expected = len(Oracle(game, stability, **rules).stable())
+        assert count_stable(game, stability, **rules).count == expected
+
+
+def stirling(n, groups):
+    terms = ((-1) ** j * comb(groups, j) * (groups - j) ** n for j in range(groups + 1))
+    return sum(terms) // factorial(groups)
+
+
+def bell(n):
+    return sum(stirling(n, groups) for groups in range(n + 1))
+
+
+@pytest.mark.parametrize(
+    ("stability", "rules", "expected"),
+    [
+        ("nash", {}, bell(20)),
+        ("contractual+strict-core+envy-free", {}, bell(20)),
+        ("individual", {"groups": 3}, stirling(20, 3)),
+        ("nash", {"min_size": 4, "max_size": 4}, factorial(20) // 24**5 // factorial(5)),
+        ("exchange", {"together": [("r#1", "b#1")]}, bell(19)),
+        ("core", {"apart": [("r#1", "b#1")]}, bell(20) - bell(19)),
+    ],
+)
+def test_indifferent_agents_are_counted_without_listing(stability, rules, expected):
+    game = Game("hdg", ["r", "b"], [Agent(c, c, approves=[], count=10) for c in "rb"])
+    counted = count_stable(game, stability, **rules)
+    assert (counted.count, counted.complete) == (expected, True)
 
 
 def test_counting_needs_no_listing():
