@@ -16,6 +16,7 @@ Examples:
 from hdg_exact.analysis import check_pareto, count_stable, enumerate_stable, prices
 from hdg_exact.certificates import Explanation, Verdict, WrongAnswerError, certify, explain, verify
 from hdg_exact.errors import HdgError, InputError, InputWarning, SolverError, TooLargeError
+from hdg_exact.exports.decode import decode
 from hdg_exact.exports.export import export
 from hdg_exact.formats.course_systems import save_course_groups
 from hdg_exact.formats.earlier import group_changes
@@ -74,6 +75,7 @@ __all__ = [
     "certify",
     "check_pareto",
     "count_stable",
+    "decode",
     "deviations",
     "egalitarian_welfare",
     "enumerate_stable",

@@ -56,13 +56,19 @@ class Encoded:
                     members += _take(waiting[subtype], values[seat])
             for cls, seat in place.spare:
                 members += _take(unseated[cls], values[seat])
-            if members and place.shape:
-                groups += deal(
-                    self.game, place.shape, members, self.question.rules.pairs(self.game)
-                )
-            elif members:
-                groups += _split(members, place.sizes) if place.sizes else [members]
+            groups += coalitions(self.question, members, place.shape, place.sizes)
         return groups
+
+
+def coalitions(
+    question: Question, members: list[int], shape: Shape | None, sizes: Sequence[int]
+) -> list[list[int]]:
+    """What the members of a `Place` form."""
+    if not members:
+        return []
+    if shape:
+        return deal(question.game, shape, members, question.rules.pairs(question.game))
+    return _split(members, sizes) if sizes else [members]
 
 
 def _take(agents: Iterator[int], count: int) -> list[int]:

@@ -56,7 +56,7 @@ def export(
             length, or MPS with `OBJSENSE`.
 
     Returns:
-        The path of the map, which is beside the model.
+        The path of the map, which is beside the model. `decode` reads a solution through it.
 
     Raises:
         InputError: The format cannot express the question, or the file cannot be written.
@@ -94,7 +94,8 @@ def export(
     else:
         step = _write_program(encoded, path, to, legacy)
         counted_by = _named
-    document = {"format": MAP_FORMAT, "encoding": encoding, "stability": question.rules.notion.name}
+    rules = {key: value for key, value in question.rules.keywords().items() if value is not None}
+    document = {"format": MAP_FORMAT, "encoding": encoding, **rules}
     objective = _objective(question, encoded, offset, step, slack)
     head = json.dumps({**document, "objective": objective})[:-1]
     places = ",\n".join(f" {json.dumps(place)}" for place in _places(encoded, counted_by))

@@ -161,9 +161,9 @@ def _claim(result: Result) -> str:
     return f"This is {a_stable}; the search stopped before proving that it has the {best}."
 
 
-def describe_result(result: Result) -> str:
+def describe_result(result: Result, claim: str | None = None) -> str:
     """The answer, then each group with its mix and members, then the figures."""
-    lines = [headline(result)]
+    lines = [claim or headline(result)]
     if result.partition is not None and result.welfare is not None:
         lines += ["", *describe_groups(result.game, result.partition, result.labels), ""]
         lines += describe_changes(result.changes, result.moved_bound)
@@ -182,6 +182,15 @@ def describe_result(result: Result) -> str:
         lines.append(f"Note: {printable(result.message)}")
     lines.append(f"Method: {result.method}, {result.seconds:.2f} s")
     return "\n".join(lines)
+
+
+def describe_decoded(result: Result) -> str:
+    """Another solver's answer, of which only the partition has been checked."""
+    rules = rules_of(result)
+    if result.partition is None:
+        return f"Undecided: {result.message}."
+    stable = f"{rules.notion.adjective} partition{in_groups(rules)}"
+    return describe_result(result, f"The solver's {stable} passes the exact check.")
 
 
 def describe_changes(changes: Sequence[Change] | None, fewest: int | None = None) -> list[str]:

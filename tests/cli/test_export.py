@@ -13,7 +13,7 @@ from pysat.examples.rc2 import RC2
 from pysat.formula import CNF, WCNF
 from pysat.solvers import Glucose4
 
-from hdg_exact import Agent, Game, InputWarning, export, save
+from hdg_exact import Agent, Game, InputWarning, decode, export, save
 from hdg_exact.encodings.seating import deal
 from hdg_exact.exports.export import FORMATS
 from hdg_exact.generators import generate
@@ -91,6 +91,10 @@ def test_an_outside_solver_agrees_with_brute_force(to, tmp_path):
             legend = json.loads(Path(reply["map"]).read_text())
             partition = mapped_back(game, legend["slots"], solution[0])
             assert oracle.is_stable(partition), seed
+            values = solution[0] if to in ("lp", "mps") else list(solution[0])
+            decoded = decode(game, reply["map"], values)
+            assert oracle.is_stable([tuple(map(game.index.get, g)) for g in decoded.partition])
+            assert (decoded.status, decoded.welfare) == ("found", oracle.welfare(partition))
         if stable and goal:
             offset, factor = (Fraction(legend["objective"][key]) for key in ("offset", "factor"))
             best = (max if goal == "maximize" else min)(map(oracle.welfare, stable))

@@ -33,8 +33,8 @@ from hdg_exact.games.question import MINIMIZE
 def command(path: str, read: Reader, output: str, **settings: Any) -> int:
     """Write the model for another solver, and beside it FILE.map.json.
 
-    The map lists slots and their seats. A seat's variables add up to the number of its agents who
-    sit in that slot. MPS and WCNF files minimise; the map turns their objective into yours.
+    decode turns the solver's output into a checked partition, through that map. MPS and WCNF files
+    minimise; the map turns their objective into yours.
 
     \b
     Examples:
@@ -46,7 +46,6 @@ def command(path: str, read: Reader, output: str, **settings: Any) -> int:
     map_path = export(read(path), output, **settings)
     reply(
         {"game": path, "model": output, "map": map_path},
-        f"Wrote {printable(output)}. {printable(str(map_path))} lists each slot's seats; "
-        "a seat's variables add up to the number of its agents who sit there.",
+        printable(f"Wrote {output}, and {map_path} with which decode reads a solver's output."),
     )
     return ANSWERED
