@@ -25,8 +25,20 @@ _LONGEST_WALK, _LONGEST_CIRCLE = 200, 12
 
 @dataclass(frozen=True)
 class Explanation:
-    """In every partition, some of the `agents` would deviate. `irreducible` says that this is no
-    longer so if any one of them is left out."""
+    """Why there is no stable partition. `print` it for the reasons in words.
+
+    Attributes:
+        agents: In every partition, one of these would deviate.
+        irreducible: Whether that is no longer so if any one of them is left out.
+        text: The reasons.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> agents = [hdg.Agent("ann", "red", peak="1/2"), hdg.Agent("bo", "blue", peak=0)]
+        >>> game = hdg.Game("hdg", ["red", "blue"], agents)
+        >>> hdg.explain(hdg.solve(game)).irreducible
+        True
+    """
 
     agents: tuple[str, ...]
     irreducible: bool
@@ -39,10 +51,26 @@ class Explanation:
 
 
 def explain(result: Result, *, time_limit: float | None = None) -> Explanation:
-    """For a result of "none": a few agents whose stability conditions already conflict.
+    """Name a few agents whose wishes already rule out every stable partition.
 
-    The search ends with the smallest set so far at the time limit, or after a minute without one.
-    If it has none by then, this raises `TooLargeError`.
+    Args:
+        result: A result with the status "none".
+        time_limit: Seconds, after which the smallest set so far is returned; by default a minute.
+
+    Returns:
+        An `Explanation`.
+
+    Raises:
+        InputError: The status is another one, or the question has a rule that cannot be explained.
+        TooLargeError: Time ran out before any set was found.
+        WrongAnswerError: A stable partition was found after all.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> agents = [hdg.Agent("ann", "red", peak="1/2"), hdg.Agent("bo", "blue", peak=0)]
+        >>> game = hdg.Game("hdg", ["red", "blue"], agents)
+        >>> hdg.explain(hdg.solve(game)).agents
+        ('ann', 'bo')
     """
     question = question_of(result)
     if result.status != "none":

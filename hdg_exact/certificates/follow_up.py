@@ -15,7 +15,16 @@ _Finding = TypeVar("_Finding")
 
 
 class WrongAnswerError(SolverError):
-    """A second look at an answer found a partition that contradicts it."""
+    """A second look at an answer found a partition that contradicts it.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> game = hdg.Game("anonymous", None, [hdg.Agent("a", peak=1)])
+        >>> wrong = hdg.Result(status="none", method="", seconds=0, stability="nash", game=game)
+        >>> hdg.certify(wrong, "proof")
+        Traceback (most recent call last):
+        hdg_exact.certificates.follow_up.WrongAnswerError: ...
+    """
 
 
 def contradiction(question: Question, partition: Partition) -> SolverError:

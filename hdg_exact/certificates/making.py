@@ -40,10 +40,29 @@ _Checked = tuple[Certificate, Verdict]
 
 
 def certify(result: Result, path: PathLike, *, time_limit: float | None = None) -> Verdict:
-    """Write a certificate for the result into the folder at the path, and say what it proves.
+    """Write a certificate: files from which `verify` checks a result without trusting the solver.
 
-    If "none" is not proven within the limits, this raises `TooLargeError` and writes nothing. If
-    "optimal" is not, the certificate claims less; without a time limit that search gets a minute.
+    Args:
+        result: What `solve` returned.
+        path: The folder to write.
+        time_limit: Seconds. If "optimal" is not proven by then, the certificate claims less. By
+            default that proof gets a minute, and a proof of "none" has no limit.
+
+    Returns:
+        A `Verdict` that says what the certificate proves.
+
+    Raises:
+        InputError: The status is "unknown", the question has a rule that no certificate can
+            express, or the folder cannot be used.
+        TooLargeError: "none" was not proven within the limits. Nothing is written.
+        WrongAnswerError: A partition was found that contradicts the result.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> agents = [hdg.Agent("ann", "red", peak="1/2"), hdg.Agent("bo", "blue", peak=0)]
+        >>> game = hdg.Game("hdg", ["red", "blue"], agents)
+        >>> hdg.certify(hdg.solve(game), "proof").status
+        'none'
     """
     question = replace(question_of(result), tolerated=len(result.deviators or ()))
     if result.status == "unknown":

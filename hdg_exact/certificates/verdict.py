@@ -10,10 +10,24 @@ from hdg_exact.reports.text import in_groups, number, plural
 
 @dataclass(frozen=True, kw_only=True)
 class Verdict:
-    """`message` says what is certified, or why nothing is.
+    """What a certificate proves. In an `if`, it is true only if the certificate is valid.
 
-    `status` is what the certificate proves, which may be less than the solver found: "none",
-    "optimal", or "found" for a checked partition. `evidence` names what was checked, and by what.
+    Attributes:
+        valid: Whether every check passed.
+        message: What is certified, or why nothing is.
+        status: What is proven, which may be less than the solver found: "none", "optimal", or
+            "found" for a checked partition.
+        stability, objective, min_size, max_size: The question, as in `Result`.
+        value: The partition's score on the objective.
+        bound: The proven limit on the score of every stable partition.
+        evidence: What was checked, and by what.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> game = hdg.Game("anonymous", None, [hdg.Agent(name, peak=2) for name in "ab"])
+        >>> verdict = hdg.certify(hdg.solve(game), "proof")
+        >>> verdict.valid, verdict.status
+        (True, 'found')
     """
 
     valid: bool

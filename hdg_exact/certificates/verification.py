@@ -23,16 +23,39 @@ from hdg_exact.games import stability as checker
 from hdg_exact.games.game import Game
 from hdg_exact.games.partitions import indexed
 from hdg_exact.games.question import DEVIATORS, DIVERSITY, Question, as_game
-from hdg_exact.games.rules import Rules, require_expressed
+from hdg_exact.games.rules import Rules, Stability, require_expressed
 
 
 def verify(
-    game: Game, path: PathLike, stability: str | None = None, *, time_limit: float | None = None
+    game: Game,
+    path: PathLike,
+    stability: Stability | None = None,
+    *,
+    time_limit: float | None = None,
 ) -> Verdict:
-    """Check the certificate at the path. With `stability`, it must be about that notion.
+    """Check a certificate against a game.
 
-    A false or damaged certificate gives a verdict that is not `valid`. A missing one raises
-    `InputError`, the end of the time limit `TooLargeError`, and a checker's failure `SolverError`.
+    Args:
+        game: The game that it should be about.
+        path: Its folder.
+        stability: If given, it must be about this notion.
+        time_limit: Seconds; by default there is no limit.
+
+    Returns:
+        A `Verdict`, which is not `valid` if the certificate is false, damaged or of another game.
+
+    Raises:
+        InputError: There is no certificate at the path.
+        TooLargeError: The time limit ended first.
+        SolverError: A proof checker failed, so there is no verdict.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> agents = [hdg.Agent("ann", "red", peak="1/2"), hdg.Agent("bo", "blue", peak=0)]
+        >>> game = hdg.Game("hdg", ["red", "blue"], agents)
+        >>> _ = hdg.certify(hdg.solve(game), "proof")
+        >>> hdg.verify(game, "proof").valid, hdg.verify(game, "proof", "individual").valid
+        (True, False)
     """
     # The certificate says what was asked, which may need no preferences.
     question = Question(as_game(game), Rules.of(stability or "nash").among(game))

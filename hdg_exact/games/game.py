@@ -62,7 +62,7 @@ class Game:
         model: What an agent sees of a coalition. "hdg": the share of the first of two classes.
             "k-hdg": the share of her own class. "k-tuple": the mix of all. "anonymous": the size.
         classes: The names of the classes; None for an anonymous game.
-        agents: `Agent`s, or dictionaries with the keys of the game file.
+        agents: `Agent` objects, or dictionaries with the keys of the game file.
         title: A heading for reports.
         description: Where the game comes from.
         warn: Whether a listed value that looks like a mistake draws an `InputWarning`, here or
