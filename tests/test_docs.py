@@ -4,6 +4,8 @@ import re
 import shlex
 from pathlib import Path
 
+import nbclient
+import nbformat
 import pytest
 from click.testing import CliRunner
 
@@ -13,7 +15,7 @@ from hdg_exact.formats.game_json import parse_game
 ROOT = Path(__file__).parents[1]
 PAGES = [
     ROOT / "README.md",
-    *ROOT.glob("docs/*.md"),
+    *ROOT.glob("docs/**/*.md"),
     *ROOT.glob("encodings/*.md"),
     *ROOT.glob("instances/**/*.md"),
 ]
@@ -43,6 +45,19 @@ def test_python_examples_print_their_comments(page, capsys, monkeypatch):
 @pytest.mark.parametrize("page", ["README.md", "docs/games.md"])
 def test_example_games_open(page):
     assert all(parse_game(block).n > 1 for block in blocks(page, "json"))
+
+
+def test_the_notebook_runs_and_shows_what_it_says(tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(ROOT))
+    notebook = nbformat.read(ROOT / "docs" / "notebook.ipynb", as_version=4)
+    nbclient.execute(notebook, cwd=tmp_path, timeout=300)
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+    assert {"text/html", "image/svg+xml", "image/png"} <= {
+        kind for output in outputs for kind in output.get("data", ())
+    }
+    printed = "".join(output.get("text", "") for output in outputs)
+    assert "Elena would leave" in printed and "Valid: True" in printed and "\noptimal " in printed
+    assert (tmp_path / "proof" / "certificate.json").exists()
 
 
 def test_links_lead_somewhere():

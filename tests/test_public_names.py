@@ -31,11 +31,7 @@ def home(package, name):
 
 
 HOMES = list(dict.fromkeys(home(*each) for each in NAMES))
-HOMES = [
-    h
-    for h in HOMES
-    if not re.search("certificates|search|experiments", inspect.getmodule(h).__name__)
-]
+HOMES = [h for h in HOMES if not re.search("search|experiments", inspect.getmodule(h).__name__)]
 
 
 def entries(thing, *headings):
@@ -74,6 +70,16 @@ def test_the_examples_run(thing, tmp_path, monkeypatch):
     for examples in doctest.DocTestFinder(recurse=inspect.isclass(thing)).find(thing):
         runner.run(examples, out=report.append)
     assert runner.tries and not runner.failures, "".join(report)
+
+
+def test_the_reference_has_every_name():
+    listed = set()
+    for page in ROOT.glob("docs/reference/*.rst"):
+        text = page.read_text("utf-8")
+        package = import_module(re.search(r"automodule:: (\S+)\n +:members:\n", text)[1])
+        left_out = re.findall(r"\w+", text.partition(":exclude-members:")[2])
+        listed |= {home(package, name) for name in package.__all__ if name not in left_out}
+    assert listed == {home(*each) for each in NAMES}
 
 
 @pytest.mark.parametrize(

@@ -43,7 +43,7 @@ def to_latex(game: Game, partition: Groups | None = None) -> str:
         partition: Groups to show instead of the agents, in a list or under their labels.
 
     Returns:
-        Text to input in a document, with every name escaped. It needs no package. An `InputWarning` names
+        The source, with every name escaped. It needs no package. An `InputWarning` names
         any letters that pdfLaTeX cannot set without one.
 
     Raises:
