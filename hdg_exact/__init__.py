@@ -13,6 +13,7 @@ Examples:
     (('ann', 'bo'),)
 """
 
+from hdg_exact.algorithms.convergence import Convergence, convergence
 from hdg_exact.analysis import check_pareto, count_stable, enumerate_stable, prices
 from hdg_exact.certificates import Explanation, Verdict, WrongAnswerError, certify, explain, verify
 from hdg_exact.errors import HdgError, InputError, InputWarning, SolverError, TooLargeError
@@ -43,7 +44,7 @@ from hdg_exact.games.result import Result
 from hdg_exact.games.stability import BlockingCoalition, Deviation, Swap, deviations, is_stable
 from hdg_exact.reports.notebook import game_table as _game_table
 from hdg_exact.reports.notebook import result_table as _result_table
-from hdg_exact.reports.saving import save_partition_report, save_report, save_wall
+from hdg_exact.reports.saving import save_convergence, save_partition_report, save_report, save_wall
 from hdg_exact.solving.solve import Interrupted, Progress, solve
 from hdg_exact.version import __version__
 
@@ -54,6 +55,7 @@ __all__ = [
     "Agent",
     "BlockingCoalition",
     "Change",
+    "Convergence",
     "Deviation",
     "Explanation",
     "Game",
@@ -74,6 +76,7 @@ __all__ = [
     "average_size",
     "certify",
     "check_pareto",
+    "convergence",
     "count_stable",
     "decode",
     "deviations",
@@ -89,6 +92,7 @@ __all__ = [
     "load_saved_rules",
     "prices",
     "save",
+    "save_convergence",
     "save_course_groups",
     "save_groups",
     "save_partition_report",

@@ -14,12 +14,12 @@ from hdg_exact.algorithms.walk import Group, Walk
 from hdg_exact.clock import deadline_after, is_late, now
 from hdg_exact.errors import InputError, place, quoted, require_known
 from hdg_exact.games.game import Game
-from hdg_exact.games.partitions import NamedPartition, Partition, indexed, named
+from hdg_exact.games.partitions import Coalition, NamedPartition, Partition, indexed, named
 from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.result import Result
 from hdg_exact.games.rules import Rules, Stability
 from hdg_exact.games.stability import Deviation
-from hdg_exact.games.values import whole_option, with_member
+from hdg_exact.games.values import whole_option
 
 METHOD = "better-response dynamics"
 Start = Literal["random", "singletons", "grand"]
@@ -112,12 +112,12 @@ def run_dynamics(
     deadline = deadline_after(time_limit, started)
     rng = Random(seed)
     with place("start"):
-        first = _starting_partition(game, start, rng)
-    walk = Walk(Scores.of(game), first, _needs_welcome(stability))
+        first = starting_partition(game, start, rng)
+    walk = Walk(Scores.of(game), first, needs_welcome(stability))
     steps: list[Deviation] = []
 
     def note(agent: int, target: Group) -> None:
-        steps.append(_deviation(game, agent, walk.home[agent], target))
+        steps.append(deviation(game, agent, walk.home[agent].members, target.members))
 
     ending = follow(walk, rng, limit, deadline, note if trace else None)
     taken = f"{ending.steps:,} step{'' if ending.steps == 1 else 's'}"
@@ -158,7 +158,7 @@ def improve(
     deadline: float | None = None,
 ) -> Ending:
     """The dynamics by indices, not yet checked."""
-    walk = Walk(Scores.of(game), start, _needs_welcome(stability))
+    walk = Walk(Scores.of(game), start, needs_welcome(stability))
     limit = default_max_steps(game.n) if max_steps is None else max_steps
     return follow(walk, Random(seed), limit, deadline)
 
@@ -171,12 +171,12 @@ def follow(
     before_move: Callable[[int, Group], None] | None = None,
 ) -> Ending:
     steps = 0
-    while (deviation := walk.choose(rng)) and steps < max_steps and not is_late(deadline):
+    while (move := walk.choose(rng)) and steps < max_steps and not is_late(deadline):
         if before_move:
-            before_move(*deviation)
-        walk.move(*deviation)
+            before_move(*move)
+        walk.move(*move)
         steps += 1
-    return Ending(walk.partition(), steps, converged=deviation is None)
+    return Ending(walk.partition(), steps, converged=move is None)
 
 
 def default_max_steps(n: int) -> int:
@@ -201,7 +201,7 @@ def _urn_weights(n: int) -> list[float]:
     return list(accumulate(exp(term - largest) for term in logs))
 
 
-def _starting_partition(game: Game, start: object, rng: Random) -> list[list[int]]:
+def starting_partition(game: Game, start: object, rng: Random) -> list[list[int]]:
     if not isinstance(start, str):
         return indexed(game, start)
     require_known("partition", STARTS, start)
@@ -210,18 +210,18 @@ def _starting_partition(game: Game, start: object, rng: Random) -> list[list[int
     return [list(range(game.n))] if start == "grand" else [[agent] for agent in range(game.n)]
 
 
-def _needs_welcome(stability: str) -> bool:
+def needs_welcome(stability: str) -> bool:
     notion = Rules.of(stability).notion
     if notion.name not in ("individual", "nash"):
         raise InputError(f'the dynamics follow "individual" or "nash", not {quoted(notion.name)}')
     return notion.needs_welcome
 
 
-def _deviation(game: Game, agent: int, source: Group, target: Group) -> Deviation:
+def deviation(game: Game, agent: int, source: Coalition, target: Coalition) -> Deviation:
     return Deviation(
         game.names[agent],
-        tuple(game.names[member] for member in sorted(source.members)),
-        tuple(game.names[member] for member in sorted(target.members)),
-        game.utility(agent, source.shape),
-        game.utility(agent, with_member(target.shape, game.class_of[agent])),
+        tuple(game.names[member] for member in sorted(source)),
+        tuple(game.names[member] for member in sorted(target)),
+        game.utility(agent, game.shape(source)),
+        game.utility(agent, game.shape([*target, agent])),
     )

@@ -1,31 +1,38 @@
-"""One line on a terminal's standard error that follows a long solve."""
+"""One line on a terminal's standard error that follows a long search."""
 
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
+from typing import Any
 
+from hdg_exact.clock import now
 from hdg_exact.solving.solve import Progress
 
 _QUIET_SECONDS, _REFRESH_SECONDS = 1.0, 0.1
 
 
-@contextmanager
-def progress_line() -> Iterator[Callable[[Progress], None] | None]:
-    due = _QUIET_SECONDS
+def _best_and_bound(progress: Progress) -> str:
+    figures = (("best", progress.value), ("bound", progress.bound))
+    return "".join(
+        f", {name} {Decimal(x.numerator) / x.denominator:.6g}"
+        for name, x in figures
+        if x is not None
+    )
 
-    def show(progress: Progress) -> None:
+
+@contextmanager
+def progress_line(
+    describe: Callable[[Any], str] = _best_and_bound,
+) -> Iterator[Callable[[Any], None] | None]:
+    started, due = now(), _QUIET_SECONDS
+
+    def show(progress: object) -> None:
         nonlocal due
-        if progress.seconds >= due:
-            due = progress.seconds + _REFRESH_SECONDS
-            figures = (("best", progress.value), ("bound", progress.bound))
-            known = "".join(
-                f", {name} {Decimal(x.numerator) / x.denominator:.6g}"
-                for name, x in figures
-                if x is not None
-            )
-            print(f"\rSearching: {progress.seconds:.0f} s{known}\033[K", end="", file=sys.stderr)
-            sys.stderr.flush()
+        if (seconds := now() - started) >= due:
+            due = seconds + _REFRESH_SECONDS
+            line = f"\rSearching: {seconds:.0f} s{describe(progress)}\033[K"
+            print(line, end="", file=sys.stderr, flush=True)
 
     try:
         yield show if sys.stderr.isatty() else None

@@ -1,14 +1,16 @@
 """How commands read a GAME argument."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import partial, wraps
+from pathlib import Path
 from typing import Any
 
 import click
 
 from hdg_exact.cli import options
 from hdg_exact.cli.output import for_each_file
-from hdg_exact.formats.loading import load
+from hdg_exact.errors import unknown
+from hdg_exact.formats.loading import load, load_partition
 from hdg_exact.games.game import Game
 
 Reader = Callable[..., Game]  # takes a path, and keywords of `load` that overrule the options
@@ -68,6 +70,15 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "help": "PrefLib: the table of voters' classes.  [default: the .dat file beside it]",
     },
 }
+
+
+def read_start(game: Game, start: str, words: Collection[str]) -> Any:
+    """Where dynamics start: one of the words, or else the partition in that file."""
+    if start in words:
+        return start
+    if start.isalpha() and not Path(start).exists():
+        raise unknown("start", start, words)
+    return load_partition(game, start)
 
 
 def reads_games(command: Callable[..., None]) -> Callable[..., None]:

@@ -1,5 +1,6 @@
 """Reports as files."""
 
+from hdg_exact.algorithms.convergence import Convergence
 from hdg_exact.errors import InputError, printable, warn
 from hdg_exact.formats.earlier import Keep, group_changes
 from hdg_exact.formats.files import PathLike, check_output, suffix_of, write_bytes, write_text
@@ -18,7 +19,8 @@ from hdg_exact.reports.overview import (
 )
 
 PAGE_SUFFIXES = (".html", ".htm")
-REPORT_SUFFIXES = (*PAGE_SUFFIXES, ".svg", ".png", ".tex")
+PICTURE_SUFFIXES = (".svg", ".png")
+REPORT_SUFFIXES = (*PAGE_SUFFIXES, *PICTURE_SUFFIXES, ".tex")
 
 
 def save_report(result: Result, path: PathLike, *, title: str | None = None) -> None:
@@ -107,6 +109,33 @@ def save_wall(game: Game, partition: Groups, path: PathLike, *, title: str | Non
 
     check_output(path, PAGE_SUFFIXES)
     write_text(path, format_wall(labelled(game, partition), title or "Groups"))
+
+
+def save_convergence(answer: Convergence, path: PathLike) -> None:
+    """Draw the path and the cycle of an answer, one partition a row.
+
+    Args:
+        answer: What `convergence` returned.
+        path: The .svg or .png file to write.
+
+    Raises:
+        InputError: The name has another ending, or the file cannot be written.
+
+    Examples:
+        >>> import pathlib, tempfile, hdg_exact as hdg
+        >>> game = hdg.Game("anonymous", None, [hdg.Agent("a", peak=2), hdg.Agent("b", peak=1)])
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "cycle.svg")
+        ...     hdg.save_convergence(hdg.convergence(game, start="grand"), path)
+        ...     "A cycle of 2 steps" in path.read_text("utf-8")
+        True
+    """
+    from hdg_exact.reports.sequence_picture import format_sequences
+
+    check_output(path, PICTURE_SUFFIXES)
+    notes: list[str] = []
+    write_bytes(path, format_sequences(answer, suffix_of(path)[1:], notes))
+    warn(*notes, about=path)
 
 
 def _save(overview: Overview, game: Game, groups: Groups, path: PathLike) -> None:

@@ -10,6 +10,7 @@ from hdg_exact.algorithms.dynamics import improve, random_partition
 from hdg_exact.algorithms.scores import Scores
 from hdg_exact.algorithms.walk import Walk
 from hdg_exact.generators import generate
+from tests.graph import after, frozen
 from tests.oracle import Oracle, all_partitions, random_game
 
 # Brandt, Bullinger and Wilczynski (AAAI 2021) showed that the dynamics can cycle.
@@ -28,17 +29,8 @@ CYCLING = Game(
 CHASE = Game("hdg", ["r", "b"], [Agent("cat", "r", peak="1/2"), Agent("mouse", "b", peak=0)])
 
 
-def frozen(partition):
-    return tuple(sorted(tuple(sorted(group)) for group in partition))
-
-
 def listed(walk):
     return sorted((agent, tuple(sorted(group.members))) for agent, group in walk.deviations())
-
-
-def after(partition, agent, target):
-    rest = [set(group) - {agent} for group in partition if set(group) != set(target)]
-    return frozen([*filter(None, rest), {*target, agent}])
 
 
 @pytest.mark.parametrize("stability", ["individual", "nash"])

@@ -1,6 +1,5 @@
 """`hdg-exact algorithm`."""
 
-from pathlib import Path
 from typing import Any
 
 import click
@@ -10,10 +9,9 @@ from hdg_exact.algorithms.catalogue import Algorithm
 from hdg_exact.algorithms.dynamics import STARTS
 from hdg_exact.cli import options
 from hdg_exact.cli.output import ANSWERED, STOPPED, for_each_file, reply
-from hdg_exact.cli.reading import Reader, reads_games
+from hdg_exact.cli.reading import Reader, read_start, reads_games
 from hdg_exact.cli.saved import given
-from hdg_exact.errors import InputError, place, unknown
-from hdg_exact.formats.loading import load_partition
+from hdg_exact.errors import InputError, place
 from hdg_exact.formats.result_json import to_reply
 from hdg_exact.games.rules import Rules
 from hdg_exact.reports.text import describe_deviation, describe_groups, describe_result
@@ -71,13 +69,11 @@ def command(
     """
     if name != "dynamics":
         _refuse_options_of_dynamics(name, stability)
-    elif start not in STARTS and start.isalpha() and not Path(start).exists():
-        raise unknown("start", start, STARTS)
 
     def answer(path: str) -> int:
         game, run = read(path), None
         if name == "dynamics":
-            first = start if start in STARTS else load_partition(game, start)
+            first = read_start(game, start, STARTS)
             notion = stability or "individual"
             run = run_dynamics(game, notion, start=first, time_limit=time_limit, **steering)
             result = run.result
