@@ -3,11 +3,13 @@
 import re
 from pathlib import Path
 
+from click.testing import CliRunner
 from docutils import nodes
 from pygments.lexers.special import TextLexer
 from sphinx.addnodes import pending_xref
 
 from hdg_exact import __version__
+from hdg_exact.cli.main import cli
 
 ROOT = Path(__file__).parents[2]
 
@@ -75,6 +77,13 @@ def _toctree(caption, pages):
     return f"\n```{{toctree}}\n:hidden:\n{title}\n{entries}```\n" if pages else ""
 
 
+def add_help_pages(app, page, source):
+    if page == "docs/commands":
+        for name in cli.list_commands(None):
+            text = CliRunner().invoke(cli, [name, "--help"], catch_exceptions=False).stdout
+            source[0] += f"\n## `{name}`\n\n```text\n{text}```\n"
+
+
 def link_folders(app, doctree):
     """A folder of the repository has no page in the site, so its name stays as plain text."""
     for link in list(doctree.findall(pending_xref)):
@@ -89,4 +98,5 @@ def setup(app):
     app.add_lexer("csv", TextLexer)
     app.connect("source-read", add_navigation)
     app.connect("source-read", add_subpages)
+    app.connect("source-read", add_help_pages)
     app.connect("doctree-read", link_folders)

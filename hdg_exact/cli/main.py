@@ -14,6 +14,7 @@ import click
 
 from hdg_exact.cli import commands
 from hdg_exact.cli.output import SOLVER_FAILED, complain, show_warning
+from hdg_exact.cli.topics import COMMAND_TOPICS, write_sections
 from hdg_exact.errors import HdgError, printable, unknown
 from hdg_exact.version import __version__
 
@@ -33,6 +34,14 @@ class _Commands(click.Group):
             ctx.fail(str(unknown("command", cmd_name, self.list_commands(ctx))))
         command: click.Command = import_module(f"{commands.__name__}.{cmd_name}").command
         return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        rows = {
+            name: (name, command.get_short_help_str(limit=80))
+            for name in self.list_commands(ctx)
+            if (command := self.get_command(ctx, name))
+        }
+        write_sections(formatter, rows, COMMAND_TOPICS)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

@@ -1,11 +1,15 @@
 """Options that several commands share."""
 
+import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import click
 
+from hdg_exact.cli.topics import Command
 from hdg_exact.encodings.catalogue import ENCODINGS
+from hdg_exact.errors import InputError, quoted
 from hdg_exact.games.pairs import pairs_of
 from hdg_exact.games.question import MAXIMIZE, MINIMIZE
 from hdg_exact.games.rules import NOTIONS, Notion
@@ -43,6 +47,20 @@ def _pairs(flag: str, text: str) -> _Decorator:
     )
 
 
+def threads(keyword: str, default: str) -> _Decorator:
+    text = f"How many cores to use.  [default: {default}]"
+    kind = click.IntRange(1)
+    return click.option("--threads", "--workers", keyword, type=kind, metavar="N", help=text)
+
+
+def class_sizes(text: str) -> list[int]:
+    """One game's classes, as in 3+3+2. Commas work too, but not beside plus signs."""
+    if not re.fullmatch(r"\s*\d{1,9}((\s*\+\s*\d{1,9})*|(\s*,\s*\d{1,9})*)\s*", text, re.ASCII):
+        raise InputError(f"expected one game's class sizes, like 3+3+2, not {quoted(text)}")
+    return [int(size) for size in re.split("[,+]", text)]
+
+
+command = partial(click.command, cls=Command)
 games = click.argument("games", nargs=-1, required=True, metavar="GAME...")
 game = click.argument("games", metavar="GAME", callback=lambda _context, _option, path: (path,))
 as_json = click.option(
@@ -74,7 +92,6 @@ max_size = number("--max-size", "The largest group allowed.")
 groups = number("--groups", "The number of groups. Nobody can then found another.")
 apart = _pairs("--apart", "These two are never in one group. Repeatable.")
 together = _pairs("--together", "These two are in one group. Repeatable; pairs chain.")
-workers = number("--workers", "[default: one for each core]")
 scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
 time_limit = seconds("--time-limit", "For each game, covering building as well as solving.")
 seed = number("--seed", "For every random choice.", least=0, default=0)
@@ -90,6 +107,6 @@ encoding = click.option(
 )
 
 
-def rules(command: Any) -> Any:
+def rules(function: Any) -> Any:
     """The keywords of `Rules.of`."""
-    return stability(min_size(max_size(groups(apart(together(command))))))
+    return stability(min_size(max_size(groups(apart(together(function))))))

@@ -9,6 +9,7 @@ import click
 
 from hdg_exact.cli import options
 from hdg_exact.cli.output import for_each_file
+from hdg_exact.cli.topics import READING
 from hdg_exact.errors import unknown
 from hdg_exact.formats.loading import load, load_partition
 from hdg_exact.games.game import Game
@@ -27,7 +28,7 @@ def _once(_context: click.Context, _option: click.Parameter, texts: tuple[str, .
 
 
 def _column(what: str) -> dict[str, Any]:
-    text = f"Roster: the heading, or part of it, over {what}."
+    text = f"The column of {what}."
     return {"metavar": "TEXT", "multiple": True, "help": text}
 
 
@@ -35,39 +36,39 @@ def _column(what: str) -> dict[str, Any]:
 _OPTIONS: dict[str, dict[str, Any]] = {
     "share_of": {
         "metavar": "CLASS",
-        "help": "Roster: the class whose share everyone means.  [default: each her own]",
+        "help": "The class whose share everyone means.  [default: each her own]",
     },
     "classes": {
         "metavar": "A,B,...",
         "callback": _split,
-        "help": "Roster: all the classes, so that none is taken for a misspelling.",
+        "help": "All the classes, so that none is taken for a misspelling.",
     },
     "name_column": _column("the names; repeat to join columns"),
     "class_column": {**_column("the classes"), "callback": _once},
     "peak_column": {**_column("the ideal shares"), "callback": _once},
     "ranking_column": _column("the rankings; repeat for the first, second, ... choice"),
     "approves_column": _column("the approved shares; repeat for tick boxes"),
-    "apart_column": _column("whom each must be apart from"),
-    "together_column": _column("whom each must be with"),
-    "percent": {"is_flag": True, "help": "Roster: bare numbers such as 50 are percentages."},
+    "apart_column": _column("those whom each must be apart from"),
+    "together_column": _column("those whom each must be with"),
+    "percent": {"is_flag": True, "help": "Bare numbers such as 50 are percentages."},
     "scale": {
         "metavar": "A..B",
-        "help": "Roster: bare numbers are points on a scale, such as 1..5, from 0% to 100%.",
+        "help": "Bare numbers are points on a scale, such as 1..5, from 0% to 100%.",
     },
     "answer": {
         "metavar": "WORDS=SHARE",
         "multiple": True,
-        "help": 'Roster: what an answer means, as in "mostly French=75%". Repeatable.',
+        "help": 'What an answer means, as in "mostly French=75%". Repeatable.',
     },
     "no_preferences": {
         "is_flag": True,
-        "help": "Roster: read only names and classes, for --maximize diversity.",
+        "help": "Read only names and classes, for --maximize diversity.",
     },
-    "sheet": {"metavar": "NAME", "help": "Roster: the sheet of a workbook."},
-    "charset": {"metavar": "NAME", "help": "Roster: the code page, if not Unicode or Western."},
+    "sheet": {"metavar": "NAME", "help": "The sheet of a workbook."},
+    "charset": {"metavar": "NAME", "help": "The code page, if not Unicode or Western."},
     "voters": {
         "metavar": "FILE",
-        "help": "PrefLib: the table of voters' classes.  [default: the .dat file beside it]",
+        "help": "A PrefLib file's table of voters.  [default: the .dat file beside it]",
     },
 }
 
@@ -86,11 +87,11 @@ def reads_games(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def with_reader(**given: Any) -> None:
-        keywords = {keyword: given.pop(f"read_{keyword}") for keyword in _OPTIONS}
+        keywords = {keyword: given.pop(READING + keyword) for keyword in _OPTIONS}
         command(read=partial(load, **keywords), **given)
 
     for keyword, settings in reversed(_OPTIONS.items()):
-        click.option(f"--{keyword.replace('_', '-')}", f"read_{keyword}", **settings)(with_reader)
+        click.option(f"--{keyword.replace('_', '-')}", READING + keyword, **settings)(with_reader)
     options.as_json(with_reader)
     return with_reader
 

@@ -52,7 +52,7 @@ def test_a_time_limit_claims_only_what_was_proven(tmp_path):
     ("words", "message"),
     [
         ("hdg", "exactly one of --sizes"),
-        ("hdg --sizes 2,x", "--sizes: expected whole numbers"),
+        ("hdg --sizes 2,x", "--sizes: expected one game"),
         ("hdg --sizes 2,2 -o no/such/folder.json", "a folder that exists"),
         ("hdg --sizes 2,2 -o same.json --checkpoint same.json", "a file each"),
     ],

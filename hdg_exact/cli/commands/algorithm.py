@@ -19,7 +19,7 @@ from hdg_exact.reports.text import describe_deviation, describe_groups, describe
 _STABILITY = {"balanced": "individual", "bei": "individual", "xp": "nash", "one-size": "nash"}
 
 
-@click.command("algorithm", short_help="Run one of the paper's algorithms, or the dynamics.")
+@options.command("algorithm", short_help="Run one of the paper's algorithms, or the dynamics.")
 @click.argument("name", type=click.Choice(ALGORITHMS), metavar="NAME")
 @options.games
 @click.option(

@@ -26,7 +26,7 @@ from hdg_exact.reports.analysis import describe_pareto
 from hdg_exact.reports.text import describe_changes, describe_check, describe_saved
 
 
-@click.command("check", short_help="Say whether a partition is stable, and who would move.")
+@options.command("check", short_help="Say whether a partition is stable, and who would move.")
 @options.game
 @click.argument("partition_path", metavar="PARTITION")
 @options.rules

@@ -2,10 +2,11 @@
 
 import click
 
+from hdg_exact.cli import options
 from hdg_exact.methods.warm_up import warm_up
 
 
-@click.command("compile")
+@options.command("compile", short_help="Compile the solver now, and not within a time limit.")
 def command() -> None:
     """Compile the branch and bound now, so that no later time limit is spent on it.
 

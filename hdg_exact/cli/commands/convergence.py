@@ -15,7 +15,7 @@ from hdg_exact.reports.convergence import describe_convergence
 from hdg_exact.reports.saving import PICTURE_SUFFIXES, save_convergence
 
 
-@click.command("convergence", short_help="Decide whether the dynamics can converge, and must.")
+@options.command("convergence", short_help="Decide whether the dynamics can converge, and must.")
 @options.game
 @click.option(
     "--start",

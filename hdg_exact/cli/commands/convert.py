@@ -11,7 +11,7 @@ from hdg_exact.formats.loading import GAME_SUFFIXES, files_of, save
 from hdg_exact.reports.text import plural
 
 
-@click.command("convert")
+@options.command("convert")
 @options.game
 @click.argument("target", required=False, metavar="[OUTPUT]")
 @click.option("-o", "--output", metavar="FILE", help="Another way to give OUTPUT.")

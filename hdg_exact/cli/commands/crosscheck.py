@@ -25,7 +25,7 @@ from hdg_exact.validation.crosschecks import chosen_methods, question_as_options
 FORMAT = "hdg-crosscheck/1"
 
 
-@click.command("crosscheck")
+@options.command("crosscheck")
 @click.argument("games", nargs=-1, metavar="[GAME]...")
 @options.number("--random", "Check N random games, of all models and kinds of preference.")
 @options.number("--max-agents", "In a random game.", most=100, default=6)

@@ -12,7 +12,7 @@ from hdg_exact.formats.result_json import to_reply
 from hdg_exact.reports.text import describe_decoded
 
 
-@click.command("decode", short_help="Turn another solver's output into a checked partition.")
+@options.command("decode", short_help="Turn another solver's output into a checked partition.")
 @options.game
 @click.argument("map_path", metavar="MAP")
 @click.argument("solution", metavar="SOLUTION")

@@ -19,7 +19,7 @@ from hdg_exact.games.rules import Rules
 from hdg_exact.reports.text import listing, number, plural
 
 
-@click.command("enumerate", short_help="List or count the stable partitions.")
+@options.command("enumerate", short_help="List or count the stable partitions.")
 @options.games
 @options.rules
 @click.option("--count", "only_count", is_flag=True, help="Count, telling all agents apart.")

@@ -16,7 +16,7 @@ from hdg_exact.errors import InputError, printable
 SECONDS_BETWEEN_LOG_LINES = 30
 
 
-@click.command("experiment", short_help="Compare heuristics and optima on random games.")
+@options.command("experiment", short_help="Compare heuristics and optima on random games.")
 @click.argument("source", required=False, metavar="[PRESET|FILE.toml]")
 @click.option(
     "--sizes",
@@ -47,7 +47,7 @@ SECONDS_BETWEEN_LOG_LINES = 30
     metavar="LIST",
     help='The formats to draw, or "none".',
 )
-@options.workers
+@options.threads("workers", "all")
 @options.scheduler
 @options.as_json
 def command(

@@ -13,10 +13,10 @@ from hdg_exact.formats.files import check_output
 from hdg_exact.games.question import MINIMIZE
 
 
-@click.command("export", short_help="Write the model for another solver.")
+@options.command("export", short_help="Write the model for another solver.")
 @options.game
-@click.option("--to", type=click.Choice(FORMATS), required=True)
-@click.option("-o", "--output", metavar="FILE", required=True)
+@click.option("--to", type=click.Choice(FORMATS), required=True, help="The format.")
+@click.option("-o", "--output", metavar="FILE", required=True, help="The model's file.")
 @options.rules
 @options.maximize
 @click.option(

@@ -11,9 +11,9 @@ from hdg_exact.generators import FAMILIES, generate
 from hdg_exact.generators.families import Family
 
 
-@click.command("generate", short_help="Make a seeded random game.")
+@options.command("generate", short_help="Make a seeded random game.")
 @click.argument("family", type=click.Choice(FAMILIES, case_sensitive=False), metavar="FAMILY")
-@click.argument("sizes", nargs=-1, required=True, type=click.IntRange(min=0), metavar="SIZE...")
+@click.argument("written", nargs=-1, required=True, metavar="SIZES")
 @options.model
 @options.number(
     "--approved", "How many values each agent of an approval game approves.  [default: 4]", least=0
@@ -24,14 +24,16 @@ from hdg_exact.generators.families import Family
 @options.as_json
 def command(
     family: Family,
-    sizes: tuple[int, ...],
+    written: tuple[str, ...],
     model: ModelName | None,
     approved: int | None,
     seed: int,
     count: int,
     output: str | None,
 ) -> None:
-    """Make a random game with a class of each SIZE, and print or save it.
+    """Make a random game and print or save it.
+
+    SIZES has the number of agents in each class, as in 10+10.
 
     \b
     Families:
@@ -43,10 +45,11 @@ def command(
 
     \b
     Examples:
-      hdg-exact generate upsp 10 10 --seed 7 -o game.json
-      hdg-exact generate approval 4 4 4 --model k-tuple --approved 6
-      hdg-exact generate symsp 30 20 --count 100 -o "game-{seed}.json"
+      hdg-exact generate upsp 10+10 --seed 7 -o game.json
+      hdg-exact generate approval 4+4+4 --model k-tuple --approved 6
+      hdg-exact generate symsp 30+20 --count 100 -o "game-{seed}.json"
     """
+    sizes = [size for text in written for size in options.class_sizes(text)]
     output = None if output == "-" else output
     if count > 1 and not ("{seed}" in output if output else wants_json()):
         raise InputError('several games need --output with "{seed}" in it, or --json alone')

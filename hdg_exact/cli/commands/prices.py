@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import click
-
 from hdg_exact.analysis import prices
 from hdg_exact.cli import options
 from hdg_exact.cli.output import ANSWERED, STOPPED, reply
@@ -13,7 +11,7 @@ from hdg_exact.formats.result_json import to_reply
 from hdg_exact.reports.analysis import describe_prices
 
 
-@click.command("prices", short_help="Compute the prices of stability and anarchy.")
+@options.command("prices", short_help="Compute the prices of stability and anarchy.")
 @options.games
 @options.rules
 @options.time_limit

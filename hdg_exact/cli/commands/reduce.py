@@ -12,13 +12,14 @@ from hdg_exact.reductions.catalogue import described, whereabouts
 from hdg_exact.reports.text import plural
 
 
-@click.command("reduce")
+@options.command("reduce")
 @click.argument("path", metavar="X3C")
 @click.option(
     "--to",
+    "--reduction",
     required=True,
     metavar="REDUCTION",
-    help=f"One of {', '.join(REDUCTIONS)}, or your own as module:name.",
+    help=f"One of {', '.join(REDUCTIONS)}, or your own as module:name or file.py:name.",
 )
 @click.option("-o", "--output", metavar="GAME", help="The file to write; by default, print it.")
 @options.as_json

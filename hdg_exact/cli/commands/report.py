@@ -22,7 +22,7 @@ from hdg_exact.reports.text import as_read, describe_changes, headline
 from hdg_exact.solving.solve import solve
 
 
-@click.command("report", short_help="Show groups, or write them for the wall, Canvas or Moodle.")
+@options.command("report", short_help="Show groups, or write them for the wall, Canvas or Moodle.")
 @options.game
 @click.argument("partition_path", required=False, metavar="[PARTITION]")
 @click.option(

@@ -1,6 +1,5 @@
 """`hdg-exact search`."""
 
-import re
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +8,7 @@ import click
 from hdg_exact.cli import options
 from hdg_exact.cli.output import ANSWERED, STOPPED, reply, wants_json
 from hdg_exact.clock import now
-from hdg_exact.errors import InputError, printable, quoted
+from hdg_exact.errors import InputError, place, printable
 from hdg_exact.formats.game_json import to_document
 from hdg_exact.formats.loading import save
 from hdg_exact.games.values import MODELS, ModelName
@@ -21,13 +20,21 @@ from hdg_exact.search.text import describe_case, describe_search
 QUIET_SECONDS = 3
 
 
-@click.command("search", short_help="Find a game without a stable partition, or prove none exists.")
+@options.command(
+    "search", short_help="Find a game without a stable partition, or prove none exists."
+)
 @click.argument("model", type=click.Choice(MODELS))
-@click.option("--sizes", metavar="LIST", help="The agents in each class, such as 3,3,2.")
+@click.option("--sizes", metavar="A+B+...", help="The agents in each class, such as 3+3+2.")
 @options.number("--agents", "All class sizes that total N.")
 @options.number("--up-to", "All that total at most N, smallest first.")
 @options.number("--classes", "At most N classes.  [default: any]")
-@click.option("--domain", type=click.Choice(list(DOMAINS)), default="strict", show_default=True)
+@click.option(
+    "--domain",
+    type=click.Choice(list(DOMAINS)),
+    default="strict",
+    show_default=True,
+    help="The preferences that agents may have.",
+)
 @options.stability
 @click.option("-o", "--output", metavar="GAME", help="Save a found game to this file.")
 @click.option(
@@ -43,7 +50,7 @@ QUIET_SECONDS = 3
     show_default=True,
     help="Forbid each stable partition alone, or with all its reseatings.",
 )
-@options.workers
+@options.threads("workers", "all")
 @options.scheduler
 @options.as_json
 def command(
@@ -65,15 +72,17 @@ def command(
     \b
     Examples:
       hdg-exact search hdg --up-to 4 --stability core -o empty-core.json
-      hdg-exact search k-tuple --sizes 1,1,1 --stability individual
+      hdg-exact search k-tuple --sizes 1+1+1 --stability individual
       hdg-exact search anonymous --up-to 7 --stability individual --proofs proofs
       hdg-exact search k-hdg --classes 3 --up-to 10 --stability individual \\
           --checkpoint three.json --time-limit 3600
     """
     if [sizes, agents, up_to].count(None) != 2:
         raise InputError("give exactly one of --sizes, --agents and --up-to")
+    with place("--sizes"):
+        split = None if sizes is None else options.class_sizes(sizes)
     games = GameClass(
-        model, sizes=_sizes(sizes), agents=agents, up_to=up_to, classes=classes, domain=domain
+        model, sizes=split, agents=agents, up_to=up_to, classes=classes, domain=domain
     )
     _require_usable(output, settings["checkpoint"])
     started = now()
@@ -97,14 +106,6 @@ def command(
     if result.status == "unknown" and resume:
         click.echo(resume, err=True)
     click.get_current_context().exit(STOPPED if result.status == "unknown" else ANSWERED)
-
-
-def _sizes(text: str | None) -> list[int] | None:
-    if text is None:
-        return None
-    if not re.fullmatch(r"\s*\d{1,9}(\s*[,+]\s*\d{1,9})*\s*", text, re.ASCII):
-        raise InputError(f"--sizes: expected whole numbers like 3,3,2, not {quoted(text)}")
-    return [int(size) for size in re.split("[,+]", text)]
 
 
 def _require_usable(output: str | None, checkpoint: str | None) -> None:

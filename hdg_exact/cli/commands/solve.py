@@ -37,16 +37,22 @@ from hdg_exact.solving.plan import BACKENDS
 from hdg_exact.solving.solve import Interrupted, solve
 
 
-@click.command("solve", short_help="Decide whether a stable partition exists, or find the best.")
+@options.command("solve", short_help="Decide whether a stable partition exists, or find the best.")
 @options.games
 @options.rules
 @options.keep("Change the groups in this file as little as possible, and say who moves.")
 @options.maximize
 @options.minimize
-@click.option("--backend", type=click.Choice(BACKENDS), default="auto", show_default=True)
+@click.option(
+    "--backend",
+    type=click.Choice(BACKENDS),
+    default="auto",
+    show_default=True,
+    help="The solver that decides the game; auto picks and combines methods.",
+)
 @options.encoding
 @options.time_limit
-@options.number("--threads", "By default one a core, up to 8.")
+@options.threads("threads", "all, up to 8")
 @options.seed
 @click.option("-o", "--output", metavar="FILE", help="Save the groups as .csv, .xlsx or .json.")
 @click.option(

@@ -25,11 +25,11 @@ from hdg_exact.validation import ReductionCheck, shrink_failure, validate
 FORMAT = "hdg-validation/1"
 
 
-@click.command("validate")
+@options.command("validate")
 @click.argument("paths", nargs=-1, metavar="[X3C]...")
 @click.option(
-    "--reduction",
     "--to",
+    "--reduction",
     "names",
     multiple=True,
     metavar="REDUCTION",
@@ -76,8 +76,8 @@ def command(
     Examples:
       hdg-exact validate instance.json
       hdg-exact validate --random 200 --max-elements 15
-      hdg-exact validate --all --reduction nash-dichotomous-literal
-      hdg-exact validate --random 50 --reduction my_module:MyReduction
+      hdg-exact validate --all --to nash-dichotomous-literal
+      hdg-exact validate --random 50 --to my_module:MyReduction
     """
     given = {"max_elements": max_elements, "max_sets": max_sets}
     sizes = {key: size for key, size in given.items() if size is not None}

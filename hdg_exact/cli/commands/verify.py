@@ -12,7 +12,7 @@ from hdg_exact.cli.reading import Reader, for_each_game
 from hdg_exact.errors import printable
 
 
-@click.command("verify", short_help="Check a certificate against its game.")
+@options.command("verify", short_help="Check a certificate against its game.")
 @options.game
 @click.argument("certificate_path", metavar="PATH")
 @click.option("--stability", metavar="NOTION", help="Accept only a certificate about this notion.")
