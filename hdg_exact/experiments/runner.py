@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal, get_args
 
 from hdg_exact.errors import InputError, require_known
 from hdg_exact.experiments import plan
@@ -15,14 +16,31 @@ from hdg_exact.formats.files import PathLike, write_text
 from hdg_exact.games.reprs import short_repr
 from hdg_exact.processes.executor import Executor
 
-FIGURE_FORMATS = ("png", "pdf", "svg")
+FigureFormat = Literal["png", "pdf", "svg"]
+FIGURE_FORMATS: tuple[FigureFormat, ...] = get_args(FigureFormat)
 
 Progress = Callable[[str, int, int], None]
 
 
 @dataclass(frozen=True)
 class Experiment:
-    """A finished sweep. Of its `rows`, this run made `new_rows`; `errors` are among `undecided`."""
+    """A finished sweep.
+
+    Attributes:
+        sweep: What was run.
+        estimates: Its summary, with one `Estimate` for each family, size, method and measure.
+        rows: The number of rows, each for one game and one method.
+        new_rows: How many of them this run made.
+        undecided: How many have no answer.
+        errors: How many of those are due to a failure.
+        files: What was written.
+
+    Examples:
+        >>> from hdg_exact.experiments import Sweep, run_experiment
+        >>> sweep = Sweep("2+2", families="usp", methods="balanced", games=5)
+        >>> [path.name for path in run_experiment(sweep, "results", workers=1, figures=[]).files]
+        ['rows.csv', 'summary.csv', 'summary.toml']
+    """
 
     sweep: Sweep
     estimates: tuple[Estimate, ...]
@@ -41,14 +59,34 @@ def run_experiment(
     *,
     workers: int | None = None,
     scheduler: str | None = None,
-    figures: Sequence[str] = FIGURE_FORMATS,
+    figures: Sequence[FigureFormat] = FIGURE_FORMATS,
     progress: Progress | None = None,
 ) -> Experiment:
-    """Add the sweep's missing rows to `folder`/rows.csv, then write its summary and figures there.
+    """Add the sweep's missing rows to a folder's rows.csv, then write its summary and figures.
 
-    It uses `workers` local processes, by default one a core, or the Dask cluster at `scheduler`.
-    `progress` is called with "heuristics" or "exact", the rows done and the rows in all.
     Rows that failed, or were undecided under a shorter time limit, are run again.
+
+    Args:
+        sweep: The games and the methods.
+        folder: Where to write. Name the same one again to resume or extend the sweep.
+        workers: How many local processes to use; by default one a core.
+        scheduler: The address of a Dask cluster to use instead.
+        figures: The formats to draw; none for no figures.
+        progress: Called with "heuristics" or "exact", the rows done and the rows in all.
+
+    Returns:
+        An `Experiment`, with the summary and the files.
+
+    Raises:
+        InputError: The folder cannot be written, is in use, or holds rows that cannot be read.
+
+    Examples:
+        >>> from hdg_exact.experiments import Sweep, run_experiment
+        >>> sweep = Sweep("2+2", families="usp", methods="balanced", games=5)
+        >>> run_experiment(sweep, "results", workers=1, figures=[]).new_rows
+        5
+        >>> run_experiment(sweep, "results", workers=1, figures=[]).new_rows
+        0
     """
     from hdg_exact.experiments.batches import run_batch
 

@@ -17,13 +17,26 @@ _NORMAL_975 = 1.959963984540054
 class Estimate:
     """One measure of one method, over the games of one family and size.
 
-    `mean`, its 95% confidence interval from `low` to `high`, and `largest` cover the decided
-    games. Whatever the `undecided` ones would give, the mean of all `games` lies between
-    `at_least` and `at_most`. A game that is proven to have no stable partition has no best one,
-    and is not among the `games` of a method that asks for it.
-
-    `class_sizes` is text such as "4+4+4". `red` and `blue` are None unless there are two classes.
     `pandas.DataFrame(experiment.estimates)` makes a table.
+
+    Attributes:
+        family, method: As in the `Sweep`.
+        agents, class_sizes: The size of the games, such as 12 and "4+4+4".
+        red, blue: The two class sizes; None unless there are two classes.
+        measure: What is measured, such as "welfare".
+        games: How many games there are. One that is proven to have no stable partition has no best
+            one, and does not count for a method that asks for it.
+        undecided: How many of them a limit or a failure left without an answer.
+        mean, largest: Over the decided games.
+        low, high: The mean's 95% confidence interval.
+        at_least, at_most: Where the mean of all games lies, whatever the undecided ones give.
+
+    Examples:
+        >>> from hdg_exact.experiments import Sweep, run_experiment
+        >>> sweep = Sweep("2+2", families="usp", methods="balanced", games=5)
+        >>> first = run_experiment(sweep, "results", workers=1, figures=[]).estimates[0]
+        >>> first.measure, first.games, first.low <= first.mean <= first.high
+        ('welfare', 5, True)
     """
 
     family: str

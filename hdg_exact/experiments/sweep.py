@@ -10,7 +10,7 @@ from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.rules import NOTIONS, Notion, Rules
 from hdg_exact.games.values import MODELS, ModelName, plain
 from hdg_exact.generators.choices import checked_model
-from hdg_exact.generators.families import SINGLE_PEAKED, checked_family
+from hdg_exact.generators.families import SINGLE_PEAKED, Family, checked_family
 
 HEURISTICS = ("balanced", "bei", "dynamics")
 METHODS = (*HEURISTICS, "best-individual", "best-any", "nash")
@@ -74,7 +74,7 @@ class Sweep:
         self,
         sizes: str | Sequence[str | int | Sizes],
         *,
-        families: str | Sequence[str] = SINGLE_PEAKED,
+        families: Family | str | Sequence[Family | str] = SINGLE_PEAKED,
         methods: str | Sequence[str] = METHODS,
         games: int = 100,
         exact_games: int = 10,

@@ -34,7 +34,23 @@ _KEYS = tuple(field.name for field in fields(Sweep))
 
 
 def load_sweep(source: PathLike, **changes: Any) -> Sweep:
-    """One of `PRESETS` or a TOML file, with any of the keywords of `Sweep` changed."""
+    """Read a sweep, or take a preset.
+
+    Args:
+        source: One of `PRESETS`, or a TOML file.
+        **changes: Keywords of `Sweep`, which override the source.
+
+    Returns:
+        The sweep.
+
+    Raises:
+        InputError: The preset is unknown, or the file or a value cannot be used.
+
+    Examples:
+        >>> from hdg_exact.experiments import load_sweep
+        >>> load_sweep("quick", sizes="2..3").sizes
+        ((2, 2), (3, 3))
+    """
     if isinstance(source, str) and source in _PRESETS:
         return _changed(_PRESETS[source], changes)
     if not Path(source).suffix and not Path(source).is_file():

@@ -84,7 +84,9 @@ def command(
         raise InputError('give a preset such as "quick", a TOML file, or --sizes')
     sweep = Sweep(**changes) if source is None else load_sweep(source, **changes)
     folder = output or str(Path("results", Path(source or "sweep").stem))
-    kinds = [] if figures == "none" else [kind.strip().lower() for kind in figures.split(",")]
+    kinds: list[Any] = (
+        [] if figures == "none" else [kind.strip().lower() for kind in figures.split(",")]
+    )
     try:
         with _progress() as show:
             done = run_experiment(
