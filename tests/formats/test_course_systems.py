@@ -108,3 +108,14 @@ def test_no_option_is_ignored_and_a_refusal_writes_nothing(tmp_path, monkeypatch
     monkeypatch.chdir(tmp_path)
     done = run("report", write(Path("class.csv"), "name,class,peak\na,x,1\n"), *words.split())
     assert (done.exit_code, len(list(tmp_path.iterdir()))) == (2, 1) and message in done.stderr
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_a_converted_survey_keeps_its_ids(tmp_path, suffix):
+    text = "Who?,class,Language,peak,SIS Login ID,Remark\nAda,9B,x,1,007,=1+1\nBo,9B,y,0,b2,\n"
+    survey, roster = write(tmp_path / "survey.csv", text), tmp_path / f"class.{suffix}"
+    columns = ["--name-column", "who", "--class-column", "language", "--share-of", "x"]
+    assert '"class" was not read' in run("convert", survey, roster, *columns).stderr
+    run("report", roster, "--stability", "is", "--canvas", tmp_path / "canvas.csv")
+    assert "Ada,007," in (tmp_path / "canvas.csv").read_text()
+    assert quiet_load(roster).classes == ("x", "y") and b",=1+1" not in roster.read_bytes()

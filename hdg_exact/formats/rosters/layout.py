@@ -14,7 +14,7 @@ from hdg_exact.formats.rosters.notation import Notation, plain
 from hdg_exact.formats.rosters.pairs import asked_columns, with_rule_columns
 from hdg_exact.formats.rosters.shares import read_span
 from hdg_exact.formats.tables.cells import Cell, Row, keyword, tidy
-from hdg_exact.formats.tables.columns import Column
+from hdg_exact.formats.tables.columns import Column, match_columns
 from hdg_exact.formats.tables.headings import MissingColumnError, Records, find_records
 from hdg_exact.formats.tables.storage import read_tables
 from hdg_exact.games.preferences import KINDS
@@ -77,6 +77,11 @@ def _columns(options: ReadOptions) -> dict[str, Column]:
         SHARE_OF: Column([SHARE_OF]),
         **asked_columns(options),
     }
+
+
+def is_usual_heading(cell: Cell) -> bool:
+    """Whether a column under it would be read without being asked for."""
+    return bool(match_columns(Row(0, (cell,)), _columns(ReadOptions())))
 
 
 def _answer_columns(records: Records) -> list[int]:

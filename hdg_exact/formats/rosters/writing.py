@@ -2,8 +2,9 @@
 
 from hdg_exact.errors import InputError, quoted
 from hdg_exact.formats.rosters.answers import format_preference
-from hdg_exact.formats.rosters.layout import SHARE_OF
+from hdg_exact.formats.rosters.layout import SHARE_OF, is_usual_heading
 from hdg_exact.formats.rosters.pairs import written_pairs
+from hdg_exact.formats.rosters.reading import Roster
 from hdg_exact.formats.tables.cells import Cell, folded, keyword
 from hdg_exact.formats.tables.storage import format_table
 from hdg_exact.games.game import Game
@@ -36,7 +37,24 @@ def format_roster(game: Game, suffix: str, notes: list[str]) -> bytes:
     require_distinct(game)
     if not all(game.class_sizes):
         notes.append("a roster cannot show an empty class; read it with --classes to keep them all")
-    return format_table(roster_rows(game), suffix, "Roster")
+    rows = roster_rows(game)
+    if isinstance(game, Roster):
+        _add_other_columns(game, rows, notes)
+    return format_table(rows, suffix, "Roster")
+
+
+def _add_other_columns(roster: Roster, rows: list[list[Cell]], notes: list[str]) -> None:
+    """Such as the IDs by which a course system knows people."""
+    records = roster.records
+    for at in records.unused:
+        if is_usual_heading(records.header.at(at)):
+            notes.append(
+                f"the column {quoted(records.heading(at))} was not read and is left out, since "
+                "it would be read next time"
+            )
+        else:
+            for cells, row in zip(rows, (records.header, *records.rows), strict=True):
+                cells.append(row.at(at))
 
 
 def require_distinct(game: Game) -> None:
