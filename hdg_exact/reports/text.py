@@ -149,7 +149,6 @@ def _claim(result: Result) -> str:
         a_stable += f", moving {'the fewest people' if result.moved else 'nobody'}"
         if result.objective is None:
             return f"This is {a_stable}."
-        a_stable += "," * (result.status == "optimal")
     if result.objective is None:
         return f"{a_stable[0].upper()}{a_stable[1:]} exists."
     objective = OBJECTIVES[result.objective]
@@ -157,7 +156,8 @@ def _claim(result: Result) -> str:
     if result.moved is not None:
         best += " among those"
     if result.status == "optimal":
-        return f"This is {a_stable} with the {best}."
+        has_clause = result.moved is not None or rules.apart or rules.together
+        return f"This is {a_stable}{',' * bool(has_clause)} with the {best}."
     return f"This is {a_stable}; the search stopped before proving that it has the {best}."
 
 

@@ -25,6 +25,7 @@ _MOST_COLUMNS = 6
 # As in wall.css.
 _LINE_EM, _LABEL_EM, _PAD_EM, _GAP_EM, _RULE_EM, _INDENT_EM = 1.25, 1.15, 0.45, 0.5, 0.5, 0.6
 _BOLD = 1.1
+_LONGEST_WORD_EM = 20  # a longer one is broken, rather than shrink every name
 
 Card = tuple[str, list[str]]
 
@@ -107,7 +108,7 @@ def _lines(text: str, room_em: float, may_break_words: bool = False) -> float:
     lines, used = 0.0, inf
     for width in map(_width_em, re.sub(r"(?<=\w)-(?=[^\W\d])", "- ", text).split()):
         if width > room_em:
-            if not may_break_words or room_em < 2:
+            if not (may_break_words or width > _LONGEST_WORD_EM) or room_em < 2:
                 return inf
             lines, used = lines + ceil(width / (room_em - 1)), inf
         elif (used := used + _width_em(" ") + width) > room_em:
