@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import nbclient
@@ -35,11 +36,13 @@ def test_the_readme_command_prints_what_it_shows(monkeypatch):
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
-def test_python_examples_print_their_comments(page, capsys, monkeypatch):
-    monkeypatch.chdir(ROOT)
+def test_python_examples_print_their_comments(page, capsys, monkeypatch, tmp_path):
+    shutil.copytree(ROOT / "instances", tmp_path / "instances")
+    monkeypatch.chdir(tmp_path)
+    names = {}
     for block in blocks(page, "python"):
-        exec(block, {})
-        assert capsys.readouterr().out.splitlines() == re.findall(r"^print.*  # (.*)", block, re.M)
+        exec(block, names)
+        assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*  # (.*)", block)
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/games.md"])

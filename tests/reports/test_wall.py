@@ -9,6 +9,7 @@ import subprocess
 import pytest
 
 from hdg_exact import Agent, Game, InputError, save_wall
+from hdg_exact.reports.wall import layout_of
 from tests.cli.commands import run
 from tests.formats.helpers import CLEAN, as_text, write
 from tests.reports.test_page import MARKED_UP, MARKUP, Page
@@ -33,6 +34,10 @@ def test_names_labels_and_the_title_stay_text(tmp_path):
     page = Page(html := path.read_text("utf-8"))
     assert {*MARKUP, "<u>x", "</title><i>"} <= set(page.texts)
     assert page.tags.isdisjoint({"script", "img", "i", "u"}) and "\x1b" not in html
+
+
+def test_one_endless_name_does_not_shrink_the_others():
+    assert layout_of([("Blue", ["Ada", "W" * 70]), ("Red", ["Bo"])], "Groups").size >= 20
 
 
 def test_nothing_is_hung_up_without_groups_or_with_someone_missing(tmp_path):
