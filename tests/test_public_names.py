@@ -31,7 +31,6 @@ def home(package, name):
 
 
 HOMES = list(dict.fromkeys(home(*each) for each in NAMES))
-HOMES = [h for h in HOMES if not re.search("search", inspect.getmodule(h).__name__)]
 
 
 def entries(thing, *headings):

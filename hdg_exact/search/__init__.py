@@ -1,4 +1,4 @@
-"""Finds a game of a given class without a stable partition, or proves that there is none."""
+"""Finds a game of a class without a stable partition, or with a cycle; or proves there is none."""
 
 from hdg_exact.search.game_class import GameClass
 from hdg_exact.search.result import CaseResult, SearchResult

@@ -13,6 +13,7 @@ from hdg_exact.backends.drat import Clauses, check_refutation, dimacs, refute, s
 from hdg_exact.clock import OutOfTime, now, require_time
 from hdg_exact.errors import SolverError
 from hdg_exact.search.case import Case, Groups, Profile
+from hdg_exact.search.cycle_clauses import require_cycle
 from hdg_exact.search.orders import Comparison, Orders, leading_pairs
 from hdg_exact.search.partition_clauses import require_unstable
 from hdg_exact.search.patterns import PatternClauses, demands, pattern_of
@@ -108,6 +109,8 @@ class _Refiner:
     def __init__(self, task: Task, pause: float) -> None:
         self.task, self.pause, self.orders = task, pause, Orders(task.case, pause)
         self._patterns = PatternClauses(self.orders)
+        if task.case.cycle_from:
+            require_cycle(self.orders, pause)
         for literal in cube_literals(self.orders, task.cube):
             self.orders.formula.require(literal)
         for refinement in task.refinements:
@@ -115,7 +118,7 @@ class _Refiner:
             self._add(refinement)
 
     def run(self, refinements: list[Refinement], guesses: deque[Profile]) -> Profile | None:
-        """A profile without a stable partition, or None once the clauses have no model."""
+        """A profile that is sought, or None once the clauses have no model."""
         from pysat.solvers import Cadical195
 
         from hdg_exact.search.stable import Finder
@@ -128,6 +131,8 @@ class _Refiner:
                 if not solve_in_slices(solver, self.pause):
                     return None
                 profile = self.orders.profile(solver.get_model())
+                if self.task.case.cycle_from:
+                    return profile
                 guesses.append(profile)
                 stable = list(islice(finder.partitions(profile, self.pause), _PARTITIONS_A_GUESS))
                 if not stable:

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import groupby, product
+from itertools import accumulate, chain, groupby, pairwise, product
 from string import ascii_lowercase
 
+from hdg_exact.algorithms.convergence import Start
 from hdg_exact.games.agents import Agent
 from hdg_exact.games.game import Game
-from hdg_exact.games.rules import Notion
+from hdg_exact.games.rules import Notion, Rules
 from hdg_exact.games.values import ModelName, Shape, Value, format_value, position
 
 # For each agent, a level for each value that she can have. Higher is better.
@@ -15,7 +16,9 @@ Profile = tuple[tuple[int, ...], ...]
 # Agents are numbered class by class.
 Groups = tuple[tuple[int, ...], ...]
 
-ALONE = 0  # the place of being alone among an agent's values
+ALONE = 0  # the place of being alone among an agent's values, unless a minimum size excludes it
+
+FROM = {"any": "", "singletons": " from singletons", "grand": " from the grand coalition"}
 
 _COLOURS = ("red", "blue", "green", "yellow", "purple", "orange")
 
@@ -53,10 +56,26 @@ DOMAINS = {
 
 @dataclass(frozen=True)
 class Case:
+    """`types` splits each class into runs of agents who share a preference; by default none do.
+
+    With `cycle_from`, the game sought is one whose dynamics can cycle from that start.
+    """
+
     model: ModelName
     sizes: Shape
     domain: Domain
-    notion: Notion
+    rules: Rules
+    types: tuple[Shape, ...] | None = None
+    cycle_from: Start | None = None
+
+    @property
+    def notion(self) -> Notion:
+        return self.rules.notion
+
+    @property
+    def ignores_unacceptable(self) -> bool:
+        """Whether the order of the values that are worse than being alone makes no difference."""
+        return self.rules.implies_rationality and not (self.domain.dichotomous or self.cycle_from)
 
     @property
     def n(self) -> int:
@@ -64,7 +83,9 @@ class Case:
 
     @property
     def label(self) -> str:
-        return ",".join(map(str, self.sizes))
+        """Such as "5,3", or "5,3 as 3+2,3" with types. Checkpoints hold it."""
+        runs = ",".join("+".join(map(str, counts)) or "0" for counts in self.types or ())
+        return ",".join(map(str, self.sizes)) + (runs and f" as {runs}")
 
     @cached_property
     def class_of(self) -> tuple[int, ...]:
@@ -78,6 +99,17 @@ class Case:
         )
 
     @cached_property
+    def counts(self) -> tuple[Shape, ...]:
+        """For each class, how many agents each of its types has."""
+        return self.types or tuple((1,) * size for size in self.sizes)
+
+    @cached_property
+    def runs(self) -> tuple[range, ...]:
+        """The agents of each type."""
+        ends = accumulate(chain.from_iterable(self.counts), initial=0)
+        return tuple(range(*run) for run in pairwise(ends))
+
+    @cached_property
     def shapes(self) -> tuple[Shape, ...]:
         """Every shape, the empty one first and the last class counting fastest."""
         return tuple(product(*(range(size + 1) for size in self.sizes)))
@@ -89,10 +121,10 @@ class Case:
 
     @cached_property
     def seen(self) -> tuple[dict[Shape, int], ...]:
-        """For each class, the place in `values` of each shape that holds one of its agents."""
+        """For each class, the place in `values` of each shape that its agents can be in."""
         places = [{value: place for place, value in enumerate(own)} for own in self.values]
         return tuple(
-            {shape: own[self._blank.value(cls, shape)] for shape in self.shapes if shape[cls]}
+            {shape: own[self._blank.value(cls, shape)] for shape in self._shapes_with(cls)}
             for cls, own in enumerate(places)
         )
 
@@ -118,9 +150,14 @@ class Case:
             self.model,
             self._blank.classes,
             agents,
-            title=f"No {self.notion.adjective} partition",
+            title=self._title(),
             description=f"Found by hdg-exact search, with {self.domain.name} preferences.",
         )
+
+    def _title(self) -> str:
+        if self.cycle_from:
+            return f"The {dynamics_in_words(self.notion)} can cycle{FROM[self.cycle_from]}"
+        return f"No {self.notion.adjective} partition {self.rules.in_words()}".rstrip()
 
     @cached_property
     def _blank(self) -> Game:
@@ -136,10 +173,20 @@ class Case:
             return None
         return _COLOURS[cls] if len(self.sizes) <= len(_COLOURS) else f"class {cls + 1}"
 
+    def _shapes_with(self, cls: int) -> list[Shape]:
+        sizes = self.rules.sizes(self.n)
+        # Those who release an agent judge the group that she leaves, even below the minimum.
+        least = sizes.start - self.notion.needs_release
+        return [shape for shape in self.shapes if shape[cls] and least <= sum(shape) < sizes.stop]
+
     def _values(self, cls: int) -> tuple[Value, ...]:
-        own = {self._blank.value(cls, shape) for shape in self.shapes if shape[cls]}
+        own = {self._blank.value(cls, shape) for shape in self._shapes_with(cls)}
         if self.model == "k-tuple":
             return tuple(sorted(own, key=lambda mix: (sum(mix), mix)))
         # Being alone is an end of the axis, so this order is the axis of single-peakedness.
         alone = position(self._blank.alone(cls))
         return tuple(sorted(own, key=lambda value: abs(position(value) - alone)))
+
+
+def dynamics_in_words(notion: Notion) -> str:
+    return "dynamics of " + ("individual" if notion.needs_welcome else "Nash") + " stability"

@@ -10,6 +10,7 @@ from typing import Any
 from hdg_exact.errors import InputError, SolverError, place, quoted
 from hdg_exact.formats.exact_json import parse_json, require_format
 from hdg_exact.formats.files import PathLike, read_text, write_text
+from hdg_exact.games.stability import fits
 from hdg_exact.search.attempt import Cube, Refinement
 from hdg_exact.search.case import Case, Profile
 from hdg_exact.search.patterns import has_patterns, pattern_of
@@ -122,6 +123,7 @@ def _profile(case: Case, written: Any) -> Profile:
         _require(len(levels) == len(case.values[cls]))
         _require(all(_is_below(level, len(levels) + 1) for level in levels))
         _require(case.domain.allows(levels))
+    _require(all(profile[agent] == profile[run[0]] for run in case.runs for agent in run))
     return profile
 
 
@@ -130,6 +132,7 @@ def _refinement(case: Case, groups: Any, profile: Any) -> Refinement:
     groups = tuple(map(tuple, groups))
     seated = sorted(agent for group in groups for agent in group)
     _require(all(groups) and seated == list(range(case.n)) and set(map(type, seated)) == {int})
+    _require(fits(groups, case.rules) and not case.cycle_from)
     if profile is not None:
         _require(has_patterns(case.notion))
         profile = _profile(case, profile)

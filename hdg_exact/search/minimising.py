@@ -1,15 +1,20 @@
-"""Makes a game without a stable partition smaller and plainer, while it stays one."""
+"""Makes a counter-example smaller and plainer, while it stays one."""
 
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import combinations, permutations
+from functools import lru_cache
+from itertools import combinations, groupby, permutations
+from typing import Any
 
-from hdg_exact.clock import OutOfTime
+from hdg_exact.algorithms.convergence import convergence
+from hdg_exact.clock import OutOfTime, require_time, seconds_left
 from hdg_exact.search.case import ALONE, Case, Profile
 from hdg_exact.search.stable import Finder
 
 Levels = tuple[int, ...]
+
+_MOST_REMOVED = 4
 
 
 def minimised(case: Case, profile: Profile, deadline: float | None) -> tuple[Case, Profile]:
@@ -17,7 +22,7 @@ def minimised(case: Case, profile: Profile, deadline: float | None) -> tuple[Cas
 
     No single step below improves the result, unless the deadline came first.
     """
-    best = case, _tidy(case, profile)
+    best = replace(case, types=None), _tidy(case, profile)
     with suppress(OutOfTime):
         while (better := _improved(*best, deadline)) is not None:
             best = better
@@ -25,16 +30,32 @@ def minimised(case: Case, profile: Profile, deadline: float | None) -> tuple[Cas
 
 
 def _improved(case: Case, profile: Profile, deadline: float | None) -> tuple[Case, Profile] | None:
-    finders: dict[Case, Finder] = {}
+    finder = lru_cache(16)(Finder)
     plainer = (*_with_kinds_merged(case, profile), *_with_a_value_dropped(case, profile))
     for other, changed in (*_with_fewer_agents(case, profile), *((case, p) for p in plainer)):
+        require_time(deadline)
         changed = _tidy(other, changed)
         if _bulk(other, changed) < _bulk(case, profile) and all(map(case.domain.allows, changed)):
-            if other not in finders:
-                finders[other] = Finder(other)
-            if next(finders[other].partitions(changed, deadline), None) is None:
+            if case.cycle_from:
+                is_example = can_cycle(other, changed, deadline)
+            else:
+                stable = finder(_with_types(other, changed)).partitions(changed, deadline)
+                is_example = next(stable, None) is None
+            if is_example:
                 return other, changed
     return None
+
+
+def can_cycle(case: Case, profile: Profile, deadline: float | None = None) -> bool:
+    """Whether `convergence` finds a cycle before the deadline."""
+    notion: Any = case.notion.name
+    game, start = case.game(profile), case.cycle_from or "any"
+    return bool(convergence(game, notion, start=start, time_limit=seconds_left(deadline)).cycle)
+
+
+def _with_types(case: Case, profile: Profile) -> Case:
+    runs = (groupby(profile[agent] for agent in members) for members in case.members)
+    return replace(case, types=tuple(tuple(len(list(run)) for _, run in own) for own in runs))
 
 
 def _bulk(case: Case, profile: Profile) -> tuple[int, int, int]:
@@ -44,15 +65,22 @@ def _bulk(case: Case, profile: Profile) -> tuple[int, int, int]:
 
 def _wanted(case: Case, levels: Levels) -> list[int]:
     """The values that she approves, or else those other than being alone that she accepts."""
+    if not (case.domain.dichotomous or case.ignores_unacceptable):
+        return []
     least = max(levels) if case.domain.dichotomous else levels[ALONE]
     return [v for v, level in enumerate(levels) if level >= least and v != ALONE]
 
 
 def _with_fewer_agents(case: Case, profile: Profile) -> Iterator[tuple[Case, Profile]]:
-    # Two at once as well: a pair that only keeps each other company cannot leave one by one.
+    # Several at once as well: a pair that only keeps each other company cannot leave one by one,
+    # and nor can a room of a fixed size.
     smaller: dict[tuple[int, ...], Case] = {}
-    for count in range(1, min(3, case.n)):
+    most = min(max(2, case.rules.min_size), _MOST_REMOVED, case.n - 1)
+    first = [profile.index(profile[a], case.members[c][0]) for a, c in enumerate(case.class_of)]
+    for count in (k for k in range(1, most + 1) if case.rules.counts(case.n - k)):
         for gone in combinations(range(case.n), count):
+            if any(agent != first[agent] and agent - 1 not in gone for agent in gone):
+                continue  # identical agents leave in order
             kept = tuple(agent for agent in range(case.n) if agent not in gone)
             sizes = case.shape(kept)
             other = smaller.setdefault(sizes, replace(case, sizes=sizes))
@@ -85,8 +113,8 @@ def _tidy(case: Case, profile: Profile) -> Profile:
     """Equal preferences get equal levels, and sit side by side."""
     rows = []
     for levels in profile:
-        if not case.domain.dichotomous:
-            # Unacceptable values go in their natural order. The finder judges the result.
+        if case.ignores_unacceptable:
+            # Unacceptable values go in their natural order.
             low, alone = min(levels), levels[ALONE]
             levels = tuple(own if own >= alone else low - v for v, own in enumerate(levels))
         distinct = sorted(set(levels))

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from itertools import combinations, pairwise, permutations
 
 from hdg_exact.clock import require_time
-from hdg_exact.games.rules import Rules
 from hdg_exact.games.values import with_member
 from hdg_exact.search.case import ALONE, Case, Profile
 from hdg_exact.search.formula import TRUE, Formula
@@ -19,10 +18,10 @@ class Orders:
     def __init__(self, case: Case, deadline: float | None = None) -> None:
         self.case, self.formula = case, Formula()
         self.weakly: list[list[list[int]]] = []
-        for cls in case.class_of:
+        for run in case.runs:
             require_time(deadline)
-            self.weakly.append(self._order(len(case.values[cls])))
-        if Rules(case.notion).implies_rationality and not case.domain.dichotomous:
+            self.weakly += [self._order(len(case.values[case.class_of[run[0]]]))] * len(run)
+        if case.ignores_unacceptable:
             self._fix_unacceptable_values()
         self._sort_agents()
         if case.model != "k-tuple":
@@ -34,7 +33,10 @@ class Orders:
         def is_true(literal: int) -> bool:
             return (abs(literal) <= len(model) and model[abs(literal) - 1] > 0) == (literal > 0)
 
-        return tuple(tuple(sum(map(is_true, row)) for row in order) for order in self.weakly)
+        profile: list[tuple[int, ...]] = []
+        for run in self.case.runs:
+            profile += [tuple(sum(map(is_true, row)) for row in self.weakly[run[0]])] * len(run)
+        return tuple(profile)
 
     def _order(self, values: int) -> list[list[int]]:
         formula, domain = self.formula, self.case.domain
@@ -48,6 +50,13 @@ class Orders:
             weakly[w][v] = -weakly[v][w] if domain.strict else formula.variable()
             if not domain.strict:
                 formula.require(weakly[v][w], weakly[w][v])
+        if domain.single_peaked and domain.strict:
+            # Two slopes merge: who prefers v to a later w also prefers it to all beyond w, and
+            # all between them to w. That leaves no cycle, with two clauses a pair.
+            for v, w in combinations(range(values - 1), 2):
+                formula.require(-weakly[v][w], weakly[v][w + 1])
+                formula.require(-weakly[v][w + 1], weakly[v + 1][w + 1])
+            return weakly
         for u, v, w in permutations(range(values), 3):
             # Without ties, the three rotations of a triple give one clause.
             if not domain.strict or u < min(v, w):
@@ -58,20 +67,22 @@ class Orders:
 
     def _fix_unacceptable_values(self) -> None:
         """Values worse than being alone come in a fixed order, since stability ignores it."""
-        for weakly in self.weakly:
+        for weakly in (self.weakly[run[0]] for run in self.case.runs):
             for v, w in combinations(range(1, len(weakly)), 2):
                 self.formula.require(weakly[v][ALONE], weakly[w][ALONE], -weakly[w][v])
 
     def _sort_agents(self) -> None:
-        """The agents of a class come by falling signature."""
-        for members in self.case.members:
-            for first, second in pairwise(members):
-                self.formula.require_not_below(self.signature(first), self.signature(second))
+        """Neighbouring types of one class and count come by falling signature."""
+        class_of = self.case.class_of
+        for first, second in pairwise(self.case.runs):
+            if len(first) == len(second) and class_of[first[0]] == class_of[second[0]]:
+                self.formula.require_not_below(self.signature(first[0]), self.signature(second[0]))
 
     def _sort_classes(self) -> None:
-        """Neighbouring classes of one size come by the falling signature of their first agents."""
-        for first, second in pairwise(self.case.members):
-            if first and len(first) == len(second):
+        """Neighbouring classes with equal counts come by the signature of their first agents."""
+        counts = self.case.counts
+        for cls, (first, second) in enumerate(pairwise(self.case.members)):
+            if first and counts[cls] == counts[cls + 1]:
                 self.formula.require_not_below(self.signature(first[0]), self.signature(second[0]))
 
     def signature(self, agent: int) -> list[int]:

@@ -1,7 +1,10 @@
 """The refinement that reads like the definition: this partition has a deviation."""
 
 from collections.abc import Iterable, Iterator
+from itertools import permutations
 
+from hdg_exact.games.rules import Notion
+from hdg_exact.games.swaps import Position
 from hdg_exact.games.values import Shape, with_member
 from hdg_exact.search.case import Groups
 from hdg_exact.search.formula import TRUE
@@ -9,12 +12,12 @@ from hdg_exact.search.orders import Orders
 
 
 def require_unstable(orders: Orders, groups: Groups) -> None:
-    """Rule out exactly the games in which the partition is stable."""
-    deviations = _Deviations(orders, groups)
-    orders.formula.require(*deviations.moves(), *deviations.blocking_shapes())
+    """Rule out exactly the games in which the partition, which is within the limits, is stable."""
+    deviations = Deviations(orders, groups)
+    orders.formula.require(*deviations.moves(), *deviations.swaps(), *deviations.blocking_shapes())
 
 
-class _Deviations:
+class Deviations:
     """Literals of which one is true exactly when the partition has a deviation."""
 
     def __init__(self, orders: Orders, groups: Groups) -> None:
@@ -33,35 +36,57 @@ class _Deviations:
     def consent(self, members: Iterable[int], shape: Shape) -> int:
         return self.formula.all_of(self.accepts(member, shape) for member in members)
 
-    def leaves_for(self, agent: int, shape: Shape) -> int:
-        if not self.case.notion.needs_release:
+    def leaves_for(self, agent: int, shape: Shape, kind: Notion) -> int:
+        if not kind.needs_release:
             return self.gains(agent, shape)
         group, home = self.home[agent]
         left = with_member(home, self.case.class_of[agent], -1)
         released = self.consent((member for member in group if member != agent), left)
         return self.formula.all_of([self.gains(agent, shape), released])
 
+    def is_welcome(self, target: tuple[int, ...], joined: Shape, kind: Notion) -> int:
+        return self.consent(target, joined) if kind.needs_welcome else TRUE
+
+    def move(self, agent: int, target: tuple[int, ...]) -> int:
+        """This one move, for a notion with one kind of move and no size limits."""
+        joined, kind = self.case.shape((*target, agent)), self.case.notion
+        conditions = self.leaves_for(agent, joined, kind), self.is_welcome(target, joined, kind)
+        return self.formula.all_of(conditions)
+
     def moves(self) -> Iterator[int]:
-        notion = self.case.notion
-        if notion.moves is None:
-            return
-        targets = self.groups if notion.moves == "anywhere" else []
-        for target, shape in [((), self.case.shapes[0]), *targets]:
-            for cls, members in enumerate(self.case.members):
-                joined = with_member(shape, cls)
-                movers = [self.leaves_for(a, joined) for a in members if a not in target]
-                welcome = self.consent(target, joined) if movers and notion.needs_welcome else TRUE
-                if welcome == TRUE:
-                    yield from movers
-                else:
-                    yield self.formula.all_of([welcome, self.formula.any_of(movers)])
+        for kind in self.case.notion.move_kinds:
+            for target, shape in [((), self.case.shapes[0]), *self.groups]:
+                if self.case.rules.can_join(len(target), kind):
+                    yield from self._moves_to(target, shape, kind)
+
+    def _moves_to(self, target: tuple[int, ...], shape: Shape, kind: Notion) -> Iterator[int]:
+        for cls, members in enumerate(self.case.members):
+            joined = with_member(shape, cls)
+            movers = [self.leaves_for(a, joined, kind) for a in members if a not in target]
+            if not movers or (welcome := self.is_welcome(target, joined, kind)) == TRUE:
+                yield from movers
+            else:
+                yield self.formula.all_of([welcome, self.formula.any_of(movers)])
+
+    def swaps(self) -> Iterator[int]:
+        swaps, class_of = self.case.notion.swaps, self.case.class_of
+        agrees = self.gains if swaps == "both gain" else self.accepts
+        for agent, partner in permutations(self.home if swaps else (), 2):
+            (source, here), (target, there) = self.home[agent], self.home[partner]
+            if source != target:
+                own, other = class_of[agent], class_of[partner]
+                conditions = [self.gains(agent, Position(there, other).taken_by(own))]
+                if swaps != "one gains":
+                    conditions.append(agrees(partner, Position(here, own).taken_by(other)))
+                yield self.formula.all_of(conditions)
 
     def blocking_shapes(self) -> Iterator[int]:
         case, formula = self.case, self.formula
         if case.notion.blocking is None:
             return
         joins = self.gains if case.notion.blocking == "all gain" else self.accepts
-        for shape in case.shapes[1:]:
+        sizes = case.rules.sizes(case.n)
+        for shape in (shape for shape in case.shapes if sum(shape) in sizes):
             needed = [(case.members[cls], need) for cls, need in enumerate(shape) if need]
             conditions = [
                 formula.at_least(need, tuple(joins(agent, shape) for agent in members))

@@ -39,7 +39,9 @@ Pattern = tuple[tuple[Role, ...], ...]
 
 def has_patterns(notion: Notion) -> bool:
     """Under the other notions nearly every seat is a role of its own, and the sets are too many."""
-    return notion.moves == "anywhere" and not notion.needs_release and not notion.blocking
+    return notion.moves == "anywhere" and not (
+        notion.needs_release or notion.blocking or notion.swaps
+    )
 
 
 def pattern_of(case: Case, profile: Profile, groups: Groups) -> Pattern:
@@ -48,7 +50,7 @@ def pattern_of(case: Case, profile: Profile, groups: Groups) -> Pattern:
     now = {agent: seen[agent][case.shape(group)] for group in groups for agent in group}
     weakly: list[set[int]] = [set() for _ in range(case.n)]
     strictly: list[set[int]] = [set() for _ in range(case.n)]
-    for target in [(), *groups]:
+    for target in (group for group in [(), *groups] if case.rules.can_join(len(group))):
         for cls, members in enumerate(case.members):
             movers = [agent for agent in members if agent not in target]
             joined = with_member(case.shape(target), cls)

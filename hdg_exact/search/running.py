@@ -1,15 +1,20 @@
 """`find_counterexample`: shares the cases among workers, and keeps track of what is proven."""
 
+import re
 import time
 from collections.abc import Callable, Iterator
 from contextlib import closing
+from math import inf
 from pathlib import Path
+from typing import Literal, get_args
 
+from hdg_exact.algorithms.convergence import STARTS, Start
+from hdg_exact.algorithms.dynamics import needs_welcome
 from hdg_exact.clock import OutOfTime, deadline_after, now, require_time, seconds_left
 from hdg_exact.errors import InputError, SolverError, TooLargeError, require_known
 from hdg_exact.formats.files import PathLike, make_folder, write_text
 from hdg_exact.games.game import Game
-from hdg_exact.games.rules import Notion, Rules, require_expressed
+from hdg_exact.games.rules import Notion, Rules, Stability
 from hdg_exact.processes.executor import Executor, local_cores
 from hdg_exact.search.attempt import Cube, Outcome, Proof, Task, attempt, cube_literals, prove
 from hdg_exact.search.case import Case, Profile
@@ -19,7 +24,8 @@ from hdg_exact.search.orders import Orders
 from hdg_exact.search.patterns import has_patterns
 from hdg_exact.search.result import CaseResult, SearchResult, Status
 
-REFINEMENTS = ("auto", "partitions", "patterns")
+Refine = Literal["auto", "partitions", "patterns"]
+REFINEMENTS: tuple[Refine, ...] = get_args(Refine)
 
 # The seconds that a part gets before it reports back. A solver forgets what it learned at each
 # pause, so they grow; a part that outlasts the longest is split.
@@ -28,10 +34,13 @@ _TURNS = (60.0, 240.0, 900.0)
 
 def find_counterexample(
     games: GameClass,
-    stability: str = "nash",
+    stability: Stability = "nash",
     *,
+    min_size: int | None = None,
+    max_size: int | None = None,
+    cycle_from: Start | None = None,
     minimize: bool = True,
-    refine: str = "auto",
+    refine: Refine = "auto",
     time_limit: float | None = None,
     checkpoint: PathLike | None = None,
     proofs: PathLike | None = None,
@@ -42,20 +51,55 @@ def find_counterexample(
     """Find a game of the class without a stable partition, or prove that there is none.
 
     Smaller games come first. A found game is confirmed by `solve`, and a "none" by a checked DRAT
-    proof, which is kept in the folder `proofs`. The search resumes from the file `checkpoint` and
-    keeps it up to date. `progress` hears of each case that is decided or paused.
+    proof.
+
+    Args:
+        games: The class of games.
+        stability: Any notion that `solve` takes.
+        min_size, max_size: Limits on the size of a group; equal ones give rooms of one size.
+            Numbers of agents that cannot be split so are passed over.
+        cycle_from: Look instead for a game whose dynamics can cycle from "singletons", "grand" or
+            "any" start. `convergence` then confirms it.
+        minimize: Whether to make a found game smaller and plainer.
+        refine: Forbid stable "partitions" one by one, or "patterns" with all their reseatings.
+        time_limit: In seconds.
+        checkpoint: A file from which the search resumes, and which it keeps up to date.
+        proofs: A folder in which to keep the proofs.
+        workers: How many processes; by default one for each core.
+        scheduler: The address of a Dask cluster to run on instead.
+        progress: Called with each case that is decided or paused.
+
+    Returns:
+        The game, or how far it is proven that there is none.
+
+    Raises:
+        InputError: An argument or the checkpoint cannot be used.
+        SolverError: A proof or a found game did not pass its check.
+
+    Examples:
+        >>> from hdg_exact.search import GameClass, find_counterexample
+        >>> result = find_counterexample(GameClass("k-tuple", up_to=4), "individual", workers=1)
+        >>> result.status, result.game.n, result.proven_up_to
+        ('found', 3, 2)
     """
     started = now()
     if not isinstance(games, GameClass):
         raise InputError('expected a class of games, like GameClass("hdg", up_to=4)')
     deadline = deadline_after(time_limit, started)
-    notion = Rules.of(stability).notion
-    require_expressed(Rules(notion).extensions, "the search")
-    refine = _refinement(games, notion, refine)
-    question = {"model": games.model, "domain": games.domain, "stability": notion.name}
+    rules = Rules.of(stability, min_size, max_size)
+    if not any(map(rules.counts, games.totals)):
+        rules.require_room_for(games.totals[-1])
+    if cycle_from is not None:
+        _require_dynamics(rules, cycle_from, refine)
+    refine = _refinement(games, rules.notion, refine)
+    question = {
+        "model": games.model,
+        "domain": games.domain,
+        "stability": _asked(rules, cycle_from),
+    }
     store = Checkpoint(checkpoint, question | {"refine": refine})
     # A cluster is taken to have room for every part.
-    width = float("inf") if scheduler else workers or local_cores()
+    width = inf if scheduler else workers or local_cores()
     folder = None if proofs is None else make_folder(proofs)
     run = _Run(store, refine == "patterns", deadline, folder, width, progress)
     status: Status = "none"
@@ -63,7 +107,7 @@ def find_counterexample(
     try:
         with Executor(workers, scheduler) as executor:
             for n in games.totals:
-                if example := run.decide(games.cases(n, notion), executor):
+                if example := run.decide(games.cases(n, rules, cycle_from), executor):
                     status = "found"
                     break
                 proven = n
@@ -74,7 +118,10 @@ def find_counterexample(
     return SearchResult(
         status=status,
         games=games,
-        stability=notion.name,
+        stability=rules.notion.name,
+        min_size=rules.keywords()["min_size"],
+        max_size=rules.max_size,
+        cycle_from=cycle_from,
         game=_confirmed(*example, minimize, deadline) if example else None,
         proven_up_to=proven if games.up_to else None,
         cases=tuple(_summary(case, state) for case, state in run.states.items()),
@@ -83,7 +130,20 @@ def find_counterexample(
     )
 
 
-def _refinement(games: GameClass, notion: Notion, refine: str) -> str:
+def _require_dynamics(rules: Rules, start: Start, refine: Refine) -> None:
+    require_known("start", STARTS, start)
+    needs_welcome(rules.notion.name)
+    if rules.is_limited or refine != "auto":
+        raise InputError("a search for a cycle takes neither size limits nor a refinement")
+
+
+def _asked(rules: Rules, cycle_from: Start | None) -> str:
+    """The question in one text, so that a release that knows only notions refuses the others."""
+    words = rules.notion.name, rules.in_words(), cycle_from and f"cycle from {cycle_from}"
+    return " ".join(filter(None, words))
+
+
+def _refinement(games: GameClass, notion: Notion, refine: Refine) -> Refine:
     require_known("refinement", REFINEMENTS, refine)
     if refine == "patterns" and not has_patterns(notion):
         raise InputError(f'"{notion.name}" stability can only be refined by partitions')
@@ -108,7 +168,7 @@ class _Run:
         self.states: dict[Case, State] = {}
 
     def decide(self, cases: list[Case], executor: Executor) -> tuple[Case, Profile] | None:
-        """A profile without a stable partition, or None once all the cases are proven."""
+        """A profile that is sought, or None once all the cases are proven."""
         states = {case: self.store.state(case) for case in cases}
         self.states |= states
         for case, state in states.items():
@@ -130,7 +190,7 @@ class _Run:
     def _tasks(self, states: dict[Case, State]) -> Iterator[Task]:
         """One turn for every open part, each with all that its case has learned so far."""
         turns = [
-            (case, cube, _TURNS[min(state.level, len(_TURNS) - 1)])
+            (case, cube, _turn(case, state.level))
             for case, state in states.items()
             for cube in state.open
         ]
@@ -178,8 +238,8 @@ class _Run:
         state.proof_steps += proof.steps
         state.checkers = sorted({*state.checkers, proof.checker})
         if self.proofs is not None and proof.files is not None:
-            sizes = "-".join(map(str, case.sizes))
-            name = f"{case.model}-{case.domain.name}-{case.notion.name}-{sizes}{part}"
+            words = case.model, case.domain.name, _asked(case.rules, case.cycle_from), case.label
+            name = re.sub("[ ,]", "-", " ".join(words)) + part
             for suffix, text in zip(("cnf", "drat"), proof.files, strict=True):
                 write_text(self.proofs / f"{name}.{suffix}", text)
 
@@ -191,6 +251,13 @@ class _Run:
             self.progress(_summary(case, state))
 
 
+def _turn(case: Case, level: int) -> float:
+    """A search for a cycle is one call of the solver, which a pause would only set back."""
+    if level >= len(_TURNS) - 1:
+        return inf if case.cycle_from else _TURNS[-1]
+    return _TURNS[level]
+
+
 def _part_name(cube: Cube) -> str:
     return "-part-" + "".join(str(int(holds)) for _, holds in cube) if cube else ""
 
@@ -198,6 +265,7 @@ def _part_name(cube: Cube) -> str:
 def _summary(case: Case, state: State) -> CaseResult:
     return CaseResult(
         sizes=case.sizes,
+        types=case.types,
         status="none" if state.closed else "unknown" if state.profile is None else "found",
         refinements=state.refined,
         proof_steps=state.proof_steps,
@@ -207,14 +275,18 @@ def _summary(case: Case, state: State) -> CaseResult:
 
 
 def _confirmed(case: Case, profile: Profile, minimize: bool, deadline: float | None) -> Game:
-    """The profile as a game that `solve`, which shares no code with the search, also rejects."""
-    from hdg_exact.search.minimising import minimised
+    """The profile as a game, once `solve` or `convergence` says the same of it."""
+    from hdg_exact.search.minimising import can_cycle, minimised
     from hdg_exact.solving.solve import solve
 
     if minimize:
         case, profile = minimised(case, profile, deadline)
     game = case.game(profile)
-    status = solve(game, case.notion.name, threads=1).status
+    if case.cycle_from:
+        if not can_cycle(case, profile):
+            raise SolverError("the search found a game with a cycle, but convergence finds none")
+        return game
+    status = solve(game, threads=1, **case.rules.keywords()).status
     if status != "none":
         raise SolverError(
             f'the search found a game without a stable partition, but solve says "{status}"'

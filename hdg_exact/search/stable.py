@@ -1,145 +1,225 @@
-"""The stable partitions of one tiny game, by compiled backtracking over sets of agents.
+"""The stable partitions of one small game, by compiled backtracking over counts of each type.
 
 Nothing here is trusted: forbidding any partition is sound, and `solve` confirms a game without one.
 """
 
 from collections.abc import Iterator
+from itertools import islice
 from math import prod
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hdg_exact.clock import require_time
 from hdg_exact.engine.compiling import kernel
-from hdg_exact.games.rules import Rules
 from hdg_exact.search.case import Case, Groups, Profile
 
 _STEPS_A_SLICE = 2_000_000
 _FOUND, _PAUSED, _DONE = range(3)
 
 
-class Finder:
-    """Sets of agents are bit masks, and a shape is its place in `case.shapes`."""
+class _Tables(NamedTuple):
+    """A group is a number with one digit for each type, and a shape its place in `case.shapes`."""
 
+    level: Any  # by type and shape
+    count: Any  # by type, as are the next two
+    unit: Any  # the group of one such agent
+    class_of: Any
+    shape_of: Any  # by group, as is the next
+    present: Any  # a bit for each type in it
+    shapes: Any
+    fits: Any  # by shape: whether it is within the size limits
+
+
+class _Tests(NamedTuple):
+    rational: bool
+    moves: Any  # for each kind: whether it may join a group, needs a welcome, needs a release
+    swaps: bool
+    partner_change: int  # the least sign of the partner's change with which a swap counts
+    blocking: bool
+    ties_join: bool
+
+
+class Finder:
     def __init__(self, case: Case) -> None:
         self.case = case
-        strides = [prod(size + 1 for size in case.sizes[cls + 1 :]) for cls in case.class_of]
-        self._shape_of = np.zeros(1, np.int64)
-        for stride in strides:
-            self._shape_of = np.concatenate([self._shape_of, self._shape_of + stride])
-        self._places = [np.array([seen.get(s, 0) for s in case.shapes]) for seen in case.seen]
-        self._shapes, self._class_of = np.array(case.shapes), np.array(case.class_of)
+        classes = [case.class_of[run[0]] for run in case.runs]
+        self._places = [np.array([case.seen[c].get(s, 0) for s in case.shapes]) for c in classes]
+        shape_of, present, units = np.zeros(1, np.int64), np.zeros(1, np.int64), []
+        for kind, (cls, run) in enumerate(zip(classes, case.runs, strict=True)):
+            units.append(len(shape_of))
+            stride, digits = prod(size + 1 for size in case.sizes[cls + 1 :]), range(len(run) + 1)
+            shape_of = np.concatenate([shape_of + digit * stride for digit in digits])
+            present = np.concatenate([present | bool(digit) << kind for digit in digits])
+        self._tables = _Tables(
+            level=None,
+            count=np.array([len(run) for run in case.runs]),
+            unit=np.array(units),
+            class_of=np.array(classes),
+            shape_of=shape_of,
+            present=present,
+            shapes=np.array(case.shapes),
+            fits=np.array([sum(shape) in case.rules.sizes(case.n) for shape in case.shapes]),
+        )
         notion = case.notion
-        self._rules = (
-            Rules(notion).implies_rationality,
-            notion.moves is not None,
-            notion.moves == "anywhere",
-            notion.needs_welcome,
-            notion.needs_release,
-            notion.blocking is not None,
-            notion.blocking == "some gain",
+        kinds = [
+            (k.moves == "anywhere", k.needs_welcome, k.needs_release) for k in notion.move_kinds
+        ]
+        self._tests = _Tests(
+            rational=case.rules.implies_rationality,
+            moves=np.array(kinds, np.bool_).reshape(-1, 3),
+            swaps=notion.swaps is not None,
+            partner_change={"both gain": 1, "none loses": 0}.get(notion.swaps or "", -1),
+            blocking=notion.blocking is not None,
+            ties_join=notion.blocking == "some gain",
         )
 
     def partitions(self, profile: Profile, deadline: float | None = None) -> Iterator[Groups]:
-        """Every stable partition. Raises `OutOfTime` at the deadline."""
-        n = self.case.n
-        rows = zip(profile, self.case.class_of, strict=True)
-        level = np.array([np.array(levels)[self._places[cls]] for levels, cls in rows])
-        game = (level, self._shape_of, self._shapes, self._class_of)
-        groups, depth = np.zeros(n + 1, np.int64), 0
+        """Every stable partition, up to the case's types. Raises `OutOfTime` at the deadline."""
+        runs = self.case.runs
+        rows = zip(runs, self._places, strict=True)
+        level = np.array([np.array(profile[run[0]])[places] for run, places in rows])
+        tables = self._tables._replace(level=level)
+        taken, depth = np.zeros((self.case.n + 1, len(runs)), np.int64), 0
         while True:
-            state, depth = _advance(game, self._rules, groups, depth)
+            state, depth = _advance(tables, self._tests, taken, depth)
             if state == _DONE:
                 return
             if state == _FOUND:
-                masks = groups[: depth + 1].tolist()
-                yield tuple(tuple(a for a in range(n) if mask >> a & 1) for mask in masks)
+                waiting = [iter(run) for run in runs]
+                yield tuple(
+                    tuple(a for run, k in zip(waiting, row, strict=True) for a in islice(run, k))
+                    for row in taken[: depth + 1].tolist()
+                )
             require_time(deadline)
 
 
 @kernel
-def _advance(game: Any, rules: Any, groups: Any, depth: int) -> tuple[int, int]:
-    """Go on from `groups[: depth + 1]` to the next stable partition, or until a slice is over."""
-    level, shape_of, _, _ = game
-    rational, moves, anywhere, _, _, blocking, _ = rules
-    n = len(level)
-    content = np.zeros(level.shape[1], np.int64)
-    for shape in range(len(content)):
-        for agent in range(n):
-            if not rational or level[agent, shape] >= level[agent, shape_of[1 << agent]]:
-                content[shape] |= 1 << agent
-    free = (1 << n) - 1 - groups[:depth].sum()
+def _advance(game: Any, tests: Any, taken: Any, depth: int) -> tuple[int, int]:
+    """Go on to the next stable partition, or until a slice is over.
+
+    `taken[: depth + 1]` holds the digits of the groups so far.
+    """
+    level, _, unit, _, shape_of, present, _, fits = game
+    types = len(level)
+    content = np.zeros(len(fits), np.int64)
+    for shape in np.flatnonzero(fits):
+        for t in range(types):
+            if not tests.rational or level[t, shape] >= level[t, shape_of[unit[t]]]:
+                content[shape] |= 1 << t
+    groups = (taken * unit).sum(axis=1)
+    free = game.count - taken[:depth].sum(axis=0)
+    rest = (free * unit).sum()
     for _ in range(_STEPS_A_SLICE):
-        # The first free agent takes each subset of the others in turn.
-        first, group = free & -free, groups[depth]
-        if group == free:
+        group = groups[depth]
+        if group == rest:
             if depth == 0:
                 return _DONE, 0
             depth -= 1
-            free |= groups[depth]
+            free += taken[depth]
+            rest += groups[depth]
             continue
-        others = free ^ first
-        group = groups[depth] = first | ((group ^ first) - others) & others if group else first
-        fails = group & ~content[shape_of[group]] != 0
-        fails = fails or (moves and _would_move(game, rules, group, 0))
-        for earlier in range(depth if anywhere and not fails else 0):
-            other = groups[earlier]
-            if _would_move(game, rules, group, other) or _would_move(game, rules, other, group):
-                fails = True
-                break
-        if fails or (blocking and _is_blocked(game, rules, groups[: depth + 1])):
+        # Count up through the groups that hold a free agent of the first type that has one.
+        first = 0
+        while not free[first]:
+            first += 1
+        t = first
+        while taken[depth, t] == free[t]:
+            group -= (free[t] - (t == first)) * unit[t]
+            taken[depth, t] = t == first
+            t += 1
+        taken[depth, t] += 1
+        group = groups[depth] = group + unit[t]
+        if present[group] & ~content[shape_of[group]]:
             continue
-        if group == free:
+        before = groups[depth - 1]
+        if depth and group < before and present[before] & (2 << first) - 1 == 1 << first:
+            continue  # groups that begin with the same type come in one order only
+        if _has_deviation(game, tests, groups, taken, depth):
+            continue
+        if group == rest:
             return _FOUND, depth
-        free ^= group
+        free -= taken[depth]
+        rest -= group
         depth += 1
-        groups[depth] = 0
+        groups[depth] = taken[depth] = 0
     return _PAUSED, depth
 
 
 @kernel
-def _would_move(game: Any, rules: Any, source: int, target: int) -> bool:
-    level, shape_of, _, _ = game
-    _, _, _, needs_welcome, needs_release, _, _ = rules
-    for agent in range(len(level)):
-        bit = 1 << agent
+def _has_deviation(game: Any, tests: Any, groups: Any, taken: Any, depth: int) -> bool:
+    """Whether the latest group brings a deviation to those before it."""
+    group = groups[depth]
+    if _would_move(game, tests, group, 0):
+        return True
+    for other in groups[:depth]:
+        for source, target in ((group, other), (other, group)):
+            if _would_move(game, tests, source, target):
+                return True
+            if tests.swaps and _would_swap(game, tests, source, target):
+                return True
+    return bool(tests.blocking and _is_blocked(game, tests, groups[: depth + 1], taken))
+
+
+@kernel
+def _would_move(game: Any, tests: Any, source: int, target: int) -> bool:
+    level, _, unit, _, shape_of, present, _, fits = game
+    for t in range(len(level)):
+        joined, left = target + unit[t], source - unit[t]
         if (
-            source & bit
-            and level[agent, shape_of[target | bit]] > level[agent, shape_of[source]]
-            and (not needs_welcome or _consents(level, shape_of, target, target | bit))
-            and (not needs_release or _consents(level, shape_of, source, source ^ bit))
+            present[source] >> t & 1
+            and level[t, shape_of[joined]] > level[t, shape_of[source]]
+            and fits[shape_of[joined]]
         ):
-            return True
+            for kind in range(len(tests.moves)):
+                if (
+                    (tests.moves[kind, 0] or not target)
+                    and (not tests.moves[kind, 1] or _consents(game, target, target, joined))
+                    and (not tests.moves[kind, 2] or _consents(game, left, source, left))
+                ):
+                    return True
     return False
 
 
 @kernel
-def _consents(level: Any, shape_of: Any, before: int, after: int) -> bool:
-    stayers = before & after
-    for agent in range(len(level)):
-        if stayers >> agent & 1 and level[agent, shape_of[after]] < level[agent, shape_of[before]]:
+def _would_swap(game: Any, tests: Any, source: int, target: int) -> bool:
+    level, _, unit, _, shape_of, present, _, _ = game
+    for t in range(len(level)):
+        for partner in range(len(level)):
+            if present[source] >> t & 1 and present[target] >> partner & 1:
+                traded = unit[t] - unit[partner]
+                gain = level[t, shape_of[target + traded]] - level[t, shape_of[source]]
+                change = (
+                    level[partner, shape_of[source - traded]] - level[partner, shape_of[target]]
+                )
+                if gain > 0 and np.sign(change) >= tests.partner_change:
+                    return True
+    return False
+
+
+@kernel
+def _consents(game: Any, members: int, before: int, after: int) -> bool:
+    level, old, new = game.level, game.shape_of[before], game.shape_of[after]
+    for t in range(len(level)):
+        if game.present[members] >> t & 1 and level[t, new] < level[t, old]:
             return False
     return True
 
 
 @kernel
-def _is_blocked(game: Any, rules: Any, groups: Any) -> bool:
+def _is_blocked(game: Any, tests: Any, groups: Any, taken: Any) -> bool:
     """Whether some of the agents seated so far block."""
-    level, shape_of, shapes, class_of = game
-    ties_join = rules[6]
-    now = np.full(len(level), level.max() + 1)
-    for group in groups:
-        for agent in range(len(level)):
-            if group >> agent & 1:
-                now[agent] = level[agent, shape_of[group]]
+    level, shapes = game.level, game.shapes
+    places, kinds = np.nonzero(taken[: len(groups)])
     missing = np.zeros_like(shapes[0])
-    for shape in range(1, len(shapes)):
+    for shape in np.flatnonzero(game.fits):
         missing[:] = shapes[shape]
         someone_gains = False
-        for agent in range(len(level)):
-            gain = level[agent, shape] - now[agent]
-            if shapes[shape, class_of[agent]] and (gain > 0 or (ties_join and gain == 0)):
-                missing[class_of[agent]] -= 1
+        for seat, t in enumerate(kinds):
+            cls, place = game.class_of[t], places[seat]
+            gain = level[t, shape] - level[t, game.shape_of[groups[place]]]
+            if shapes[shape, cls] and (gain > 0 or (tests.ties_join and gain == 0)):
+                missing[cls] -= taken[place, t]
                 someone_gains |= gain > 0
         if someone_gains and missing.max() <= 0:
             return True

@@ -4,9 +4,10 @@ from hdg_exact.errors import printable
 from hdg_exact.games.agents import Entry
 from hdg_exact.games.game import Game
 from hdg_exact.games.preferences import Ranking
-from hdg_exact.games.rules import NOTIONS
+from hdg_exact.games.rules import Rules
 from hdg_exact.games.values import format_value
-from hdg_exact.reports.text import plural
+from hdg_exact.reports.text import in_groups, plural
+from hdg_exact.search.case import FROM, dynamics_in_words
 from hdg_exact.search.result import CaseResult, SearchResult
 
 _VERDICTS = {"none": "proven", "found": "found a game", "unknown": "still open"}
@@ -14,24 +15,41 @@ _VERDICTS = {"none": "proven", "found": "found a game", "unknown": "still open"}
 
 def describe_case(case: CaseResult) -> str:
     sizes = ",".join(map(str, case.sizes))
+    if case.types:
+        sizes += " in types of " + ",".join(str(count) for own in case.types for count in own)
     work = f"{plural(case.refinements, 'refinement')}, {case.seconds:.1f} s"
     return f"sizes {sizes}: {_VERDICTS[case.status]} ({work})"
 
 
 def describe_search(result: SearchResult) -> str:
-    adjective = NOTIONS[result.stability].adjective
+    rules = Rules.of(result.stability, result.min_size, result.max_size)
+    stable = f"{rules.notion.adjective} partition{in_groups(rules)}"
+    dynamics = f"the {dynamics_in_words(rules.notion)}"
     lines = []
     if result.game is not None:
         agents = plural(result.game.n, "agent")
-        lines.append(f"This game of {agents} has no {adjective} partition, as solve confirms:")
-        lines += _preferences(result.game)
+        if result.cycle_from:
+            cycle = f"{dynamics} can cycle{FROM[result.cycle_from]}"
+            lines.append(f"In this game of {agents} {cycle}, as convergence confirms:")
+        else:
+            lines.append(f"This game of {agents} has no {stable}, as solve confirms:")
+        lines += _preferences(result.game, rules.implies_rationality and not result.cycle_from)
     elif result.status == "unknown":
         decided = sum(case.status == "none" for case in result.cases)
         lines.append(f"Undecided: {result.message}, with {plural(decided, 'case')} proven.")
-    if result.status == "none" or result.proven_up_to:
-        article = "an" if adjective[0] in "aeiou" else "a"
-        lines.append(f"Every {_games(result)} has {article} {adjective} partition.")
-        proven = [case for case in result.cases if case.status == "none"]
+    proven = [case for case in result.cases if case.status == "none"]
+    if result.status == "none" or any(sum(c.sizes) <= (result.proven_up_to or 0) for c in proven):
+        if result.cycle_from:
+            start = FROM[result.cycle_from]
+            lines.append(f"In every {_games(result)}, {dynamics} converge{start}.")
+        else:
+            split = (
+                ""
+                if all(map(rules.counts, result.games.totals))
+                else ", if its agents can be split so"
+            )
+            article = "an" if stable[0] in "aeiou" else "a"
+            lines.append(f"Every {_games(result)} has {article} {stable}{split}.")
         checkers = " and ".join(sorted({name for case in proven for name in case.checkers}))
         steps = plural(sum(case.proof_steps for case in proven), "step")
         lines.append(
@@ -50,10 +68,12 @@ def _games(result: SearchResult) -> str:
         extent = plural(games.totals[-1], "agent")
     if games.classes is not None:
         extent += f" in at most {plural(games.classes, 'class', 'classes')}"
+    if games.types is not None:
+        extent += f" of at most {plural(games.types, 'type')}"
     return f"{games.model} game with {games.domain} preferences and {extent}"
 
 
-def _preferences(game: Game) -> list[str]:
+def _preferences(game: Game, down_to_alone: bool) -> list[str]:
     labels = [
         entry.name
         + (f" ({game.classes[entry.cls]})" if game.classes else "")
@@ -62,16 +82,20 @@ def _preferences(game: Game) -> list[str]:
     ]
     width = max(map(len, labels))
     rows = zip(labels, game.entries, strict=True)
-    return [f"  {label:<{width}}  {_preference(game, entry)}" for label, entry in rows]
+    return [
+        f"  {label:<{width}}  {_preference(game, entry, down_to_alone)}" for label, entry in rows
+    ]
 
 
-def _preference(game: Game, entry: Entry) -> str:
-    """What she approves, or her ranking down to being alone."""
+def _preference(game: Game, entry: Entry, down_to_alone: bool) -> str:
+    """What she approves, or her ranking."""
     if not isinstance(entry.preference, Ranking):
         return "approves " + ", ".join(
             format_value(v, game.model) for v in entry.preference.listed()
         )
     tiers = entry.preference.tiers
-    end = next(i for i, tier in enumerate(tiers, start=1) if game.alone(entry.cls) in tier)
+    end = len(tiers)
+    if down_to_alone:
+        end = next(i for i, tier in enumerate(tiers, start=1) if game.alone(entry.cls) in tier)
     shown = [" = ".join(format_value(v, game.model) for v in tier) for tier in tiers[:end]]
     return " > ".join(shown + ["..."] * (end < len(tiers)))

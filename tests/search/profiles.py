@@ -4,19 +4,28 @@ import random
 from functools import cache
 from itertools import product
 
-from hdg_exact.games.rules import BASIC_NOTIONS, NOTIONS
+from hdg_exact.games.rules import NOTIONS, Rules
+from hdg_exact.games.stability import fits
 from hdg_exact.games.values import MODELS
 from hdg_exact.search.case import DOMAINS, Case
-from tests.oracle import Oracle
+from tests.oracle import SUMS, Oracle, all_partitions, random_limits
 
 
-def random_case(rng, most=5, notions=BASIC_NOTIONS):
+def random_case(rng, most=5, notions=(*NOTIONS, *SUMS)):
+    """A third have size limits, and a third have agents who share a type."""
     model = rng.choice(MODELS)
     sizes = [0] * {"anonymous": 1, "hdg": 2}.get(model, rng.randint(1, 3))
     for _ in range(max(rng.randint(1, most), rng.randint(1, most))):
         sizes[rng.randrange(len(sizes))] += 1
     domains = [d for d in DOMAINS.values() if not (d.single_peaked and model == "k-tuple")]
-    return Case(model, tuple(sizes), rng.choice(domains), NOTIONS[rng.choice(notions)])
+    limits = random_limits(rng.random(), sum(sizes)) if rng.random() < 1 / 3 else {}
+    types = tuple(random_counts(rng, size) for size in sizes) if rng.random() < 1 / 3 else None
+    rules = Rules.of(rng.choice(notions), **limits)
+    return Case(model, tuple(sizes), rng.choice(domains), rules, types)
+
+
+def random_counts(rng, size):
+    return (first := rng.randint(1, size), *random_counts(rng, size - first)) if size else ()
 
 
 def random_levels(rng, domain, count):
@@ -30,7 +39,13 @@ def random_levels(rng, domain, count):
 
 
 def random_profile(rng, case):
-    return tuple(random_levels(rng, case.domain, len(case.values[cls])) for cls in case.class_of)
+    counts = (len(case.values[case.class_of[run[0]]]) for run in case.runs)
+    rows = [random_levels(rng, case.domain, count) for count in counts]
+    return tuple(row for row, run in zip(rows, case.runs, strict=True) for _ in run)
+
+
+def has_types(case, profile):
+    return all(profile[agent] == profile[run[0]] for run in case.runs for agent in run)
 
 
 def examples(count, **options):
@@ -59,7 +74,11 @@ def every_order(domain, count):
 
 
 def stable_partitions(case, profile):
-    return {frozenset(p) for p in Oracle(case.game(profile), case.notion.name).stable()}
+    return set(map(frozenset, Oracle(case.game(profile), **case.rules.keywords()).stable()))
+
+
+def allowed_partitions(case):
+    return [groups for groups in all_partitions(case.n) if fits(groups, case.rules)]
 
 
 def assumptions(orders, profile):

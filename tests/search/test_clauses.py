@@ -1,22 +1,27 @@
 """The clauses that a "none" trusts, each against brute force."""
 
+from dataclasses import replace
 from itertools import permutations, product
 
 import pytest
 from pysat.solvers import Minisat22
 
 from hdg_exact.errors import SolverError
-from hdg_exact.games.rules import NOTIONS, Rules
+from hdg_exact.games.rules import Rules
 from hdg_exact.search.case import DOMAINS, Case
+from hdg_exact.search.cycle_clauses import require_cycle
 from hdg_exact.search.formula import Formula
 from hdg_exact.search.orders import Orders
 from hdg_exact.search.partition_clauses import require_unstable
 from hdg_exact.search.patterns import PatternClauses, pattern_of
-from tests.oracle import all_partitions
+from tests.graph import FullGraph, frozen
+from tests.oracle import Oracle
 from tests.search.profiles import (
+    allowed_partitions,
     assumptions,
     every_order,
     examples,
+    has_types,
     random_profile,
     stable_partitions,
 )
@@ -56,7 +61,7 @@ def test_counters_and_the_order_of_rows():
 
 @pytest.mark.parametrize("domain", DOMAINS.values(), ids=DOMAINS)
 def test_the_models_of_one_agent_are_the_orders_of_the_domain(domain):
-    orders = AllOrders(Case("anonymous", (4,), domain, NOTIONS["nash"]))
+    orders = AllOrders(Case("anonymous", (4,), domain, Rules.of("nash")))
     found = []
     with Minisat22(bootstrap_with=orders.formula.clauses) as solver:
         while solver.solve():
@@ -70,7 +75,7 @@ def test_the_models_of_one_agent_are_the_orders_of_the_domain(domain):
 def test_every_game_keeps_a_twin_with_as_many_stable_partitions():
     for _, case, profile in examples(400):
         stable = stable_partitions(case, profile)
-        if Rules(case.notion).implies_rationality and not case.domain.dichotomous:
+        if case.rules.implies_rationality and not case.domain.dichotomous:
             profile = [[x if x >= row[0] else -v for v, x in enumerate(row)] for row in profile]
         class_orders = [
             order
@@ -94,16 +99,34 @@ def test_a_partition_clause_rules_out_exactly_the_games_in_which_it_is_stable():
     verdicts = []
     for rng, case, profile in examples(400):
         stable = stable_partitions(case, profile)
-        every = all_partitions(case.n)
-        near_misses = stable_partitions(
-            Case(case.model, case.sizes, case.domain, NOTIONS["rational"]), profile
-        )
+        every = allowed_partitions(case)
+        near_misses = set(map(frozenset, Oracle(case.game(profile), "rational").stable()))
+        near_misses &= set(map(frozenset, every))
         for pool in (every, sorted(map(sorted, stable)), sorted(map(sorted, near_misses))):
             groups, orders = tuple(rng.choice(pool or every)), AllOrders(case)
             require_unstable(orders, groups)
             verdicts.append(frozenset(groups) in stable)
             assert allows(orders, profile) != verdicts[-1], (case, profile, groups)
     assert 200 < sum(verdicts) < len(verdicts) - 200
+
+
+@pytest.mark.parametrize("start", ["any", "singletons", "grand"])
+def test_the_cycle_clauses_keep_exactly_the_games_that_can_cycle(start):
+    verdicts = []
+    for case, profile in cycle_examples():
+        graph, everyone = FullGraph(case.game(profile), case.notion.name), range(case.n)
+        starts = {"singletons": [frozen(zip(everyone))], "grand": [frozen([everyone])]}
+        verdicts.append(not graph.finite.issuperset(starts.get(start, graph.successors)))
+        orders = AllOrders(replace(case, cycle_from=start))
+        require_cycle(orders)
+        assert allows(orders, profile) == verdicts[-1], (case, profile)
+    assert 15 < sum(verdicts) < len(verdicts) - 15
+
+
+def cycle_examples():
+    for rng, case, _ in examples(100, notions=("nash", "nash", "individual")):
+        case = replace(case, rules=Rules(case.notion))
+        yield case, random_profile(rng, case)
 
 
 def fits(levels, role):
@@ -128,6 +151,8 @@ def test_a_pattern_rules_out_the_games_that_match_it_and_each_has_a_stable_resea
             other = tuple(
                 profile[a] if rng.random() < 0.6 else fresh[a] for a in rng.choice(seatings)
             )
+            if not has_types(case, other):
+                continue
             verdicts.append(any(all(map(fits, (other[a] for a in s), roles)) for s in seatings))
             assert allows(orders, other) != verdicts[-1], (case, profile, other)
             if verdicts[-1]:
@@ -139,7 +164,7 @@ def test_a_pattern_rules_out_the_games_that_match_it_and_each_has_a_stable_resea
 def test_exactly_the_stable_partitions_have_a_pattern():
     for _, case, profile in examples(60, notions=("nash", "individual")):
         stable = stable_partitions(case, profile)
-        for groups in all_partitions(case.n):
+        for groups in allowed_partitions(case):
             if frozenset(groups) in stable:
                 assert list(map(len, pattern_of(case, profile, groups))) == list(case.sizes)
             else:

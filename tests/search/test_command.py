@@ -39,6 +39,24 @@ def test_none_states_what_is_proven():
     )
 
 
+@pytest.mark.parametrize(
+    ("words", "said"),
+    [
+        (
+            "hdg --up-to 4 --types 3 --stability core+exchange --min-size 2 --max-size 2",
+            "Every hdg game with strict preferences and up to 4 agents of at most 3 types has a "
+            "core-stable and exchange-stable partition into groups of 2, if its agents can be",
+        ),
+        (
+            "anonymous --up-to 3 --cycle-from grand",
+            "In this game of 2 agents the dynamics of Nash stability can cycle from the grand",
+        ),
+    ],
+)
+def test_the_answer_names_the_whole_question(words, said):
+    assert run(words).stdout.startswith(said)
+
+
 def test_a_time_limit_claims_only_what_was_proven(tmp_path):
     path = tmp_path / "search.json"
     run("anonymous --up-to 3 --stability is --checkpoint", path)

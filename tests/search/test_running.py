@@ -4,18 +4,20 @@ from itertools import combinations_with_replacement, product
 import pytest
 
 from hdg_exact import InputError, SolverError
+from hdg_exact.algorithms import is_single_peaked
 from hdg_exact.backends.drat import ProofCheck, check_refutation
 from hdg_exact.clock import OutOfTime
-from hdg_exact.games.rules import BASIC_NOTIONS, NOTIONS
+from hdg_exact.games.rules import BASIC_NOTIONS, Rules
 from hdg_exact.search import GameClass, attempt, find_counterexample, running
 from hdg_exact.search.case import DOMAINS
 from hdg_exact.search.stable import Finder
-from tests.oracle import Oracle
+from tests.graph import FullGraph
+from tests.oracle import Oracle, all_partitions
 from tests.search.profiles import every_order
 
 
 def search(model, stability="individual", **options):
-    keys = {"sizes", "agents", "up_to", "classes", "domain"} & set(options)
+    keys = {"sizes", "agents", "up_to", "classes", "domain", "types"} & set(options)
     games = GameClass(model, **{key: options.pop(key) for key in keys})
     return find_counterexample(games, stability, **{"workers": 1, **options})
 
@@ -43,8 +45,8 @@ def test_strict_anonymous_games_of_up_to_seven_are_individually_stable(refine):
     ("model", "sizes"), [("anonymous", (3,)), ("hdg", (2, 1)), ("k-hdg", (1, 1))]
 )
 def test_the_answer_is_that_of_trying_every_game(model, sizes, domain):
-    for notion in map(NOTIONS.get, BASIC_NOTIONS):
-        (case,) = GameClass(model, sizes=sizes, domain=domain).cases(sum(sizes), notion)
+    for rules in map(Rules.of, BASIC_NOTIONS):
+        (case,) = GameClass(model, sizes=sizes, domain=domain).cases(sum(sizes), rules)
         classes = [
             combinations_with_replacement(every_order(case.domain, len(values)), size)
             for values, size in zip(case.values, sizes, strict=True)
@@ -53,19 +55,80 @@ def test_the_answer_is_that_of_trying_every_game(model, sizes, domain):
         has_example = any(
             next(finder.partitions(sum(rows, ())), None) is None for rows in product(*classes)
         )
-        for by_patterns in {False, notion.name in ("nash", "individual")}:
+        for by_patterns in {False, rules.notion.name in ("nash", "individual")}:
             outcome = attempt.attempt(attempt.Task(case, (), (), by_patterns, 600))
-            assert outcome.status == ("found" if has_example else "none"), notion
+            assert outcome.status == ("found" if has_example else "none"), rules
 
 
 def test_cases_are_the_splits_of_the_agents():
     def splits(model, **options):
-        return [c.sizes for c in GameClass(model, agents=4, **options).cases(4, NOTIONS["nash"])]
+        return [c.sizes for c in GameClass(model, agents=4, **options).cases(4, Rules.of("nash"))]
 
     assert splits("anonymous") == [(4,)]
     assert splits("hdg") == [(4, 0), (3, 1), (2, 2)]
     assert splits("k-hdg", classes=3) == [(4,), (3, 1), (2, 2), (2, 1, 1)]
     assert splits("k-tuple") == [(4,), (3, 1), (2, 2), (2, 1, 1), (1, 1, 1, 1)]
+
+
+@pytest.mark.parametrize("model", ["anonymous", "hdg", "k-hdg"])
+def test_the_cases_with_types_are_all_the_ways_to_have_so_many_each_once(model):
+    most = {"anonymous": 1, "hdg": 2}.get(model, 6)
+    for types in range(1, 6):
+        expected = {
+            tuple(sorted(tuple(sorted(map(len, (p[t] for t in cls)))) for cls in classes))
+            for p in all_partitions(6)
+            if len(p) == types
+            for classes in all_partitions(types)
+            if len(classes) <= most
+        }
+        cases = GameClass(model, agents=6, types=types).cases(6, Rules.of("nash"))
+        found = [tuple(sorted(own[::-1] for own in case.types if own)) for case in cases]
+        assert sorted(found) == sorted(expected)
+
+
+def test_a_bound_on_the_types_holds_in_the_answer():
+    assert search("hdg", "core", agents=4, types=2).status == "none"
+    result = search("hdg", "nash", sizes=(12, 10), types=2, domain="strict-single-peaked")
+    assert len(result.game.types) == 2 and not Oracle(result.game).stable()
+
+
+def test_rooms_of_one_size_can_lack_an_exchange_stable_partition():
+    rooms = {"min_size": 3, "max_size": 3}
+    result = search("hdg", "exchange", up_to=9, **rooms)
+    assert {sum(case.sizes) % 3 for case in result.cases} == {0}
+    oracle = Oracle(result.game, "exchange", **rooms)
+    assert oracle.partitions() and not oracle.stable()
+
+
+def test_a_strict_single_peaked_game_can_cycle():
+    result = search("hdg", up_to=6, domain="strict-single-peaked", cycle_from="any")
+    graph = FullGraph(result.game, "individual")
+    assert graph.finite < set(graph.successors)
+    assert is_single_peaked(result.game) and result.game.n == result.proven_up_to + 1
+
+
+def test_a_cycle_that_convergence_does_not_confirm_is_a_failure(monkeypatch):
+    monkeypatch.setattr(attempt, "require_cycle", lambda *_: None)
+    with pytest.raises(SolverError, match="convergence finds none"):
+        search("anonymous", agents=2, cycle_from="any")
+
+
+@pytest.mark.parametrize("other", [{}, {"max_size": 3}, {"cycle_from": "any"}])
+def test_a_checkpoint_serves_one_question(tmp_path, other):
+    search("anonymous", agents=3, max_size=2, checkpoint=tmp_path / "search.json")
+    with pytest.raises(InputError, match="individual into groups of at most 2"):
+        search("anonymous", agents=3, checkpoint=tmp_path / "search.json", **other)
+
+
+@pytest.mark.parametrize("question", [{"max_size": 2}, {"cycle_from": "any"}])
+def test_a_stored_partition_that_proves_nothing_is_refused(tmp_path, question):
+    path = tmp_path / "search.json"
+    search("anonymous", agents=3, checkpoint=path, **question)
+    document = json.loads(path.read_text())
+    document["cases"]["3"]["refinements"] = [[[[0, 1, 2]], None]]
+    path.write_text(json.dumps(document))
+    with pytest.raises(InputError, match="damaged"):
+        search("anonymous", agents=3, checkpoint=path, **question)
 
 
 def test_minimising_can_be_turned_off():
@@ -188,10 +251,18 @@ def test_a_game_that_solve_does_not_confirm_is_a_failure(monkeypatch):
         search("anonymous", agents=3)
 
 
-def test_a_case_beyond_the_limits_is_unknown():
-    result = search("k-tuple", sizes=(1,) * 12)
+@pytest.mark.parametrize(
+    ("model", "options", "message"),
+    [
+        ("k-tuple", {"sizes": (1,) * 12}, "too many kinds of coalition"),
+        ("k-hdg", {"agents": 40, "types": 8}, "more than 20,000 cases"),
+        ("anonymous", {"agents": 10, "cycle_from": "any"}, "more than 25,000 partitions"),
+    ],
+)
+def test_a_case_beyond_the_limits_is_unknown(model, options, message):
+    result = search(model, **options)
     assert result.status == "unknown"
-    assert "too many kinds of coalition" in result.message
+    assert message in result.message
 
 
 @pytest.mark.parametrize(
@@ -203,6 +274,12 @@ def test_a_case_beyond_the_limits_is_unknown():
         ("hdg", {"agents": 3, "domain": "strcit"}, 'did you mean "strict"'),
         ("hdg", {"agents": 0}, "whole number"),
         ("hdg", {"agents": 21}, "at most 20 agents"),
+        ("hdg", {"agents": 41, "types": 2}, "or 40 with a bound"),
+        ("hdg", {"sizes": (2, 2), "types": 1}, "needs a type"),
+        ("hdg", {"agents": 5, "min_size": 2, "max_size": 2}, "cannot be split"),
+        ("hdg", {"agents": 3, "cycle_from": "random"}, "start"),
+        ("hdg", {"agents": 3, "cycle_from": "any", "stability": "core"}, '"individual" or "nash"'),
+        ("hdg", {"agents": 3, "cycle_from": "any", "max_size": 2}, "neither size limits"),
         ("hdg", {"agents": 3, "classes": 3}, "already fix"),
         ("hdg", {"sizes": (1, 1, 1)}, "two class sizes"),
         ("hdg", {"sizes": (0, 0)}, "at least one agent"),

@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from hdg_exact.algorithms.convergence import STARTS
 from hdg_exact.cli import options
 from hdg_exact.cli.output import ANSWERED, STOPPED, reply, wants_json
 from hdg_exact.clock import now
@@ -35,7 +36,15 @@ QUIET_SECONDS = 3
     show_default=True,
     help="The preferences that agents may have.",
 )
+@options.number("--types", "At most N types: agents who share a class and a preference.")
 @options.stability
+@options.min_size
+@options.max_size
+@click.option(
+    "--cycle-from",
+    type=click.Choice(STARTS),
+    help="Look instead for a game whose dynamics can cycle from this start.",
+)
 @click.option("-o", "--output", metavar="GAME", help="Save a found game to this file.")
 @click.option(
     "--no-minimize", is_flag=True, help="Keep a found game as it is, with all its agents."
@@ -60,6 +69,7 @@ def command(
     up_to: int | None,
     classes: int | None,
     domain: str,
+    types: int | None,
     output: str | None,
     no_minimize: bool,
     **settings: Any,
@@ -73,6 +83,8 @@ def command(
     Examples:
       hdg-exact search hdg --up-to 4 --stability core -o empty-core.json
       hdg-exact search k-tuple --sizes 1+1+1 --stability individual
+      hdg-exact search hdg --up-to 9 --stability exchange --min-size 3 --max-size 3
+      hdg-exact search hdg --up-to 5 --stability individual --cycle-from any
       hdg-exact search anonymous --up-to 7 --stability individual --proofs proofs
       hdg-exact search k-hdg --classes 3 --up-to 10 --stability individual \\
           --checkpoint three.json --time-limit 3600
@@ -82,7 +94,7 @@ def command(
     with place("--sizes"):
         split = None if sizes is None else options.class_sizes(sizes)
     games = GameClass(
-        model, sizes=split, agents=agents, up_to=up_to, classes=classes, domain=domain
+        model, sizes=split, agents=agents, up_to=up_to, classes=classes, domain=domain, types=types
     )
     _require_usable(output, settings["checkpoint"])
     started = now()
