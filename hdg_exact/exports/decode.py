@@ -3,7 +3,6 @@
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from itertools import chain
 from typing import Any
 
 from hdg_exact.clock import now
@@ -83,7 +82,7 @@ def decode(game: Game, map_path: PathLike, solution: Solution) -> Result:
         exact=False,
         method=_METHOD,
         seconds=0,
-        objective=objective and objective.name,
+        objective=objective.name if objective else None,
         message="the solver says that there is no solution, which cannot be checked here; "
         "solve --certificate gives a proof",
         game=game,
@@ -103,8 +102,8 @@ def decode(game: Game, map_path: PathLike, solution: Solution) -> Result:
         exact=objective is None,
         partition=named(game, partition),
         welfare=mean_utility(game, partition),
-        value=objective and objective.measure(game, partition),
-        message=objective and f"whether it has the {objective.phrase} is not checked",
+        value=objective.measure(game, partition) if objective else None,
+        message=f"whether it has the {objective.phrase} is not checked" if objective else None,
         seconds=now() - start,
     )
 
@@ -167,7 +166,7 @@ def _partition(question: Question, slots: list[_Slot], values: Values) -> list[l
             members += [waiting[agents].pop(0) for _ in range(round(count))]
         groups += coalitions(question, members, slot.shape, slot.sizes)
     if not is_partition(game, groups):
-        raise SolverError(f"the solver seated {len([*chain(*groups)]):,} of {game.n:,} agents")
+        raise SolverError(f"the solver seated {sum(map(len, groups)):,} of {game.n:,} agents")
     if not question.is_answered_by(groups):
         raise SolverError("the solver's partition fails the exact check")
     return groups

@@ -106,7 +106,9 @@ def _tabular(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
     columns = "l" * (len(headings) - 1) + r"p{0.55\linewidth}"
     body = [r"\hline", line(headings), r"\hline", *map(line, rows), r"\hline"]
-    return "\n".join([rf"\begin{{tabular}}{{{columns}}}", *body, r"\end{tabular}", ""])
+    # Without the stretch, the fractions of two rows touch.
+    start = r"\begingroup\renewcommand{\arraystretch}{1.25}\begin{tabular}"
+    return "\n".join([f"{start}{{{columns}}}", *body, r"\end{tabular}\endgroup", ""])
 
 
 def _preference(game: Game, entry: Entry) -> str:
