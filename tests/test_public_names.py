@@ -13,6 +13,7 @@ import pytest
 from hdg_exact.games.question import MAXIMIZE, MINIMIZE, Maximize, Minimize
 from hdg_exact.games.rules import NOTIONS, NotionName
 from hdg_exact.generators.families import FAMILIES, Family
+from hdg_exact.search.case import DOMAINS, DomainName
 from hdg_exact.solving.plan import BACKENDS, Backend
 
 ROOT = Path(__file__).parents[1]
@@ -89,6 +90,7 @@ def test_the_reference_has_every_name():
         (Minimize, MINIMIZE),
         (Backend, BACKENDS),
         (Family, FAMILIES),
+        (DomainName, DOMAINS),
     ],
 )
 def test_editors_offer_the_choices_that_there_are(literal, table):

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, chain, groupby, pairwise, product
 from string import ascii_lowercase
+from typing import Literal
 
 from hdg_exact.algorithms.convergence import Start
 from hdg_exact.games.agents import Agent
@@ -42,6 +43,7 @@ class Domain:
         )
 
 
+DomainName = Literal["strict", "weak", "single-peaked", "strict-single-peaked", "dichotomous"]
 DOMAINS = {
     domain.name: domain
     for domain in (

@@ -10,7 +10,7 @@ from hdg_exact.algorithms.states import States
 from hdg_exact.errors import InputError, TooLargeError, quoted, require_known
 from hdg_exact.games.rules import Rules
 from hdg_exact.games.values import MODELS, ModelName, Shape, plain
-from hdg_exact.search.case import DOMAINS, Case
+from hdg_exact.search.case import DOMAINS, Case, DomainName
 
 MAX_SEARCH_TYPES = 20  # without a bound on the types, each agent counts as one
 MAX_SEARCH_AGENTS = 40
@@ -49,7 +49,7 @@ class GameClass:
     agents: int | None = None
     up_to: int | None = None
     classes: int | None = None
-    domain: str = "strict"
+    domain: DomainName = "strict"
     types: int | None = None
 
     def __post_init__(self) -> None:

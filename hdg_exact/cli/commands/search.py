@@ -14,7 +14,7 @@ from hdg_exact.formats.game_json import to_document
 from hdg_exact.formats.loading import save
 from hdg_exact.games.values import MODELS, ModelName
 from hdg_exact.search import CaseResult, GameClass, SearchResult, find_counterexample
-from hdg_exact.search.case import DOMAINS
+from hdg_exact.search.case import DOMAINS, DomainName
 from hdg_exact.search.running import REFINEMENTS
 from hdg_exact.search.text import describe_case, describe_search
 
@@ -68,7 +68,7 @@ def command(
     agents: int | None,
     up_to: int | None,
     classes: int | None,
-    domain: str,
+    domain: DomainName,
     types: int | None,
     output: str | None,
     no_minimize: bool,
