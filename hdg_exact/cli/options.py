@@ -14,6 +14,7 @@ from hdg_exact.games.pairs import pairs_of
 from hdg_exact.games.question import MAXIMIZE, MINIMIZE
 from hdg_exact.games.rules import NOTIONS, Notion
 from hdg_exact.games.values import MODELS
+from hdg_exact.solving.plan import BACKENDS
 
 _Decorator = Callable[[Any], Any]
 
@@ -99,6 +100,13 @@ model = click.option(
     "--model",
     type=click.Choice(MODELS),
     help="By default anonymous for one class, hdg for two and k-hdg for more.",
+)
+backend = click.option(
+    "--backend",
+    type=click.Choice(BACKENDS),
+    default="auto",
+    show_default=True,
+    help="The solver that decides a game; auto picks and combines methods.",
 )
 encoding = click.option(
     "--encoding",

@@ -31,9 +31,8 @@ from hdg_exact.formats.loading import GROUPS_SUFFIXES, load_groups, save_groups
 from hdg_exact.formats.result_json import to_reply
 from hdg_exact.formats.saved_question import RULE_KEYS
 from hdg_exact.games.result import Result, is_clash, rules_of
-from hdg_exact.games.rules import Rules, require_expressed
+from hdg_exact.games.rules import Extensions, Rules, require_expressed
 from hdg_exact.reports.text import describe_result
-from hdg_exact.solving.plan import BACKENDS
 from hdg_exact.solving.solve import Interrupted, solve
 
 
@@ -43,13 +42,7 @@ from hdg_exact.solving.solve import Interrupted, solve
 @options.keep("Change the groups in this file as little as possible, and say who moves.")
 @options.maximize
 @options.minimize
-@click.option(
-    "--backend",
-    type=click.Choice(BACKENDS),
-    default="auto",
-    show_default=True,
-    help="The solver that decides the game; auto picks and combines methods.",
-)
+@options.backend
 @options.encoding
 @options.time_limit
 @options.threads("threads", "all, up to 8")
@@ -103,7 +96,8 @@ def command(
         if certificate is not None or with_reasons:  # refuse before the search, not after it
             with place(path):
                 rules = Rules.of(**{key: settings[key] for key in RULE_KEYS}).among(game)
-                used = rules.extensions | ({"keep": "--keep"} if earlier else {})
+                keeping: Extensions = {"keep": "--keep"} if earlier else {}
+                used = rules.extensions | keeping
                 require_expressed(used, "--certificate" if certificate else "--explain")
         try:
             with place(path), progress_line() as progress:

@@ -19,7 +19,7 @@ from hdg_exact.reductions import (
     random_instances,
 )
 from hdg_exact.reports.text import plural
-from hdg_exact.solving.plan import BACKENDS, Backend
+from hdg_exact.solving.plan import Backend
 from hdg_exact.validation import ReductionCheck, shrink_failure, validate
 
 FORMAT = "hdg-validation/1"
@@ -42,13 +42,7 @@ FORMAT = "hdg-validation/1"
 @options.number(
     "--max-sets", "By default the number of elements for --random, and 4 for --all.", least=0
 )
-@click.option(
-    "--backend",
-    type=click.Choice(BACKENDS),
-    default="auto",
-    show_default=True,
-    help="What solves the games.",
-)
+@options.backend
 @options.time_limit
 @options.seed
 @verdicts.save_to
