@@ -1,62 +1,92 @@
-"""A presolve for the solvers: choose each shape alone, and drop it if that node is refuted."""
+"""A presolve for the solvers: choose some shapes, and see whether that node is refuted without
+branching. `encodings/presolve.md` gives the argument."""
 
 from collections.abc import Callable
 from itertools import islice
+from math import gcd
 
 import numpy as np
 
 from hdg_exact.encodings.layout import Domain, Domains
+from hdg_exact.encodings.master import Copies
 from hdg_exact.engine import walk
-from hdg_exact.engine.node import BOUND, BRANCHES, CANDIDATES, OWN_BOUND, REVISIT, UNKNOWN
+from hdg_exact.engine.node import (
+    BOUND,
+    BRANCHES,
+    CANDIDATES,
+    ENTRY_ROOM,
+    HEAD,
+    OWN_BOUND,
+    REVISIT,
+    SLOTS,
+    UNKNOWN,
+)
 from hdg_exact.engine.table import Ints
-from hdg_exact.engine.tree import Tree
 from hdg_exact.engine.walker import Walker
 from hdg_exact.errors import TooLargeError
 from hdg_exact.games.shapes import compositions
-from hdg_exact.games.values import Shape
 from hdg_exact.limits import MAX_SHAPES
 
 _ROOT_ROUNDS, _PROBE_ROUNDS = 30, 2
 
 
 class Probing:
-    """For welfare, no partition earns more than `bound`."""
+    """For welfare, every answer earns from `least` to `bound`."""
 
-    def __init__(self, tree: Tree, tick: Callable[[], None]) -> None:
-        self.tree, self.tick, self.walker = tree, tick, Walker(tree)
-        self.mode = walk.BOUND_ONLY if tree.question.is_about_welfare else walk.UNBOUNDED
-        self.multipliers, self.bound = tree.tops, tree.scaling.least
-        if self._survives(tree.root(), tree.scaling.least, _ROOT_ROUNDS):
-            node = self.walker.node(0)
+    def __init__(self, walker: Walker, tick: Callable[[], None]) -> None:
+        self.walker, self.tree, self.tick = walker, walker.tree, tick
+        tree, self.least = self.tree, self.tree.scaling.least
+        self.multipliers, self.bound = tree.tops, self.least
+        if self._look(tree.root(), self.least, _ROOT_ROUNDS, tree.question.is_about_welfare):
+            node = walker.node(0)
             self.multipliers, self.bound = node.multiplier.copy(), int(node.head[BOUND])
 
-    def domains(self, target: int) -> Domains:
-        """The shapes and seats that a stable partition which earns the target may have."""
-        tree, takers = self.tree, dict[Shape, set[int]]()
-        if not self._survives(tree.root(self.multipliers), target, _PROBE_ROUNDS):
-            return {}
-        copies = self._candidates()
+    def survivors(self, target: int, most: Copies | None = None) -> Domains:
+        """The shapes and seats that an answer which earns the target may have, by rising size.
+        Where the tree merges, they are in lowest terms."""
+        copies, takers = dict(self._candidates(target) if most is None else most), {}
         while True:
-            slots, before = tree.slots(copies), len(copies)
+            slots, before = self.tree.slots(copies), len(copies)
             for index, shape in reversed(list(enumerate(copies))):
                 slots[1][index] -= 1
-                node = tree.node(slots, {shape: 1}, self.multipliers, self.bound, tree.merges)
-                if self._survives(node, target, _PROBE_ROUNDS):
+                if self.survives(slots, {shape: 1}, target):
                     slots[1][index] += 1
                     takers[shape] = self._takers(target)
                 else:
                     slots[1][index] = 0
                     del copies[shape]
             if len(copies) >= 0.9 * before:
-                return self._with_multiples({s: Domain(copies[s], takers[s]) for s in copies})
+                return {shape: Domain(copies[shape], takers[shape]) for shape in copies}
 
-    def _survives(self, node: Ints, target: int, rounds: int) -> bool:
-        """Look at the node without branching. What is left of it stays on the walker's stack."""
+    def unmerged(self, survivors: Domains) -> Domains:
+        """With the multiples that each shape stands for."""
+        if not self.tree.merges:
+            return survivors
+        return {
+            tuple(times * part for part in shape): Domain(copies // times, types)
+            for shape, (copies, types) in survivors.items()
+            for times in range(1, copies + 1)
+        }
+
+    def survives(self, slots: tuple[Ints, Ints, Ints, Ints], chosen: Copies, target: int) -> bool:
+        """What is left of the node stays on the walker's stack."""
+        node = self.tree.node(slots, chosen, self.multipliers, self.bound, self.tree.merges)
+        # Listed shapes can outnumber the table's frames, for which the bound's arrays are made.
+        pricing, head = self.walker.pricing, node[:HEAD]
+        has_room = (
+            head[SLOTS] < len(pricing.kept)
+            and head[ENTRY_ROOM] <= len(pricing.gain)
+            and slots[1].sum() + sum(chosen.values()) < len(pricing.item)
+        )
+        return self._look(node, target, _PROBE_ROUNDS, has_room and target > self.least)
+
+    def _look(self, node: Ints, target: int, rounds: int, is_bounded: bool) -> bool:
         self.tick()
         self.walker.load(node)
+        mode = walk.BOUND_ONLY if is_bounded else walk.UNBOUNDED
         for _ in range(rounds):
             self.walker.stack.state[walk.DEPTH] = 1
-            is_leaf = self.walker.advance(1, target, self.mode)
+            is_leaf = self.walker.advance(1, target, mode)
             if not self.walker.depth:
                 return False
             head = self.walker.node(0).head
@@ -66,14 +96,19 @@ class Probing:
                 return False
         return True
 
-    def _candidates(self) -> dict[Shape, int]:
-        node, k, copies = self.walker.node(0), self.tree.k, {}
+    def _candidates(self, target: int) -> Copies:
+        tree, k, copies = self.tree, self.tree.k, {}
+        if not self._look(tree.root(self.multipliers), target, _PROBE_ROUNDS, target > self.least):
+            return {}
+        node, totals = self.walker.node(0), tree.question.game.class_sizes
         for slot in np.flatnonzero(node.copies[: node.head[CANDIDATES]]).tolist():
             blocks = np.split(node.entry, node.start[slot * k : slot * k + k + 1])[1:-1]
-            counts = [self.tree.table.count[part[part >= 0]].tolist() for part in blocks]
+            counts = [tree.table.count[part[part >= 0]].tolist() for part in blocks]
             for shape in islice(compositions(int(node.size[slot]), counts), MAX_SHAPES + 1):
-                copies[shape] = int(node.copies[slot])
-            if len(copies) > MAX_SHAPES // 10:
+                if not tree.merges or gcd(*shape) == 1:
+                    fitting = (total // j for total, j in zip(totals, shape, strict=True) if j)
+                    copies[shape] = min(int(node.copies[slot]), *fitting)
+            if len(copies) * max(10, k) > MAX_SHAPES:
                 raise TooLargeError("the game has too many shapes to probe")
         return copies
 
@@ -91,15 +126,3 @@ class Probing:
                     is_allowed &= last - net <= node.head[OWN_BOUND] - target
                 types |= {tree.question.game.type_of[agents[a]] for a in np.flatnonzero(is_allowed)}
         return types
-
-    def _with_multiples(self, domains: dict[Shape, Domain]) -> Domains:
-        if not self.tree.merges:
-            return domains
-        totals = self.tree.question.game.class_sizes
-        return {
-            tuple(times * part for part in shape): Domain(most // times, types)
-            for shape, (copies, types) in domains.items()
-            if np.gcd.reduce(shape) == 1
-            for most in [min(copies, *(t // j for t, j in zip(totals, shape, strict=True) if j))]
-            for times in range(1, most + 1)
-        }

@@ -1,6 +1,6 @@
 """The method behind the named back ends: encode the question, and hand it to a solver."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from hdg_exact.backends.interface import FLOATING_POINT, LABELS, Job, backend
@@ -70,11 +70,18 @@ class ModelSolver(Method):
                 raise SolverError("the exact check rejected its partition")
             apart |= entered
 
+    def job(self, context: Context) -> Job:
+        """For a run of the solver, on whose arithmetic the answer then rests."""
+        if self.backend in FLOATING_POINT:
+            context.declare_floats()
+        settings, on_rounding = context.settings, context.declare_rounding
+        return Job(settings.deadline, settings.threads, settings.seed, on_rounding=on_rounding)
+
     def _solve(
         self, question: Question, encoded: Encoded, context: Context, outside: Fraction | None
     ) -> set[Shape]:
         """Solve to the end. If the last solution is no answer, return the shapes at fault."""
-        settings, lowest = context.settings, None
+        lowest = None
         needs_dealing = question.rules.notion.needs_welcome or bool(question.extensions)
         is_relaxed = self.encoding == "shapes" and needs_dealing
         partition: Partition | None = None  # of the last solution, which `optimise` reports too
@@ -91,10 +98,7 @@ class ModelSolver(Method):
                 lowest, score = value, encoded.score(value)
                 context.bound(score if outside is None else max(score, outside))
 
-        callbacks = on_solution, on_bound, context.declare_rounding
-        job = Job(settings.deadline, settings.threads, settings.seed, *callbacks)
-        if self.backend in FLOATING_POINT:
-            context.declare_floats()
+        job = replace(self.job(context), on_solution=on_solution, on_bound=on_bound)
         outcome = optimise(backend(self.backend), encoded.model, job)
         if outcome.status == "stopped":
             raise OutOfTime

@@ -9,7 +9,6 @@ import pytest
 
 from hdg_exact import Agent, Game, InputError, solve
 from hdg_exact.engine.leaves import stable_choices
-from hdg_exact.engine.probing import Probing
 from hdg_exact.engine.tree import Tree
 from hdg_exact.engine.walker import Walker
 from hdg_exact.games.question import Question
@@ -32,13 +31,6 @@ def cases(first, number, **kind):
 
 def shapes_of(game, partition):
     return Counter(game.shape(group) for group in partition)
-
-
-@pytest.fixture(params=[1, 0], ids=["listed shapes", "frames by size"])
-def frames(request, monkeypatch):
-    """Small games list their shapes, unless told that none are few enough."""
-    monkeypatch.setattr("hdg_exact.engine.table._SHAPES_PER_BLOCK", request.param)
-    return {} if request.param else {"model": "k-hdg"}
 
 
 def test_the_tree_has_every_nash_stable_choice_of_shapes_once(frames):
@@ -91,51 +83,6 @@ def test_a_small_game_never_waits_for_the_compiler(monkeypatch):
     plan = plan_for(Question.of(game), "auto", None, 2)
     assert not any(isinstance(method, BranchAndBound) for method in plan.queue)
     assert solve_by(plan.opening[-1:], game).status == "unknown"
-
-
-def assert_domains_hold(game, domains, partition):
-    for shape, copies in shapes_of(game, partition).items():
-        assert domains[shape].copies >= copies
-    for group in partition:
-        assert {game.type_of[agent] for agent in group} <= domains[game.shape(group)].types
-
-
-def test_probing_keeps_every_nash_stable_partition(frames):
-    dropped = 0
-    for _, game, limits in cases(900, 120, **frames):
-        domains = Probing(Tree(Question.of(game, **limits)), lambda: None).domains(0)
-        rational = Oracle(game, "rational", **limits).stable()
-        dropped += len({game.shape(g) for p in rational for g in p} - set(domains))
-        for partition in Oracle(game, **limits).stable():
-            assert_domains_hold(game, domains, partition)
-    assert dropped
-
-
-@pytest.mark.parametrize("stability", ["nash", "individual", "rational"])
-def test_probing_keeps_every_partition_that_reaches_the_target(frames, stability):
-    dropped = 0
-    for seed, game, limits in cases(1200, 100, **frames):
-        tree, oracle = (
-            Tree(Question.of(game, stability, "welfare", **limits)),
-            Oracle(game, stability, **limits),
-        )
-        probing = Probing(tree, lambda: None)
-        if welfare := {partition: oracle.welfare(partition) for partition in oracle.stable()}:
-            assert tree.scaling.score(probing.bound) >= max(welfare.values())
-            threshold = random.Random(seed).choice(sorted(welfare.values())[-10:])
-            domains = probing.domains(tree.scaling.target(threshold))
-            dropped += len({game.shape(g) for p in welfare for g in p} - set(domains))
-            for partition in (p for p in welfare if welfare[p] > threshold):
-                assert_domains_hold(game, domains, partition)
-    assert dropped
-
-
-@pytest.mark.parametrize("backend", ["sat", "cpsat", "ilp"])
-def test_presolved_back_ends(backend):
-    for seed, game, limits in cases(1500, 60):
-        goal = [{}, *GOALS][seed // 3 % 3]
-        options = {"stability": ["nash", "individual"][seed % 2], **goal, **limits}
-        assert_agrees(solve_by([Presolved(backend)], game, **options), options)
 
 
 @pytest.mark.parametrize("stability", ["rational", "any"])

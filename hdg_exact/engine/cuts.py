@@ -1,0 +1,153 @@
+"""Cuts for the master model, from probes of one or two shapes. `encodings/presolve.md` gives the
+argument for each kind."""
+
+from bisect import bisect_left
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hdg_exact.encodings.master import Copies, Cut
+from hdg_exact.engine.node import BRANCHES, CANDIDATES, REVISIT, TAKE_ENTRY
+from hdg_exact.engine.probing import Probing
+from hdg_exact.engine.table import Ints, Levels
+
+_COVERS = 10  # for each shape; longer ones cost a solver more than they tell it
+
+_Chosen = dict[int, int]  # copies, by the shape's number
+
+
+class Cuts:
+    """What holds of every answer that earns the target with at most the given copies.
+
+    Shapes are numbered as given. An answer with shape s has at most `beside[s, t]` copies of t.
+    """
+
+    def __init__(self, probing: Probing, most: Copies, target: int) -> None:
+        self.probing, self.tree, self.target = probing, probing.tree, target
+        self.shapes = list(most)
+        self._sizes, copies, _, entries = self.tree.slots(most)
+        self._blocks = entries.reshape(-1, self.tree.k)
+        self._numbers = {tuple(blocks): s for s, blocks in enumerate(self._blocks.tolist())}
+        self._helpful: list[tuple[_Chosen, Ints]] = []
+        self.beside = np.tile(copies, (len(most), 1))
+        # Large shapes fail most often, and each failure strengthens the probes after it.
+        for s in reversed(range(len(most))):
+            self._probe_alone(s)
+        for s in reversed(range(len(most))):
+            for t in np.flatnonzero(self.beside[s, :s])[::-1].tolist():
+                if not self._probe({s: 1, t: 1}):
+                    self.beside[s, t] = self.beside[t, s] = 0
+            self._probe_alone(s)
+
+    @property
+    def most(self) -> Copies:
+        return self._named(dict(enumerate(self.beside.diagonal().tolist())))
+
+    def conflicts(self) -> Iterator[Cut]:
+        most = self.beside.diagonal()
+        for s, t in np.argwhere((self.beside < most) & (most > 0)[:, None]).tolist():
+            if self.beside[s, t] or s < t:
+                yield self._cut({s: 1, t: int(self.beside[s, t]) + 1}, {})
+
+    def hall_sets(self) -> Iterator[Cut]:
+        for chosen, helpful in self._helpful:
+            if (room := self._room(chosen)).min() >= 0:
+                further = helpful[room[helpful] > 0].tolist()
+                yield self._cut(chosen, {t: chosen.get(t, 0) + 1 for t in further})
+
+    def covers(self) -> Iterator[Cut]:
+        """Whoever is outside a copy of a shape needs a seat that is as good as joining it."""
+        table, classes = self.tree.table, np.arange(self.tree.k)
+        if table.needs_welcome:
+            return
+        floor = np.hstack([row[:own] for row, own in zip(table.floor, table.totals, strict=True)])
+        level = self._levels(table.value[self._blocks])
+        offer = self._levels(table.after[self._blocks, classes])
+        for s in np.flatnonzero(self.beside.diagonal()).tolist():
+            need, may_sit = np.maximum(floor, offer[s]), level[s] >= floor
+            content = ((level >= need) & (self.beside[s] > 0)[:, None]).T
+            for copies, outside in enumerate((~may_sit, may_sit & (level[s] < need)), 1):
+                for cover in _smallest(content[outside]) if copies <= self.beside[s, s] else ():
+                    yield self._cut({s: copies}, dict.fromkeys(cover, 1))
+
+    def cores(self, choice: Copies, target: int) -> list[Cut]:
+        """Small parts of a complete choice that no answer which earns the target has. If there is
+        none, the walker is left at the choice's leaf. The target may only rise."""
+        self.target, chosen = target, {self.shapes.index(s): j for s, j in choice.items()}
+        if self._survives(chosen):
+            return []
+        order = sorted(chosen)
+        turns = (order[first:] + order[:first] for first in range(len(order)))
+        cores = {tuple(self._shrink(dict(chosen), turn).items()) for turn in turns}
+        return [self._cut(dict(core), {}) for core in sorted(cores)]
+
+    def _shrink(self, core: _Chosen, order: list[int]) -> _Chosen:
+        """Take copies away, shape by shape, as long as what is left is refuted."""
+        for s in order:
+            fewer = [core | {s: j} for j in range(core[s])]
+            core[s] = bisect_left(fewer, True, key=lambda part: not self._survives(part))
+        return core
+
+    def _probe_alone(self, s: int) -> None:
+        row = np.zeros_like(self.beside[s])
+        if self._probe({s: 1}):
+            node = self.probing.walker.node(0)
+            slots = np.flatnonzero(node.copies[: node.head[CANDIDATES]])
+            row[self._shapes_in(slots)] = node.copies[slots]
+            row[s] += 1
+        self.beside[s], self.beside[row == 0, s] = row, 0
+
+    def _probe(self, chosen: _Chosen) -> bool:
+        """Also note the shapes of which a Hall set needs one: the search's branches there."""
+        if not self._survives(chosen):
+            return False
+        node = self.probing.walker.node(0)
+        kinds, slots, _ = node.branch[: 3 * node.head[BRANCHES]].reshape(-1, 3).T
+        if len(slots) and (kinds == TAKE_ENTRY).all() and not node.head[REVISIT]:
+            self._helpful.append((chosen, self._shapes_in(slots)))
+        return True
+
+    def _survives(self, chosen: _Chosen) -> bool:
+        if not (chosen := {s: j for s, j in chosen.items() if j}):
+            return True
+        if (copies := self._room(chosen)).min() < 0:
+            return False
+        unseated = self.tree.n - sum(self._sizes[s] * j for s, j in chosen.items())
+        left = np.flatnonzero(copies * (self._sizes <= unseated))
+        entries = self._blocks[left].ravel()
+        slots = self._sizes[left], copies[left], np.ones_like(entries), entries
+        return self.probing.survives(slots, self._named(chosen), self.target)
+
+    def _room(self, chosen: _Chosen) -> Ints:
+        """How many more copies of each shape there may be."""
+        copies: Ints = self.beside[list(chosen)].min(axis=0)
+        for s, j in chosen.items():
+            copies[s] -= j
+        return copies
+
+    def _shapes_in(self, slots: Ints) -> Ints:
+        """The numbers of these candidates of the last probe."""
+        node, k = self.probing.walker.node(0), self.tree.k
+        blocks = node.entry[: node.head[CANDIDATES] * k].reshape(-1, k)[slots]
+        return np.array([self._numbers[tuple(row)] for row in blocks.tolist()], np.int64)
+
+    def _levels(self, values: Ints) -> Levels:
+        """From a value for each shape and class to a level for each shape and agent."""
+        table = self.tree.table
+        return np.hstack([table.level[values[:, c], :own] for c, own in enumerate(table.totals)])
+
+    def _cut(self, all_of: _Chosen, any_of: _Chosen) -> Cut:
+        return Cut(self._named(all_of), self._named(any_of))
+
+    def _named(self, chosen: _Chosen) -> Copies:
+        return {self.shapes[s]: j for s, j in chosen.items() if j}
+
+
+def _smallest(sets: NDArray[np.bool_]) -> Iterator[list[int]]:
+    """The members of the smallest rows, without any row that contains another."""
+    for _ in range(_COVERS):
+        if len(sets):
+            smallest = sets[sets.sum(axis=1).argmin()]
+            sets = sets[~sets[:, smallest].all(axis=1)]
+            yield np.flatnonzero(smallest).tolist()
