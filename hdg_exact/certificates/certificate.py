@@ -5,6 +5,7 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import ClassVar
 
 from hdg_exact.formats.game_json import to_document
 from hdg_exact.games.game import Game
@@ -24,6 +25,20 @@ class Proof:
     cnf: str
     drat: str
 
+    def files(self, name: str) -> dict[str, str]:
+        return {f"{name}.cnf": self.cnf, f"{name}.drat": self.drat}
+
+
+@dataclass(frozen=True)
+class Tree:
+    """The steps of a branch and bound, as `docs/proof-format.md` defines them."""
+
+    steps: str
+    encoding: ClassVar[str] = "tree/1"
+
+    def files(self, name: str) -> dict[str, str]:
+        return {f"{name}.tree": self.steps}
+
 
 @dataclass(frozen=True)
 class Certificate:
@@ -38,7 +53,7 @@ class Certificate:
     value: Fraction | None = None
     bound: Fraction | None = None
     prices: Mapping[str, Fraction] | None = None
-    proofs: Mapping[str, Proof] = field(default_factory=dict)
+    proofs: Mapping[str, Proof | Tree] = field(default_factory=dict)
 
     @property
     def status(self) -> str:

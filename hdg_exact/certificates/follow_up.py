@@ -28,7 +28,7 @@ class WrongAnswerError(SolverError):
 
 
 def contradiction(question: Question, partition: Partition) -> SolverError:
-    """The error for a partition that came out of a formula which should have had no model."""
+    """The error for a partition that came out of the search for a proof that there is none."""
     if question.is_answered_by(partition):
         return WrongAnswerError(
             "the answer was wrong: a second solver found a partition that contradicts it; "

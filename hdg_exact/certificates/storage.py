@@ -9,7 +9,8 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from hdg_exact.certificates.certificate import PROOFS, Certificate, Proof
+from hdg_exact.certificates.certificate import PROOFS, Certificate, Proof, Tree
+from hdg_exact.certificates.checker import MAX_BYTES
 from hdg_exact.certificates.formulas import ENCODINGS
 from hdg_exact.errors import (
     InputError,
@@ -28,7 +29,8 @@ from hdg_exact.limits import MAX_FILE_BYTES
 
 FORMAT = "hdg-certificate/1"
 MANIFEST = "certificate.json"
-_FILES = (MANIFEST, *(f"{name}.{kind}" for name in PROOFS for kind in ("cnf", "drat")))
+_FILES = (MANIFEST, *(f"{name}.{kind}" for name in PROOFS for kind in ("cnf", "drat", "tree")))
+_PROOF_FORMATS = (Tree.encoding, *ENCODINGS)
 _KEYS = (
     *("format", "game", "status", "stability", "min_size", "max_size", "objective"),
     *("value", "bound", "deviators", "partition", "prices", "proofs"),
@@ -72,7 +74,7 @@ def write_certificate(certificate: Certificate, path: PathLike) -> None:
     """No file is put in place until all are written, and the manifest goes last."""
     folder, texts = Path(path), {MANIFEST: _manifest(certificate)}
     for name, proof in certificate.proofs.items():
-        texts |= {f"{name}.cnf": proof.cnf, f"{name}.drat": proof.drat}
+        texts |= proof.files(name)
     is_new = not folder.exists()
     with file_errors("written", path):
         folder.mkdir(exist_ok=True)
@@ -105,6 +107,7 @@ def read_certificate(path: PathLike) -> Certificate:
     """A damaged certificate is `Invalid`. A missing or a newer one is an `InputError`."""
     manifest = Path(path, MANIFEST) if Path(path).is_dir() else Path(path)
     with place(manifest):
+        _require_size(manifest, MAX_FILE_BYTES)
         text = read_text(manifest, "latin-1")
     try:
         document = parse_json(text)
@@ -121,7 +124,9 @@ def _is_newer(document: dict[str, Any]) -> bool:
     if require_format(document, "hdg-certificate", 10**9) > 1:
         return True
     names = map(str, _field(document, "proofs", dict).values())
-    return any(re.fullmatch(r"[a-z-]+/[0-9]+", name) and name not in ENCODINGS for name in names)
+    return any(
+        re.fullmatch(r"[a-z-]+/[0-9]+", name) and name not in _PROOF_FORMATS for name in names
+    )
 
 
 def _from_document(document: dict[str, Any], folder: Path) -> Certificate:
@@ -163,12 +168,22 @@ def _fraction(written: object) -> Fraction:
     return Fraction(written)
 
 
-def _proof(folder: Path, name: str, encoding: object) -> Proof:
+def _proof(folder: Path, name: str, encoding: object) -> Proof | Tree:
     require_known("proof", PROOFS, name)
-    if not isinstance(encoding, str) or encoding not in ENCODINGS:
-        raise unknown("encoding", encoding, ENCODINGS)
-    texts = []
-    for file in (f"{name}.cnf", f"{name}.drat"):
-        with place(file):
-            texts.append(read_text(folder / file).replace("\r\n", "\n"))
-    return Proof(encoding, *texts)
+    if not isinstance(encoding, str) or encoding not in _PROOF_FORMATS:
+        raise unknown("encoding", encoding, _PROOF_FORMATS)
+    if encoding == Tree.encoding:
+        return Tree(_text(folder / f"{name}.tree", MAX_BYTES))
+    return Proof(encoding, _text(folder / f"{name}.cnf"), _text(folder / f"{name}.drat"))
+
+
+def _text(file: Path, most: int = MAX_FILE_BYTES) -> str:
+    with place(file.name):
+        _require_size(file, most)
+        return read_text(file).replace("\r\n", "\n")
+
+
+def _require_size(file: Path, most: int) -> None:
+    with file_errors("read"):
+        if file.stat().st_size > most:
+            raise InputError(f"it is larger than the limit of {most // 2**20} MiB")

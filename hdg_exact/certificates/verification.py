@@ -6,7 +6,16 @@ from fractions import Fraction
 from functools import partial
 
 from hdg_exact.backends.drat import check_refutation, dimacs
-from hdg_exact.certificates.certificate import BETTER, FEWER, NONE, Certificate, Proof, game_hash
+from hdg_exact.certificates.certificate import (
+    BETTER,
+    FEWER,
+    NONE,
+    Certificate,
+    Proof,
+    Tree,
+    game_hash,
+)
+from hdg_exact.certificates.checker import Rejected, replay
 from hdg_exact.certificates.follow_up import follow_up
 from hdg_exact.certificates.formulas import formula
 from hdg_exact.certificates.lagrangian_bound import (
@@ -15,6 +24,7 @@ from hdg_exact.certificates.lagrangian_bound import (
     shape_columns,
 )
 from hdg_exact.certificates.storage import Invalid, read_certificate
+from hdg_exact.certificates.trees import claim_of, has_tree, within_limits
 from hdg_exact.certificates.verdict import Verdict, accepted
 from hdg_exact.clock import OutOfTime, deadline_after
 from hdg_exact.errors import InputError, TooLargeError
@@ -24,6 +34,7 @@ from hdg_exact.games.game import Game
 from hdg_exact.games.partitions import indexed
 from hdg_exact.games.question import DEVIATORS, DIVERSITY, Question, as_game
 from hdg_exact.games.rules import Rules, Stability, require_expressed
+from hdg_exact.reports.text import plural
 
 
 def verify(
@@ -145,13 +156,25 @@ def _check_partition(question: Question, certificate: Certificate) -> str:
     return "the partition, by the exact checker"
 
 
-def _check_proof(name: str, proof: Proof, question: Question, above: Fraction | None) -> str:
+def _check_proof(name: str, proof: Proof | Tree, question: Question, above: Fraction | None) -> str:
+    if isinstance(proof, Tree):
+        return _check_tree(name, proof, question, above)
     clauses = formula(question, proof.encoding, above)[1].clauses
     _require(proof.cnf == dimacs(clauses), f"{name}.cnf is not the formula of this game and claim")
     _require("\n0\n" in f"\n{proof.drat}", f"{name}.drat is cut short: it has no empty clause")
     check = check_refutation(clauses, proof.drat)
     _require(check, f"{check.checker} rejects {name}.drat: {check.reason}")
     return f"{name}.drat against {len(clauses):,} clauses of {proof.encoding}, by {check.checker}"
+
+
+def _check_tree(name: str, tree: Tree, question: Question, above: Fraction | None) -> str:
+    _require(has_tree(question), f"{name}.tree cannot show what it claims")
+    try:
+        with within_limits():
+            leaves = replay(claim_of(question, above), tree.steps)
+    except Rejected as fault:
+        raise Invalid(f"{name}.tree: {fault}") from None
+    return f"{name}.tree, with {plural(leaves, 'leaf', 'leaves')}, by the stand-alone checker"
 
 
 def _check_multipliers(question: Question, certificate: Certificate, score: Fraction) -> str:

@@ -13,7 +13,9 @@ OPTION_TOPICS = {
     "Options": "",
     "Question": "--stability --maximize --minimize --keep --as-saved",
     "Rules for groups": "--min-size --max-size --groups --apart --together",
-    "Output": "--output --title --figures --certificate --explain --proofs --save-to --json",
+    "Output": (
+        "--output --title --figures --certificate --proof --explain --proofs --save-to --json"
+    ),
     "Handouts": "--wall --canvas --moodle --course --id-column",
     "Running": "--backend --encoding --time-limit --threads --scheduler --checkpoint --seed",
 }

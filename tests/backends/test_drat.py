@@ -129,7 +129,7 @@ def test_only_a_verdict_makes_a_certificate_valid_or_invalid(
     tmp_path, monkeypatch, script, code, says
 ):
     game, folder = written(tmp_path, "chase"), tmp_path / "proof"
-    assert run("solve", game, "--certificate", folder).exit_code == 0
+    assert run("solve", game, "--certificate", folder, "--proof", "drat").exit_code == 0
     (program := tmp_path / "drat-trim").write_text(f"#!/bin/sh\n{script}\n")
     program.chmod(0o755)
     monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)

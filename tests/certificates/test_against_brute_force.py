@@ -82,7 +82,7 @@ def test_every_small_answer_gets_a_certificate_for_all_that_it_claims(tmp_path):
     for seed in range(100):
         game = random_game(seed) if seed % 2 else generate("impartial", (3, 3), seed=seed)
         result = answer(game, **random_options(seed, game, "nash" if seed % 4 == 0 else None))
-        verdict = certify(result, tmp_path)
+        verdict = certify(result, tmp_path, proof="drat")
         assert verdict.valid and verdict == verify(game, tmp_path), seed
         claims = [(x.status, x.value, x.bound, x.stability, x.min_size) for x in (result, verdict)]
         assert claims[0] == claims[1], seed

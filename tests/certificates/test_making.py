@@ -16,21 +16,23 @@ def names_in(folder):
     return sorted(path.name for path in folder.iterdir())
 
 
-def test_a_false_none_is_found_out(tmp_path):
+@pytest.mark.parametrize("proof", ["tree", "drat"])
+def test_a_false_none_is_found_out(tmp_path, proof):
     false = replace(answer(PAIR), status="none", partition=None)
     with pytest.raises(WrongAnswerError):
-        certify(false, tmp_path)
+        certify(false, tmp_path, proof=proof)
     with pytest.raises(WrongAnswerError):
         explain(false)
     assert names_in(tmp_path) == []
 
 
 @pytest.mark.parametrize("worth", [1, Fraction(1, 10**15)])
-def test_a_false_optimum_is_found_out(tmp_path, worth):
+@pytest.mark.parametrize("proof", ["tree", "drat"])
+def test_a_false_optimum_is_found_out(tmp_path, worth, proof):
     game = Game("hdg", PAIR.classes, [Agent(c, c, utilities={"1/2": worth}) for c in PAIR.classes])
     worst = answer(game, stability="rational", minimize="welfare")
     with pytest.raises(WrongAnswerError):
-        certify(replace(worst, objective="max-welfare"), tmp_path)
+        certify(replace(worst, objective="max-welfare"), tmp_path, proof=proof)
     assert names_in(tmp_path) == []
 
 
@@ -48,12 +50,13 @@ def test_without_time_none_gets_no_certificate_and_optimal_a_weaker_one(tmp_path
     assert verdict.status == "found" and "the fewest is not certified" in verdict.message
 
 
-def test_a_rounded_objective_is_certified_to_within_the_rounding(tmp_path):
+def test_long_fractions_are_certified_exactly_by_a_tree_and_nearly_by_a_formula(tmp_path):
     peaks = [Fraction(1, 2**61 - 1), Fraction(2, 3**39), Fraction(1, 2), Fraction(3, 7)]
     agents = [Agent(f"a{i}", PAIR.classes[i % 2], peak=peak) for i, peak in enumerate(peaks)]
     game = Game("hdg", PAIR.classes, agents)
     result = answer(game, stability="individual", minimize="welfare")
-    verdict = certify(result, tmp_path)
+    assert certify(result, tmp_path).bound == result.welfare
+    verdict = certify(result, tmp_path, proof="drat")
     assert verify(game, tmp_path) == verdict
     assert 0 <= result.welfare - verdict.bound <= Fraction(1, 10**9)
     assert (verdict.status == "optimal") == (verdict.bound == result.welfare)
@@ -66,13 +69,15 @@ def test_a_game_with_too_many_shapes_gets_the_assignment_encoding(monkeypatch):
 
 def test_a_new_certificate_replaces_the_old_and_nothing_else(tmp_path):
     (tmp_path / "notes.txt").write_text("mine")
-    certify(answer(CHASE), tmp_path)
+    certify(answer(CHASE), tmp_path, proof="drat")
     assert names_in(tmp_path) == ["certificate.json", "none.cnf", "none.drat", "notes.txt"]
+    certify(answer(CHASE), tmp_path)
+    assert names_in(tmp_path) == ["certificate.json", "none.tree", "notes.txt"]
     certify(answer(PAIR), tmp_path)
     assert names_in(tmp_path) == ["certificate.json", "notes.txt"]
 
 
-@pytest.mark.parametrize("name", ["certificate.json", "none.cnf"])
+@pytest.mark.parametrize("name", ["certificate.json", "none.cnf", "none.tree"])
 def test_someone_elses_file_is_never_overwritten(tmp_path, name):
     (tmp_path / name).write_text("mine")
     for path in (tmp_path, tmp_path / name, tmp_path / "no" / "parent"):
@@ -87,7 +92,7 @@ def test_a_full_disk_leaves_the_old_certificate_or_none(tmp_path, monkeypatch):
 
     def fail_on_the_proof(path, data):
         write(path, data)
-        if path.suffix == ".drat":
+        if path.suffix == ".tree":
             raise OSError(28, "No space left on device")
 
     monkeypatch.setattr(Path, "write_bytes", fail_on_the_proof)

@@ -29,7 +29,7 @@ def game():
 
 @pytest.fixture
 def folder(game, tmp_path):
-    certify(answer(game), tmp_path / "proof")
+    certify(answer(game), tmp_path / "proof", proof="drat")
     return tmp_path / "proof"
 
 
@@ -66,7 +66,7 @@ def test_a_new_title_or_windows_line_ends_change_nothing(game, folder):
 @pytest.mark.parametrize("is_trivial", [False, True])
 def test_a_truncated_proof(game, tmp_path, kept, is_trivial):
     game, folder = CHASE if is_trivial else game, tmp_path / "proof"
-    certify(answer(game), folder)
+    certify(answer(game), folder, proof="drat")
     proof = (folder / "none.drat").read_text()
     (folder / "none.drat").write_text(proof[: int(kept * len(proof))])
     assert_rejected(game, folder, "cut short")
@@ -139,7 +139,9 @@ def test_a_worse_or_unstable_partition_passed_off_as_best(tmp_path, goal):
         Agent("b", "blue", approves=["1/2"], count=2),
     ]
     game, folder = Game("hdg", ["red", "blue"], pair), tmp_path / "proof"
-    assert certify(answer(game, stability="rational", maximize=goal), folder).value == 1
+    assert (
+        certify(answer(game, stability="rational", maximize=goal), folder, proof="drat").value == 1
+    )
     edit_manifest(folder, partition=[[name] for name in game.names])
     assert_rejected(game, folder, "misstates its partition's value")
     edit_manifest(folder, value="0")
@@ -185,7 +187,7 @@ def test_drat_trim_on_the_path_has_the_last_word(game, folder, tmp_path, monkeyp
     try:
         assert "drat-trim rejects" in verify(game, folder).message
         with pytest.raises(SolverError, match="failed its own check"):
-            certify(answer(game), tmp_path / "unchecked")
+            certify(answer(game), tmp_path / "unchecked", proof="drat")
         assert not (tmp_path / "unchecked").exists()
     finally:
         kill_all()

@@ -10,7 +10,9 @@ from typing import Any
 import click
 
 from hdg_exact.certificates import WrongAnswerError, certify, explain
+from hdg_exact.certificates.making import PROOF_KINDS, ProofKind
 from hdg_exact.certificates.storage import check_certificate_path
+from hdg_exact.certificates.trees import require_tree
 from hdg_exact.cli import options
 from hdg_exact.cli.hints import suggest_exchange
 from hdg_exact.cli.output import (
@@ -54,6 +56,11 @@ from hdg_exact.solving.solve import Interrupted, solve
     help="Write a checked certificate into this folder; see verify.",
 )
 @click.option(
+    "--proof",
+    type=click.Choice(PROOF_KINDS),
+    help="The kind of proof in the certificate; by default a tree where one suits the question.",
+)
+@click.option(
     "--explain",
     "with_reasons",
     is_flag=True,
@@ -65,6 +72,7 @@ def command(
     time_limit: float | None,
     output: str | None,
     certificate: str | None,
+    proof: ProofKind | None,
     with_reasons: bool,
     keep: str | None,
     read: Reader,
@@ -84,6 +92,8 @@ def command(
         raise click.UsageError("-o takes the groups of one game")
     if certificate is not None and len(games) > 1:
         raise click.UsageError("--certificate takes one game")
+    if proof is not None and certificate is None:
+        raise click.UsageError("--proof needs --certificate")
 
     def answer(path: str) -> int:
         if output is not None:
@@ -99,6 +109,8 @@ def command(
                 keeping: Extensions = {"keep": "--keep"} if earlier else {}
                 used = rules.extensions | keeping
                 require_expressed(used, "--certificate" if certificate else "--explain")
+                if proof == "tree":
+                    require_tree(rules, settings["minimize"] == "deviators")
         try:
             with place(path), progress_line() as progress:
                 result = solve(
@@ -114,7 +126,7 @@ def command(
         # The answer waits for these, since either may show that it is wrong.
         try:
             if certificate is not None:
-                extras.add_certificate(result, certificate)
+                extras.add_certificate(result, certificate, proof or "auto")
             if with_reasons:
                 extras.add_explanation(result)
         except KeyboardInterrupt:
@@ -155,13 +167,13 @@ class _Extras:
             return None
         return max(self.time_limit - (now() - self.start), 0.0)
 
-    def add_certificate(self, result: Result, folder: str) -> None:
+    def add_certificate(self, result: Result, folder: str, proof: ProofKind) -> None:
         self.fields["certificate"] = None
         if result.status == "unknown":
             self.paragraphs.append("There is no answer to certify.")
             return
         with self._trying("no certificate was written"), _passing_note("Certifying the answer"):
-            verdict = certify(result, folder, time_limit=self.seconds_left)
+            verdict = certify(result, folder, proof=proof, time_limit=self.seconds_left)
             self.fields["certificate"] = {"path": folder, **asdict(verdict)}
             self.paragraphs.append(printable(f"Certified in {folder}: {verdict.message}"))
 

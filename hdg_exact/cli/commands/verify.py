@@ -21,9 +21,9 @@ from hdg_exact.errors import printable
 def command(path: str, read: Reader, certificate_path: str, **settings: Any) -> int:
     """Check a certificate from solve --certificate, and say what it proves.
 
-    The formula is built again from GAME, so a proof of any other formula fails. Proofs are checked
-    by drat-trim if it is on the PATH, and otherwise by dratify. The exit code is 1 if the
-    certificate is not valid.
+    A tree is replayed on GAME by the stand-alone checker. For a DRAT proof the formula is built
+    again from GAME, and drat-trim checks the proof if it is on the PATH, or else dratify. The exit
+    code is 1 if the certificate is not valid.
 
     \b
     Examples:

@@ -1,0 +1,198 @@
+"""The search that writes a tree. It takes the checker's own steps, and only chooses among them."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cached_property
+from itertools import compress
+from math import inf
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hdg_exact.certificates.certificate import Tree
+from hdg_exact.certificates.checker import MAX_BYTES, MAX_STEPS, Node, Shape, Table, joined, times
+from hdg_exact.certificates.hall_sets import HallSet, match
+from hdg_exact.certificates.trees import claim_of, within_limits
+from hdg_exact.errors import TooLargeError
+from hdg_exact.games.question import Question
+
+if TYPE_CHECKING:
+    from hdg_exact.certificates.relaxation import Estimator
+
+Multipliers = NDArray[np.float64]
+# A generator that closes a node. It yields each child, and goes on once that is closed.
+Closing = Iterator[tuple[Node, Multipliers]]
+
+_PROGRESS, _ROOT_PROGRESS = 0.1, 0.005  # parts of its gap that a bound must go on closing
+_TRACE = 0.01  # the doubt about a ratio that is used a whole number of times
+_FIRST_BRANCHES = 1000  # a tree that needs more is preceded by one for a looser bound
+
+
+class Wanted(Exception):
+    """The claim is false: here is a partition that it rules out."""
+
+    def __init__(self, partition: list[list[int]]) -> None:
+        self.partition = partition
+
+
+def tree_of_none(question: Question) -> Tree:
+    """A tree which shows that the question has no answer. Raises `Wanted` if it has one."""
+    prover = _prover(question, None)
+    prover.run()
+    return prover.tree
+
+
+def trees(question: Question, score: Fraction) -> Iterator[tuple[Fraction, Tree]]:
+    """Bounds on the question's answers, each with its tree. The last bound is the score."""
+    prover = _prover(question, score)
+    if not prover.run(_FIRST_BRANCHES) and prover.gap:
+        loose = score + Fraction(f"{1.1 * prover.gap:.2g}")
+        if (other := _prover(question, loose)).run(_FIRST_BRANCHES):
+            yield loose, other.tree
+    prover.run()
+    yield score, prover.tree
+
+
+def _prover(question: Question, above: Fraction | None) -> "Prover":
+    with within_limits():
+        return Prover(Node(Table(claim_of(question, above))))
+
+
+class Prover:
+    """`gap` is by how much the root's Lagrangian bound passes the claim's, once that is known."""
+
+    def __init__(self, root: Node) -> None:
+        self.table, self.game, self.gap = root.table, root.table.game, 0.0
+        self.lines: list[str] = []
+        self._bytes = self._branches = 0
+        self._stack = [self._close(root, np.zeros(self.game.n))]
+        if self.table.claim.has_axis:
+            self._shrink(root, "peaks")
+
+    @property
+    def tree(self) -> Tree:
+        return Tree("".join(self.lines))
+
+    @cached_property
+    def estimator(self) -> "Estimator":
+        from hdg_exact.certificates.relaxation import Estimator
+
+        return Estimator(self.table)
+
+    def run(self, branches: float = inf) -> bool:
+        """Go on until the tree is whole, or has so many branches. Returns whether it is whole."""
+        while self._stack and self._branches < branches:
+            if child := next(self._stack[-1], None):
+                self._stack.append(self._close(*child))
+            else:
+                self._stack.pop()
+                self._write("closed")
+        return not self._stack
+
+    def _write(self, word: str, *numbers: int) -> None:
+        self.lines.append(" ".join([word, *map(str, numbers)]) + "\n")
+        self._bytes += len(self.lines[-1])
+        if self._bytes > MAX_BYTES or len(self.lines) > MAX_STEPS:
+            limit = f"{MAX_STEPS:,} steps or {MAX_BYTES >> 20} MiB"
+            raise TooLargeError(f"the tree would pass the limit of {limit}")
+
+    def _shrink(self, node: Node, word: str, *numbers: int) -> bool:
+        """Take a step that does not branch, and write it if it changes the node."""
+        before = vars(node).copy()
+        if not node.is_empty:
+            getattr(node, word)(*numbers)
+        if has_changed := vars(node) != before:
+            self._write(word, *numbers)
+        return has_changed
+
+    def _branch(self, node: Node, word: str, *numbers: int) -> Node:
+        """Return the first child. The node becomes the second."""
+        self._write(word, *numbers)
+        self._branches += 1
+        children: tuple[Node, Node] = getattr(node, word)(*numbers)
+        vars(node).update(vars(children[1]))
+        return children[0]
+
+    def _agents(self, who: int) -> list[int]:
+        return list(compress(range(self.game.n), self.table.flags(who)))
+
+    def _close(self, node: Node, multipliers: Multipliers) -> Closing:
+        while True:
+            self._shrink(node, "narrow")
+            if node.is_empty:
+                return
+            found = match(node)
+            if isinstance(found, HallSet) and not (self.table.claim.is_mean and found.ratios):
+                shapes = [times(m, ratio) for ratio in found.ratios for m in node.further[ratio][0]]
+                for shape in sorted(shapes, key=sum, reverse=True):
+                    yield self._branch(node, "form", *shape), multipliers
+                self._shrink(node, "hall", *self._agents(found.crowd))
+            elif isinstance(found, list) and not self.table.claim.is_mean:
+                yield self._against(node, list(map(self._agents, found))), multipliers
+            else:
+                multipliers, usage = self._lower_bound(node, multipliers)
+                if not node.is_empty and (
+                    child := self._in_doubt(node, usage) or self._seated(node)
+                ):
+                    yield child, multipliers
+
+    def _lower_bound(
+        self, node: Node, multipliers: Multipliers
+    ) -> tuple[Multipliers, dict[Shape, float]]:
+        """Go on while the bound falls or the node shrinks much."""
+        while True:
+            size, progress = len(node.further), _PROGRESS if self._branches else _ROOT_PROGRESS
+            estimate = self.estimator.estimate(node, multipliers, progress)
+            multipliers, self.gap = (
+                estimate.multipliers,
+                self.gap if self._branches else estimate.gap,
+            )
+            if self._shrink(node, "bound", *estimate.numbers):
+                self._shrink(node, "narrow")
+            if node.is_empty or (estimate.is_stalled and 3 * len(node.further) >= 2 * size):
+                return multipliers, estimate.usage
+
+    def _in_doubt(self, node: Node, usage: dict[Shape, float]) -> Node | None:
+        """Split the totals of the ratio whose use leaves the most agents in doubt."""
+        doubts = {}
+        for ratio, (_, totals) in node.further.items():
+            if len(totals) > 1:
+                used = usage[ratio]
+                at = next((i for i, t in enumerate(totals) if i and t > used - 0.001), -1)
+                doubt = max(0, min(used - totals[at - 1], totals[at] - used))
+                doubts[totals[at], *ratio] = (doubt + _TRACE * min(used - totals[0], 1)) * sum(
+                    ratio
+                )
+        return self._branch(node, "split", *max(doubts, key=doubts.__getitem__)) if doubts else None
+
+    def _seated(self, node: Node) -> Node | None:
+        """Every total is known. The best seating closes the node, or shows what to branch on."""
+        known = [(ratio, multiples, total) for ratio, (multiples, (total,)) in node.further.items()]
+        for cls, left in enumerate(node.left):
+            if sum(total * ratio[cls] for ratio, _, total in known) != left:
+                for weights in ((1,) * self.game.k, joined((1,) * self.game.k, cls)):
+                    self._shrink(node, "bound", 1, *weights, *[0] * self.game.n)
+                return None
+        seating, numbers = self.estimator.seat(node)
+        self._shrink(node, "bound", *numbers)
+        if node.is_empty:
+            return None
+        for ratio, multiples, total in known:
+            if total not in multiples:
+                return self._branch(node, "form", *times(multiples[-1], ratio))
+        return self._against(node, seating)
+
+    def _against(self, node: Node, seating: list[list[int]]) -> Node:
+        """Branch on a coalition that someone would join: on its shape, or on who could refuse."""
+        table = self.table
+        groups = [(self.game.shape(group), table.set(group)) for group in seating]
+        has = sum(table.only(table.level[shape], who) for shape, who in groups)
+        for place, (shape, who) in enumerate(groups):
+            for offer, objectors in table.doors[shape]:
+                if not objectors & who and table.at_least(has, offer) | who != table.everyone:
+                    if place >= len(node.formed):
+                        return self._branch(node, "form", *shape)
+                    objector = self._agents(objectors & node.formed[place][1])[0]
+                    return self._branch(node, "seat", objector, place)
+        raise Wanted(seating)
