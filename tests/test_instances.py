@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from hdg_exact import load, solve
+from hdg_exact import convergence, load, solve
+from hdg_exact.algorithms import is_single_peaked
 from hdg_exact.solving.plan import BACKENDS
 
 FILES = (Path(__file__).parents[1] / "instances").glob("*.json")
@@ -25,9 +26,25 @@ def cases():
 def test_expected_answers(path, backend):
     game = load(path)
     assert game.title and game.description
-    for stability, welfare in json.loads(path.with_suffix(".expected.json").read_text()).items():
-        exists = solve(game, stability, backend=backend)
+    expected = json.loads(path.with_suffix(".expected.json").read_text())
+    options = dict.fromkeys(("min_size", "max_size"), expected.pop("room_size", None))
+    for stability, welfare in expected.items():
+        exists = solve(game, stability, backend=backend, **options)
         assert exists.status == ("none" if welfare is None else "found")
         if welfare is not None:
-            best = solve(game, stability, maximize="welfare", backend=backend)
+            best = solve(game, stability, maximize="welfare", backend=backend, **options)
             assert (best.status, best.welfare) == ("optimal", Fraction(welfare))
+
+
+@pytest.mark.parametrize(
+    "path", [path for path in GAMES if "cycle" in path.stem], ids=lambda p: p.stem
+)
+def test_the_cycles_are_there(path):
+    start = "singletons" if "singletons" in path.stem else "any"
+    assert convergence(load(path), "individual", start=start).necessary is False
+
+
+def test_games_that_are_called_single_peaked_are():
+    games = [load(path) for path in GAMES if "rooms" not in path.stem]
+    games = [game for game in games if "single-peaked" in game.description]
+    assert len(games) >= 4 and all(map(is_single_peaked, games))

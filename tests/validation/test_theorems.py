@@ -6,7 +6,7 @@ from pathlib import Path
 from hdg_exact import load
 from hdg_exact.reductions import as_k_hdg
 from hdg_exact.solving.solve import solve
-from tests.oracle import Oracle
+from tests.oracle import Oracle, random_game
 
 ROOT = Path(__file__).parents[2]
 
@@ -22,6 +22,16 @@ def test_a_13_hdg_has_no_individually_stable_partition():
     game = as_k_hdg(load(ROOT / "instances" / "anonymous-13.json"))
     assert (game.model, len(game.classes)) == ("k-hdg", 13)
     assert solve(game, "individual").status == "none"
+
+
+def test_rooms_of_two_have_a_core_stable_and_exchange_stable_partition():
+    """Boehmer and Elkind (IJCAI 2020)."""
+    rooms = {"stability": "core+exchange", "min_size": 2, "max_size": 2}
+    for seed in range(60):
+        agents = 2 * (2 + seed % 4)
+        game = random_game(seed, most=agents, least=agents, model="hdg")
+        oracle, result = Oracle(game, **rooms), solve(game, backend="sat", **rooms)
+        assert result.status == "found" and oracle.is_stable(oracle.indices(result.partition))
 
 
 def test_the_page_names_only_code_and_tests_that_exist():
