@@ -167,13 +167,13 @@ def _first_partition(game: Game, start: Start | Groups) -> Partition | None:
 
 def _shortfall(found: Findings, has_start: bool, megabytes: int) -> str | None:
     if found.possible is None or found.necessary is None:
-        missing = "the answer"
+        missing = "both properties were decided"
     elif has_start and found.possible and not found.shortest:
-        missing = "a shortest path"
+        missing = "a shortest path was found"
     else:
         return None
     limit = f"memory limit of {megabytes:,} MB" if found.limit == "memory" else "time limit"
-    return f"the {limit} stopped the search before {missing} was found"
+    return f"the {limit} stopped the search before {missing}"
 
 
 def _replayed(

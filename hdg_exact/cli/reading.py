@@ -77,7 +77,7 @@ def read_start(game: Game, start: str, words: Collection[str]) -> Any:
     """Where dynamics start: one of the words, or else the partition in that file."""
     if start in words:
         return start
-    if start.isalpha() and not Path(start).exists():
+    if not start or (start.isalpha() and not Path(start).exists()):
         raise unknown("start", start, words)
     return load_partition(game, start)
 

@@ -64,7 +64,21 @@ class Canvas:
         self.figure.add_artist(artist)
 
 
-def draw_legend(canvas: Canvas, classes: Sequence[tuple[str, int]], y: float) -> float:
+def draw_heading(
+    canvas: Canvas, title: str, said: Sequence[tuple[str, str]], classes: Sequence[tuple[str, int]]
+) -> float:
+    """The title, each sentence in its colour, and the classes' marks. Returns where they end."""
+    room, y = canvas.width - 2 * MARGIN, MARGIN + 14.0
+    canvas.text(MARGIN, y, fitted(title, room, 16, "bold"), 16, weight="bold")
+    y += 4
+    for sentence, colour in said:
+        for line in wrapped(sentence, room):
+            y += LINE
+            canvas.text(MARGIN, y, line, color=colour)
+    return _legend(canvas, classes, y + 4)
+
+
+def _legend(canvas: Canvas, classes: Sequence[tuple[str, int]], y: float) -> float:
     labels = [f"{fitted(name, 200)} ({size})" for name, size in classes[:MOST_CLASSES]]
     x = canvas.width
     for cls, label in enumerate(labels):

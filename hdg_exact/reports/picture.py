@@ -11,11 +11,10 @@ from hdg_exact.reports.canvas import (
     MARGIN,
     SOFT,
     Canvas,
-    draw_legend,
+    draw_heading,
     fitted,
     rendered,
     width_of,
-    wrapped,
 )
 from hdg_exact.reports.overview import Group, Overview
 from hdg_exact.reports.palette import mark_of
@@ -61,16 +60,9 @@ def _draw(overview: Overview) -> Canvas:
 
 def _heading(canvas: Canvas, overview: Overview) -> float:
     """Draw everything above the cards, and return where they start."""
-    room, y = canvas.width - 2 * MARGIN, MARGIN + 14.0
-    canvas.text(MARGIN, y, fitted(overview.title, room, 16, "bold"), 16, weight="bold")
-    y += 4
     figures = " · ".join(f"{label}: {figure}" for label, figure in overview.figures)
     said = [(sentence, INK) for sentence in (overview.headline, *overview.remarks[:5])]
-    for sentence, colour in [*said, (figures, SOFT)]:
-        for line in wrapped(sentence, room):
-            y += LINE
-            canvas.text(MARGIN, y, line, color=colour)
-    return draw_legend(canvas, overview.classes, y + 4) + 12
+    return draw_heading(canvas, overview.title, [*said, (figures, SOFT)], overview.classes) + 12
 
 
 def _card(canvas: Canvas, group: Group, x: float, y: float, width: float, height: float) -> None:

@@ -17,7 +17,7 @@ from hdg_exact.reports.canvas import (
     MARGIN,
     SOFT,
     Canvas,
-    draw_legend,
+    draw_heading,
     fitted,
     rendered,
     width_of,
@@ -40,16 +40,10 @@ def format_sequences(answer: Convergence, kind: str, notes: list[str]) -> bytes:
 
 
 def _draw(answer: Convergence) -> Canvas:
-    game = answer.game
-    canvas, room, y = Canvas(_WIDTH), _WIDTH - 2 * MARGIN, MARGIN + 14.0
+    game, canvas = answer.game, Canvas(_WIDTH)
     title = printable(game.title or "Better-response dynamics")
-    canvas.text(MARGIN, y, fitted(title, room, 16, "bold"), 16, weight="bold")
-    y += 4
-    for line in wrapped(" ".join(verdicts(answer)), room):
-        y += LINE
-        canvas.text(MARGIN, y, line)
-    classes = zip(map(printable, game.classes), game.class_sizes, strict=False)
-    y = draw_legend(canvas, list(classes), y + 4)
+    classes = list(zip(map(printable, game.classes), game.class_sizes, strict=False))
+    y = draw_heading(canvas, title, [(" ".join(verdicts(answer)), INK)], classes)
     for witness in witnesses(answer):
         canvas.text(MARGIN, y + 28, witness.heading, 11, weight="bold")
         y = _sequence(canvas, game, witness, y + 38)
