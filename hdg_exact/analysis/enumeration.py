@@ -7,11 +7,13 @@ from itertools import accumulate, repeat
 from math import prod
 from typing import TYPE_CHECKING
 
+from hdg_exact.analysis.by_changes import nearest_forms
 from hdg_exact.analysis.by_coalitions import Builder
 from hdg_exact.analysis.canonical_forms import CanonicalForm, fill, multiplicity
 from hdg_exact.clock import OutOfTime, deadline_after, now, require_time
 from hdg_exact.encodings.ladder import subtypes
 from hdg_exact.errors import SolverError, TooLargeError
+from hdg_exact.formats.earlier import Keep, keeping
 from hdg_exact.games.game import Game
 from hdg_exact.games.pairs import PairList
 from hdg_exact.games.partitions import NamedPartition, named
@@ -85,6 +87,9 @@ class Enumeration:
     def _totals(self) -> Iterator[int]:
         """Lower bounds, of which the highest is exact. Building coalitions suits few subtypes with
         many ties, and choosing shapes suits the rest, so they take turns until one is done."""
+        if self._question.earlier:
+            yield from accumulate(multiplicity(self._subtypes, form) for form in self._forms())
+            return
         built = Builder(self._question, self._subtypes, self._tick).totals()
         is_small = prod(subtype.count + 1 for subtype in self._subtypes) <= _FEW_SUBSETS
         turn, seated = now() + _HEAD_START * is_small, self._seated_totals()
@@ -101,6 +106,8 @@ class Enumeration:
         yield from repeat(0) if seatings is None else accumulate(ways.count for ways in seatings)
 
     def _forms(self) -> Iterator[CanonicalForm]:
+        if self._question.earlier:
+            return nearest_forms(self._question, self._subtypes, self._deadline)
         if (seatings := self._seatings()) is None:
             return Builder(self._question, self._subtypes, self._tick).forms()
         return (form for ways in seatings for form in ways.forms())
@@ -129,6 +136,7 @@ def enumerate_stable(
     groups: int | None = None,
     apart: PairList | None = None,
     together: PairList | None = None,
+    keep: Keep | None = None,
     time_limit: float | None = None,
 ) -> Enumeration:
     """List the stable partitions, once each up to identical agents.
@@ -138,6 +146,7 @@ def enumerate_stable(
         stability: The notion of stability, as in `solve`.
         distinguish: Tell identical agents apart, and so list every partition.
         min_size, max_size, groups, apart, together: The rules for groups, as in `solve`.
+        keep: Earlier groups, as in `solve`. Only the partitions that move the fewest people count.
         time_limit: Seconds from this call, after which the list ends early.
 
     Returns:
@@ -155,7 +164,7 @@ def enumerate_stable(
         [((('a#1', 'a#2'), ('a#3', 'a#4')), 3)]
     """
     question = Question.of(game, stability, None, None, min_size, max_size, groups, apart, together)
-    return Enumeration(question, distinguish, time_limit)
+    return Enumeration(keeping(question, keep), distinguish, time_limit)
 
 
 def count_stable(
@@ -167,6 +176,7 @@ def count_stable(
     groups: int | None = None,
     apart: PairList | None = None,
     together: PairList | None = None,
+    keep: Keep | None = None,
     time_limit: float | None = None,
 ) -> Count:
     """Count the stable partitions, with all agents told apart.
@@ -175,6 +185,7 @@ def count_stable(
         game: The game.
         stability: The notion of stability, as in `solve`.
         min_size, max_size, groups, apart, together: The rules for groups, as in `solve`.
+        keep: Earlier groups, as in `solve`. Only the partitions that move the fewest people count.
         time_limit: Seconds, after which the count so far is returned.
 
     Returns:
@@ -190,4 +201,4 @@ def count_stable(
         3
     """
     question = Question.of(game, stability, None, None, min_size, max_size, groups, apart, together)
-    return Enumeration(question, False, time_limit)._count()
+    return Enumeration(keeping(question, keep), False, time_limit)._count()

@@ -57,10 +57,14 @@ def stayers(
         model.at_most([*ones(flags[index] for flags in matched.values()), (-1, slot.copies)], 0)
     staying = []
     for agent in (subtype.members[0] for subtype in agents if subtype.members[0] in home):
-        staying.append(model.variable())
-        model.clause(-staying[-1], *matched[home[agent]])
+        places = []
         for slot, flag in zip(slots, matched[home[agent]], strict=True):
-            model.clause(-staying[-1], -flag, *seats_among([agent], slot))
+            for seat in seats_among([agent], slot):
+                places.append(model.variable())
+                model.clause(-places[-1], flag)
+                model.clause(-places[-1], seat)
+        staying.append(model.variable())
+        model.exactly([*ones(places), (-1, staying[-1])], 0)
     return ones(staying)
 
 

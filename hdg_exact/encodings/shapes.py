@@ -12,7 +12,7 @@ from hdg_exact.encodings.ladder import ByValue, Ladder, Subtype, subtypes
 from hdg_exact.encodings.layout import Domains, Layout, lay_out, one_class, sums_of
 from hdg_exact.encodings.model import ZERO, Model, Term, ones, require_size
 from hdg_exact.encodings.objectives import set_objective
-from hdg_exact.encodings.rules import few_moved, obey_rules, seats_among
+from hdg_exact.encodings.rules import few_moved, obey_rules, seats_among, stayers
 from hdg_exact.encodings.seating import Encoded, Place
 from hdg_exact.encodings.swaps import Seats, no_pair_swaps, no_positions_swap
 from hdg_exact.games.question import Question
@@ -76,8 +76,11 @@ class ShapesEncoding:
         self.domains, self.model = domains, Model()
         self.pairs = self.rules.pairs(self.game)
         swaps_with_rivals = bool(self.rules.notion.swaps and self.rules.apart)
-        everyone = subtypes(question, one_each=common.has_exemptions(question) or swaps_with_rivals)
-        earlier = question.earlier.groups if question.earlier else ()
+        # Where the domains leave few coalitions, the solver matches them with the earlier groups.
+        self.matches = question.earlier is not None and domains is not None
+        one_each = common.has_exemptions(question) or swaps_with_rivals or self.matches
+        everyone = subtypes(question, one_each)
+        earlier = question.earlier.groups if question.earlier and not self.matches else ()
         self.origins = {origin: members for origin, members in enumerate(earlier) if members}
         # The most coalitions that are not matched with an earlier group.
         self.unmatched = max(0, self.rules.counts(self.game.n).stop - 1 - len(self.origins))
@@ -138,7 +141,8 @@ class ShapesEncoding:
         """The most copies that each slot of the shape holds."""
         notion, size = self.rules.notion, sum(shape)
         if self.question.extensions:
-            return [1] * most if apart is None or shape in apart else [most]
+            is_merged = not self.matches and apart is not None and shape not in apart
+            return [most] if is_merged else [1] * most
         has_doors = notion.needs_welcome and self.rules.can_join(size)
         if size > 1 and (notion.needs_release or (has_doors and (apart is None or shape in apart))):
             return [1] * most
@@ -314,12 +318,8 @@ class ShapesEncoding:
         """An earlier group takes one shape, or vanishes. While one has, no group is founded."""
         slots, model = [], self.model
         for origin, members in self.origins.items():
-            before, most = self.game.shape(members), self.question.most_moved
-            own = [
-                self.shape_slot(shape, 1)
-                for shape in layout.shapes
-                if most is None or sum(map(min, before, shape)) >= len(members) - most
-            ]
+            before = self.game.shape(members)
+            own = [self.shape_slot(s, 1) for s in layout.shapes if self._may_become(before, s)]
             own += [self.size_slot(size, counts) for size, counts in layout.sizes.items()]
             used = model.variable()
             model.exactly([*ones(slot.copies for slot in own), (-1, used)], 0)
@@ -328,7 +328,17 @@ class ShapesEncoding:
             slots += [replace(slot, origin=origin) for slot in own]
         return slots
 
+    def _may_become(self, before: Shape, shape: Shape) -> bool:
+        """Those who leave the group have moved, and so have all but the newcomers who enter it."""
+        most, earlier = self.question.most_moved, self.question.earlier
+        if most is None or earlier is None:
+            return True
+        staying, newcomers = sum(map(min, before, shape)), self.game.n - len(earlier.home)
+        return sum(before) - staying + max(0, sum(shape) - staying - newcomers) <= most
+
     def stayers(self, slots: list[Slot]) -> list[Term]:
+        if self.matches:
+            return stayers(self.model, self.question, slots, self.ladders)
         homes = ((slot, self.origins[slot.origin]) for slot in slots if slot.origin is not None)
         return ones(seat for slot, members in homes for seat in seats_among(members, slot))
 

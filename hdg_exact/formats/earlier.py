@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 from hdg_exact.errors import InputError, place, quoted, warn
 from hdg_exact.formats.files import PathLike
@@ -11,10 +12,16 @@ from hdg_exact.games.game import Game
 from hdg_exact.games.keeping import Change, Earlier
 from hdg_exact.games.labels import Groups, labels_of
 from hdg_exact.games.partitions import indexed, is_list
-from hdg_exact.games.question import as_game
+from hdg_exact.games.question import Question, as_game
 from hdg_exact.games.result import Result
 
 Keep = Groups | Result | PathLike
+
+
+def keeping(question: Question, keep: Keep | None) -> Question:
+    if keep is None:
+        return question
+    return replace(question, earlier=earlier_groups(question.game, keep))
 
 
 def earlier_groups(game: Game, keep: Keep) -> Earlier:

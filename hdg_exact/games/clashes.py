@@ -55,10 +55,10 @@ def obeying_partition(game: Game, rules: Rules) -> list[list[int]] | None:
         if not (steps := steps - 1):
             raise TooLargeError("the rules are too tangled for a quick search")
     groups += [[] for _ in range(counts.start - len(groups))]
-    return _filled(groups, [agent for agent in range(game.n) if agent not in pairs.named])
+    return filled(groups, [agent for agent in range(game.n) if agent not in pairs.named])
 
 
-def _filled(groups: list[list[int]], agents: list[int]) -> list[list[int]]:
+def filled(groups: list[list[int]], agents: list[int]) -> list[list[int]]:
     """Each agent in turn joins a smallest group."""
     size = 0
     while agents:

@@ -42,7 +42,7 @@ OBJECTIVES = {objective.name: objective for objective in (*MAXIMIZE.values(), *M
 
 @dataclass(frozen=True)
 class Question:
-    """`tolerated` is how many agents may have a move; it is 0 except when minimising deviators.
+    """`tolerated` is how many agents may have a move; it is 0 unless it `counts_deviators`.
 
     With `earlier` groups, at most `most_moved` agents may be in another group than before.
     """
@@ -53,6 +53,7 @@ class Question:
     tolerated: int = 0
     earlier: Earlier | None = None
     most_moved: int | None = None
+    counts_deviators: bool = False
 
     @classmethod
     def of(
@@ -84,7 +85,7 @@ class Question:
         if objective == DEVIATORS and rules.notion.blocking:
             raise InputError(f'deviators are not defined for "{rules.notion.name}" stability')
         game.warn_of_sizes(rules.sizes(game.n))
-        return cls(game, rules, objective)
+        return cls(game, rules, objective, counts_deviators=objective == DEVIATORS)
 
     @property
     def extensions(self) -> Extensions:

@@ -4,28 +4,28 @@ from random import Random
 
 from hdg_exact.clock import now, seconds_left
 from hdg_exact.errors import TooLargeError
-from hdg_exact.games.clashes import obeying_partition
+from hdg_exact.games.clashes import filled, obeying_partition
+from hdg_exact.games.partitions import Partition
 from hdg_exact.games.question import Question
 from hdg_exact.games.stability import moves, obeys
 from hdg_exact.methods.base import Settings
 
 _STEPS_PER_AGENT, _SHARE_OF_TIME, _MAX_SECONDS = 20, 0.2, 5.0
+_RULED_STEPS = 2  # for each agent: under rules, the search over profiles does better
 
 
 def few_deviators(question: Question, settings: Settings) -> list[list[int]] | None:
     """Move or swap a deviator, and keep the change unless more people would then move."""
     game, rules, rng = question.game, question.rules, Random(settings.seed)
     end = now() + min(_MAX_SECONDS, _SHARE_OF_TIME * seconds_left(settings.deadline))
-    # As few groups as possible: nobody can join a full one.
-    count = -(-game.n // rules.sizes(game.n)[-1])
-    groups = [list(range(first, game.n, count)) for first in range(count)]
-    if question.extensions:
-        try:
-            groups = obeying_partition(game, rules) or groups
-        except TooLargeError:
-            return None
+    if (groups := starting_partition(question)) is None:
+        return None
+
+    def moved(partition: Partition) -> int:
+        return len(question.earlier.moved(partition)) if question.earlier else 0
+
     wanted = list(moves(game, groups, rules, best_only=True))
-    for _ in range(_STEPS_PER_AGENT * game.n):
+    for _ in range((_RULED_STEPS if question.extensions else _STEPS_PER_AGENT) * game.n):
         if not wanted or now() >= end:
             break
         move, trial = rng.choice(wanted), [*map(list, groups), []]
@@ -40,6 +40,24 @@ def few_deviators(question: Question, settings: Settings) -> list[list[int]] | N
         trial = [group for group in trial if group]
         if obeys(game, trial, rules):
             after = list(moves(game, trial, rules, best_only=True))
-            if len(after) <= len(wanted):
+            if (len(after), moved(trial)) <= (len(wanted), moved(groups)):
                 groups, wanted = trial, after
     return groups
+
+
+def starting_partition(question: Question) -> list[list[int]] | None:
+    """One that obeys the rules: the earlier groups with the newcomers, if those do. Otherwise it
+    has as few groups as possible, since nobody can join a full one."""
+    game, rules = question.game, question.rules
+    if question.earlier:
+        newcomers = [agent for agent in range(game.n) if agent not in question.earlier.home]
+        groups = filled(list(map(list, question.earlier.groups)), newcomers)
+        if obeys(game, groups, rules):
+            return groups
+    if not question.extensions:
+        count = rules.counts(game.n).start
+        return [list(range(first, game.n, count)) for first in range(count)]
+    try:
+        return obeying_partition(game, rules)
+    except TooLargeError:
+        return None

@@ -18,6 +18,7 @@ from hdg_exact.games.values import Shape
 from hdg_exact.methods.base import Context, Cost, Method
 
 _REFINED = 20  # agents: beyond this, solving afresh takes far longer than the rounded proof did
+_NEARBY = (0, 1, 2, 3)  # people moved
 
 
 @dataclass(frozen=True)
@@ -42,9 +43,20 @@ class ModelSolver(Method):
     def run(self, question: Question, context: Context) -> bool:
         if self.encoding == "assignment":
             self._solve(question, assignment.encode(question, exact=True), context, None)
+        elif question.minimises_moved:
+            self._solve_nearby_first(question, context)
         else:
             self.solve_shapes(question, context)
         return True
+
+    def _solve_nearby_first(self, question: Question, context: Context) -> None:
+        """The fewer people may move, the fewer shapes an earlier group can take."""
+        for most in _NEARBY:
+            beyond = Fraction(-most - 1)
+            self.solve_shapes(replace(question, most_moved=most), context, outside=beyond)
+            if context.best is not None and context.best >= beyond:
+                return
+        self.solve_shapes(question, context)
 
     def solve_shapes(
         self,

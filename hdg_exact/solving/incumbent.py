@@ -112,14 +112,17 @@ class Incumbent:
     def has_failed(self, method: str) -> bool:
         return method in self._failed
 
+    def fall_back(self) -> None:
+        """Once the methods have stopped, take the fallback if it is an answer that beats theirs."""
+        if self.fallback and self.fallback.deviators <= self.question.tolerated:
+            self._take_partition(self.fallback.finder, self.fallback.partition)
+
     def tolerating_more(self) -> "Incumbent":
         """The start of the next question, once this one has proved to have no answer."""
         if self.fewest_deviators > self.question.game.n:
             raise SolverError(f"{self.prover}: it found no partition at all")
         following = Incumbent(replace(self.question, tolerated=self.fewest_deviators))
-        following._has_floats = self._has_floats
-        if self.fallback:
-            following.hear(self.fallback.finder, "fallback", self.fallback.partition)
+        following.fallback, following._has_floats = self.fallback, self._has_floats
         return following
 
     def moving_no_more(self, objective: Objective) -> "Incumbent":
@@ -145,8 +148,6 @@ class Incumbent:
         if best is None or (moving, -score) < (best.deviators, -best.score):
             self.fallback = Fallback(moving, score, partition, method)
             self._drop_false_bounds()
-            if self.question.is_answered_by(partition):
-                self._take_partition(method, partition)
 
     def _take_partition(self, method: str, partition: object) -> None:
         if not (_is_groups(partition) and self.question.is_answered_by(partition)):

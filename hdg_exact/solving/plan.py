@@ -22,6 +22,7 @@ from hdg_exact.methods.model_solver import ModelSolver
 from hdg_exact.methods.one_size import OneSize
 from hdg_exact.methods.peak_order import PeakOrder
 from hdg_exact.methods.presolved import Presolved
+from hdg_exact.methods.profiles import EveryProfile, ProfileWalk
 from hdg_exact.methods.stars import Stars
 from hdg_exact.methods.xp import Xp
 
@@ -31,6 +32,7 @@ BACKENDS = ("auto", *LABELS, "brute")
 _TINY = 6  # agents: PySAT answers before Numba has loaded
 _BRUTE = 8  # agents: trying every partition takes under a second, however long the numbers
 _FEW = 30  # agents: the solvers answer long before the branch and bound is compiled
+_SEATED_QUICKLY = 40  # agents: with rules, a solver soon has a partition of so many
 _LARGE = 300  # agents: beyond this a presolve costs more than it saves
 _SMALL_CELLS = 300_000  # shapes times agents: no step of a quick method takes long
 _FEW_SEATS = 40_000  # shapes times types: a solver's model is small enough to be worth a thread
@@ -116,6 +118,8 @@ TABLE = (
     Row(BranchAndBound(_BUDGET), lambda q: q.game.n > _FEW, parallel=False),
     Row(BranchAndBound(), lambda q: q.game.n > _FEW, parallel=True),
     Row(BruteForce(), lambda q: q.objective is not None and _TINY < q.game.n <= _BRUTE),
+    Row(EveryProfile(), lambda q: q.objective is not None and q.game.n > _BRUTE),
+    Row(ProfileWalk(), lambda q: q.game.n > _SEATED_QUICKLY),
     Row(ModelSolver("sat"), _suits_sat),
     Row(ModelSolver("cpsat"), lambda q: not _wants_cpsat_first(q)),
     Row(HighsPartitions(), lambda q: not _is_tiny(q)),

@@ -1,6 +1,7 @@
 """`solve`: from a user's options to a checked result."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
@@ -8,17 +9,17 @@ from math import ceil
 
 from hdg_exact.clock import now
 from hdg_exact.encodings.catalogue import Encoding
-from hdg_exact.errors import SolverError
-from hdg_exact.formats.earlier import Keep, earlier_groups
+from hdg_exact.errors import SolverError, TooLargeError
+from hdg_exact.formats.earlier import Keep, keeping
 from hdg_exact.games import stability as checker
-from hdg_exact.games.clashes import describe_clash, is_impossible
+from hdg_exact.games.clashes import describe_clash, obeying_partition
 from hdg_exact.games.game import Game
 from hdg_exact.games.measures import mean_utility
 from hdg_exact.games.pairs import PairList
 from hdg_exact.games.partitions import Partition, named
 from hdg_exact.games.question import DEVIATORS, Maximize, Minimize, Question
 from hdg_exact.games.result import Result
-from hdg_exact.games.rules import Stability
+from hdg_exact.games.rules import NOTIONS, Stability
 from hdg_exact.games.tolerance import rounded_up
 from hdg_exact.methods.base import Settings
 from hdg_exact.methods.local_search import few_deviators
@@ -146,11 +147,9 @@ def solve(
     question = Question.of(
         game, stability, maximize, minimize, min_size, max_size, groups, apart, together
     )
-    if keep is not None:
-        question = replace(question, earlier=earlier_groups(game, keep))
     settings = Settings.of(start, time_limit, threads, seed)
     plan = partial(plan_for, backend=backend, encoding=encoding, threads=settings.threads)
-    return solve_by(plan, question, settings, start, progress)
+    return solve_by(plan, keeping(question, keep), settings, start, progress)
 
 
 def solve_by(
@@ -194,19 +193,36 @@ class _Run:
         """
         objective, plan = self.question.objective, planner(self.incumbent.question)
         counts_deviators = objective == DEVIATORS
-        if is_impossible(self.question.game, self.question.rules):
+        if self._rules_clash(planner):
             self.clash = describe_clash(self.question.game, self.question.rules)
             self.incumbent.hear("a check of the rules", "done", True)
             return
         if counts_deviators and (start := few_deviators(self.incumbent.question, self.settings)):
             self.incumbent.hear("local search", "fallback", start)
-        schedule(plan, self.incumbent, self.settings, self._pulse)
+        self._schedule(plan)
         while counts_deviators and self.incumbent.status == "none":
             self.incumbent = self.incumbent.tolerating_more()
-            schedule(planner(self.incumbent.question), self.incumbent, self.settings, self._pulse)
+            self._schedule(planner(self.incumbent.question))
         if self.question.earlier and objective and self.incumbent.status == "optimal":
             self.incumbent = self.incumbent.moving_no_more(objective)
-            schedule(planner(self.incumbent.question), self.incumbent, self.settings, self._pulse)
+            self._schedule(planner(self.incumbent.question))
+
+    def _rules_clash(self, planner: Callable[[Question], Plan]) -> bool:
+        """Where the quick search gives up, the methods look for any partition that obeys them."""
+        game, rules = self.question.game, self.question.rules
+        if not (rules.groups or rules.apart or rules.together):
+            return False
+        with suppress(TooLargeError):
+            return obeying_partition(game, rules) is None
+        probe = Incumbent(Question(game, replace(rules, notion=NOTIONS["any"])))
+        schedule(planner(probe.question), probe, self.settings, self._pulse)
+        if probe.status == "none" and probe.rests_on_floats:
+            self.incumbent.hear("a check of the rules", "floats", None)
+        return probe.status == "none"
+
+    def _schedule(self, plan: Plan) -> None:
+        schedule(plan, self.incumbent, self.settings, self._pulse)
+        self.incumbent.fall_back()
 
     def _pulse(self) -> None:
         if self.progress:
@@ -245,7 +261,7 @@ class _Run:
             **rules.keywords(),
             objective=objective.name if objective else None,
             deviators_bound=incumbent.fewest_deviators if counts_deviators else None,
-            message=self.clash or "; ".join(notes) or None,
+            message="; ".join(filter(None, [self.clash, *notes])) or None,
             game=game,
         )
         if partition is None and (fallback := incumbent.fallback):

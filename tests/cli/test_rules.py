@@ -124,3 +124,37 @@ def test_a_method_gets_only_what_its_own_class_expresses(tmp_path):
     for follow_up in (explain, lambda result: certify(result, tmp_path / "proof")):
         with pytest.raises(InputError, match="cannot express"):
             follow_up(result)
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx", "json"])
+def test_every_command_says_who_moves_from_where_to_where(game, suffix):
+    before, after = game.with_name("before.csv"), game.with_name(f"after.{suffix}")
+    before.write_text("group,name\nRed,Ana\nRed,Bo Li\nBlue,Cy\nBlue,Ed\n")
+    asked = ["--stability", "any", "--apart", "Ana", "Bo Li", "--together", "Bo Li", "Cy"]
+    asked += ["--together", "Ana", "Di", "--keep", before]
+    (reply,) = replies(done := run("solve", game, *asked, "-o", after, "--json"))
+    assert (done.exit_code, reply["status"], reply["moved"]) == (0, "optimal", ["Bo Li"])
+    assert reply["labels"] == ["Blue", "Red"] and 'taken to have left: "Ed"' in done.stderr
+    page = game.with_name("page.html")
+    for words in (
+        ["solve", game],
+        ["check", game, after],
+        ["report", game, "-o", page],
+        ["report", game, after, "-o", page],
+    ):
+        printed = run(*words, *asked).stdout
+        assert "Bo Li moves from Red to Blue.\n  Di is new, and joins Red." in printed, words
+        assert replies(run(*words, *asked, "--json"))[0]["changes"] == reply["changes"]
+        assert words[0] != "report" or "Bo Li moves from Red to Blue." in page.read_text("utf-8")
+    listed, total = replies(run("enumerate", game, *asked, "--json"))
+    assert (listed["moved"], total["count"]) == (["Bo Li"], 1)
+
+
+def test_earlier_groups_stay_text_and_are_never_ignored(tmp_path):
+    game = written(tmp_path, "hostile")
+    before, out = groups_file(game, HOSTILE), tmp_path / "out"
+    assert_only_text(run("solve", game, "--keep", before, "--apart", *HOSTILE[:2]))
+    for words in (["solve", "--certificate", out], ["solve", "--explain"], ["export", "-o", out]):
+        assert run(*words, game, "--keep", before).exit_code == 2 and not out.exists(), words
+    with pytest.raises(InputError, match="cannot express --keep"):
+        certify(solve_by([BruteForce()], CLASS, stability="any", keep=[["Ana"]]), out)

@@ -62,6 +62,15 @@ def test_a_clash_is_named_with_only_the_rules_that_it_needs(rules, clash, goal):
     assert hdg.count_stable(CLASS, **rules).count == 0
 
 
+@pytest.mark.parametrize("goal", [{}, {"minimize": "deviators"}])
+def test_a_clash_that_the_quick_search_misses_is_still_called_one(goal, monkeypatch):
+    monkeypatch.setattr("hdg_exact.games.clashes._STEPS", -2)
+    triangle = [("Ben", "Cy"), ("Cy", "Di"), ("Ben", "Di")]
+    result = hdg.solve(CLASS, groups=2, apart=triangle, **goal)
+    assert result.status == "none" and result.message.startswith("the rules clash: Ben must be")
+    assert hdg.solve(CLASS, groups=3, apart=triangle, **goal).partition
+
+
 def test_names_are_matched_as_in_a_groups_file():
     rules = Rules.of("nash", apart=[(" zoe\u0301  ROY", "7"), ("007", "Zoé Roy")]).among(CLASS)
     assert rules.apart == (("007", "Zoé Roy"),)

@@ -69,8 +69,7 @@ def games_with_deviators():
         yield game, limits, oracle, min(len(oracle.deviators(p)) for p in oracle.partitions())
 
 
-def test_a_bound_on_deviators_skips_the_questions_below_it(monkeypatch):
-    monkeypatch.setattr("hdg_exact.solving.solve.few_deviators", lambda *_: None)
+def test_a_bound_on_deviators_skips_the_questions_below_it():
     for game, limits, _, fewest in games_with_deviators():
         method, options = Counting(fewest, []), {"minimize": "deviators", **limits}
         assert_agrees(solve_by([method], game, **options), options)

@@ -11,9 +11,13 @@ from hdg_exact.cli.hints import suggest_exchange
 from hdg_exact.cli.output import ANSWERED, STOPPED, for_each_file, reply
 from hdg_exact.cli.reading import Reader, reads_games
 from hdg_exact.errors import place
+from hdg_exact.formats.earlier import group_changes
+from hdg_exact.formats.loading import load_groups
 from hdg_exact.formats.saved_question import RULE_KEYS
 from hdg_exact.games.clashes import describe_clash, is_impossible
 from hdg_exact.games.game import Game
+from hdg_exact.games.keeping import names_moved
+from hdg_exact.games.labels import Groups
 from hdg_exact.games.measures import welfare
 from hdg_exact.games.rules import Rules
 from hdg_exact.reports.text import listing, number, plural
@@ -22,6 +26,7 @@ from hdg_exact.reports.text import listing, number, plural
 @options.command("enumerate", short_help="List or count the stable partitions.")
 @options.games
 @options.rules
+@options.keep("Only those that move the fewest people from the groups in this file.")
 @click.option("--count", "only_count", is_flag=True, help="Count, telling all agents apart.")
 @click.option(
     "--distinguish", is_flag=True, help="Also list those that only swap identical agents."
@@ -34,6 +39,7 @@ def command(
     only_count: bool,
     distinguish: bool,
     limit: int | None,
+    keep: str | None,
     read: Reader,
     **settings: Any,
 ) -> None:
@@ -55,7 +61,8 @@ def command(
     def conclude(path: str, game: Game, count: int, complete: bool) -> int:
         start = "Finished: the game has" if complete else "Not finished: the game has at least"
         fields = {"game": path, "count": count, "complete": complete}
-        text, applied = f"{start} {plural(count, noun)}.", rules.among(game)
+        nearest = " with the fewest people moved" if keep and count else ""
+        text, applied = f"{start} {plural(count, noun)}{nearest}.", rules.among(game)
         if not count and is_impossible(game, applied):
             fields["message"] = describe_clash(game, applied)
             text += f"\nNote: {fields['message']}"
@@ -63,7 +70,7 @@ def command(
         suggest_exchange(game, rules)
         return ANSWERED if complete else STOPPED
 
-    def show(path: str, game: Game, found: Enumeration) -> int:
+    def show(path: str, game: Game, found: Enumeration, earlier: Groups | None) -> int:
         count = 0
         try:
             for index, (partition, ways) in enumerate(found):
@@ -71,8 +78,12 @@ def command(
                     break
                 count, mean = count + ways, welfare(game, partition)
                 alike = f", in {ways:,} ways" if ways > 1 else ""
+                fields = {"game": path, "partition": partition, "welfare": mean, "ways": ways}
+                if earlier:
+                    fields["moved"] = moved = names_moved(group_changes(game, partition, earlier))
+                    alike += f"; moved: {listing(moved) or 'nobody'}"
                 reply(
-                    {"game": path, "partition": partition, "welfare": mean, "ways": ways},
+                    fields,
                     f"{' | '.join(map(listing, partition))}   welfare {number(mean)}{alike}",
                 )
         except KeyboardInterrupt:
@@ -82,10 +93,12 @@ def command(
 
     def answer(path: str) -> int:
         game = read(path)
+        earlier = None if keep is None else load_groups(game, keep, partial=True)
         with place(path):
             if not only_count:
-                return show(path, game, enumerate_stable(game, distinguish=distinguish, **settings))
-            counted = count_stable(game, **settings)
+                found = enumerate_stable(game, distinguish=distinguish, keep=earlier, **settings)
+                return show(path, game, found, earlier)
+            counted = count_stable(game, keep=earlier, **settings)
         return conclude(path, game, counted.count, counted.complete)
 
     for_each_file(games, answer)
