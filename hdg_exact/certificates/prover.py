@@ -11,21 +11,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hdg_exact.certificates.certificate import Tree
-from hdg_exact.certificates.checker import MAX_BYTES, MAX_STEPS, Node, Shape, Table, joined, times
+from hdg_exact.certificates.checker import MAX_BYTES, MAX_STEPS, Node, Table, joined, times
 from hdg_exact.certificates.hall_sets import HallSet, match
 from hdg_exact.certificates.trees import claim_of, within_limits
 from hdg_exact.errors import TooLargeError
 from hdg_exact.games.question import Question
 
 if TYPE_CHECKING:
-    from hdg_exact.certificates.relaxation import Estimator
+    from hdg_exact.certificates.relaxation import Estimate, Estimator
 
 Multipliers = NDArray[np.float64]
 # A generator that closes a node. It yields each child, and goes on once that is closed.
 Closing = Iterator[tuple[Node, Multipliers]]
 
 _PROGRESS, _ROOT_PROGRESS = 0.1, 0.005  # parts of its gap that a bound must go on closing
-_TRACE = 0.01  # the doubt about a ratio that is used a whole number of times
+_FAR = 1  # in spans; a bound that far above the target says less than Nash stability does
 _FIRST_BRANCHES = 1000  # a tree that needs more is preceded by one for a looser bound
 
 
@@ -66,6 +66,9 @@ class Prover:
         self.table, self.game, self.gap = root.table, root.table.game, 0.0
         self.lines: list[str] = []
         self._bytes = self._branches = 0
+        self._is_plain = len(self.table.claim.sizes) == self.game.n
+        # Under size limits few can join anything, so floors alone refute little.
+        self._has_bounds = self.table.claim.bound is not None or not self._is_plain
         self._stack = [self._close(root, np.zeros(self.game.n))]
         if self.table.claim.has_axis:
             self._shrink(root, "peaks")
@@ -123,48 +126,46 @@ class Prover:
             if node.is_empty:
                 return
             found = match(node)
-            if isinstance(found, HallSet) and not (self.table.claim.is_mean and found.ratios):
-                shapes = [times(m, ratio) for ratio in found.ratios for m in node.further[ratio][0]]
-                for shape in sorted(shapes, key=sum, reverse=True):
-                    yield self._branch(node, "form", *shape), multipliers
-                self._shrink(node, "hall", *self._agents(found.crowd))
-            elif isinstance(found, list) and not self.table.claim.is_mean:
+            if isinstance(found, list) and not self.table.claim.is_mean:
                 yield self._against(node, list(map(self._agents, found))), multipliers
+            elif isinstance(found, HallSet) and not (found.ratios and self._has_bounds):
+                yield from self._by_hall_set(node, found, multipliers)
             else:
-                multipliers, usage = self._lower_bound(node, multipliers)
-                if not node.is_empty and (
-                    child := self._in_doubt(node, usage) or self._seated(node)
-                ):
-                    yield child, multipliers
+                estimate = self._lower_bound(node, multipliers)
+                multipliers = estimate.multipliers
+                if not node.is_empty:
+                    yield from self._by_estimate(node, estimate)
 
-    def _lower_bound(
-        self, node: Node, multipliers: Multipliers
-    ) -> tuple[Multipliers, dict[Shape, float]]:
+    def _by_hall_set(self, node: Node, hall: HallSet, multipliers: Multipliers) -> Closing:
+        """Large shapes go first: the early branches keep the most shapes, but these leave least."""
+        shapes = [times(units, ratio) for ratio in hall.ratios for units in node.further[ratio][0]]
+        for shape in sorted(shapes, key=sum, reverse=True):
+            yield self._branch(node, "form", *shape), multipliers
+        self._shrink(node, "hall", *self._agents(hall.crowd))
+
+    def _lower_bound(self, node: Node, multipliers: Multipliers) -> "Estimate":
         """Go on while the bound falls or the node shrinks much."""
         while True:
             size, progress = len(node.further), _PROGRESS if self._branches else _ROOT_PROGRESS
             estimate = self.estimator.estimate(node, multipliers, progress)
-            multipliers, self.gap = (
-                estimate.multipliers,
-                self.gap if self._branches else estimate.gap,
-            )
+            multipliers = estimate.multipliers
+            if self.table.claim.is_mean and not self._branches:
+                self.gap = estimate.excess / self.game.n * (self.estimator.span / self.table.unit)
             if self._shrink(node, "bound", *estimate.numbers):
                 self._shrink(node, "narrow")
             if node.is_empty or (estimate.is_stalled and 3 * len(node.further) >= 2 * size):
-                return multipliers, estimate.usage
+                return estimate
 
-    def _in_doubt(self, node: Node, usage: dict[Shape, float]) -> Node | None:
-        """Split the totals of the ratio whose use leaves the most agents in doubt."""
-        doubts = {}
-        for ratio, (_, totals) in node.further.items():
-            if len(totals) > 1:
-                used = usage[ratio]
-                at = next((i for i, t in enumerate(totals) if i and t > used - 0.001), -1)
-                doubt = max(0, min(used - totals[at - 1], totals[at] - used))
-                doubts[totals[at], *ratio] = (doubt + _TRACE * min(used - totals[0], 1)) * sum(
-                    ratio
-                )
-        return self._branch(node, "split", *max(doubts, key=doubts.__getitem__)) if doubts else None
+    def _by_estimate(self, node: Node, estimate: "Estimate") -> Closing:
+        is_far = self._is_plain and self.table.claim.notion == "nash" and estimate.excess > _FAR
+        if is_far and isinstance(hall := match(node), HallSet):
+            yield from self._by_hall_set(node, hall, estimate.multipliers)
+        elif shape := self.estimator.tempting(node, estimate):
+            yield self._branch(node, "form", *shape), estimate.multipliers
+        elif numbers := estimate.in_doubt(node):
+            yield self._branch(node, "split", *numbers), estimate.multipliers
+        elif child := self._seated(node):
+            yield child, estimate.multipliers
 
     def _seated(self, node: Node) -> Node | None:
         """Every total is known. The best seating closes the node, or shows what to branch on."""

@@ -1,90 +1,109 @@
-"""A node of a proof as arrays, and what its Lagrangian bound says about it."""
+"""A node of a proof as arrays, and what its Lagrangian bound suggests. Nothing here is trusted."""
 
 from dataclasses import dataclass
 from itertools import accumulate
 from operator import mul
 
 import numpy as np
+from numpy.typing import NDArray
 
-from hdg_exact.certificates.checker import Node, Shape, Table
+from hdg_exact.certificates.checker import Node, Shape, Table, times
 from hdg_exact.certificates.descent import Relaxation, descend
 from hdg_exact.engine.bundle import CUTS, Floats, bundle_for
 from hdg_exact.engine.compiling import uncompiled
 from hdg_exact.engine.seating import assign
 
-_DIGITS = 10**6  # to which a multiplier is written, of the range of the earnings
+_PRECISION = 10**6  # parts of the span, to which a multiplier is written
 _STEPS = 150  # after these, the node is made smaller first
-_CELLS = 30_000
+_MOST_CELLS = 30_000  # of a knapsack that counts two classes, times its ratios
+_USED, _SOMEWHAT_USED = 0.3, 0.1  # totals in the bound's mean solution
+_LEAST_TEMPTATION = 0.5
+_TRACE = 0.01  # the doubt about a ratio that is used a whole number of times
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """`numbers` are those of a `bound` step. `gap` is by how much their bound passes the claim's,
-    and `usage` is each ratio's total in the bound's mean solution."""
+    """`numbers` are those of a `bound` step, whose bound is `excess` spans above the target.
+    `usage` has each ratio's total in the bound's mean solution."""
 
     multipliers: Floats
     numbers: list[int]
-    gap: float
+    excess: float
     is_stalled: bool
     usage: dict[Shape, float]
 
+    def in_doubt(self, node: Node) -> tuple[int, ...] | None:
+        """The numbers of the `split` that leaves the fewest agents in doubt, if there is one."""
+        doubts = {}
+        for ratio, (_, totals) in node.further.items():
+            if len(totals) > 1:
+                used = self.usage[ratio]
+                at = next((i for i, total in enumerate(totals) if i and total > used - 0.001), -1)
+                doubt = max(0, min(used - totals[at - 1], totals[at] - used))
+                doubt += _TRACE * min(used - totals[0], 1)
+                doubts[totals[at], *ratio] = doubt * sum(ratio)
+        return max(doubts, key=doubts.__getitem__, default=None)
+
 
 class Estimator:
-    """Earnings are shifted and scaled, so that each agent's best is 0 and none is below −1."""
+    """Earnings are shifted so that each agent's best is 0, and divided by their `span`.
+
+    Where a claim has no earnings, ranks stand in for them. A bound below all that those could add
+    up to shows that nothing can be seated, and the same multipliers show it without them.
+    """
 
     def __init__(self, table: Table) -> None:
         self.table, game = table, table.game
         self._rows = {ratio: row for row, ratio in enumerate(table.earns)}
+        self._classes = np.array(game.cls)
         earns = np.array([*table.earns.values()], object)
-        is_seat = np.array([*table.earns])[:, game.cls] > 0
+        is_seat = np.array([*table.earns])[:, self._classes] > 0
         self._tops = np.where(is_seat, earns, earns.min()).max(axis=0)
         losses = np.where(is_seat, earns - self._tops, 0)
-        self._span = -losses.min() or table.unit
-        self._earns = (losses / self._span).astype(float)
-        self._target = (table.target - self._tops.sum()) / self._span
-        self._denominator = 10 ** len(str(table.unit * _DIGITS // self._span))
-        self._by_class = np.concatenate(table.members).astype(np.int64)
+        self.span: int = -losses.min() or table.unit
+        if table.claim.is_mean:
+            self._earns = (losses / self.span).astype(float)
+            self._target = (table.target - self._tops.sum()) / self.span - game.n / _PRECISION
+        else:
+            ranks = np.array([self._ranks(table.level[ratio]) for ratio in table.earns])
+            self._earns, self._target = ranks / ranks.max() - 1, -game.n - 1.0
+        self._denominator = 10 ** len(str(table.unit * _PRECISION // self.span))
+
+    def _ranks(self, row: int) -> NDArray[np.uint16]:
+        return np.frombuffer(row.to_bytes(2 * self.table.game.n, "little"), "<u2")
+
+    def _flags(self, pools: list[tuple[Shape, int, list[int]]]) -> NDArray[np.bool_]:
+        flags = b"".join(self.table.flags(who) for _, who, _ in pools)
+        return np.frombuffer(flags, np.uint8).reshape(len(pools), -1) > 0
 
     def estimate(self, node: Node, start: Floats, progress: float) -> Estimate:
-        table, n = self.table, self.table.game.n
-        cells = (node.left[0] + 1) * (node.left[-1] + 1) * len(node.further)
-        weights = (
-            [node.left[1] + 1, 1]
-            if len(node.left) == 2 and cells <= _CELLS
-            else [1] * len(node.left)
-        )
+        """Lower the bound of a narrowed node, while it closes this part of its gap."""
+        table, left, n = self.table, node.left, self.table.game.n
+        cells = (left[0] + 1) * (left[-1] + 1) * (len(node.further) + 1)
+        weights = [left[1] + 1, 1] if len(left) == 2 and cells <= _MOST_CELLS else [1] * len(left)
         relaxation, multipliers = self._relaxation(node, weights), start.copy()
         bundle, used = bundle_for(n), np.zeros((CUTS, len(relaxation.ratio)))
-        target, bound, is_stalled = self._target - n / _DIGITS, -np.inf, True
-        if relaxation.best.shape[1]:
-            scratch = np.zeros((2, n))
-            bound, is_stalled = descend(
-                relaxation, bundle, multipliers, used, scratch, target, progress, _STEPS
-            )
-        exact = (int(x * 2**40) * self._span >> 40 for x in multipliers.tolist())
-        written = [
-            x * self._denominator // table.unit for x in self._tops + np.array([*exact], object)
-        ]
+        bound, is_stalled = self._target, True
+        if relaxation.best.size:
+            arrays = multipliers, used, np.zeros((2, n))
+            bound, is_stalled = descend(relaxation, bundle, *arrays, self._target, progress, _STEPS)
+        exact = np.array([int(x * 2**40) * self.span >> 40 for x in multipliers.tolist()], object)
+        written = (self._tops + exact) * self._denominator // table.unit
         usage = dict(zip(node.further, (bundle.weight @ used)[len(node.formed) :], strict=True))
         numbers = [self._denominator, *weights, *written]
-        gap = (bound - target) * (self._span / table.unit) / n
-        return Estimate(multipliers, numbers, gap, is_stalled, usage)
+        return Estimate(multipliers, numbers, bound - self._target, is_stalled, usage)
 
     def _relaxation(self, node: Node, weights: list[int]) -> Relaxation:
-        table, game = self.table, self.table.game
-        pools = _pools(node)
+        game, pools = self.table.game, _pools(node)
         ratios = np.array([ratio for ratio, _, _ in pools], np.int64)
-        flags = np.frombuffer(b"".join(table.flags(who) for _, who, _ in pools), np.uint8)
-        pool, column = np.nonzero(flags.reshape(-1, game.n)[:, self._by_class])
-        order = self._by_class[column]
-        counts = np.bincount(pool * game.k + np.array(game.cls)[order], minlength=ratios.size)
+        by_class = np.argsort(self._classes)
+        pool, column = np.nonzero(self._flags(pools)[:, by_class])
+        order = by_class[column].astype(np.int64)
+        counts = np.bincount(pool * game.k + self._classes[order], minlength=ratios.size)
         totals = np.array([total for _, _, own in pools for total in own], np.int64)
         first = np.array([*accumulate((len(own) for _, _, own in pools), initial=0)], np.int64)
         weight = ratios @ np.array(weights, np.int64)
-        room = (
-            sum(map(mul, weights, node.left))
-            - (weight * totals[first[:-1]])[len(node.formed) :].sum()
-        )
+        sure = (weight * totals[first[:-1]])[len(node.formed) :].sum()
         return Relaxation(
             self._earns[[self._rows[game.ratio(ratio)] for ratio, _, _ in pools]],
             order,
@@ -93,25 +112,58 @@ class Estimator:
             totals,
             first,
             weight,
-            np.empty((len(pools) + 1, max(0, room + 1))),
-            np.empty(game.n),
-            np.empty(len(totals)),
+            best=np.empty((len(pools) + 1, max(0, sum(map(mul, weights, node.left)) - sure + 1))),
+            net=np.empty(game.n),
+            gain=np.empty(len(totals)),
         )
+
+    def tempting(self, node: Node, estimate: Estimate) -> Shape | None:
+        """The shape in the bound's mean solution that most would join, if any is worth a branch."""
+        table, usage = self.table, estimate.usage
+        homes, guess = self._guess_seats(node, estimate)
+        floor, scores = self._ranks(node.floor), {}
+        for ratio, (multiples, _) in node.further.items():
+            if (used := usage[ratio]) >= _SOMEWHAT_USED:
+                units = max(m for m in multiples if m <= max(multiples[0], round(used)))
+                offer = self._ranks(table.offer(times(units, ratio), node.content(ratio)))
+                is_outside = (homes != self._rows[ratio]) | (used > units + 0.5)
+                tempted = np.count_nonzero((offer > guess) & is_outside)
+                tempted += table.claim.notion == "nash" and bool((offer > floor).any())
+                if (score := tempted**0.5 * min(1, used / units)) > _LEAST_TEMPTATION:
+                    scores[times(units, ratio)] = score
+        return max(scores, key=scores.__getitem__, default=None)
+
+    def _guess_seats(self, node: Node, estimate: Estimate) -> tuple[Floats, Floats]:
+        """Each agent gets the used pool that wants her most. Returns its ratio's row, or −1 if it
+        is a formed coalition, and her rank there."""
+        table, pools = self.table, _pools(node)
+        usage = [*[1.0] * len(node.formed), *map(estimate.usage.__getitem__, node.further)]
+        wanted, homes = np.full((2, table.game.n), -np.inf)
+        guess = self._ranks(node.floor).astype(float)
+        for place, flags in enumerate(self._flags(pools)):
+            shape, row = pools[place][0], self._rows[table.game.ratio(pools[place][0])]
+            for cls in np.flatnonzero(shape) if usage[place] > _USED else ():
+                agents = np.flatnonzero(flags & (self._classes == cls))
+                nets = self._earns[row, agents] - estimate.multipliers[agents]
+                nets -= np.sort(nets)[-min(shape[cls] * max(1, round(usage[place])), len(nets))]
+                agents, nets = agents[nets > wanted[agents]], nets[nets > wanted[agents]]
+                wanted[agents], homes[agents] = nets, row if place >= len(node.formed) else -1
+                guess[agents] = self._ranks(table.level[shape])[agents]
+        return homes, guess
 
     def seat(self, node: Node) -> tuple[list[list[int]], list[int]]:
         """The best seating of a node whose totals are known, pool by pool. Its dual values are
         multipliers whose bound is just what it earns; they come as the numbers of a step."""
         table, game, pools = self.table, self.table.game, _pools(node)
         earns = np.array([table.earns[game.ratio(shape)] for shape, _, _ in pools], object)
-        is_barred = np.array([[*table.flags(who)] for _, who, _ in pools]) == 0
-        earns[is_barred] = -game.n * abs(earns).max() - abs(table.target) - 1
+        earns[~self._flags(pools)] = -game.n * abs(earns).max() - abs(table.target) - 1
         multipliers = np.zeros(game.n, object)
         seating: list[list[int]] = [[] for _ in pools]
         for cls, own in enumerate(table.members):
             home, scratch = np.zeros(len(own), np.int64), np.zeros((5, len(pools)), object)
             need = np.array([total * shape[cls] for shape, _, (total,) in pools])
             uncompiled(assign)(earns[:, own], need, home, scratch)
-            multipliers[own] = (earns[:, own] - scratch[1][:, None]).max(axis=0)
+            multipliers[own] = (earns[:, own] - scratch[1][:, None]).max(axis=0)  # the seats' duals
             for agent, pool in zip(own, home.tolist(), strict=True):
                 seating[pool].append(agent)
         return seating, [table.unit, *[1] * game.k, *multipliers]
