@@ -12,6 +12,7 @@ from click.testing import CliRunner
 
 from hdg_exact.cli.main import cli
 from hdg_exact.formats.game_json import parse_game
+from tests.test_tutorial import assert_shown
 
 ROOT = Path(__file__).parents[1]
 PAGES = [
@@ -33,6 +34,13 @@ def test_the_readme_command_prints_what_it_shows(monkeypatch):
     command, verdict, *_, welfare, _ = blocks("README.md", "console")[0].splitlines()
     printed = CliRunner().invoke(cli, shlex.split(command)[2:]).output.splitlines()
     assert (printed[0], printed[-2]) == (verdict, welfare)
+
+
+def test_the_commands_about_rules_print_what_they_show(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    for session in "".join(blocks("docs/rules.md", "console")).split("$ hdg-exact ")[1:]:
+        command, shown = session.split("\n", 1)
+        assert_shown(shown, CliRunner().invoke(cli, shlex.split(command)).stdout)
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md"])

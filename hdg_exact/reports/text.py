@@ -227,7 +227,8 @@ def describe_check(
             home = f" in {homes[group[0]]}" if homes else ""
             lines.append(f"  {plural(len(group), 'member')}{home}: {listing(group, 12)}")
     else:
-        lines = [f"This partition is {'not ' if found else ''}{adjective}."]
+        denial = "not at once " if " and " in adjective else "not "
+        lines = [f"This partition is {denial if found else ''}{adjective}."]
         lines += [f"  {describe_deviation(game, deviation, homes)}" for deviation in found]
     return "\n".join([*lines, f"Welfare: {number(welfare(game, partition))}"])
 

@@ -33,11 +33,12 @@ class Row:
 
 def measure(series: Series, first_seed: int) -> Iterator[Row]:
     """Imports and the start of a worker are left out, by solving other small games first."""
+    plain = series.task.rpartition(":")[2]
     if series.method not in ("xp", "balanced"):
-        run(series.method, generate("upsp", (4, 4)), series.task, 60)
+        run(series.method, generate("upsp", (4, 4)), plain, 60)
     if series.method == "auto":
         for family in ("approval", "symsp"):
-            run("auto", generate(family, (12, 12), seed=first_seed + 1000), series.task, 60)
+            run("auto", generate(family, (12, 12), seed=first_seed + 1000), plain, 60)
     has_given_up = False
     for agents in series.sizes:
         for seed in range(first_seed, first_seed + series.games):

@@ -1,6 +1,7 @@
 """What is measured: seeded families, tasks, methods, and the series that combine them."""
 
-from collections.abc import Callable, Iterator
+import json
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from random import Random
@@ -8,6 +9,7 @@ from typing import Any
 
 from hdg_exact import Game, Result, solve
 from hdg_exact.algorithms import run_algorithm
+from hdg_exact.formats.game_json import format_game
 from hdg_exact.generators import FAMILIES as PREFERENCES
 from hdg_exact.generators import generate
 from hdg_exact.reductions import X3C, reduce
@@ -47,6 +49,14 @@ TASKS: dict[str, dict[str, Any]] = {
     "nash-welfare": {"maximize": "welfare"},
     "individual-welfare": {"stability": "individual", "maximize": "welfare"},
     "groups-3-to-5": {"minimize": "deviators", "min_size": 3, "max_size": 5},
+    "deviators": {"minimize": "deviators"},
+    "rooms-exchange": {
+        "stability": "exchange",
+        "maximize": "welfare",
+        "min_size": 4,
+        "max_size": 4,
+    },
+    "rooms-envy-free": {"stability": "envy-free", "min_size": 4, "max_size": 4},
 }
 _SOLVERS: dict[str, dict[str, Any]] = {
     **{name: {"backend": name} for name in ("auto", "sat", "cpsat", "ilp")},
@@ -54,9 +64,30 @@ _SOLVERS: dict[str, dict[str, Any]] = {
 }
 
 
+def _classroom(names: Sequence[str]) -> dict[str, Any]:
+    """A group of 4 to 6 for every five people, and a pair for every six: 3 in 5 of them apart."""
+    drawn = Random(len(names)).sample(names, len(names) // 6 * 2)
+    pairs = list(zip(drawn[::2], drawn[1::2], strict=True))
+    apart, together = pairs[: len(pairs) * 3 // 5], pairs[len(pairs) * 3 // 5 :]
+    sizes = {"groups": round(len(names) / 5), "min_size": 4, "max_size": 6}
+    return {**sizes, "apart": apart, "together": together}
+
+
+def _options(game: Game, task: str, limit: float) -> dict[str, Any]:
+    """Before a task, "class:" adds rules, and "late:" has the last agent join such groups."""
+    setting, _, task = task.rpartition(":")
+    if setting != "late":
+        return TASKS[task] | (_classroom(game.names) if setting else {})
+    document = json.loads(format_game(game))
+    before = Game(game.model, game.classes, document["agents"][:-1], warn=False)
+    options = TASKS[task] | _classroom(before.names)
+    return options | {"keep": solve(before, **options, time_limit=limit, threads=2).partition}
+
+
 def run(method: str, game: Game, task: str, limit: float) -> Result:
     if method in _SOLVERS:
-        return solve(game, **TASKS[task], **_SOLVERS[method], time_limit=limit, threads=2)
+        options = _options(game, task, limit) | _SOLVERS[method]
+        return solve(game, **options, time_limit=limit, threads=2)
     return run_algorithm(game, method, time_limit=limit)
 
 
@@ -105,4 +136,15 @@ def reach() -> Iterator[Series]:
     yield Series("reach", "xp", "three-reds", "nash", (63,), 3, 60)
 
 
-SUITES = {suite.__name__: suite for suite in (speedup, growth, reach)}
+def rules() -> Iterator[Series]:
+    auto = partial(Series, "rules", "auto")
+    for family in ("unequal", "3-hdg"):
+        for task in ("deviators", "individual-welfare"):
+            yield auto(family, f"class:{task}", (30,), 5, 30)
+            yield auto(family, f"late:{task}", (31,), 5, 30)
+            yield auto(family, f"class:{task}", (120,), 2, 30)
+    for task in ("rooms-exchange", "rooms-envy-free"):
+        yield auto("symsp", task, (60,), 10, 20)
+
+
+SUITES = {suite.__name__: suite for suite in (speedup, growth, reach, rules)}

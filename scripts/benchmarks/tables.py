@@ -33,7 +33,7 @@ def disagreements(rows: Sequence[Row]) -> list[tuple[object, ...]]:
 
 
 def report(rows: Sequence[Row]) -> str:
-    suites = {"speedup": _speedup, "growth": _growth, "reach": _reach}
+    suites = {"speedup": _speedup, "growth": _growth, "reach": _reach, "rules": _reach}
     sections = []
     for (suite,), own in grouped(rows, "suite").items():
         header, *lines = suites[str(suite)](own)

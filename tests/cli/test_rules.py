@@ -75,7 +75,8 @@ def test_check_names_a_swap(game):
 
 def test_full_groups_draw_the_hint_to_ask_about_swaps(game):
     path, sizes = groups_file(game, ["Ana", "Di"], ["Bo Li", "Cy"]), ["--min-size", 2]
-    for words in (["solve", game], ["enumerate", game], ["check", game, path]):
+    reports = (["report", game, *given, "-o", game.with_name("a.html")] for given in ([], [path]))
+    for words in (["solve", game], ["enumerate", game], ["check", game, path], *reports):
         assert "--stability exchange" in run(*words, *sizes, "--max-size", 2).stdout
         assert "--stability exchange" in run(*words, *sizes, "--max-size", 2, "--json").stderr
         assert "--stability exchange" not in run(*words, *sizes).output

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from hdg_exact.cli import handouts, options
+from hdg_exact.cli.hints import suggest_exchange
 from hdg_exact.cli.output import ANSWERED, STOPPED, reply, show_warning
 from hdg_exact.cli.reading import Reader, for_each_game
 from hdg_exact.cli.saved import given, read_as_saved
@@ -16,6 +17,8 @@ from hdg_exact.formats.loading import GroupsFile, load_groups
 from hdg_exact.formats.result_json import changes_reply, to_reply
 from hdg_exact.formats.saved_question import RULE_KEYS
 from hdg_exact.games.measures import welfare
+from hdg_exact.games.result import rules_of
+from hdg_exact.games.rules import Rules
 from hdg_exact.games.stability import is_stable
 from hdg_exact.reports.saving import REPORT_SUFFIXES, save_partition_report, save_report
 from hdg_exact.reports.text import as_read, describe_changes, headline
@@ -95,6 +98,7 @@ def command(
             save_report(result, output, title=title)
         lines = [headline(result), *describe_changes(result.changes, result.moved_bound), wrote]
         reply({**to_reply(result, path), "files": files}, "\n".join(lines))
+        suggest_exchange(game, rules_of(result))
         return ANSWERED if result.is_complete else STOPPED
 
     file, asked = GroupsFile(partition_path), {key: question[key] for key in RULE_KEYS}
@@ -114,4 +118,6 @@ def command(
     fields = {"game": path, **rules, "stable": stable, "welfare": welfare(game, partition)}
     lines = [*describe_changes(changes), wrote]
     reply({**fields, **changes_reply(changes), "files": files}, "\n".join(lines))
+    if stable:
+        suggest_exchange(game, Rules.of(**rules))
     return ANSWERED
