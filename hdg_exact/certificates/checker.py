@@ -135,6 +135,8 @@ class Claim:
 
     def __init__(self, game: Game, claim: dict[str, Any]) -> None:
         self.game, self.notion, self.objective = game, claim["stability"], claim["objective"]
+        if self.objective == "min-deviators":  # welfare breaks the tie among stable partitions
+            self.objective = "max-welfare"
         require(self.notion in NOTIONS and self.objective in OBJECTIVES, "no tree can show this")
         self.sizes = range(max(1, claim["min_size"]), min(game.n, claim["max_size"] or game.n) + 1)
         self.sign = -1 if self.objective == "min-welfare" else 1
@@ -438,6 +440,7 @@ def check(game_file: Path, folder: Path) -> str:
     """What the certificate shows. Of its manifest, only the keys that are named here are read."""
 
     def read(path: Path) -> str:
+        require(path.is_file(), f"{path.name} is missing")
         require(path.stat().st_size <= MAX_BYTES, f"{path.name} is over {MAX_BYTES >> 20} MiB")
         return path.read_text("utf-8-sig")
 

@@ -46,8 +46,9 @@ def tree_of_none(question: Question) -> Tree:
 def trees(question: Question, score: Fraction) -> Iterator[tuple[Fraction, Tree]]:
     """Bounds on the question's answers, each with its tree. The last bound is the score."""
     prover = _prover(question, score)
-    if not prover.run(_FIRST_BRANCHES) and prover.gap:
-        loose = score + Fraction(f"{1.1 * prover.gap:.2g}")
+    if not prover.run(_FIRST_BRANCHES) and prover.gap > 0:
+        target = Fraction(prover.table.target, prover.table.unit * question.game.n)
+        loose = target + Fraction(f"{1.1 * prover.gap:.2g}")
         if (other := _prover(question, loose)).run(_FIRST_BRANCHES):
             yield loose, other.tree
     prover.run()
@@ -60,7 +61,7 @@ def _prover(question: Question, above: Fraction | None) -> "Prover":
 
 
 class Prover:
-    """`gap` is by how much the root's Lagrangian bound passes the claim's, once that is known."""
+    """`gap` is by how much the root's Lagrangian bound passes the target, for each agent."""
 
     def __init__(self, root: Node) -> None:
         self.table, self.game, self.gap = root.table, root.table.game, 0.0

@@ -7,7 +7,7 @@ from fractions import Fraction
 from hdg_exact.certificates import checker
 from hdg_exact.errors import InputError, TooLargeError, quoted
 from hdg_exact.formats.game_json import to_document
-from hdg_exact.games.question import DEVIATORS, WELFARE, Question
+from hdg_exact.games.question import Question
 from hdg_exact.games.rules import Rules
 
 
@@ -26,11 +26,11 @@ def require_tree(rules: Rules, counts_deviators: bool) -> None:
 
 def claim_of(question: Question, above: Fraction | None) -> checker.Claim:
     """The claim that the question has no answer, or none that scores `above` this."""
-    # Among partitions without deviators, the fewest deviators leave only welfare to compare.
-    objective = WELFARE if question.objective == DEVIATORS else question.objective
+    objective = question.objective
     claim = {
-        **question.rules.keywords(),
+        "stability": question.rules.notion.name,
         "min_size": question.rules.min_size,
+        "max_size": question.rules.max_size,
         "objective": objective and objective.name,
         "bound": objective.sign * above if objective and above is not None else None,
     }
