@@ -95,7 +95,8 @@ def link_folders(app, doctree):
 
 
 def setup(app):
-    app.add_lexer("csv", TextLexer)
+    for kind in ("csv", "tree"):  # the tests find these blocks by their kind
+        app.add_lexer(kind, TextLexer)
     app.connect("source-read", add_navigation)
     app.connect("source-read", add_subpages)
     app.connect("source-read", add_help_pages)
