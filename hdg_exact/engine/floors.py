@@ -1,6 +1,7 @@
 """Drop the entries that no stable completion of a node has. `encodings/floors.md` gives the
 argument for each rule."""
 
+from hdg_exact.engine.axis import follow_axis
 from hdg_exact.engine.benches import lay_benches
 from hdg_exact.engine.blocking import keep_from_blocking
 from hdg_exact.engine.compiling import inner
@@ -44,12 +45,17 @@ def narrow(table: Table, node: Node, seats: Seats) -> bool:
                 if found < 0:
                     return False
                 dropped += found
-            if dropped == 0:
-                return True
+            if dropped == 0 and len(table.rank):
+                dropped = follow_axis(table, node, seats)
+            if dropped <= 0:
+                return dropped == 0
         if k > 2:
             fill_slots(table, node, seats.bits)
+        candidates = node.head[CANDIDATES]
         if not compact(node, node, seats.left[k]):
             return False
+        for bench in range(n):  # the chosen slots have moved up
+            seats.slot[bench] -= candidates - node.head[CANDIDATES]
 
 
 @inner

@@ -147,6 +147,10 @@ def bound(table: Table, objective: Objective, node: Node, seats: Seats, pricing:
         if copies == 0 or (is_listed and slot >= candidates):
             base += copies * bonus
             continue
+        for cls in range(k * is_listed):  # the copies may have been counted for other entries
+            if decided(node, slot, cls) != DROPPED and table.count[decided(node, slot, cls)]:
+                fitting = seats.left[cls] // table.count[decided(node, slot, cls)]
+                copies = node.copies[slot] = min(copies, fitting)
         for i in range(items, items + copies * (slot < candidates)):
             item[i, _GAIN], item[i, _DOWN], item[i, _ACROSS], item[i, _SLOT] = (
                 bonus,

@@ -18,7 +18,8 @@ MERGED = 9  # whether a shape in lowest terms stands for its multiples
 BOUND, OWN_BOUND = 10, 11  # the lowest so far, and that of the node's own multipliers
 PACE, ROUNDS = 12, 13  # of the descent that lowers the bound
 TAKEN, BEFORE = 14, 15  # the block by which the node was made, and its parent's number of entries
-HEAD = 16
+GUESS = 16  # whether other nodes cover this one, so that one path through it is enough
+HEAD = 17
 
 UNKNOWN = 2**62  # in place of a bound
 DROPPED = -1  # in place of an entry

@@ -42,6 +42,7 @@ class Search:
         self._lock, self._reported = Lock(), tree.ceiling
         self._spent, self._allowed = 0, effort
         self._unmerged: set[object] = set()
+        self.is_diving = False
 
     @property
     def mode(self) -> int:
@@ -50,7 +51,7 @@ class Search:
         is_rare = rules.notion.name in ("nash", "strict-core") and not rules.is_limited
         is_aimless = not (question.objective or self.tree.scaling.steers)
         is_unbounded = is_aimless or (is_rare and self.listener.best is None)
-        return walk.UNBOUNDED if is_unbounded else walk.BOUNDED
+        return walk.UNBOUNDED if is_unbounded else walk.DIVING if self.is_diving else walk.BOUNDED
 
     def require_more_than(self, threshold: Fraction) -> Fraction:
         """Look only for a higher least utility. Returns the highest one that this leaves out."""

@@ -10,7 +10,7 @@ from hdg_exact.engine.search import Search
 from hdg_exact.engine.table import Ints
 from hdg_exact.engine.tree import Tree
 
-_STAGE = 1_000_000  # of effort
+_STAGE, _DIVE = 1_000_000, 3_000_000  # of effort
 _FIRST_SIZE = 8
 _PROBES, _PROBE = 10, 3_000_000
 
@@ -24,6 +24,10 @@ def search_all(search: Search) -> bool:
     if tree.question.is_about_welfare and search.mode == walk.BOUNDED:
         for most in _likely_parts(tree):
             search.explore(tree.root(search.multipliers, most), _STAGE)
+        search.is_diving = True
+        if search.explore(tree.root(search.multipliers), _DIVE):
+            return True
+        search.is_diving = False
     return search.explore(tree.root(search.multipliers), is_whole=True)
 
 

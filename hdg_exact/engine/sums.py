@@ -10,7 +10,7 @@ from hdg_exact.engine.table import Ints, Table
 
 
 @inlined
-def _window(bits: Ints, row: int, at: int, words: int) -> int:
+def window(bits: Ints, row: int, at: int, words: int) -> int:
     """Which of the 32 numbers from `at` are in a set of so many words."""
     word, shift = at >> 5, at & 31
     low = bits[row, word] if 0 <= word < words else 0
@@ -46,7 +46,7 @@ def fill_slots(table: Table, node: Node, bits: Ints) -> int:
             for e in range(node.start[slot * k + cls], node.start[slot * k + cls + 1]):
                 for word in range(words if node.entry[e] != DROPPED else 0):
                     at = word * LANES - table.count[node.entry[e]]
-                    bits[cls + 1, word] |= _window(bits, cls, at, words)
+                    bits[cls + 1, word] |= window(bits, cls, at, words)
         for cls in range(k - 1, -1, -1):
             here, later = k + cls % 2, k + (cls + 1) % 2
             for word in range(words):
@@ -55,9 +55,7 @@ def fill_slots(table: Table, node: Node, bits: Ints) -> int:
                 if node.entry[e] != DROPPED:
                     met = 0
                     for word in range(words):
-                        ends = _window(
-                            bits, later, word * LANES + table.count[node.entry[e]], words
-                        )
+                        ends = window(bits, later, word * LANES + table.count[node.entry[e]], words)
                         bits[here, word] |= ends
                         met |= ends & bits[cls, word]
                     if not met:
@@ -85,7 +83,7 @@ def fill_rest(table: Table, node: Node, bits: Ints, cls: int, own: int, room: in
             if not _has(bits, size, count):  # else smaller slots add up to it, and it adds nothing
                 for row in range(size, room + 1):
                     for word in range(words):
-                        bits[row, word] |= _window(bits, row - size, word * LANES - count, words)
+                        bits[row, word] |= window(bits, row - size, word * LANES - count, words)
     # The spare row has what the undecided chosen slots can leave for the candidates.
     spare = room + 1
     bits[spare, own >> 5] = 1 << (own & 31)
@@ -93,7 +91,7 @@ def fill_rest(table: Table, node: Node, bits: Ints, cls: int, own: int, room: in
         for word in range(words if decided(node, slot, cls) < 0 else 0):
             rest = 0
             for e in range(node.start[slot * k + cls], node.start[slot * k + cls + 1]):
-                rest |= _window(bits, spare, word * LANES + table.count[node.entry[e]], words)
+                rest |= window(bits, spare, word * LANES + table.count[node.entry[e]], words)
             bits[spare, word] = rest
     if not _meets(bits, room, spare, 0, words):
         return -1
@@ -110,5 +108,5 @@ def _meets(bits: Ints, row: int, wanted: int, count: int, words: int) -> bool:
     """Whether the count and a number of the row add up to a wanted one."""
     met = 0
     for word in range(words):
-        met |= bits[row, word] & _window(bits, wanted, word * LANES + count, words)
+        met |= bits[row, word] & window(bits, wanted, word * LANES + count, words)
     return met != 0

@@ -23,6 +23,8 @@ MAX_CELLS = 40_000_000  # blocks times the agents of the largest class
 NOTHING = 0  # the value of an empty block, and the offer of a coalition that cannot be joined
 NO_SEAT = -2
 _PADDING = -1
+_PEAKED = 0.5  # of the agents
+_MOST_ON_AXIS = 250  # agents; the rule of `axis.py` costs their square
 _SHAPES_PER_BLOCK = 1  # up to here, listing a size's shapes costs no more than their blocks
 
 
@@ -32,7 +34,8 @@ class Table(NamedTuple):
     `level[v, a]` ranks value v among those of agent a, and `floor[c, a]` is the least level that
     she may have. Block b seats `count[b]` agents at `value[b]`, who see `after[b, d]` once an agent
     of class d has joined. `tolerated` agents may sit below their floors. `rivals` are the
-    first blocks of the shapes that may block, whose members must each gain `margin` levels.
+    first blocks of the shapes that may block, whose members must each gain `margin` levels. `rank`
+    is empty, or has each frame's place on the axis of shares.
     """
 
     totals: Ints
@@ -45,6 +48,7 @@ class Table(NamedTuple):
     tolerated: int
     rivals: Ints
     margin: int
+    rank: Ints
 
 
 class Tabulation:
@@ -80,9 +84,10 @@ class Tabulation:
             if question.rules.implies_rationality:
                 floor[cls, : self.totals[cls]] = levels[-1][0, : self.totals[cls]]
         self.first_values: Ints = np.cumsum([len(rows) for rows in levels])
+        level = np.concatenate(levels)
         self.table = Table(
             self.totals,
-            np.concatenate(levels),
+            level,
             floor,
             counts,
             value,
@@ -91,7 +96,20 @@ class Tabulation:
             question.tolerated,
             self._rivals(counts) if blocking else np.zeros(0, np.int64),
             int(blocking == "all gain"),
+            self._axis(counts, value, level),
         )
+
+    def _axis(self, counts: Ints, value: Ints, level: Levels) -> Ints:
+        """The rule of `axis.py` is always safe, but pays only if most agents have one peak."""
+        n, peaked = self.question.game.n, 0
+        if len(self.totals) != 2 or n > _MOST_ON_AXIS:
+            return np.zeros(0, np.int64)
+        order = np.argsort(counts[::2] / self.sizes, kind="stable")
+        for cls, own in enumerate(self.totals.tolist()):
+            seen = value[cls::2][order]
+            steps = np.diff(level[seen[seen != NOTHING], :own], axis=0)
+            peaked += own - (np.logical_or.accumulate(steps < 0) & (steps > 0)).any(axis=0).sum()
+        return np.argsort(order) if peaked >= _PEAKED * n else np.zeros(0, np.int64)
 
     def _rivals(self, counts: Ints) -> Ints:
         """If a multiple of a shape blocks, so does a part of it in lowest terms."""

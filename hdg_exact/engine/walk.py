@@ -12,6 +12,7 @@ from hdg_exact.engine.node import (
     BOUND,
     BRANCHES,
     CANDIDATES,
+    GUESS,
     MERGED,
     REVISIT,
     ROUNDS,
@@ -32,8 +33,9 @@ from hdg_exact.engine.workspace import Pricing, Seats
 
 # The places in a walk's state.
 DEPTH, TARGET, EFFORT, NODES, BOUNDING, STATE = range(6)
-# A walk branches on Hall sets alone, or is led by the Lagrangian bound, or never branches.
-UNBOUNDED, BOUNDED, BOUND_ONLY = range(3)
+# A walk branches on Hall sets alone, or is led by the Lagrangian bound, or never branches. One
+# that dives takes first what the bound is surest of.
+UNBOUNDED, BOUNDED, BOUND_ONLY, DIVING = range(4)
 
 
 class Stack(NamedTuple):
@@ -68,6 +70,8 @@ def advance(
                 room -= node.size[slot] * node.copies[slot]
             state[DEPTH] += take(node, stack.memory, end, room)
             exclude(node)
+            if node.head[GUESS]:
+                node.head[BRANCHES], node.head[REVISIT] = 0, False
             node.head[ROUNDS] = 0
             continue
         state[NODES] += 1
@@ -105,13 +109,14 @@ def _bound_and_branch(
         else:
             branch_on_temptation(table, node, seats, pricing)
     if is_stalled and not node.head[BRANCHES]:
-        branch_on_doubt(node, pricing)
+        branch_on_doubt(table, node, pricing, state[BOUNDING] == DIVING)
     # The knapsack's own choice is tried at once, in case it is a better partition.
     for slot in range(node.head[SLOTS]):
         if not is_decided(node, slot) and (slot >= node.head[CANDIDATES] or pricing.kept[slot]):
             return
     at = stack.starts[state[DEPTH]] = stack.starts[state[DEPTH] - 1] + length(node)
     child = copy(node, stack.memory, at, min(node.head[CANDIDATES], seats.left[k]), 0)
+    child.head[GUESS] = True
     for slot in range(node.head[CANDIDATES]):
         if pricing.kept[slot]:
             append(node, slot, -1, pricing.kept[slot], child)

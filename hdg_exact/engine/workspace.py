@@ -19,7 +19,7 @@ class Seats(NamedTuple):
     `first[c]` too. `seat[b, a]` is the level of an agent who may sit on bench b, and `allowed[b]`
     their mask. `left[c]` counts the agents of class c without a seat, `others[c]` the rest, and
     `left[k]` those whom no chosen slot holds. A block's `rating` is the part of a node that has
-    lately been left after taking it.
+    lately been left after taking it. `axis.py` describes `axis` and `trail`.
     """
 
     floor: Levels
@@ -44,6 +44,8 @@ class Seats(NamedTuple):
     home: Ints
     earned: Ints
     rating: NDArray[np.float64]
+    axis: Ints
+    trail: Ints
 
 
 class Pricing(NamedTuple):
@@ -83,6 +85,7 @@ def seats_for(table: Table) -> Seats:
         bits=ints(2 * max(n, k) + 4, 2 * (n // LANES) + 4), options=ints(k, width),
         members=ints(n + 2, words), scratch=ints(6, n + 1), home=ints(n),
         earned=ints(width, width), rating=np.full(len(table.count), 0.5),
+        axis=ints(7, len(table.rank) + n + 1), trail=ints(n * n + 1 if len(table.rank) else 0, 4),
     )  # fmt: skip
 
 

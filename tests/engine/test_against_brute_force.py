@@ -65,9 +65,19 @@ def test_branch_and_bound(frames, stability):
             assert_agrees(solve_by([BranchAndBound()], game, **options), options)
 
 
+@pytest.mark.parametrize("kinds", [("peak",), ("ranking", "approves", "utilities")])
+def test_the_rule_of_the_axis_is_safe_for_any_preferences(kinds, monkeypatch):
+    monkeypatch.setattr("hdg_exact.engine.table._PEAKED", 0)
+    for seed in range(800, 950):
+        game = random_game(seed, most=7, model="hdg", kinds=kinds)
+        if is_taken(game, options := random_options(seed, game)):
+            assert len(Tree(Question.of(game, **options)).table.rank)
+            assert_agrees(solve_by([BranchAndBound()], game, **options), options)
+
+
 def test_branch_and_bound_on_several_threads(frames, monkeypatch):
     """The threads trade nodes after every step, and every stage is cut short."""
-    for name in "search._SLICE", "search._DIVE", "stages._STAGE", "stages._PROBE":
+    for name in "search._SLICE", "search._DIVE", "stages._STAGE", "stages._PROBE", "stages._DIVE":
         monkeypatch.setattr(f"hdg_exact.engine.{name}", 1)
     monkeypatch.setattr("hdg_exact.engine.stages._FIRST_SIZE", 1)
     for seed in range(600, 720):
@@ -136,7 +146,8 @@ def test_a_stopped_search_for_the_fewest_deviators_still_gives_groups():
         result = solve_by([], game, minimize="deviators", **limits)
         oracle = Oracle(game, **limits)
         partition = oracle.indices(result.partition)
-        assert (result.status, result.deviators_bound) == ("found", 0)
+        is_perfect = not result.deviators and result.welfare == result.bound
+        assert (result.status, result.deviators_bound) == ("optimal" if is_perfect else "found", 0)
         assert partition in oracle.partitions()
         assert {game.index[name] for name in result.deviators} == oracle.deviators(partition)
         assert result.bound >= max(map(oracle.welfare, oracle.partitions()))
