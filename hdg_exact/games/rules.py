@@ -55,6 +55,11 @@ class Notion:
         kinds = [part for part in self.parts or [self] if part.moves]
         return tuple(a for a in kinds if not any(b is not a and b._covers(a) for b in kinds))
 
+    @property
+    def includes_nash(self) -> bool:
+        """Whether every move that gains is a deviation."""
+        return NOTIONS["nash"] in self.move_kinds
+
     def _covers(self, other: "Notion") -> bool:
         return (
             self.moves in ("anywhere", other.moves)

@@ -101,6 +101,12 @@ def _is_beyond_solvers(question: Question) -> bool:
     return not (is_blind or is_modest)
 
 
+def _wants_a_start(question: Question) -> bool:
+    """The walk is led by floors and welfare, so it knows nothing of use about swaps alone."""
+    is_guided = question.objective is not None or question.rules.notion.moves is not None
+    return is_guided and question.game.n > _SEATED_QUICKLY
+
+
 def _wants_cpsat_first(question: Question) -> bool:
     return question.objective is None and _is_sparse(question)
 
@@ -119,7 +125,7 @@ TABLE = (
     Row(BranchAndBound(), lambda q: q.game.n > _FEW, parallel=True),
     Row(BruteForce(), lambda q: q.objective is not None and _TINY < q.game.n <= _BRUTE),
     Row(EveryProfile(), lambda q: q.objective is not None and q.game.n > _BRUTE),
-    Row(ProfileWalk(), lambda q: q.game.n > _SEATED_QUICKLY),
+    Row(ProfileWalk(), _wants_a_start),
     Row(ModelSolver("sat"), _suits_sat),
     Row(ModelSolver("cpsat"), lambda q: not _wants_cpsat_first(q)),
     Row(HighsPartitions(), lambda q: not _is_tiny(q)),

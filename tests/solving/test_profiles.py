@@ -6,6 +6,7 @@ import pytest
 
 from hdg_exact.games.question import Question
 from hdg_exact.methods.base import Context, Settings
+from hdg_exact.methods.brute_force import BruteForce
 from hdg_exact.methods.profiles import EveryProfile, ProfileWalk, searches
 from hdg_exact.methods.profiles.bounds import Profiles
 from tests.agreement import assert_agrees, random_options, solve_by
@@ -31,8 +32,15 @@ def cases(name, notions, count):
 def test_the_bounds_lose_no_answer(span, monkeypatch):
     """With a span of 3, nearly every utility is rounded."""
     monkeypatch.setattr("hdg_exact.methods.profiles.bounds._SPAN", span)
-    for game, options, keep in cases(span, ["nash", "nash", "nash+exchange"], SEEDS):
+    for game, options, keep in cases(span, ["nash", "individual", "nash+exchange"], SEEDS):
         assert_agrees(solve_by([EveryProfile()], game, **options, **keep), options | keep)
+
+
+def test_giving_up_leaves_a_true_bound(monkeypatch):
+    monkeypatch.setattr(searches, "_MOST_SOLVED", {True: 1, False: 1})
+    for game, options, keep in cases("giving up", ["nash", "individual", "envy-free"], SEEDS):
+        methods = [EveryProfile(), BruteForce()]
+        assert_agrees(solve_by(methods, game, **options, **keep), options | keep)
 
 
 def test_every_profile_is_listed_once():

@@ -6,7 +6,6 @@ See `encodings/profiles.md`. NumPy and SciPy are loaded only when a method runs.
 from math import comb, prod
 
 from hdg_exact.games.question import Question
-from hdg_exact.games.rules import NOTIONS
 from hdg_exact.methods.base import Context, Method
 from hdg_exact.methods.model_solver import ModelSolver
 
@@ -40,8 +39,9 @@ class EveryProfile(Method):
     expresses = ModelSolver.expresses  # a bound may drop a constraint; the solver has them all
 
     def takes(self, question: Question) -> bool:
-        has_floors = NOTIONS["nash"] in question.rules.notion.move_kinds
-        return has_floors and _is_modest(question) and _estimate(question) <= _MOST_PROFILES
+        has_floors = question.rules.notion.includes_nash
+        is_guided = has_floors or (question.is_about_welfare and not question.earlier)
+        return is_guided and _is_modest(question) and _estimate(question) <= _MOST_PROFILES
 
     def run(self, question: Question, context: Context) -> bool:
         from hdg_exact.methods.profiles.searches import try_every_profile

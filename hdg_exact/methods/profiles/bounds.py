@@ -16,7 +16,6 @@ from scipy.optimize import linear_sum_assignment
 from hdg_exact.encodings.objectives import common_denominator
 from hdg_exact.errors import TooLargeError
 from hdg_exact.games.question import LOW_WELFARE, Question
-from hdg_exact.games.rules import NOTIONS
 from hdg_exact.games.shapes import compositions
 from hdg_exact.games.values import Shape, Value, with_member
 
@@ -59,7 +58,7 @@ class Profiles:
 
     def __init__(self, question: Question, tick: Callable[[], None]) -> None:
         self.question, self.game, self.rules = question, question.game, question.rules
-        self.tick = tick
+        self.tick, self.has_floors = tick, self.rules.notion.includes_nash
         counts = [list(range(size + 1)) for size in self.game.class_sizes]
         sizes = self.rules.usable_sizes(self.game.n)
         self.shapes = sorted(
@@ -81,11 +80,10 @@ class Profiles:
 
     def _view(self, cls: int) -> _View:
         game, rules, pairs = self.game, self.rules, self.rules.pairs(self.game)
-        is_nash = NOTIONS["nash"] in rules.notion.move_kinds
         agents = [agent for agent in range(game.n) if game.class_of[agent] == cls]
 
         def look(shape: Shape) -> _Look:
-            is_open = is_nash and rules.can_join(sum(shape))
+            is_open = self.has_floors and rules.can_join(sum(shape))
             joined = game.value(cls, with_member(shape, cls)) if is_open else None
             own = game.value(cls, shape) if shape[cls] else None
             return _Look(shape[cls], sum(shape) - shape[cls], own, joined)
@@ -95,7 +93,7 @@ class Profiles:
             game.alone(cls)
         }
         earlier = self.question.earlier.groups if self.question.earlier else ()
-        may_leave = is_nash and rules.can_join(0)
+        may_leave = self.has_floors and rules.can_join(0)
         own, offer, earned, alone = [], [], [], []
         for agent in agents:
             self.tick()

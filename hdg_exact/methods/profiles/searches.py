@@ -23,7 +23,8 @@ from hdg_exact.methods.local_search import starting_partition
 from hdg_exact.methods.model_solver import ModelSolver
 from hdg_exact.methods.profiles.bounds import Integers, Profiles
 
-_MOST_SURVIVORS, _MOST_SOLVED = 20_000, 500
+_MOST_SURVIVORS = 20_000
+_MOST_SOLVED = {True: 500, False: 40}  # with floors or not: without, a solver's own bound is good
 _ROUNDS = (0, 300, 1500, 6000)  # steps of each walk
 _HOT, _COLD = 0.3, 0.01  # temperatures, as parts of the range of one agent's utility
 _BATCH = 6  # neighbours that are weighed at once
@@ -42,7 +43,7 @@ def try_every_profile(question: Question, context: Context) -> bool:
         if context.best is not None and bound <= context.best:
             break
         context.bound(bound)
-        if index == _MOST_SOLVED:
+        if index == _MOST_SOLVED[profiles.has_floors]:
             return False
         better = question
         if question.minimises_moved and context.best is not None:
@@ -62,10 +63,13 @@ def _survivors(profiles: Profiles, context: Context) -> Iterator[tuple[Fraction,
         rows = profiles.every(groups)
         deviators = -(profiles.best_seatings(rows, forbidding) // forbidding)
         fewest, rows = int(deviators.min(initial=fewest)), rows[deviators <= tolerated]
-        if (room := room - len(rows)) < 0:
-            raise TooLargeError("too many profiles are left")
         fines = [forbidding, *([0, profiles.steps // 8] if tolerated else [])]
         earned = np.min([profiles.best_seatings(rows, f) + f * tolerated for f in fines], axis=0)
+        if question.is_about_welfare and not question.earlier:  # the search gives up after these
+            best = np.argsort(-earned, kind="stable")[: _MOST_SOLVED[profiles.has_floors] + 1]
+            rows, earned = rows[best], earned[best]
+        if (room := room - len(rows)) < 0:
+            raise TooLargeError("too many profiles are left")
         for row, most in zip(rows, earned.tolist(), strict=True):
             if (bound := _bound(profiles, row, most)) is not None:
                 yield bound, most, [profiles.shapes[index] for index in row]
