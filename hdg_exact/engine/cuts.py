@@ -45,10 +45,15 @@ class Cuts:
         return self._named(dict(enumerate(self.beside.diagonal().tolist())))
 
     def conflicts(self) -> Iterator[Cut]:
-        most = self.beside.diagonal()
-        for s, t in np.argwhere((self.beside < most) & (most > 0)[:, None]).tolist():
-            if self.beside[s, t] or s < t:
-                yield self._cut({s: 1, t: int(self.beside[s, t]) + 1}, {})
+        """But for those with too many agents of a class: they are many, and only slow a solver."""
+        most, table = self.beside.diagonal(), self.tree.table
+        counts = table.count[self._blocks]
+        for s in np.flatnonzero(most).tolist():
+            row = self.beside[s]
+            fits = (counts[s] + (row + 1)[:, None] * counts <= table.totals).all(axis=1)
+            for t in np.flatnonzero(fits & (row < most)).tolist():
+                if row[t] or s < t:
+                    yield self._cut({s: 1, t: int(row[t]) + 1}, {})
 
     def hall_sets(self) -> Iterator[Cut]:
         for chosen, helpful in self._helpful:

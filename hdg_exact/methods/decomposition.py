@@ -16,7 +16,7 @@ from hdg_exact.methods.model_solver import ModelSolver
 
 _FIRST_GAP = 2000  # the gap starts as this part of what lies between the least and the bound
 _WIDENING = 2
-_SAMPLE = 30  # the smallest shapes, which are tried alone first where ten times as many survive
+_SAMPLE = 30  # the smallest shapes, which are tried alone first where four times as many survive
 _PAIRED = 1000  # shapes: the pairs of more take minutes to probe
 _PROPOSALS = 200  # a master that needs more is too loose, and the shapes encoding takes over
 
@@ -67,7 +67,7 @@ class Decomposition:
         """Find the best wanted answer, if there is one, and give the bound that follows."""
         question, context, wanted = self.question, self.context, self._wanted
         survivors = self.probing.survivors(wanted)
-        if len(survivors) > 10 * _SAMPLE:
+        if len(survivors) > 4 * _SAMPLE:
             self._exhausts(dict(islice(survivors.items(), _SAMPLE)))
             if self._wanted > wanted:
                 survivors = self.probing.survivors(wanted := self._wanted)

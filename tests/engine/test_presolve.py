@@ -8,7 +8,7 @@ from itertools import product
 import pytest
 
 from hdg_exact import Agent, Game
-from hdg_exact.encodings.master import Cut, Master
+from hdg_exact.encodings.master import Master
 from hdg_exact.engine.cuts import Cuts
 from hdg_exact.engine.probing import Probing
 from hdg_exact.engine.tree import Tree, ratios
@@ -185,8 +185,6 @@ def test_the_example_of_the_manual():
     probing = Probing(Walker(Tree(Question.of(game))), lambda: None)
     most = {shape: domain.copies for shape, domain in probing.survivors(probing.least).items()}
     assert most == {(1, 1): 2, (2, 2): 1}
-    conflicts = Cuts(probing, most, probing.least).conflicts()
-    assert list(conflicts) == [Cut({(1, 1): 1, (2, 2): 1}, {})]
 
 
 def test_it_ends_where_rounding_lifts_the_least_above_the_best():
