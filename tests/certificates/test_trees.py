@@ -117,6 +117,15 @@ def test_a_true_claim_gets_a_tree_and_a_false_one_a_partition():
     assert words == {"narrow", "hall", "bound", "peaks", "form", "split", "seat", "closed"}
 
 
+@pytest.mark.parametrize("model", ["hdg", "k-hdg"])
+def test_the_order_of_peaks_gives_just_the_best_rational_welfare(model):
+    question = {"stability": "rational", "objective": "max-welfare", "min_size": 1, "max_size": 4}
+    for seed in range(8):
+        it = Case(to_document(generate("symsp", (2, 3), model=model, seed=seed)), question)
+        assert accepts(it.claim(it.best), "peaks\nclosed\n"), seed
+        assert not accepts(it.claim(it.false_bounds()[1]), "peaks\nclosed\n"), seed
+
+
 def holds(node, partition):
     """Whether the node stands for the partition, by the definition on the format's page."""
     table, game = node.table, node.table.game
