@@ -23,7 +23,7 @@ Further = dict[Shape, tuple[list[int], list[int]]]
 MODELS = {1: ("anonymous", "k-hdg", "k-tuple"), 2: ("hdg", "k-hdg", "k-tuple")}  # by classes
 NOTIONS = ("nash", "individual", "rational", "any")
 OBJECTIVES = (None, "max-welfare", "min-welfare", "max-diversity", "max-egalitarian")
-MAX_BYTES, MAX_STEPS, MAX_SEATS, MAX_BITS, MAX_CELLS = 2**26, 10**6, 10**7, 4000, 10**5
+MAX_BYTES, MAX_STEPS, MAX_SEATS, MAX_BITS, MAX_CELLS = 2**26, 10**6, 4 * 10**6, 4000, 10**5
 NUMBER = r"[+-]?(\d+/\d+|(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?)%?"
 STEP = r"narrow|peaks|closed|(form|split|seat|hall)( \d{1,9})++|bound( -?\d{1,2000})++"
 
@@ -46,10 +46,10 @@ def number(written: str | int) -> Fraction:
 
 def whole(numbers: list[Any]) -> tuple[list[int], int]:
     """The numerators over the least common denominator, and that denominator."""
-    unit = 1
+    unit, most = 1, min(MAX_BITS, 2**31 // (len(numbers) + 1))
     for denominator in {x.denominator for x in numbers}:
         unit = lcm(unit, denominator)
-        require(unit.bit_length() <= MAX_BITS, "the utilities are too long", OverflowError)
+        require(unit.bit_length() <= most, "the utilities are too long", OverflowError)
     return [x.numerator * (unit // x.denominator) for x in numbers], unit
 
 

@@ -12,5 +12,8 @@ def command() -> None:
 
     This takes about a minute, once after installing.
     """
+    from hdg_exact.certificates import prover
+
     warm_up()
+    prover.warm_up()
     click.echo("The branch and bound is compiled.")
