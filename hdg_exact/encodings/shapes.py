@@ -99,7 +99,7 @@ class ShapesEncoding:
         runs = {
             shape: self._runs(shape, min(most, self.unmatched), apart)
             for shape, most in layout.shapes.items()
-            if self.unmatched
+            if self.unmatched and (self.matches or self._may_become((0,) * len(shape), shape))
         }
         self._require_room(layout, runs)
         slots: list[Slot] = []
@@ -151,7 +151,8 @@ class ShapesEncoding:
     def _require_room(self, layout: Layout, runs: dict[Shape, list[int]]) -> None:
         if self.domains is None:
             slots = sum(map(len, runs.values())) + sum(self.game.n // s for s in layout.sizes)
-            slots += len(self.origins) * len(layout.shapes)
+            for before in map(self.game.shape, self.origins.values()):
+                slots += sum(self._may_become(before, shape) for shape in layout.shapes)
             require_size(slots * len(self.seats) * _TERMS_PER_SEAT // 4)
 
     def shape_slot(self, shape: Shape, most: int) -> Slot:

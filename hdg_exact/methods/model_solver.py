@@ -1,7 +1,9 @@
 """The method behind the named back ends: encode the question, and hand it to a solver."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import ClassVar
 
 from hdg_exact.backends.interface import FLOATING_POINT, LABELS, Job, backend
 from hdg_exact.backends.stages import optimise
@@ -13,6 +15,7 @@ from hdg_exact.encodings.seating import Encoded
 from hdg_exact.errors import SolverError
 from hdg_exact.games.partitions import Partition
 from hdg_exact.games.question import Question
+from hdg_exact.games.rules import Extension
 from hdg_exact.games.stability import moves
 from hdg_exact.games.values import Shape
 from hdg_exact.methods.base import Context, Cost, Method
@@ -26,7 +29,15 @@ class ModelSolver(Method):
     backend: str
     encoding: str = "shapes"
     is_complete = True
-    expresses = ("groups", "apart", "together", "keep", "swaps", "contractual-nash", "A+B")
+    expresses: ClassVar[Collection[Extension]] = (
+        "groups",
+        "apart",
+        "together",
+        "keep",
+        "swaps",
+        "contractual-nash",
+        "A+B",
+    )
 
     @property
     def name(self) -> str:  # type: ignore[override]
