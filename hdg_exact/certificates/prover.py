@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import cached_property
 from itertools import compress
-from math import inf
+from math import ceil, floor, inf, log10
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -50,7 +50,8 @@ def trees(question: Question, score: Fraction) -> Iterator[tuple[Fraction, Tree]
     prover = _prover(question, score)
     if not prover.run(_FIRST_BRANCHES) and prover.gap > 0:
         target = Fraction(prover.table.target, prover.table.unit * question.game.n)
-        loose = target + Fraction(f"{1.1 * prover.gap:.2g}")
+        step = Fraction(10) ** floor(log10(prover.gap) - 1)  # for a short decimal
+        loose = ceil((target + Fraction(1.1 * prover.gap)) / step) * step
         if (other := _prover(question, loose)).run(_FIRST_BRANCHES):
             yield loose, other.tree
     prover.run()
