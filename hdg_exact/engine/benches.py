@@ -27,6 +27,16 @@ def objectors(table: Table, block: int, door: int, at: int) -> int:
 
 
 @inlined
+def guarded_door(table: Table, node: Node, slot: int, cls: int) -> int:
+    """If the slot is of this class alone, another's door that is shut but has no guard, or −1."""
+    block = decided(node, slot, cls)
+    for door in range(node.k if block >= 0 and table.count[block] == node.size[slot] else 0):
+        if door != cls and node.door[door_of(node, slot, door)] == UNGUARDED:
+            return door
+    return -1
+
+
+@inlined
 def open_offer(table: Table, node: Node, slot: int, cls: int) -> int:
     """What outsiders of the class are sure to get by joining the chosen slot."""
     block = decided(node, slot, cls)
@@ -42,6 +52,9 @@ def lay_benches(table: Table, node: Node, seats: Seats) -> bool:
     seats.left[k] = n
     for slot in range(node.head[CANDIDATES], node.head[SLOTS]):
         seats.left[k] -= node.size[slot] * node.copies[slot]
+        for cls in range(k * (k == 2)):  # then a one-class coalition has just one way to be shut
+            if guarded_door(table, node, slot, cls) >= 0:
+                node.door[door_of(node, slot, 1 - cls)] = cls * k + 1 - cls
     is_changed = True
     while is_changed:
         for cls in range(k):

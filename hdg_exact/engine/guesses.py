@@ -7,11 +7,11 @@ from hdg_exact.engine.compiling import inlined, inner
 from hdg_exact.engine.node import (
     BRANCHES,
     CANDIDATES,
-    OPEN,
     REVISIT,
     SLOTS,
     TAKE_COPIES,
     UNDECIDED,
+    UNGUARDED,
     Node,
     add_branch,
     decided,
@@ -24,6 +24,7 @@ from hdg_exact.engine.table import NOTHING, Table
 from hdg_exact.engine.workspace import Pricing, Seats
 
 _USED, _SOMEWHAT_USED = 0.3, 0.1  # copies in the bound's mean solution
+_CHOSEN = 100.0  # how much more a coalition counts once it is sure to form
 _LEAST_TEMPTATION = 0.5
 
 
@@ -63,24 +64,37 @@ def guess_seats(
 @inner
 def branch_on_temptation(table: Table, node: Node, seats: Seats, pricing: Pricing) -> None:
     """Branch on the coalition that most agents would join: on whether it is formed or, once it is,
-    on its door. The guess may have none."""
-    k, most, worst, worst_door = node.k, _LEAST_TEMPTATION, -1, 0
+    on its door. A one-class coalition has many sizes that earn the same, so its door comes first.
+    The guess may have none."""
+    k, most, worst, worst_door = node.k, 0.0 if table.needs_welcome else _LEAST_TEMPTATION, -1, 0
     for slot in range(node.head[SLOTS] if table.needs_welcome else node.head[CANDIDATES]):
         is_chosen = slot >= node.head[CANDIDATES]
         usage = _usage(node, pricing, slot, node.start[slot * k]) if node.copies[slot] else 0.0
         for door in range(k if usage >= _SOMEWHAT_USED and is_decided(node, slot) else 0):
-            state = node.door[door_of(node, slot, door)] if is_chosen else UNDECIDED
-            if state != OPEN and state < 0:
-                tempted = _tempted(table, seats, decided(node, slot, door), door, usage > 1.5)
+            state, block = node.door[door_of(node, slot, door)], decided(node, slot, door)
+            if state == UNDECIDED or (state == UNGUARDED and is_chosen):
+                tempted = _tempted(table, seats, block, door, usage > 1.5)
                 shut = _objectors(table, node, seats, slot, door) if tempted else 0
-                score = tempted**0.5 * min(1.0, usage - shut) * (1 + is_chosen)
+                doubt = max(min(1.0, usage - shut), min(1.0, usage) / (1 + shut))
+                doubt = min(1.0, usage) if _is_pure(table, node, slot) else doubt
+                score = tempted**0.5 * doubt * (_CHOSEN if is_chosen else 1)
                 if score > most:
                     most, worst, worst_door = score, slot, door
-    if worst >= node.head[CANDIDATES]:
+    if worst < 0:
+        return
+    if worst >= node.head[CANDIDATES] or (table.needs_welcome and _is_pure(table, node, worst)):
         list_door_branches(table, node, worst, worst_door)
-    elif worst >= 0:
+    else:
         node.head[BRANCHES], node.head[REVISIT] = 0, True
         add_branch(node, TAKE_COPIES, worst, 1)
+
+
+@inlined
+def _is_pure(table: Table, node: Node, slot: int) -> bool:
+    is_pure = False
+    for cls in range(node.k):
+        is_pure |= table.count[decided(node, slot, cls)] == node.size[slot]
+    return is_pure
 
 
 @inner

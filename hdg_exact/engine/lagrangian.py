@@ -4,6 +4,7 @@ An agent's *net* in a block is what she earns there less her multiplier. The *ga
 the sum of the nets of its best agents. An *item* is one copy of a candidate in the knapsack.
 """
 
+from hdg_exact.engine.benches import guarded_door, objectors
 from hdg_exact.engine.compiling import inlined, inner
 from hdg_exact.engine.lanes import (
     LANES,
@@ -47,6 +48,16 @@ def _net(
         else:
             mask = seats.allowed[bench, at // LANES]
         net = minus(load(objective.scaled, value, at), load(pricing.multiplier, cls, at))
+        store(pricing.net, 0, at, only(net, mask, minus(net, objective.fine)))
+
+
+@inlined
+def _keep_guards(
+    table: Table, objective: Objective, pricing: Pricing, cls: int, block: int, door: int
+) -> None:
+    """Fine, in `net`, whoever would not shut the door."""
+    for at in range(0, table.totals[cls], LANES):
+        net, mask = load(pricing.net, 0, at), objectors(table, block, door, at)
         store(pricing.net, 0, at, only(net, mask, minus(net, objective.fine)))
 
 
@@ -165,14 +176,19 @@ def bound(table: Table, objective: Objective, node: Node, seats: Seats, pricing:
                 if block == DROPPED or table.count[block] == 0 or is_benched:
                     continue
                 _net(table, objective, seats, pricing, cls, table.value[block], -1)
-                threshold, before = pricing.threshold[block], 0
-                for copy in range(copies if is_listed else 1):
-                    need = (copy + 1) * table.count[block]
-                    gain, threshold = _top(pricing.net, table.totals[cls], need, threshold)
-                    if copy == 0:
-                        pricing.gain[e], pricing.threshold[block] = gain, threshold
-                    item[items + copy, _GAIN] += gain - before
-                    before = gain
+                door = guarded_door(table, node, slot, cls) if is_listed else -1
+                count, threshold = table.count[block] - (door >= 0), pricing.threshold[block]
+                for is_guard in range(count == 0, 1 + (door >= 0)):
+                    if is_guard:
+                        _keep_guards(table, objective, pricing, cls, block, door)
+                    before = 0
+                    for copy in range(copies if is_listed else 1):
+                        need = (copy + 1) * (1 if is_guard else count)
+                        gain, threshold = _top(pricing.net, table.totals[cls], need, threshold)
+                        if copy == 0 and not (is_guard and count):
+                            pricing.gain[e], pricing.threshold[block] = gain, threshold
+                        item[items + copy, _GAIN] += gain - before
+                        before = gain
         if not is_listed:
             gain = _convolve(table, node, pricing, slot)
             if slot >= candidates:
@@ -257,15 +273,15 @@ def unpack(
             used[0] += 2
             if count and (slot < node.head[CANDIDATES] or decided(node, slot, cls) < 0):
                 _net(table, objective, seats, pricing, cls, table.value[block], -1)
-                need, times = (count * copies, 1) if is_listed else (count, copies)
-                _seat_best(
-                    pricing,
-                    seats.first[cls],
-                    table.totals[cls],
-                    need,
-                    pricing.threshold[block],
-                    times,
-                )
+                door = guarded_door(table, node, slot, cls) if is_listed else -1
+                need, times = ((count - (door >= 0)) * copies, 1) if is_listed else (count, copies)
+                first, own = seats.first[cls], table.totals[cls]
+                threshold = pricing.threshold[block]
+                if need:
+                    _seat_best(pricing, first, own, need, threshold, times)
+                if door >= 0:
+                    _keep_guards(table, objective, pricing, cls, block, door)
+                    _seat_best(pricing, first, own, copies, threshold, 1)
 
 
 @inner

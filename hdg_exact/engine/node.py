@@ -23,7 +23,8 @@ HEAD = 17
 
 UNKNOWN = 2**62  # in place of a bound
 DROPPED = -1  # in place of an entry
-# A chosen slot has a door for each class. One that is shut names its guard, a number from 0.
+# A slot has a door for each class. One that is shut names its guard, a number from 0, or has none
+# yet. A candidate's are never open and name no guard.
 UNDECIDED, OPEN, UNGUARDED = -1, -2, -3
 # A branch is one of these, a slot, and an entry, a number of copies, a door, or a door and guard.
 TAKE_ENTRY, TAKE_COPIES, OPEN_DOOR, POST_GUARD = 0, 1, 2, 3
@@ -32,7 +33,7 @@ RAISE_FLOOR = 4  # with an agent and a level instead
 
 class Node(NamedTuple):
     """Slot s has, for class c, the entries from `start[s * k + c]` to the next start. `door` has k
-    places for each chosen slot. `limit` is empty, or has each agent's least level and then her
+    places for each slot. `limit` is empty, or has each agent's least level and then her
     highest. `branch` is a stack of triples, and runs on past the node's end."""
 
     head: Ints
@@ -92,7 +93,7 @@ def is_decided(node: Node, slot: int) -> bool:
 @inlined
 def door_of(node: Node, slot: int, cls: int) -> int:
     """The place in `door`."""
-    return int((slot - node.head[CANDIDATES]) * node.k + cls)
+    return int(slot * node.k + cls)
 
 
 @inlined
@@ -118,6 +119,7 @@ def compact(node: Node, into: Node, largest: int) -> bool:
                 into.entry[entries] = block = node.entry[e]
                 entries += block != DROPPED
             into.start[slots * k + cls], first = at, last
+            into.door[slots * k + cls] = node.door[slot * k + cls]
             is_alive &= entries > at
         if is_alive:
             into.size[slots], into.copies[slots] = node.size[slot], node.copies[slot]
@@ -134,26 +136,24 @@ def compact(node: Node, into: Node, largest: int) -> bool:
 @inner
 def copy(node: Node, memory: Ints, at: int, extra: int, largest: int) -> Node:
     """A node without branches, with room for so many extra slots. It is void if `SLOTS` is −1."""
-    k, slots, doors = node.k, node.head[SLOTS], door_of(node, node.head[SLOTS], 0)
+    k, slots = node.k, node.head[SLOTS]
     for i in range(HEAD + node.head[AGENTS]):
         memory[at + i] = node.head[i] if i < HEAD else node.multiplier[i - HEAD]
-    memory[at + SLOT_ROOM], memory[at + DOOR_ROOM] = slots + extra, doors + extra * k
+    memory[at + SLOT_ROOM], memory[at + DOOR_ROOM] = slots + extra, (slots + extra) * k
     memory[at + ENTRY_ROOM] = node.start[slots * k] + extra * (node.head[AGENTS] + k)
     memory[at + BRANCHES], memory[at + REVISIT], memory[at + ROUNDS] = 0, True, 0
     child = node_at(memory, at, k)
     for i in range(len(node.limit)):
         child.limit[i] = node.limit[i]
-    for i in range(doors):
-        child.door[i] = node.door[i]
     if not compact(node, child, largest):
         child.head[SLOTS] = -1
     return child
 
 
 @inner
-def append(node: Node, slot: int, entry: int, copies: int, child: Node) -> int:
+def append(node: Node, slot: int, entry: int, copies: int, child: Node, may_share: bool) -> int:
     """Give the child a chosen slot like the node's, with only this entry of its class unless that
-    is −1. Equal shapes whose doors are undecided share a slot. Returns the slot."""
+    is −1. Equal shapes with equal doors may share a slot. Returns the slot."""
     k, new = node.k, child.head[SLOTS]
     end = child.start[new * k]
     for cls in range(k):
@@ -163,14 +163,12 @@ def append(node: Node, slot: int, entry: int, copies: int, child: Node) -> int:
                 child.entry[end] = node.entry[e]
                 end += 1
         child.start[new * k + cls + 1] = end
-        is_chosen = slot >= node.head[CANDIDATES]
-        state = node.door[door_of(node, slot, cls)] if is_chosen else UNDECIDED
-        child.door[door_of(child, new, cls)] = state
-    for twin in range(child.head[CANDIDATES], new if slot < node.head[CANDIDATES] else 0):
+        child.door[door_of(child, new, cls)] = node.door[door_of(node, slot, cls)]
+    for twin in range(child.head[CANDIDATES], new * may_share):
         is_same = True
         for cls in range(k):
             is_same &= decided(child, twin, cls) == decided(child, new, cls) >= 0
-            is_same &= child.door[door_of(child, twin, cls)] == UNDECIDED
+            is_same &= child.door[door_of(child, twin, cls)] == child.door[door_of(child, new, cls)]
         if is_same:
             child.copies[twin] += copies
             return twin
@@ -203,7 +201,8 @@ def take(node: Node, memory: Ints, at: int, room: int) -> bool:
     child.head[TAKEN] = node.entry[what] if kind == TAKE_ENTRY else -1
     child.head[BEFORE] = node.start[node.head[SLOTS] * k]
     if is_split:
-        own = append(node, slot, what if kind == TAKE_ENTRY else -1, copies, child)
+        entry = what if kind == TAKE_ENTRY else -1
+        own = append(node, slot, entry, copies, child, is_candidate and kind != OPEN_DOOR)
     else:
         own = slot - node.head[CANDIDATES] + child.head[CANDIDATES]
     if kind == TAKE_ENTRY and not is_split:

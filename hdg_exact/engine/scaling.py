@@ -12,6 +12,7 @@ from hdg_exact.games.preferences import Peak, Ranking, Utilities
 from hdg_exact.games.question import DIVERSITY, EGALITARIAN
 from hdg_exact.games.utility import TableUtility
 
+_BITS = 44  # for the range of the utilities
 _SPARE_BITS = 8  # below the last digit of an exact utility, for finer multipliers
 _FLOAT_ERROR = 2.0**-48  # of the largest utility: that of `class_utilities`, and of scaling it
 PADDING = -(2**60)
@@ -19,12 +20,15 @@ PADDING = -(2**60)
 
 class Objective(NamedTuple):
     """Agent a earns `scaled[v, a]` at value v, and a copy of block b earns `bonus[b]` besides.
-    `grain[b]` divides all that the block can earn. The `penalty` is more than all agents together
-    can earn, and the `fine` is what the bound charges for a seat below a floor."""
+    `grain[b]` divides all that the block can earn, and before rounding so does `unit / parts[b]`,
+    unless the unit is 0. The `penalty` is more than all agents together can earn, and the `fine` is
+    what the bound charges for a seat below a floor."""
 
     scaled: Ints
     bonus: Ints
     grain: Ints
+    parts: Ints
+    unit: int
     penalty: int
     fine: int
 
@@ -38,10 +42,11 @@ class Scaling:
     def __init__(self, tabulation: Tabulation) -> None:
         self.tabulation, question, table = tabulation, tabulation.question, tabulation.table
         game, k = question.game, len(table.totals)
-        bits = min(44, 57 - 2 * (game.n + LANES).bit_length())
+        bits = min(_BITS, 57 - 2 * (game.n + LANES).bit_length())
         scaled, bonus = np.full(table.level.shape, PADDING, np.int64), np.zeros_like(table.count)
         grain = np.zeros(len(scaled), np.int64)
         self.base, self.scale, self.least, self.is_rounded = Fraction(0), Fraction(1), 0, False
+        self._unit = 0
         is_core = question.objective is None and question.rules.notion.blocking is not None
         self.steers, self.sign = is_core or question.objective == EGALITARIAN, 0
         if self.steers or question.is_about_welfare:
@@ -59,7 +64,21 @@ class Scaling:
             self.least += int(scaled[rows, : len(agents)].min(axis=0).sum())
         penalty = (game.n + 1) << (bits + 2)
         fine = 1 << bits if question.tolerated else penalty
-        self.objective = Objective(scaled, bonus, np.gcd(grain[table.value], bonus), penalty, fine)
+        grain = np.gcd(grain[table.value], bonus)
+        parts = tabulation.block_sizes // np.gcd(tabulation.block_sizes, table.count)
+        if game.model == "k-tuple" or not self.is_rounded:
+            self._unit = 0
+        self.objective = Objective(scaled, bonus, grain, parts, self._unit, penalty, fine)
+
+    def reweigh(self, rng: np.random.Generator) -> None:
+        """Give each agent a new random weight in the welfare that steers."""
+        assert self.steers
+        self.objective.grain[:], self.least = 1, 0
+        for cls, agents in enumerate(self.tabulation.agents):
+            rows = slice(*self.tabulation.first_values[cls : cls + 2])
+            weighed = (self._scaled(cls) * rng.uniform(0.5, 1, len(agents))).astype(np.int64)
+            self.objective.scaled[rows, : len(agents)] = weighed
+            self.least += int(weighed.min(axis=0).sum())
 
     def score(self, earned: int) -> Fraction:
         """The highest score of a partition that earns no more."""
@@ -70,6 +89,14 @@ class Scaling:
         if score is None:
             return self.least
         return floor((score * self.tabulation.question.game.n - self.base) * self.scale) + 1
+
+    def parts(self, score: Fraction | None) -> int:
+        """Into how many parts the unit must be cut to measure the score, or 0 if unknown."""
+        if score is None or self.steers or not self._unit:
+            return 0
+        earned = (score * self.tabulation.question.game.n - self.base) * self.scale
+        parts = (earned / self._unit).denominator
+        return parts if parts <= self._unit else 0
 
     def exact(self, cls: int, value: int, column: int) -> Fraction:
         """What an agent earns at a value of the table, without rounding."""
@@ -93,7 +120,8 @@ class Scaling:
         if game.model != "anonymous" and any(isinstance(t.preference, Peak) for t in game.types):
             for size in np.unique(np.concatenate(tabulation.values).sum(axis=1)).tolist():
                 parts = lcm(parts, size) if lcm(parts, size) <= room else parts
-        return (parts << floor(room / parts).bit_length() - 1 + _SPARE_BITS) / step, parts
+        self._unit = parts << floor(room / parts).bit_length() - 1 + _SPARE_BITS
+        return self._unit / step, parts
 
     def _scaled(self, cls: int) -> Ints:
         tabulation, game = self.tabulation, self.tabulation.question.game

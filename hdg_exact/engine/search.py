@@ -74,11 +74,11 @@ class Search:
             self._work(first, frontier, is_whole)
             for helper in helpers:
                 helper.result()
-        return frontier.bound is None or frontier.bound < self._target()
+        return frontier.bound is None or frontier.bound < self._target(self.listener.best)
 
-    def _target(self) -> int:
+    def _target(self, best: Fraction | None) -> int:
         """What a node must earn. For the least utility, the floors rise instead."""
-        best, scaling = self.listener.best, self.tree.scaling
+        scaling = self.tree.scaling
         if self.levels is not None:
             with self._lock:
                 if best is not None and (self._threshold is None or best > self._threshold):
@@ -95,7 +95,7 @@ class Search:
             while True:
                 if is_whole and self.question.objective and not self.tree.scaling.steers:
                     self._report(frontier)
-                if (node := frontier.take(walker, self._target())) is None:
+                if (node := frontier.take(walker, self._target(self.listener.best))) is None:
                     return
                 walker.load(node)
                 self._dive(walker, frontier, _SLICE, is_due)
@@ -112,7 +112,9 @@ class Search:
         spent = 0
         while walker.depth:
             self.listener.tick()
-            is_leaf = walker.advance(stride, self._target(), self.mode)
+            best = self.listener.best  # once, since another thread may raise it
+            parts = self.tree.scaling.parts(best)
+            is_leaf = walker.advance(stride, self._target(best), self.mode, parts)
             spent += stride - walker.effort
             with self._lock:
                 self._spent += stride - walker.effort

@@ -12,6 +12,7 @@ from hdg_exact.engine.tree import Tree
 
 _STAGE, _DIVE = 1_000_000, 3_000_000  # of effort
 _FIRST_SIZE = 8
+_RESTARTS, _GROWTH = 60, 1.03
 _PROBES, _PROBE = 10, 3_000_000
 
 
@@ -21,6 +22,8 @@ def search_all(search: Search) -> bool:
     if search.levels is not None:
         _bisect(search, search.levels)
         return search.explore(tree.root())
+    if tree.scaling.steers and search.mode == walk.BOUNDED and _restart(search):
+        return True
     if tree.question.is_about_welfare and search.mode == walk.BOUNDED:
         for most in _likely_parts(tree):
             search.explore(tree.root(search.multipliers, most), _STAGE)
@@ -29,6 +32,16 @@ def search_all(search: Search) -> bool:
             return True
         search.is_diving = False
     return search.explore(tree.root(search.multipliers), is_whole=True)
+
+
+def _restart(search: Search) -> bool:
+    """A core partition is often found at once or very late, so begin again, steering otherwise."""
+    tree, rng = search.tree, np.random.default_rng(0)
+    for attempt in range(_RESTARTS):
+        if search.explore(tree.root(search.multipliers), _STAGE * _GROWTH**attempt):
+            return True
+        tree.scaling.reweigh(rng)
+    return False
 
 
 def _likely_parts(tree: Tree) -> Iterator[Ints]:

@@ -23,10 +23,12 @@ class Tree:
         self.question, self.tabulation = question, Tabulation(question)
         self.table, self.scaling = self.tabulation.table, Scaling(self.tabulation)
         self.k, self.n = len(self.table.totals), question.game.n
+        notion = question.rules.notion
+        # The worst partition is held up by its doors alone, which merging ignores.
+        is_worst = self.scaling.sign < 0 and notion.needs_welcome
         self.merges = (
-            self.scaling.sign != 0
-            and question.rules.notion.name != "nash"
-            and not question.rules.is_limited
+            (question.objective is not None or self.scaling.steers)
+            and not (is_worst or notion.name == "nash" or question.rules.is_limited)
             and question.game.model != "anonymous"
         )
         scaled, ends = self.scaling.objective.scaled, self.tabulation.first_values
@@ -77,7 +79,7 @@ class Tree:
             np.concatenate, zip(candidates, self.slots(chosen), strict=True)
         )
         doors, head = (
-            np.full(len(chosen) * self.k, layout.UNDECIDED),
+            np.full(len(sizes) * self.k, layout.UNDECIDED),
             np.zeros(layout.HEAD, np.int64),
         )
         head[[layout.SLOT_ROOM, layout.SLOTS]], head[layout.CANDIDATES] = (

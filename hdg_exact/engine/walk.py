@@ -1,5 +1,6 @@
 """The depth-first walk of one thread, which returns to Python only with news."""
 
+from math import gcd
 from typing import NamedTuple
 
 from hdg_exact.engine.blocking import branch_on_blocking
@@ -32,7 +33,7 @@ from hdg_exact.engine.table import Ints, Table
 from hdg_exact.engine.workspace import Pricing, Seats
 
 # The places in a walk's state.
-DEPTH, TARGET, EFFORT, NODES, BOUNDING, STATE = range(6)
+DEPTH, TARGET, EFFORT, NODES, BOUNDING, PARTS, STATE = range(7)
 # A walk branches on Hall sets alone, or is led by the Lagrangian bound, or never branches. One
 # that dives takes first what the bound is surest of.
 UNBOUNDED, BOUNDED, BOUND_ONLY, DIVING = range(4)
@@ -92,15 +93,30 @@ def advance(
 
 
 @inner
+def _margin(objective: Objective, node: Node, parts: int) -> int:
+    """With few denominators in the node, a better partition is better by more than the rounding."""
+    for e in range(node.start[node.head[SLOTS] * node.k] if parts else 0):
+        own = objective.parts[node.entry[e]]
+        parts *= own // gcd(parts, own)
+        if parts > objective.unit:
+            return 0
+    return max(0, objective.unit // parts - 1) if parts else 0
+
+
+@inner
 def _bound_and_branch(
     table: Table, objective: Objective, node: Node, stack: Stack, seats: Seats, pricing: Pricing
 ) -> None:
     state, k = stack.state, node.k
     node.head[BRANCHES], node.head[REVISIT] = 0, True
-    steps, is_stalled = descend(table, objective, node, seats, pricing, state[TARGET])
+    target = state[TARGET] + _margin(objective, node, state[PARTS])
+    steps, is_stalled = descend(table, objective, node, seats, pricing, target)
     node.head[ROUNDS] += 1
     state[EFFORT] -= steps * (node.start[node.head[SLOTS] * k] + len(seats.home))
-    if node.head[BOUND] < state[TARGET] or state[BOUNDING] == BOUND_ONLY:
+    if node.head[BOUND] < target:
+        node.head[BOUND] = min(node.head[BOUND], state[TARGET] - 1)
+        return
+    if state[BOUNDING] == BOUND_ONLY:
         return
     if is_stalled and (len(table.rivals) or not node.head[MERGED]):
         guess_seats(table, objective, node, seats, pricing)
@@ -119,5 +135,5 @@ def _bound_and_branch(
     child.head[GUESS] = True
     for slot in range(node.head[CANDIDATES]):
         if pricing.kept[slot]:
-            append(node, slot, -1, pricing.kept[slot], child)
+            append(node, slot, -1, pricing.kept[slot], child, True)
     state[DEPTH] += 1

@@ -34,7 +34,7 @@ class Walker:
         self.pricing = pricing_for(table, len(sizes), int((tree.n // sizes).sum()))
         # Past the limit there is room for a node, its branches and a child with every slot.
         node = (
-            4 * len(table.count) + (4 * tree.k + 10) * tree.n + 2 * tree.n * (tree.n + tree.k) + 99
+            5 * len(table.count) + (6 * tree.k + 10) * tree.n + 2 * tree.n * (tree.n + tree.k) + 99
         )
         limit, state = _STACK + 4 * node, np.zeros(walk.STATE, np.int64)
         memory = np.empty(limit + 4 * node, np.int64)
@@ -61,9 +61,11 @@ class Walker:
     def load(self, node: Ints) -> None:
         self.stack.memory[: len(node)], self.stack.state[walk.DEPTH] = node, 1
 
-    def advance(self, effort: int, target: int, mode: int) -> bool:
-        """Whether the walk stopped at a leaf that earns the target."""
+    def advance(self, effort: int, target: int, mode: int, parts: int = 0) -> bool:
+        """Whether the walk stopped at a leaf that earns the target. `parts` are those of the best
+        score so far, from which the target was made."""
         state = self.stack.state
+        state[walk.PARTS] = parts
         state[walk.EFFORT], state[walk.TARGET], state[walk.BOUNDING] = effort, target, mode
         return walk.advance(*self._arguments)
 

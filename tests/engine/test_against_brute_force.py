@@ -80,10 +80,38 @@ def test_branch_and_bound_on_several_threads(frames, monkeypatch):
     for name in "search._SLICE", "search._DIVE", "stages._STAGE", "stages._PROBE", "stages._DIVE":
         monkeypatch.setattr(f"hdg_exact.engine.{name}", 1)
     monkeypatch.setattr("hdg_exact.engine.stages._FIRST_SIZE", 1)
+    monkeypatch.setattr("hdg_exact.engine.stages._RESTARTS", 3)
     for seed in range(600, 720):
         game = random_game(seed, most=7, **frames)
         if is_taken(game, options := random_options(seed, game)):
             assert_agrees(solve_by([BranchAndBound()], game, threads=3, **options), options)
+
+
+def coarse_peaks(seed, n):
+    """Many partitions tie."""
+    rng = random.Random(seed)
+    agents = [
+        Agent(f"a{i}", rng.choice("rb"), peak=Fraction(rng.randrange(5), 4)) for i in range(n)
+    ]
+    return Game("hdg", ["r", "b"], agents)
+
+
+@pytest.mark.parametrize("stability", ["individual", "rational", "nash"])
+def test_ties_are_pruned_but_no_better_partition(stability, monkeypatch):
+    monkeypatch.setattr("hdg_exact.engine.scaling._BITS", 11)
+    rounded = 0
+    for seed in range(60):
+        game, options = coarse_peaks(seed, 7), {"stability": stability, **GOALS[seed % 2]}
+        rounded += Tree(Question.of(game, **options)).scaling.objective.unit > 0
+        assert_agrees(solve_by([BranchAndBound()], game, **options), options)
+    assert rounded >= 50
+
+
+def test_doors_of_candidates_keep_the_worst_partition():
+    options = {"stability": "individual", "minimize": "welfare"}
+    for seed in range(1000, 1100):
+        game = random_game(seed, most=7, least=6, model="hdg")
+        assert_agrees(solve_by([BranchAndBound()], game, **options), options)
 
 
 def test_a_small_game_never_waits_for_the_compiler(monkeypatch):
