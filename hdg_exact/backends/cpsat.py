@@ -38,6 +38,8 @@ def solve(model: Model, job: Job) -> Outcome:
         options.max_time_in_seconds = job.seconds
     if model.objective is not None:
         options.linearization_level = 2
+        if not model.wants_cuts:
+            options.cut_level, options.add_lp_constraints_lazily = 0, False
         if job.threads > 1:
             options.extra_subsolvers.append("max_lp")
 

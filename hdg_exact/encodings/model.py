@@ -28,14 +28,15 @@ class Linear(NamedTuple):
 
 
 class Model:
-    """`objective` is maximised. It is None when any solution will do."""
+    """`objective` is maximised. It is None when any solution will do. A model without `wants_cuts`
+    is solved faster by branching on its plain linear relaxation."""
 
     def __init__(self) -> None:
         self.lower, self.upper = [0, 1, 0], [0, 1, 0]
         self.clauses: list[list[int]] = []
         self.linear: list[Linear] = []
         self.objective: list[Chain] | None = None
-        self.size = 0
+        self.size, self.wants_cuts = 0, True
         self._positive: dict[int, int] = {}
 
     @property

@@ -20,12 +20,14 @@ from hdg_exact.games.values import Shape, with_member
 @dataclass(frozen=True)
 class Place:
     """`seats` count a subtype's members here. They form coalitions of the `shape`, or of the
-    `sizes`, or, with neither, a single coalition. `spare` counts each class's fillers here."""
+    `sizes`, or so many of each shape in `mixes`, or else a single coalition. `spare` counts each
+    class's fillers here."""
 
     seats: Sequence[tuple[Subtype, int]]
     shape: Shape | None = None
     sizes: Sequence[int] = ()
     spare: Sequence[tuple[int, int]] = ()
+    mixes: Sequence[tuple[Shape, int]] = ()
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,10 @@ class Encoded:
                     members += _take(waiting[subtype], values[seat])
             for cls, seat in place.spare:
                 members += _take(unseated[cls], values[seat])
-            groups += coalitions(self.question, members, place.shape, place.sizes)
+            if shapes := [shape for shape, copies in place.mixes for _ in range(values[copies])]:
+                groups += _fill(shapes, iter(members))
+            else:
+                groups += coalitions(self.question, members, place.shape, place.sizes)
         return groups
 
 
@@ -69,6 +74,15 @@ def coalitions(
     if shape:
         return deal(question.game, shape, members, question.rules.pairs(question.game))
     return _split(members, sizes) if sizes else [members]
+
+
+def _fill(shapes: Sequence[Shape], members: Iterator[int]) -> list[list[int]]:
+    """The members come class by class, and within a class by the rising count of their block."""
+    groups: list[list[int]] = [[] for _ in shapes]
+    for counts in zip(*shapes, strict=True):
+        for count, group in sorted(zip(counts, groups, strict=True), key=lambda pair: pair[0]):
+            group += _take(members, count)
+    return groups
 
 
 def _take(agents: Iterator[int], count: int) -> list[int]:

@@ -1,7 +1,7 @@
 """The shapes encoding. `encodings/shapes.md` states and justifies each family of constraints."""
 
 from collections import defaultdict
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -41,6 +41,7 @@ class Slot:
     blocks: list[Block]
     shape: Shape | None = None
     origin: int | None = None  # the earlier group that its one coalition is matched with
+    mixes: Sequence[tuple[Shape, int]] = ()  # the copies of each shape, if it has several
 
     @cached_property
     def seats_of(self) -> dict[int, list[int]]:
@@ -52,7 +53,8 @@ class Slot:
     @property
     def place(self) -> Place:
         seats = [seat for block in self.blocks for seat in block.seats.items()]
-        return Place(seats, self.shape, spare=[(block.cls, block.spare) for block in self.blocks])
+        spare = [(block.cls, block.spare) for block in self.blocks]
+        return Place(seats, self.shape, spare=spare, mixes=self.mixes)
 
 
 def encode(
@@ -107,7 +109,7 @@ class ShapesEncoding:
             slots += self.order([self.shape_slot(shape, most) for most in copies])
         for size, counts in layout.sizes.items():
             most = min(self.game.n // size, self.unmatched)
-            slots += self.order([self.size_slot(size, counts) for _ in range(most)])
+            slots += self.size_slots(size, counts, most)
         slots += self.earlier_slots(layout, slots)
         pools = [self.pool(cls, sizes) for cls, sizes in layout.pools.items()]
         self.ladders = {p: Ladder(self.model, p.count, seats) for p, seats in self.seats.items()}
@@ -160,15 +162,20 @@ class ShapesEncoding:
         blocks = [self.block(cls, shape, copies) for cls in range(len(shape))]
         return Slot(sum(shape), copies, blocks, shape)
 
-    def size_slot(self, size: int, counts: list[list[int]]) -> Slot:
-        """A used slot picks one count for each class, and the counts add up to its size."""
-        used, blocks = self.model.variable(), []
+    def size_slots(self, size: int, counts: list[list[int]], most: int) -> list[Slot]:
+        return self.order([self.size_slot(size, counts) for _ in range(most)])
+
+    def size_slot(self, size: int, counts: list[list[int]], most: int = 1) -> Slot:
+        """Each copy picks one count for each class, and the counts add up to its size."""
+        used, blocks = self.model.variable(most), []
         for cls, options in enumerate(counts):
             # In a k-HDG only her own count matters to an agent, so one class stands for the rest.
             rest = self.game.class_sizes, cls - 1 if cls else 1
             picks = [
                 self.block(
-                    cls, with_member(one_class(*rest, size - j), cls, j), self.model.variable()
+                    cls,
+                    with_member(one_class(*rest, size - j), cls, j),
+                    self.model.variable(min(most, self.game.class_sizes[cls] // j) if j else most),
                 )
                 for j in options
             ]

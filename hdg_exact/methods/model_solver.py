@@ -8,7 +8,7 @@ from typing import ClassVar
 from hdg_exact.backends.interface import FLOATING_POINT, LABELS, Job, backend
 from hdg_exact.backends.stages import optimise
 from hdg_exact.clock import OutOfTime
-from hdg_exact.encodings import assignment, compact, shapes
+from hdg_exact.encodings import assignment, compact, counted, shapes
 from hdg_exact.encodings.layout import Domains
 from hdg_exact.encodings.model import Values
 from hdg_exact.encodings.seating import Encoded
@@ -84,8 +84,11 @@ class ModelSolver(Method):
 
         def encode() -> Encoded:
             # Clauses count in unary, so pooled counts would cost them more than they save.
-            if domains is None and self.backend != "sat" and compact.suits(question):
-                return compact.encode(question, apart)
+            if domains is None and self.backend != "sat":
+                if counted.suits(question):
+                    return counted.encode(question)
+                if compact.suits(question):
+                    return compact.encode(question, apart)
             return shapes.encode(question, domains, apart, exact=True)
 
         while entered := self._solve(question, encode(), context, outside):
