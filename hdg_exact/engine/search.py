@@ -17,6 +17,7 @@ from hdg_exact.engine.tree import Tree, ratios
 from hdg_exact.engine.walker import Walker, halves
 from hdg_exact.games.partitions import Partition
 from hdg_exact.games.question import EGALITARIAN, Question
+from hdg_exact.games.values import Shape
 
 _SLICE = 200_000  # of effort: some milliseconds
 _DIVE = 400_000  # after this, a thread turns to the node with the highest bound
@@ -43,6 +44,7 @@ class Search:
         self._spent, self._allowed = 0, effort
         self._unmerged: set[object] = set()
         self.is_diving = False
+        self.shapes: list[Shape] = []  # of the last partition by which this search improved
 
     @property
     def mode(self) -> int:
@@ -118,7 +120,11 @@ class Search:
             spent += stride - walker.effort
             with self._lock:
                 self._spent += stride - walker.effort
-                rest = self._settle(walker) if is_leaf else None
+                best, rest = self.listener.best, None
+                if is_leaf:
+                    rest = self._settle(walker)
+                    if self.listener.best != best:
+                        self.shapes = list(walker.choice().elements())
             if self._spent >= self._allowed:
                 frontier.pause()
             if rest is not None:

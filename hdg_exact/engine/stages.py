@@ -12,6 +12,7 @@ from hdg_exact.engine.tree import Tree
 
 _STAGE, _DIVE = 1_000_000, 3_000_000  # of effort
 _FIRST_SIZE = 8
+_FREED, _POLISH, _FAILURES = 0.3, 300_000, 40
 _RESTARTS, _GROWTH = 60, 1.03
 _PROBES, _PROBE = 10, 3_000_000
 
@@ -31,7 +32,22 @@ def search_all(search: Search) -> bool:
         if search.explore(tree.root(search.multipliers), _DIVE):
             return True
         search.is_diving = False
+        _polish(search)
     return search.explore(tree.root(search.multipliers), is_whole=True)
+
+
+def _polish(search: Search) -> None:
+    """Keep most shapes of the best partition and choose the rest anew, while that helps."""
+    tree, rng, multipliers = search.tree, np.random.default_rng(0), search.multipliers
+    share, failures = _FREED, 0
+    while search.shapes and failures < _FAILURES:
+        best, kept = search.listener.best, [search.shapes[i] for i in rng.permutation(len(search.shapes))]
+        while sum(map(sum, kept)) > (1 - share) * tree.n:
+            kept.pop()
+        is_exhausted = search.explore(tree.root(multipliers, kept=kept), _POLISH)
+        share = min(0.9, share * (1.05 if is_exhausted else 0.9))
+        failures = failures + 1 if search.listener.best == best else 0
+    search.multipliers = multipliers
 
 
 def _restart(search: Search) -> bool:

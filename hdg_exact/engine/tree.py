@@ -38,8 +38,11 @@ class Tree:
             self.scaling.objective.bonus.any()
         )
 
-    def root(self, multipliers: Ints | None = None, most: Ints | None = None) -> Ints:
-        """Every partition or, if asked, those with at most so many copies of each frame."""
+    def root(
+        self, multipliers: Ints | None = None, most: Ints | None = None, kept: Iterable[Shape] = ()
+    ) -> Ints:
+        """Every partition or, if asked, those that have the `kept` shapes, and besides them at
+        `most` so many copies of each frame."""
         tabulation, k = self.tabulation, self.k
         copies = np.minimum(self.n // tabulation.sizes, self.n if most is None else most)
         if self.merges:
@@ -49,7 +52,8 @@ class Tree:
         entries = np.arange(len(self.table.count))
         slots = tabulation.sizes, copies, np.diff(tabulation.starts), entries
         multipliers = self.tops if multipliers is None else multipliers
-        return self.node(slots, {}, multipliers, self.ceiling, self.merges)
+        chosen = ratios(Counter(kept).items()) if self.merges else Counter(kept)
+        return self.node(slots, chosen, multipliers, self.ceiling, self.merges)
 
     def multiples(self, shapes: Mapping[Shape, int], multipliers: Ints, bound: int) -> Ints:
         """The node of every way to form coalitions of a merged leaf's ratios."""
