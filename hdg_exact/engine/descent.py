@@ -1,4 +1,4 @@
-"""Lower a node's bound by a bundle method, and branch where its mean solution is in doubt.
+"""Lower a node's bound by a bundle method.
 
 Floats only steer: any multipliers give a valid bound.
 """
@@ -10,33 +10,25 @@ from hdg_exact.engine.compiling import inner
 from hdg_exact.engine.lagrangian import IMPOSSIBLE, bound, prune, unpack
 from hdg_exact.engine.node import (
     BOUND,
-    BRANCHES,
     CANDIDATES,
     OWN_BOUND,
     PACE,
     ROUNDS,
     SLOTS,
-    TAKE_COPIES,
-    TAKE_ENTRY,
     Node,
-    add_branch,
-    decided,
-    is_decided,
 )
 from hdg_exact.engine.scaling import Objective
 from hdg_exact.engine.table import Table
 from hdg_exact.engine.workspace import Pricing, Seats
 
 _MOST_STEPS = 400  # after these, the node is narrowed again
-_WINDOW = 20  # steps, in which the bound must close this part of its gap:
-_PROGRESS, _ROOT_PROGRESS = 0.05, 0.005
+_WINDOW = 30  # steps, in which the bound must close this part of its gap:
+_PROGRESS, _ROOT_PROGRESS = 0.025, 0.005
 _WIDEST_GAP = 0.005  # of the penalty; a target that is further away says nothing about the pace
 _FIRST_PACE = 1.0  # of the step that would close the gap
 _SERIOUS, _GOOD, _PERFECT = 0.1, 0.3, 0.7  # parts of the fall that the bundle foretold
 _PATIENCE = 10  # steps that are not serious, before the pace drops
 _MANY_ENTRIES = 500
-_FRAME_WEIGHT = 0.3  # taking a size alone decides little
-_TRACE = 0.01  # the doubt about a slot that is used a whole number of times
 
 
 @inner
@@ -110,36 +102,3 @@ def descend(
         for at in range(1, pricing.used[i, 0], 2):
             pricing.entry_usage[pricing.used[i, at]] += bundle.weight[i] * pricing.used[i, at + 1]
     return step, is_stalled
-
-
-@inner
-def _doubt(usage: float, agents: float, is_diving: bool) -> float:
-    part = usage % 1
-    if is_diving:
-        return float((part if part < 1 - _TRACE else _TRACE) * agents**0.3)
-    return (min(part, 1 - part) + _TRACE * min(usage, 1)) * agents
-
-
-@inner
-def branch_on_doubt(table: Table, node: Node, pricing: Pricing, is_diving: bool) -> None:
-    """Split on the slot or entry whose use leaves the most agents in doubt, if any is left."""
-    k, most = node.k, -1.0
-    for slot in range(node.head[SLOTS]):
-        size, is_listed = node.size[slot], is_decided(node, slot)
-        if slot < node.head[CANDIDATES] and node.copies[slot]:
-            usage = 0.0
-            for e in range(node.start[slot * k], node.start[slot * k + 1]):
-                usage += pricing.entry_usage[e]
-            usage = max(0.0, min(usage, node.copies[slot]) - 0.001)
-            doubt = _doubt(usage, size * (1 if is_listed else _FRAME_WEIGHT), is_diving)
-            if doubt > most:
-                most, node.head[BRANCHES] = doubt, 0
-                add_branch(node, TAKE_COPIES, slot, int(usage) + 1 if is_listed else 1)
-        for cls in range(k if node.copies[slot] else 0):
-            for e in range(node.start[slot * k + cls], node.start[slot * k + cls + 1]):
-                if node.entry[e] >= 0 and decided(node, slot, cls) < 0:
-                    agents = (size + k * table.count[node.entry[e]]) / 2
-                    doubt = _doubt(max(0.0, pricing.entry_usage[e] - 0.001), agents, is_diving)
-                    if doubt > most:
-                        most, node.head[BRANCHES] = doubt, 0
-                        add_branch(node, TAKE_ENTRY, slot, e)

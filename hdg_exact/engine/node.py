@@ -19,8 +19,12 @@ BOUND, OWN_BOUND = 10, 11  # the lowest so far, and that of the node's own multi
 PACE, ROUNDS = 12, 13  # of the descent that lowers the bound
 TAKEN, BEFORE = 14, 15  # the block by which the node was made, and its parent's number of entries
 GUESS = 16  # whether other nodes cover this one, so that one path through it is enough
-HEAD = 17
+# The last branching on a doubt: its row of pseudo-costs or 0, the bound before it, and the part of
+# a `WHOLE` copy that it has moved.
+DOUBTED, EARLIER_BOUND, CHANGE = 17, 18, 19
+HEAD = 20
 
+WHOLE = 1000
 UNKNOWN = 2**62  # in place of a bound
 DROPPED = -1  # in place of an entry
 # A slot has a door for each class. One that is shut names its guard, a number from 0, or has none
@@ -198,6 +202,8 @@ def take(node: Node, memory: Ints, at: int, room: int) -> bool:
     node.copies[slot] = had
     if child.head[SLOTS] < 0:
         return False
+    if node.head[DOUBTED]:
+        child.head[DOUBTED], child.head[CHANGE] = node.head[DOUBTED] | 1, WHOLE - node.head[CHANGE]
     child.head[TAKEN] = node.entry[what] if kind == TAKE_ENTRY else -1
     child.head[BEFORE] = node.start[node.head[SLOTS] * k]
     if is_split:

@@ -20,7 +20,7 @@ from hdg_exact.games.question import EGALITARIAN, Question
 from hdg_exact.games.values import Shape
 
 _SLICE = 200_000  # of effort: some milliseconds
-_DIVE = 400_000  # after this, a thread turns to the node with the highest bound
+_DIVE = 2_000_000  # after this, a thread turns to the node with the highest bound
 
 
 class Listener(Protocol):

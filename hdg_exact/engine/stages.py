@@ -1,6 +1,7 @@
 """Before the whole tree, short walks through parts of it, for good partitions and bounds early."""
 
 from collections.abc import Iterator
+from random import Random
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from hdg_exact.engine.tree import Tree
 
 _STAGE, _DIVE = 1_000_000, 3_000_000  # of effort
 _FIRST_SIZE = 8
-_FREED, _POLISH, _FAILURES = 0.3, 300_000, 40
+_FREED, _POLISH, _FAILURES = 0.3, 300_000, 25
 _RESTARTS, _GROWTH = 60, 1.03
 _PROBES, _PROBE = 10, 3_000_000
 
@@ -37,11 +38,12 @@ def search_all(search: Search) -> bool:
 
 
 def _polish(search: Search) -> None:
-    """Keep most shapes of the best partition and choose the rest anew, while that helps."""
-    tree, rng, multipliers = search.tree, np.random.default_rng(0), search.multipliers
+    """Keep most shapes of the best partition and choose the rest anew, for as long as that helps.
+    The share that is freed follows what a short walk can exhaust."""
+    tree, rng, multipliers = search.tree, Random(0), search.multipliers
     share, failures = _FREED, 0
     while search.shapes and failures < _FAILURES:
-        best, kept = search.listener.best, [search.shapes[i] for i in rng.permutation(len(search.shapes))]
+        best, kept = search.listener.best, rng.sample(search.shapes, len(search.shapes))
         while sum(map(sum, kept)) > (1 - share) * tree.n:
             kept.pop()
         is_exhausted = search.explore(tree.root(multipliers, kept=kept), _POLISH)

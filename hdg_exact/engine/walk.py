@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from hdg_exact.engine.blocking import branch_on_blocking
 from hdg_exact.engine.compiling import inner, outer
-from hdg_exact.engine.descent import branch_on_doubt, descend
+from hdg_exact.engine.descent import descend
+from hdg_exact.engine.doubts import branch_on_doubt, learn
 from hdg_exact.engine.floors import narrow
 from hdg_exact.engine.guesses import branch_on_temptation, guess_seats
 from hdg_exact.engine.hall import branch_on_hall_set, rate
@@ -13,8 +14,10 @@ from hdg_exact.engine.node import (
     BOUND,
     BRANCHES,
     CANDIDATES,
+    DOUBTED,
     GUESS,
     MERGED,
+    OWN_BOUND,
     REVISIT,
     ROUNDS,
     SLOTS,
@@ -113,6 +116,8 @@ def _bound_and_branch(
     steps, is_stalled = descend(table, objective, node, seats, pricing, target)
     node.head[ROUNDS] += 1
     state[EFFORT] -= steps * (node.start[node.head[SLOTS] * k] + len(seats.home))
+    if is_stalled:
+        learn(node, pricing, target if node.head[BOUND] < target else node.head[OWN_BOUND])
     if node.head[BOUND] < target:
         node.head[BOUND] = min(node.head[BOUND], state[TARGET] - 1)
         return
@@ -132,7 +137,7 @@ def _bound_and_branch(
             return
     at = stack.starts[state[DEPTH]] = stack.starts[state[DEPTH] - 1] + length(node)
     child = copy(node, stack.memory, at, min(node.head[CANDIDATES], seats.left[k]), 0)
-    child.head[GUESS] = True
+    child.head[GUESS], child.head[DOUBTED] = True, 0
     for slot in range(node.head[CANDIDATES]):
         if pricing.kept[slot]:
             append(node, slot, -1, pricing.kept[slot], child, True)

@@ -49,7 +49,7 @@ class Seats(NamedTuple):
 
 
 class Pricing(NamedTuple):
-    """The arrays of the Lagrangian bound, which `lagrangian.py` describes."""
+    """The arrays of the Lagrangian bound, which `lagrangian.py` and `doubts.py` describe."""
 
     multiplier: Ints
     net: Ints
@@ -66,6 +66,7 @@ class Pricing(NamedTuple):
     bundle: Bundle
     used: Ints
     entry_usage: NDArray[np.float64]
+    costs: NDArray[np.float64]
 
 
 def seats_for(table: Table) -> Seats:
@@ -112,4 +113,5 @@ def pricing_for(table: Table, slots: int, items: int) -> Pricing:
         bundle=bundle_for(n),
         used=np.zeros((CUTS, 2 * n * k + 1), np.int64),
         entry_usage=np.zeros(entries),
+        costs=np.zeros((2 * (len(table.count) + n + 2), 2)),
     )

@@ -4,6 +4,8 @@ from itertools import count
 
 import pytest
 
+from hdg_exact.encodings import counted
+from hdg_exact.games.question import Question
 from hdg_exact.games.rules import BASIC_NOTIONS
 from tests.agreement import assert_agrees, random_options, run_here
 from tests.oracle import Oracle, random_game, random_limits
@@ -56,6 +58,19 @@ def test_slots_by_size(stability, monkeypatch):
         game = random_game(3000 + seed, model="k-hdg")
         options = random_options(seed, game, stability)
         assert_agrees(run_here(game, "sat", "shapes", **options), options)
+
+
+@pytest.mark.parametrize("backend", ["cpsat", "ilp"])
+def test_the_counted_form(backend):
+    tried = 0
+    for seed in range(5000, 5200):
+        game = random_game(seed, most=7, model="k-hdg")
+        options = random_options(seed, game, ["nash", "nash", "core", "any"][seed % 4])
+        options |= random_limits(seed, game.n)
+        if counted.suits(Question.of(game, **options)):
+            tried += 1
+            assert_agrees(run_here(game, backend, "shapes", **options), options)
+    assert tried >= 40
 
 
 @pytest.mark.parametrize("backend", ["cpsat", "ilp"])

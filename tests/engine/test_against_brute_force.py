@@ -9,6 +9,7 @@ import pytest
 
 from hdg_exact import Agent, Game, InputError, solve
 from hdg_exact.engine.leaves import stable_choices
+from hdg_exact.engine.search import Search
 from hdg_exact.engine.tree import Tree
 from hdg_exact.engine.walker import Walker
 from hdg_exact.games.question import Question
@@ -112,6 +113,26 @@ def test_doors_of_candidates_keep_the_worst_partition():
     for seed in range(1000, 1100):
         game = random_game(seed, most=7, least=6, model="hdg")
         assert_agrees(solve_by([BranchAndBound()], game, **options), options)
+
+
+def test_polishing_loses_no_partition(frames, monkeypatch):
+    """The dive counts as unfinished, so that polishing gets its turn."""
+    monkeypatch.setattr("hdg_exact.engine.stages._FAILURES", 3)
+    kept, root, explore = [], Tree.root, Search.explore
+
+    def noted_root(tree, *arguments, **options):
+        kept.extend(options.get("kept", ()))
+        return root(tree, *arguments, **options)
+
+    def short_dive(search, *arguments, **options):
+        return explore(search, *arguments, **options) and not search.is_diving
+
+    monkeypatch.setattr(Tree, "root", noted_root)
+    monkeypatch.setattr(Search, "explore", short_dive)
+    for seed, game, limits in cases(1200, 40, **frames):
+        options = {"stability": "individual", **GOALS[seed % 2], **limits}
+        assert_agrees(solve_by([BranchAndBound()], game, **options), options)
+    assert len(kept) >= 20
 
 
 def test_a_small_game_never_waits_for_the_compiler(monkeypatch):
