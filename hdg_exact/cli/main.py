@@ -1,5 +1,7 @@
 """The `hdg-exact` command."""
 
+import atexit
+import gc
 import io
 import os
 import pkgutil
@@ -99,4 +101,7 @@ def main() -> None:
     for name in {"SIGTERM", "SIGHUP"} & signal.Signals.__members__.keys():
         if signal.getsignal(signal.Signals[name]) == signal.SIG_DFL:
             signal.signal(signal.Signals[name], lambda number, _: sys.exit(128 + number))
+    # Collecting garbage while a solver loads, and again at the end, is much of a short run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     cli()

@@ -17,6 +17,7 @@ from typing import Any, ParamSpec, TypeVar, cast
 
 from numba import njit, typeof
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 _P = ParamSpec("_P")
@@ -61,7 +62,6 @@ def is_compiled(function: Any, *arguments: object) -> bool:
     """Whether the kernel can take these arguments at once, from memory or from the disk."""
     signature = tuple(map(typeof, arguments))
     if signature not in function.overloads:
-        function.targetctx.refresh()
         if code := function._cache.load_overload(signature, function.targetctx):
             function.targetctx.insert_user_function(code.entry_point, code.fndesc, [code.library])
             function.add_overload(code)
@@ -74,8 +74,10 @@ class _Cache(FunctionCache):  # type: ignore[misc]
         self._cache_file: Any = _CheckedFiles(self._cache_file, function)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        """Numba would first import all that it needs to compile, which is slower than loading."""
         try:
-            return super().load_overload(signature, context)
+            rtsys.initialize(context)
+            return self._load_overload(signature, context)
         except Exception:  # unpickling damaged bytes can raise anything
             with suppress(OSError):
                 self.flush()  # a new index, to which the code compiled next is added

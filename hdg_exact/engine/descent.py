@@ -24,6 +24,7 @@ from hdg_exact.engine.workspace import Pricing, Seats
 _MOST_STEPS = 400  # after these, the node is narrowed again
 _WINDOW = 30  # steps, in which the bound must close this part of its gap:
 _PROGRESS, _ROOT_PROGRESS = 0.025, 0.005
+_CORE_WINDOW, _CORE_PROGRESS = 20, 0.05  # there the bound only steers
 _WIDEST_GAP = 0.005  # of the penalty; a target that is further away says nothing about the pace
 _FIRST_PACE = 1.0  # of the step that would close the gap
 _SERIOUS, _GOOD, _PERFECT = 0.1, 0.3, 0.7  # parts of the fall that the bundle foretold
@@ -47,6 +48,7 @@ def descend(
     lowest = earlier = -IMPOSSIBLE
     cuts = misses = step = first_items = 0
     pace, fall, is_stalled = float(node.head[PACE]), 1.0, False
+    window, progress = (_CORE_WINDOW, _CORE_PROGRESS) if len(table.rivals) else (_WINDOW, _PROGRESS)
     while step < _MOST_STEPS and not is_stalled:
         for cls in range(k):
             for a in range(table.totals[cls]):
@@ -89,9 +91,9 @@ def descend(
             pace = max(pace, fresh / 10) if node.head[ROUNDS] else fresh
             earlier, first_items = now, items
         fall = max(1.0, weigh(bundle, cuts, pace))
-        if step % _WINDOW == 0:
+        if step % window == 0:
             is_root = node.head[CANDIDATES] == node.head[SLOTS]
-            is_stalled = earlier - lowest <= (_ROOT_PROGRESS if is_root else _PROGRESS) * gap
+            is_stalled = earlier - lowest <= (_ROOT_PROGRESS if is_root else progress) * gap
             earlier = lowest
             if 2 * items < first_items and entries > _MANY_ENTRIES:  # worth narrowing first
                 is_stalled = False

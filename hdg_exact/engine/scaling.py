@@ -118,7 +118,7 @@ class Scaling:
             return 2**bits / span, 0
         parts = 1
         if game.model != "anonymous" and any(isinstance(t.preference, Peak) for t in game.types):
-            for size in np.unique(np.concatenate(tabulation.values).sum(axis=1)).tolist():
+            for size in sorted(set(np.concatenate(tabulation.values).sum(axis=1).tolist())):
                 parts = lcm(parts, size) if lcm(parts, size) <= room else parts
         self._unit = parts << floor(room / parts).bit_length() - 1 + _SPARE_BITS
         return self._unit / step, parts

@@ -37,7 +37,8 @@ class Search:
 
     def __init__(self, tree: Tree, listener: Listener, threads: int, effort: float = inf) -> None:
         self.tree, self.question, self.listener, self.effort = tree, tree.question, listener, effort
-        self.walkers, self.multipliers = [Walker(tree) for _ in range(threads)], tree.tops
+        self.walkers, self.multipliers = [Walker(tree)], tree.tops
+        self.walkers += [Walker(tree, self.walkers[0]) for _ in range(threads - 1)]
         self.levels = Levels(tree.tabulation) if self.question.objective == EGALITARIAN else None
         self._threshold: Fraction | None = None
         self._lock, self._reported = Lock(), tree.ceiling

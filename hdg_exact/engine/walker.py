@@ -20,7 +20,7 @@ from hdg_exact.engine.node import (
 from hdg_exact.engine.seating import assign, branch_on_deviation
 from hdg_exact.engine.table import Ints
 from hdg_exact.engine.tree import Tree
-from hdg_exact.engine.workspace import pricing_for, seats_for
+from hdg_exact.engine.workspace import Pricing, Seats, pricing_for, seats_for
 from hdg_exact.games.values import Shape
 
 _DEEPEST = 1000  # nodes on the stack
@@ -28,10 +28,15 @@ _STACK = 2**22  # integers
 
 
 class Walker:
-    def __init__(self, tree: Tree) -> None:
+    """Those with one `peer` learn together where to branch. Figures lost in a race only steer."""
+
+    def __init__(self, tree: Tree, peer: "Walker | None" = None) -> None:
         self.tree, table, sizes = tree, tree.table, tree.tabulation.sizes
-        self.seats = seats_for(table)
-        self.pricing = pricing_for(table, len(sizes), int((tree.n // sizes).sum()))
+        self.seats: Seats = seats_for(table)
+        self.pricing: Pricing = pricing_for(table, len(sizes), int((tree.n // sizes).sum()))
+        if peer:
+            self.seats = self.seats._replace(rating=peer.seats.rating)
+            self.pricing = self.pricing._replace(costs=peer.pricing.costs)
         # Past the limit there is room for a node, its branches and a child with every slot.
         node = (
             5 * len(table.count) + (6 * tree.k + 10) * tree.n + 2 * tree.n * (tree.n + tree.k) + 99
