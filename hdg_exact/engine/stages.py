@@ -7,13 +7,17 @@ import numpy as np
 
 from hdg_exact.engine import walk
 from hdg_exact.engine.levels import Levels
+from hdg_exact.engine.rounding import rounded
 from hdg_exact.engine.search import Search
 from hdg_exact.engine.table import Ints
 from hdg_exact.engine.tree import Tree
 
 _STAGE, _DIVE = 1_000_000, 3_000_000  # of effort
 _FIRST_SIZE = 8
+_MANY = 20  # coalitions: with fewer, the bound uses hardly any whole copies
 _FREED, _POLISH, _FAILURES = 0.3, 300_000, 25
+_USUAL_AGENTS = 200
+_MOST_FREED = 60  # agents, at first
 _RESTARTS, _GROWTH = 60, 1.03
 _PROBES, _PROBE = 10, 3_000_000
 
@@ -26,27 +30,44 @@ def search_all(search: Search) -> bool:
         return search.explore(tree.root())
     if tree.scaling.steers and search.mode == walk.BOUNDED and _restart(search):
         return True
+    if tree.question.is_about_welfare:
+        search.listener.bound(tree.scaling.score(tree.ceiling))
     if tree.question.is_about_welfare and search.mode == walk.BOUNDED:
+        if tree.scaling.sign > 0 and tree.n >= _MANY * tree.tabulation.sizes[-1]:
+            _round(search)
         for most in _likely_parts(tree):
             search.explore(tree.root(search.multipliers, most), _STAGE)
         search.is_diving = True
-        if search.explore(tree.root(search.multipliers), _DIVE):
+        if search.explore(tree.root(search.multipliers), _DIVE, is_whole=True):
             return True
         search.is_diving = False
         _polish(search)
     return search.explore(tree.root(search.multipliers), is_whole=True)
 
 
+def _stretch(tree: Tree) -> float:
+    """Even with few coalitions left to choose, a step of the bound looks at every agent."""
+    return max(1, tree.n / _USUAL_AGENTS)
+
+
+def _round(search: Search) -> None:
+    question, listener = search.question, search.listener
+    if listener.offer_if_stable(question, partition := rounded(question, listener.tick)):
+        search.shapes = list(map(question.game.shape, partition))
+    elif question.counts_deviators:
+        listener.offer_with_deviators(partition)
+
+
 def _polish(search: Search) -> None:
     """Keep most shapes of the best partition and choose the rest anew, for as long as that helps.
     The share that is freed follows what a short walk can exhaust."""
     tree, rng, multipliers = search.tree, Random(0), search.multipliers
-    share, failures = _FREED, 0
+    share, failures = min(_FREED, _MOST_FREED / tree.n), 0
     while search.shapes and failures < _FAILURES:
         best, kept = search.listener.best, rng.sample(search.shapes, len(search.shapes))
         while sum(map(sum, kept)) > (1 - share) * tree.n:
             kept.pop()
-        is_exhausted = search.explore(tree.root(multipliers, kept=kept), _POLISH)
+        is_exhausted = search.explore(tree.root(multipliers, kept=kept), _POLISH * _stretch(tree))
         share = min(0.9, share * (1.05 if is_exhausted else 0.9))
         failures = failures + 1 if search.listener.best == best else 0
     search.multipliers = multipliers

@@ -1,6 +1,7 @@
 """One thread's walk through the tree, as Python sees it."""
 
 from collections import Counter
+from itertools import pairwise
 from math import lcm
 
 import numpy as np
@@ -10,6 +11,7 @@ from hdg_exact.engine.compiling import is_compiled, uncompiled
 from hdg_exact.engine.node import (
     BRANCHES,
     CANDIDATES,
+    DROPPED,
     REVISIT,
     SLOTS,
     Node,
@@ -84,6 +86,14 @@ class Walker:
                 left.append(memory[: uncompiled(length)(node)].copy())
         self.stack.state[walk.DEPTH] = 0
         return left
+
+    def usage(self) -> dict[Shape, float]:
+        """The copies of each listed shape in the mean solution of the root's last bound."""
+        node, k, usage = self.node(0), self.tree.k, {}
+        for first, end in pairwise(node.start[: node.head[CANDIDATES] * k + 1 : k].tolist()):
+            if end - first == k and DROPPED not in (blocks := node.entry[first:end]):
+                usage[self.tree.tabulation.shape(blocks)] = self.pricing.entry_usage[first]
+        return usage
 
     def choice(self) -> Counter[Shape]:
         """The copies of each shape at the leaf."""

@@ -9,6 +9,7 @@ import pytest
 
 from hdg_exact import Agent, Game, InputError, solve
 from hdg_exact.engine.leaves import stable_choices
+from hdg_exact.engine.rounding import rounded
 from hdg_exact.engine.search import Search
 from hdg_exact.engine.tree import Tree
 from hdg_exact.engine.walker import Walker
@@ -82,6 +83,7 @@ def test_branch_and_bound_on_several_threads(frames, monkeypatch):
         monkeypatch.setattr(f"hdg_exact.engine.{name}", 1)
     monkeypatch.setattr("hdg_exact.engine.stages._FIRST_SIZE", 1)
     monkeypatch.setattr("hdg_exact.engine.stages._RESTARTS", 3)
+    monkeypatch.setattr("hdg_exact.engine.stages._MANY", 1)
     for seed in range(600, 720):
         game = random_game(seed, most=7, **frames)
         if is_taken(game, options := random_options(seed, game)):
@@ -133,6 +135,21 @@ def test_polishing_loses_no_partition(frames, monkeypatch):
         options = {"stability": "individual", **GOALS[seed % 2], **limits}
         assert_agrees(solve_by([BranchAndBound()], game, **options), options)
     assert len(kept) >= 20
+
+
+def test_rounding_seats_its_shapes_best(frames):
+    for seed in range(1300, 1360):
+        game = random_game(seed, most=7, **frames)
+        limits = random_limits(seed, game.n)
+        oracle = Oracle(game, **limits)
+        partition = rounded(Question.of(game, minimize="deviators", **limits), lambda: None)
+        partition = tuple(sorted(tuple(sorted(group)) for group in partition))
+        scores = {
+            p: (-len(oracle.deviators(p)), oracle.welfare(p))
+            for p in oracle.partitions()
+            if shapes_of(game, p) == shapes_of(game, partition)
+        }
+        assert scores[partition] == max(scores.values()), (game.entries, limits)
 
 
 def test_a_small_game_never_waits_for_the_compiler(monkeypatch):
