@@ -61,11 +61,12 @@ def uncompiled(function: Callable[_P, _R]) -> Callable[_P, _R]:
 def is_compiled(function: Any, *arguments: object) -> bool:
     """Whether the kernel can take these arguments at once, from memory or from the disk."""
     signature = tuple(map(typeof, arguments))
-    if signature not in function.overloads:
-        if code := function._cache.load_overload(signature, function.targetctx):
-            function.targetctx.insert_user_function(code.entry_point, code.fndesc, [code.library])
-            function.add_overload(code)
-    return signature in function.overloads
+    if signature in function.overloads:
+        return True
+    if code := function._cache.load_overload(signature, function.targetctx):
+        function.targetctx.insert_user_function(code.entry_point, code.fndesc, [code.library])
+        function.add_overload(code)
+    return code is not None
 
 
 class _Cache(FunctionCache):  # type: ignore[misc]

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
-# Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
-_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000")
+# Okabe and Ito's colours, which stay apart under the common kinds of colour blindness. Red and
+# blue come first, as the classes of the paper do.
+_COLOURS = ("#D55E00", "#0072B2", "#009E73", "#CC79A7", "#56B4E9", "#E69F00", "#000000")
 # Each as a character for pages and as a Matplotlib marker. Six against seven gives 42 pairs.
 _SHAPES = (("●", "o"), ("■", "s"), ("▲", "^"), ("◆", "D"), ("▼", "v"), ("★", "*"))
 

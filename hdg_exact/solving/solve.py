@@ -117,7 +117,7 @@ def solve(
             `Result` or in a file. Stability or the fewest deviators comes first, then the fewest
             people moved, then the objective. People who have left are dropped, with a warning.
         threads: How many cores to use; by default all, up to 8. With 1, the same question and
-            seed give the same partition.
+            seed give the same partition, unless a step with a time budget is cut short.
         seed: For every random choice.
         progress: Called with a `Progress` a few times a second during a long search.
 

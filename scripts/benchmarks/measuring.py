@@ -8,13 +8,13 @@ from dataclasses import dataclass
 
 import psutil
 
-from benchmarks.suites import FAMILIES, Series, run
+from benchmarks.suites import FAMILIES, ONE_THREAD, Series, run
 from hdg_exact.generators import generate
 
 
 @dataclass(frozen=True)
 class Row:
-    """`gap` is (bound − welfare) / bound. A skipped game has no `seconds`."""
+    """`gap` is |bound − value| / bound. A skipped game has no `seconds`."""
 
     suite: str
     method: str
@@ -28,7 +28,7 @@ class Row:
     seconds: float | None = None
     megabytes: float | None = None
     gap: float | None = None
-    welfare: str | None = None
+    value: str | None = None
 
 
 def measure(series: Series, first_seed: int) -> Iterator[Row]:
@@ -36,7 +36,7 @@ def measure(series: Series, first_seed: int) -> Iterator[Row]:
     plain = series.task.rpartition(":")[2]
     if series.method not in ("xp", "balanced"):
         run(series.method, generate("upsp", (4, 4)), plain, 60)
-    if series.method == "auto":
+    if series.method in ("auto", ONE_THREAD):
         for family in ("approval", "symsp"):
             run("auto", generate(family, (12, 12), seed=first_seed + 1000), plain, 60)
     has_given_up = False
@@ -59,12 +59,10 @@ def measure(series: Series, first_seed: int) -> Iterator[Row]:
                 result = run(series.method, game, series.task, series.limit)
             has_given_up = series.gives_up and not result.is_complete
             gap = None
-            if result.bound and result.welfare is not None:
-                gap = float(1 - result.welfare / result.bound)
-            welfare = (
-                None if result.bound is None or result.welfare is None else str(result.welfare)
-            )
-            figures = result.seconds, peak[0] / 2**20, gap, welfare
+            if result.bound and result.value is not None:
+                gap = float(abs(1 - result.value / result.bound))
+            value = None if result.bound is None or result.value is None else str(result.value)
+            figures = result.seconds, peak[0] / 2**20, gap, value
             yield Row(*key, result.status, result.is_complete, *figures)
 
 

@@ -1,6 +1,7 @@
 """What is measured: seeded families, tasks, methods, and the series that combine them."""
 
 import json
+from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -14,7 +15,8 @@ from hdg_exact.generators import FAMILIES as PREFERENCES
 from hdg_exact.generators import generate
 from hdg_exact.reductions import X3C, reduce
 
-BASELINE = "baseline"
+BASELINE, ONE_THREAD = "baseline", "one thread"
+_MOST_SETS = 300
 
 
 def _classes(preferences: str | None, shares: tuple[int, ...], n: int, seed: int) -> Game:
@@ -26,18 +28,19 @@ def _classes(preferences: str | None, shares: tuple[int, ...], n: int, seed: int
 
 def _x3c(to: str, n: int, seed: int) -> Game:
     """The reduction's game for the largest random instance that keeps it within n agents."""
-    rng, games = Random(seed), []
-    while not games or games[-1].n <= n:
-        sets = len(games) + 1
-        elements = range(3 * (1 + sets // 3))
-        games.append(reduce(X3C(elements, [rng.sample(elements, 3) for _ in range(sets)]), to))
-    return games[max(0, len(games) - 2)]
+
+    def reduced(sets: int) -> Game:
+        rng, elements = Random(seed), range(3 * (1 + sets // 3))
+        return reduce(X3C(elements, [rng.sample(elements, 3) for _ in range(sets)]), to)
+
+    return reduced(max(1, bisect_right(range(1, _MOST_SETS), n, key=lambda sets: reduced(sets).n)))
 
 
 FAMILIES: dict[str, Callable[[int, int], Game]] = {
     **{name: partial(_classes, name, (1, 1)) for name in PREFERENCES},
     "unequal": partial(_classes, None, (3, 1)),
-    **{f"{k}-hdg": partial(_classes, None, (1,) * k) for k in (3, 5, 10)},
+    **{f"{k}-hdg": partial(_classes, None, (1,) * k) for k in (2, 3, 4, 5, 10)},
+    "4-symsp": partial(_classes, "symsp", (1,) * 4),
     "anonymous": partial(_classes, None, (1,)),
     "x3c-nash": partial(_x3c, "nash"),
     "x3c-individual": partial(_x3c, "individual"),
@@ -50,6 +53,11 @@ TASKS: dict[str, dict[str, Any]] = {
     "individual-welfare": {"stability": "individual", "maximize": "welfare"},
     "groups-3-to-5": {"minimize": "deviators", "min_size": 3, "max_size": 5},
     "deviators": {"minimize": "deviators"},
+    "egalitarian": {"stability": "individual", "maximize": "egalitarian"},
+    "diversity": {"stability": "individual", "maximize": "diversity"},
+    "worst": {"stability": "individual", "minimize": "welfare"},
+    "core": {"stability": "core"},
+    "strict-core": {"stability": "strict-core"},
     "rooms-exchange": {
         "stability": "exchange",
         "maximize": "welfare",
@@ -61,6 +69,7 @@ TASKS: dict[str, dict[str, Any]] = {
 _SOLVERS: dict[str, dict[str, Any]] = {
     **{name: {"backend": name} for name in ("auto", "sat", "cpsat", "ilp")},
     BASELINE: {"backend": "cpsat", "encoding": "assignment"},
+    ONE_THREAD: {"threads": 1},
 }
 
 
@@ -86,8 +95,8 @@ def _options(game: Game, task: str, limit: float) -> dict[str, Any]:
 
 def run(method: str, game: Game, task: str, limit: float) -> Result:
     if method in _SOLVERS:
-        options = _options(game, task, limit) | _SOLVERS[method]
-        return solve(game, **options, time_limit=limit, threads=2)
+        options = {"threads": 2} | _options(game, task, limit) | _SOLVERS[method]
+        return solve(game, **options, time_limit=limit)
     return run_algorithm(game, method, time_limit=limit)
 
 
@@ -116,24 +125,44 @@ def growth() -> Iterator[Series]:
     for family in (*PREFERENCES, "unequal", "3-hdg", "5-hdg", "10-hdg", "anonymous", "x3c-nash"):
         sizes = (100, 300, 1500) if family == "x3c-nash" else (10, 20, 30, 50, 100)
         for task in ("nash", "individual-welfare"):
-            for method in _SOLVERS:
+            for method in ("auto", "sat", "cpsat", "ilp", BASELINE):
                 yield Series("growth", method, family, task, sizes, 1, 3, gives_up=True)
 
 
 def reach() -> Iterator[Series]:
-    auto = partial(Series, "reach", "auto")
-    for family in (*PREFERENCES, "unequal"):
-        for task in ("nash", "nash-welfare", "individual-welfare"):
-            yield auto(family, task, (100,), 5 if family == "unequal" else 3, 60)
-        yield auto(family, "nash", (200,), 1, 60)
-    for task in ("nash", "individual"):
-        yield from (auto(f"{k}-hdg", task, (30,), 5, 60) for k in (3, 5, 10))
-        yield auto("anonymous", task, (100,), 5, 60)
-        yield auto(f"x3c-{task}", task, (1500,), 3, 20)
-    yield auto("symsp", "individual-welfare", (1000,), 3, 30)
-    yield auto("symsp", "groups-3-to-5", (30, 198), 1, 60)
-    yield Series("reach", "balanced", "symsp", "individual", (10_000,), 3, 60)
-    yield Series("reach", "xp", "three-reds", "nash", (63,), 3, 60)
+    """Five games make one of each kind of preferences. The last size is where some stay open."""
+    auto = partial(Series, "reach", "auto", limit=20)
+    for task, sizes in (
+        ("nash", (200, 300)),
+        ("nash-welfare", (200,)),
+        ("individual-welfare", (100, 200, 300)),
+        ("groups-3-to-5", (300,)),
+        ("deviators", (40, 60)),
+        ("egalitarian", (100, 200)),
+        ("diversity", (100, 200)),
+        ("worst", (50, 100)),
+        ("core", (70, 100)),
+        ("strict-core", (100, 200)),
+    ):
+        yield auto("2-hdg", task, sizes, 5)
+    for task in ("nash", "individual-welfare"):
+        yield from (auto(f"{k}-hdg", task, (60, 90), 5) for k in (3, 5))
+    yield auto("4-hdg", "groups-3-to-5", (60,), 5)
+    yield from (auto(kind, "groups-3-to-5", (1000,), 1, limit=10) for kind in ("symsp", "4-symsp"))
+    yield auto("symsp", "individual-welfare", (1000,), 2)
+    yield from (auto(f"x3c-{task}", task, (60_000,), 2) for task in ("nash", "individual"))
+    yield Series("reach", "balanced", "symsp", "individual", (10_000,), 2, 20)
+    yield Series("reach", "xp", "three-reds", "nash", (63,), 2, 20)
+
+
+def threads() -> Iterator[Series]:
+    for family, task, agents in (
+        ("impartial", "nash", 220),
+        ("upsp", "individual-welfare", 150),
+        ("5-hdg", "nash", 66),
+    ):
+        for method in (ONE_THREAD, "auto"):
+            yield Series("threads", method, family, task, (agents,), 3, 40)
 
 
 def rules() -> Iterator[Series]:
@@ -147,4 +176,4 @@ def rules() -> Iterator[Series]:
         yield auto("symsp", task, (60,), 10, 20)
 
 
-SUITES = {suite.__name__: suite for suite in (speedup, growth, reach, rules)}
+SUITES = {suite.__name__: suite for suite in (reach, speedup, growth, threads, rules)}

@@ -5,7 +5,9 @@ from fractions import Fraction
 from statistics import geometric_mean, median
 
 from benchmarks.measuring import Row
-from benchmarks.suites import BASELINE
+from benchmarks.suites import BASELINE, ONE_THREAD
+
+_LONG = 5  # seconds: in a shorter run, reading and starting hide what the threads do
 
 
 def grouped(rows: Iterable[Row], *fields: str) -> dict[tuple[object, ...], list[Row]]:
@@ -26,17 +28,17 @@ def disagreements(rows: Sequence[Row]) -> list[tuple[object, ...]]:
     for game, own in grouped(
         (r for r in rows if r.decided), "family", "task", "agents", "seed"
     ).items():
-        welfare = [Fraction(row.welfare) for row in own if row.welfare] or [0]
-        if len({row.status for row in own}) > 1 or max(welfare) - min(welfare) > 1e-9:
+        values = [Fraction(row.value) for row in own if row.value] or [0]
+        if len({row.status for row in own}) > 1 or max(values) - min(values) > 1e-9:
             found.append(game)
     return found
 
 
 def report(rows: Sequence[Row]) -> str:
-    suites = {"speedup": _speedup, "growth": _growth, "reach": _reach, "rules": _reach}
+    suites = {"speedup": _speedup, "growth": _growth, "threads": _threads}
     sections = []
     for (suite,), own in grouped(rows, "suite").items():
-        header, *lines = suites[str(suite)](own)
+        header, *lines = suites.get(str(suite), _reach)(own)
         table = [header, ["---"] * len(header), *lines]
         sections.append(f"## {suite}\n\n" + "".join(f"| {' | '.join(x)} |\n" for x in table))
     return "\n".join(sections)
@@ -71,6 +73,15 @@ def _growth(rows: Sequence[Row]) -> Iterator[list[str]]:
             gaps = [row.gap for row in own if not row.decided and row.gap is not None]
             gap = f"{median(gaps):.2%}" if gaps else "–"
             yield [str(task), str(method), _decided(own), f"{ratio:.1f}", _memory(own), gap]
+
+
+def _threads(rows: Sequence[Row]) -> Iterator[list[str]]:
+    yield ["Family", "Agents", "Task", "Seed", "One thread, s", "Two, s", "Ratio"]
+    for game, own in grouped(rows, "family", "agents", "task", "seed").items():
+        one, two = sorted(own, key=lambda row: row.method != ONE_THREAD)
+        if one.decided and two.decided and charged(one) > _LONG:
+            figures = charged(one), charged(two), charged(one) / charged(two)
+            yield [*map(str, game), *(f"{figure:.1f}" for figure in figures)]
 
 
 def _reach(rows: Sequence[Row]) -> Iterator[list[str]]:
