@@ -106,7 +106,7 @@ def test_a_picture_is_repeatable_and_shows_moves_and_both_colours(tmp_path):
     assert (tmp_path / "a.svg").read_bytes() == (tmp_path / "b.svg").read_bytes()
     assert {"3 French", "Zoé", "→ group 2"} <= set(svg_texts(tmp_path / "a.svg"))
     pixels = (imread(tmp_path / "a.png")[..., :3] * 255).round()
-    assert all((pixels == rgb).all(axis=2).any() for rgb in [(0, 114, 178), (230, 159, 0)])
+    assert all((pixels == rgb).all(axis=2).any() for rgb in [(213, 94, 0), (0, 114, 178)])
 
 
 def test_a_png_says_when_its_font_lacks_a_name(tmp_path):
