@@ -32,6 +32,9 @@ def encode(question: Question) -> Encoded:
 
 
 class _Counted(ShapesEncoding):
+    def slots_of_size(self, size: int) -> int:
+        return 1
+
     def size_slots(self, size: int, counts: list[list[int]], most: int) -> list[Slot]:
         """One slot holds all coalitions of the size. A block has as many copies as its shapes."""
         slot, model = self.size_slot(size, counts, most), self.model

@@ -152,7 +152,7 @@ class ShapesEncoding:
 
     def _require_room(self, layout: Layout, runs: dict[Shape, list[int]]) -> None:
         if self.domains is None:
-            slots = sum(map(len, runs.values())) + sum(self.game.n // s for s in layout.sizes)
+            slots = sum(map(len, runs.values())) + sum(map(self.slots_of_size, layout.sizes))
             for before in map(self.game.shape, self.origins.values()):
                 slots += sum(self._may_become(before, shape) for shape in layout.shapes)
             require_size(slots * len(self.seats) * _TERMS_PER_SEAT // 4)
@@ -161,6 +161,9 @@ class ShapesEncoding:
         copies = self.model.variable(most)
         blocks = [self.block(cls, shape, copies) for cls in range(len(shape))]
         return Slot(sum(shape), copies, blocks, shape)
+
+    def slots_of_size(self, size: int) -> int:
+        return self.game.n // size
 
     def size_slots(self, size: int, counts: list[list[int]], most: int) -> list[Slot]:
         return self.order([self.size_slot(size, counts) for _ in range(most)])

@@ -57,6 +57,10 @@ class Search:
         is_unbounded = is_aimless or (is_rare and self.listener.best is None)
         return walk.UNBOUNDED if is_unbounded else walk.DIVING if self.is_diving else walk.BOUNDED
 
+    @property
+    def is_spent(self) -> bool:
+        return self._spent >= self.effort
+
     def require_more_than(self, threshold: Fraction) -> Fraction:
         """Look only for a higher least utility. Returns the highest one that this leaves out."""
         assert self.levels is not None

@@ -63,7 +63,7 @@ def _polish(search: Search) -> None:
     The share that is freed follows what a short walk can exhaust."""
     tree, rng, multipliers = search.tree, Random(0), search.multipliers
     share, failures = min(_FREED, _MOST_FREED / tree.n), 0
-    while search.shapes and failures < _FAILURES:
+    while search.shapes and failures < _FAILURES and not search.is_spent:
         best, kept = search.listener.best, rng.sample(search.shapes, len(search.shapes))
         while sum(map(sum, kept)) > (1 - share) * tree.n:
             kept.pop()
@@ -79,6 +79,8 @@ def _restart(search: Search) -> bool:
     for attempt in range(_RESTARTS):
         if search.explore(tree.root(search.multipliers), _STAGE * _GROWTH**attempt):
             return True
+        if search.is_spent:
+            break
         tree.scaling.reweigh(rng)
     return False
 

@@ -121,8 +121,9 @@ class Tabulation:
         return tuple(self.table.count[blocks].tolist())
 
     def blocks(self, shape: Shape) -> list[int]:
-        """A block of each class that together have the shape."""
-        if self.question.game.model == "k-hdg":
+        """A block of each class that together have the shape. In a k-HDG they may be of different
+        frames, unless diversity is sought, which a frame earns as a whole."""
+        if self.question.game.model == "k-hdg" and self.question.objective != DIVERSITY:
             return [self._by_count[cls, sum(shape), count] for cls, count in enumerate(shape)]
         return self._by_shape[shape]
 

@@ -1,6 +1,7 @@
 """The method behind the named back ends: encode the question, and hand it to a solver."""
 
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import ClassVar
@@ -12,7 +13,7 @@ from hdg_exact.encodings import assignment, compact, counted, shapes
 from hdg_exact.encodings.layout import Domains
 from hdg_exact.encodings.model import Values
 from hdg_exact.encodings.seating import Encoded
-from hdg_exact.errors import SolverError
+from hdg_exact.errors import SolverError, TooLargeError
 from hdg_exact.games.partitions import Partition
 from hdg_exact.games.question import Question
 from hdg_exact.games.rules import Extension
@@ -86,7 +87,8 @@ class ModelSolver(Method):
             # Clauses count in unary, so pooled counts would cost them more than they save.
             if domains is None and self.backend != "sat":
                 if counted.suits(question):
-                    return counted.encode(question)
+                    with suppress(TooLargeError):
+                        return counted.encode(question)
                 if compact.suits(question):
                     return compact.encode(question, apart)
             return shapes.encode(question, domains, apart, exact=True)

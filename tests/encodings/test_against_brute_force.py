@@ -4,6 +4,7 @@ from itertools import count
 
 import pytest
 
+from hdg_exact import Agent, Game
 from hdg_exact.encodings import counted
 from hdg_exact.games.question import Question
 from hdg_exact.games.rules import BASIC_NOTIONS
@@ -71,6 +72,15 @@ def test_the_counted_form(backend):
             tried += 1
             assert_agrees(run_here(game, backend, "shapes", **options), options)
     assert tried >= 40
+
+
+def test_the_counted_form_does_not_grow_with_the_agents():
+    def model(count):
+        kinds = [(cls, peak) for cls in "abc" for peak in range(21)]
+        agents = [Agent(f"{c}{p}", c, peak=f"{p}/20", count=count) for c, p in kinds]
+        return counted.encode(Question.of(Game("k-hdg", list("abc"), agents), max_size=4)).model
+
+    assert model(2000).size <= model(20).size
 
 
 @pytest.mark.parametrize("backend", ["cpsat", "ilp"])

@@ -4,6 +4,7 @@ import random
 from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
+from itertools import product
 
 import pytest
 
@@ -14,6 +15,7 @@ from hdg_exact.engine.search import Search
 from hdg_exact.engine.tree import Tree
 from hdg_exact.engine.walker import Walker
 from hdg_exact.games.question import Question
+from hdg_exact.generators import generate
 from hdg_exact.methods.branch_and_bound import BranchAndBound
 from hdg_exact.methods.peak_order import PeakOrder
 from hdg_exact.methods.presolved import Presolved
@@ -150,6 +152,16 @@ def test_rounding_seats_its_shapes_best(frames):
             if shapes_of(game, p) == shapes_of(game, partition)
         }
         assert scores[partition] == max(scores.values()), (game.entries, limits)
+
+
+def test_a_shape_earns_its_own_diversity_once_its_copies_are_apart():
+    game = generate("impartial", [3, 3, 2, 2], seed=114)
+    options = {"stability": "individual", "maximize": "diversity"}
+    assert solve_by([BranchAndBound()], game, **options).value == Fraction(2, 3)
+    tree = Tree(Question.of(game, **options))
+    for shape in product(range(1, 4), range(4), range(3), range(3)):
+        bonus = tree.scaling.objective.bonus[tree.tabulation.blocks(shape)[0]]
+        assert bonus == (sum(shape) - max(shape)) * tree.scaling.scale * Fraction(4, 3)
 
 
 def test_a_small_game_never_waits_for_the_compiler(monkeypatch):
