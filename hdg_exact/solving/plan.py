@@ -121,6 +121,7 @@ TABLE = (
     Row(PeakOrder(), lambda q: not _is_tiny(q) and q.rules.notion.name != "nash"),
     Row(BranchAndBound(_PROBE, False, Cost.QUICK), lambda q: _is_small(q) and not _is_tiny(q)),
     Row(BranchAndBound(inf, False, Cost.ALL_THREADS), _is_beyond_solvers),
+    Row(BranchAndBound(_BUDGET / 10, False), lambda q: q.game.n <= _FEW and not _is_small(q)),
     Row(BranchAndBound(_BUDGET), lambda q: q.game.n > _FEW, parallel=False),
     Row(BranchAndBound(), lambda q: q.game.n > _FEW, parallel=True),
     Row(BruteForce(), lambda q: q.objective is not None and _TINY < q.game.n <= _BRUTE),

@@ -14,7 +14,7 @@ from hdg_exact.generators import generate
 
 @dataclass(frozen=True)
 class Row:
-    """`gap` is |bound − value| / bound. A skipped game has no `seconds`."""
+    """`gap` is |bound − value| over the larger. A skipped game has no `seconds`."""
 
     suite: str
     method: str
@@ -59,8 +59,9 @@ def measure(series: Series, first_seed: int) -> Iterator[Row]:
                 result = run(series.method, game, series.task, series.limit)
             has_given_up = series.gives_up and not result.is_complete
             gap = None
-            if result.bound and result.value is not None:
-                gap = float(abs(1 - result.value / result.bound))
+            if result.bound is not None and result.value is not None:
+                low, high = sorted((result.value, result.bound))
+                gap = float(1 - low / high) if high else 0.0
             value = None if result.bound is None or result.value is None else str(result.value)
             figures = result.seconds, peak[0] / 2**20, gap, value
             yield Row(*key, result.status, result.is_complete, *figures)

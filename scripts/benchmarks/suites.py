@@ -130,7 +130,7 @@ def growth() -> Iterator[Series]:
 
 
 def reach() -> Iterator[Series]:
-    """Five games make one of each kind of preferences. The last size is where some stay open."""
+    """Five games make one of each kind of preferences."""
     auto = partial(Series, "reach", "auto", limit=20)
     for task, sizes in (
         ("nash", (200, 300)),

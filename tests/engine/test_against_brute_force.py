@@ -164,6 +164,13 @@ def test_a_shape_earns_its_own_diversity_once_its_copies_are_apart():
         assert bonus == (sum(shape) - max(shape)) * tree.scaling.scale * Fraction(4, 3)
 
 
+def test_few_agents_in_many_classes_get_the_search_if_it_is_compiled():
+    plan = plan_for(
+        Question.of(generate("upsp", [6] * 5), "individual", "welfare"), "auto", None, 2
+    )
+    assert [m.compiles for m in plan.queue if isinstance(m, BranchAndBound)] == [False]
+
+
 def test_a_small_game_never_waits_for_the_compiler(monkeypatch):
     monkeypatch.setattr(Walker, "is_compiled", False)
     monkeypatch.setattr(Walker, "advance", None)
