@@ -34,10 +34,11 @@ _USUAL = 8  # agents, in a coalition of average cost
 def learn(node: Node, pricing: Pricing, bound: int) -> None:
     """Note how far the last branching has brought the node's bound."""
     row, node.head[DOUBTED] = node.head[DOUBTED], 0
+    if not row:
+        return
     for at in (row, row % 2):
-        if row:
-            pricing.costs[at, 0] += max(0, node.head[EARLIER_BOUND] - bound)
-            pricing.costs[at, 1] += node.head[CHANGE] / WHOLE
+        pricing.costs[at, 0] += max(0, node.head[EARLIER_BOUND] - bound)
+        pricing.costs[at, 1] += node.head[CHANGE] / WHOLE
 
 
 @inner

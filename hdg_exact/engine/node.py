@@ -9,20 +9,20 @@ from typing import NamedTuple
 from hdg_exact.engine.compiling import inlined, inner
 from hdg_exact.engine.table import Ints
 
-# The places in a node's head. The first five lay out the rest.
-SLOT_ROOM, ENTRY_ROOM, DOOR_ROOM, AGENTS, LIMITS = 0, 1, 2, 3, 4
-SLOTS, CANDIDATES = 5, 6
-BRANCHES = 7  # how many are left to take
-REVISIT = 8  # whether anything is left of the node once they are taken
-MERGED = 9  # whether a shape in lowest terms stands for its multiples
-BOUND, OWN_BOUND = 10, 11  # the lowest so far, and that of the node's own multipliers
-PACE, ROUNDS = 12, 13  # of the descent that lowers the bound
-TAKEN, BEFORE = 14, 15  # the block by which the node was made, and its parent's number of entries
-GUESS = 16  # whether other nodes cover this one, so that one path through it is enough
+# The places in a node's head. The first four lay out the rest.
+SLOT_ROOM, ENTRY_ROOM, AGENTS, LIMITS = 0, 1, 2, 3
+SLOTS, CANDIDATES = 4, 5
+BRANCHES = 6  # how many are left to take
+REVISIT = 7  # whether anything is left of the node once they are taken
+MERGED = 8  # whether a shape in lowest terms stands for its multiples
+BOUND, OWN_BOUND = 9, 10  # the lowest so far, and that of the node's own multipliers
+PACE, ROUNDS = 11, 12  # of the descent that lowers the bound
+TAKEN, BEFORE = 13, 14  # the block by which the node was made, and its parent's number of entries
+GUESS = 15  # whether other nodes cover this one, so that one path through it is enough
 # The last branching on a doubt: its row of pseudo-costs or 0, the bound before it, and the part of
 # a `WHOLE` copy that it has moved.
-DOUBTED, EARLIER_BOUND, CHANGE = 17, 18, 19
-HEAD = 20
+DOUBTED, EARLIER_BOUND, CHANGE = 16, 17, 18
+HEAD = 19
 
 WHOLE = 1000
 UNKNOWN = 2**62  # in place of a bound
@@ -60,7 +60,7 @@ def node_at(memory: Ints, at: int, k: int) -> Node:
     start = size + 2 * slots
     entry = start + slots * k + 1
     door = entry + memory[at + ENTRY_ROOM]
-    branch = door + memory[at + DOOR_ROOM]
+    branch = door + slots * k
     return Node(
         memory[at : at + HEAD],
         memory[at + HEAD : limit],
@@ -143,7 +143,7 @@ def copy(node: Node, memory: Ints, at: int, extra: int, largest: int) -> Node:
     k, slots = node.k, node.head[SLOTS]
     for i in range(HEAD + node.head[AGENTS]):
         memory[at + i] = node.head[i] if i < HEAD else node.multiplier[i - HEAD]
-    memory[at + SLOT_ROOM], memory[at + DOOR_ROOM] = slots + extra, (slots + extra) * k
+    memory[at + SLOT_ROOM] = slots + extra
     memory[at + ENTRY_ROOM] = node.start[slots * k] + extra * (node.head[AGENTS] + k)
     memory[at + BRANCHES], memory[at + REVISIT], memory[at + ROUNDS] = 0, True, 0
     child = node_at(memory, at, k)

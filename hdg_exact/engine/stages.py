@@ -45,11 +45,6 @@ def search_all(search: Search) -> bool:
     return search.explore(tree.root(search.multipliers), is_whole=True)
 
 
-def _stretch(tree: Tree) -> float:
-    """Even with few coalitions left to choose, a step of the bound looks at every agent."""
-    return max(1, tree.n / _USUAL_AGENTS)
-
-
 def _round(search: Search) -> None:
     question, listener = search.question, search.listener
     if listener.offer_if_stable(question, partition := rounded(question, listener.tick)):
@@ -63,11 +58,12 @@ def _polish(search: Search) -> None:
     The share that is freed follows what a short walk can exhaust."""
     tree, rng, multipliers = search.tree, Random(0), search.multipliers
     share, failures = min(_FREED, _MOST_FREED / tree.n), 0
+    effort = _POLISH * max(1, tree.n / _USUAL_AGENTS)  # each step of the bound looks at every agent
     while search.shapes and failures < _FAILURES and not search.is_spent:
         best, kept = search.listener.best, rng.sample(search.shapes, len(search.shapes))
         while sum(map(sum, kept)) > (1 - share) * tree.n:
             kept.pop()
-        is_exhausted = search.explore(tree.root(multipliers, kept=kept), _POLISH * _stretch(tree))
+        is_exhausted = search.explore(tree.root(multipliers, kept=kept), effort)
         share = min(0.9, share * (1.05 if is_exhausted else 0.9))
         failures = failures + 1 if search.listener.best == best else 0
     search.multipliers = multipliers

@@ -121,11 +121,10 @@ class Tabulation:
         return tuple(self.table.count[blocks].tolist())
 
     def blocks(self, shape: Shape) -> list[int]:
-        """A block of each class that together have the shape. In a k-HDG they may be of different
-        frames, unless diversity is sought, which a frame earns as a whole."""
-        if self.question.game.model == "k-hdg" and self.question.objective != DIVERSITY:
-            return [self._by_count[cls, sum(shape), count] for cls, count in enumerate(shape)]
-        return self._by_shape[shape]
+        """The blocks of the shape's own frame or, if it is not listed, one for each count."""
+        if shape in self._by_shape:
+            return self._by_shape[shape]
+        return [self._by_count[cls, sum(shape), count] for cls, count in enumerate(shape)]
 
     @cached_property
     def _by_count(self) -> dict[tuple[int, int, int], int]:
@@ -135,8 +134,10 @@ class Tabulation:
     @cached_property
     def _by_shape(self) -> dict[Shape, list[int]]:
         k = len(self.totals)
-        shapes = self.table.count.reshape(-1, k).tolist()
-        return {tuple(shape): list(range(f * k, f * k + k)) for f, shape in enumerate(shapes)}
+        firsts = self.starts[::k]
+        blocks = firsts[:-1][np.diff(firsts) == k, None] + np.arange(k)
+        shapes = map(tuple, self.table.count[blocks].tolist())
+        return dict(zip(shapes, blocks.tolist(), strict=True))
 
     def _values(
         self, cls: int, counts: Ints, own: NDArray[np.bool_], frames: Ints

@@ -90,7 +90,7 @@ class Tree:
             len(sizes),
             len(candidates[0]),
         )
-        head[layout.ENTRY_ROOM], head[layout.DOOR_ROOM] = len(entries), len(doors)
+        head[layout.ENTRY_ROOM] = len(entries)
         head[layout.AGENTS], head[layout.BOUND], head[layout.MERGED] = self.n, bound, is_merged
         head[layout.REVISIT], head[layout.TAKEN], head[layout.OWN_BOUND] = True, -1, layout.UNKNOWN
         limits = np.repeat([0, _ANY_LEVEL], self.n if len(self.table.rivals) else 0)
