@@ -4,18 +4,22 @@ argument for each rule."""
 from hdg_exact.engine.axis import follow_axis
 from hdg_exact.engine.benches import lay_benches
 from hdg_exact.engine.blocking import keep_from_blocking
-from hdg_exact.engine.compiling import inner
-from hdg_exact.engine.lanes import LANES, at_least, larger, load, ones, store
+from hdg_exact.engine.compiling import inlined, inner
+from hdg_exact.engine.lanes import ALL, LANES, at_least, larger, load, ones, store, total
 from hdg_exact.engine.node import CANDIDATES, DROPPED, SLOTS, Node, compact, decided
 from hdg_exact.engine.sums import fill_rest, fill_slots
 from hdg_exact.engine.table import NOTHING, Table
 from hdg_exact.engine.workspace import Seats
+
+_MIX = 1_000_003
 
 
 @inner
 def narrow(table: Table, node: Node, seats: Seats) -> bool:
     """Apply the rules, and leave `seats` true of the node. False if it has no completion."""
     k, n, benched = node.k, len(seats.home), -1
+    if k > 2:
+        fill_slots(table, node, seats.bits, node.head[CANDIDATES])
     if not compact(node, node, n):
         return False
     while True:
@@ -24,13 +28,16 @@ def narrow(table: Table, node: Node, seats: Seats) -> bool:
             if not lay_benches(table, node, seats):
                 return False
             for cls in range(k):
-                _can_be_added(table, node, seats, cls)
+                stamp = _stamp(table, seats, cls)
+                if node.stamp[cls] != stamp:
+                    node.stamp[cls] = stamp
+                    _can_be_added(table, node, seats, cls)
         else:
             lost = 0
             for cls in range(k):
                 lost += _find_ceilings(table, node, seats, cls)
-            if lost > table.tolerated:
-                return False
+                if lost > table.tolerated:
+                    return False
             raised = keep_from_blocking(table, node, seats) if len(table.rivals) else 0
             if raised < 0:
                 return False
@@ -50,12 +57,23 @@ def narrow(table: Table, node: Node, seats: Seats) -> bool:
             if dropped <= 0:
                 return dropped == 0
         if k > 2:
-            fill_slots(table, node, seats.bits)
+            fill_slots(table, node, seats.bits, node.head[SLOTS])
         candidates = node.head[CANDIDATES]
         if not compact(node, node, seats.left[k]):
             return False
         for bench in range(n):  # the chosen slots have moved up
             seats.slot[bench] -= candidates - node.head[CANDIDATES]
+
+
+@inlined
+def _stamp(table: Table, seats: Seats, cls: int) -> int:
+    """Never 0. Should two collide, some entries are only dropped later."""
+    stamp = seats.left[cls] * _MIX + seats.others[cls]
+    for at in range(0, table.totals[cls], LANES):
+        stamp = stamp * _MIX + total(load(seats.floor, cls, at))
+        for bench in range(seats.first[cls], seats.last[cls]):
+            stamp = stamp * _MIX + seats.allowed[bench, at // LANES]
+    return int(2 * stamp + 1)
 
 
 @inner
@@ -83,26 +101,30 @@ def _can_be_added(table: Table, node: Node, seats: Seats, cls: int) -> None:
             node.entry[e] = DROPPED
             if count > left or size - count > others:
                 continue
-            supply = staying = spare
+            supply = staying = either = spare
             for at in range(0, own, LANES):
                 content = at_least(load(table.level, value, at), load(seats.floor, cls, at))
                 stays = at_least(load(seats.settled, cls, at), load(table.level, offer, at))
-                supply, staying = supply + ones(content), staying + ones(content | stays)
-            is_possible, bench = supply >= count and staying >= own - left + count, seats.last[cls]
+                supply, staying = supply + ones(content), staying + ones(stays)
+                either += ones(content | stays)
+            is_possible = (
+                (supply >= count) & (staying >= own - left) & (either >= own - left + count)
+            )
+            bench = seats.last[cls]
             while is_possible and bench > seats.first[cls] and offer != NOTHING:
-                bench, staying = bench - 1, spare
+                bench, staying, either = bench - 1, spare, spare
                 for at in range(0, own, LANES):
-                    staying += ones(
-                        at_least(load(seats.seat, bench, at), load(table.level, offer, at))
-                    )
-                is_possible = staying >= seats.need[bench]
+                    content = at_least(load(table.level, value, at), load(seats.floor, cls, at))
+                    stays = at_least(load(seats.seat, bench, at), load(table.level, offer, at))
+                    staying, either = staying + ones(stays), either + ones(content | stays)
+                is_possible = min(staying, either - count) >= seats.need[bench]
             if is_possible:
                 node.entry[e], fitting = block, node.copies[slot]
                 if fitting > 1 and fitting * count > min(supply, left):
                     fitting = min(supply, left) // count
                 most = min(node.copies[slot], most + fitting)
         if is_candidate:
-            node.copies[slot] = most if most * size <= seats.left[k] else seats.left[k] // size
+            node.copies[slot] = most
 
 
 @inner
@@ -132,6 +154,8 @@ def _holds_the_tempted(table: Table, node: Node, seats: Seats, cls: int, spare: 
                 for at in range(0, own, LANES):
                     ceiling, floor = load(seats.ceiling, cls, at), load(seats.floor, cls, at)
                     tempted = ~at_least(ceiling, load(table.level, table.after[block, cls], at))
+                    if not tempted & ALL:
+                        continue
                     tempted &= at_least(ceiling, floor) | at_least(load(seats.settled, cls, at), 0)
                     content = at_least(load(table.level, table.value[block], at), floor)
                     inside, outside = (

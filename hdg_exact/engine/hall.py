@@ -18,9 +18,10 @@ from hdg_exact.engine.table import Table
 from hdg_exact.engine.workspace import Seats
 
 _HALL_SETS = 3  # tried in each class; more find no smaller branching
-_NEW_SLOT, _CHOSEN_SLOT = 100_000, 70_000  # an entry of a chosen slot leaves less to decide
-_MEMORY, _LEAST_RATING = 0.8, 0.1
-_ENDLESS = 2**62
+_NEW_SLOT, _CHOSEN_SLOT = 1000, 700  # an entry of a chosen slot leaves less to decide
+_COUNTS = 1.5  # deciding a count helps nobody in particular, so it has to be this much lighter
+_MEMORY, _LEAST_RATING = 0.8, 0.02
+_ENDLESS = 2**31 - 1
 
 
 @inlined
@@ -36,7 +37,7 @@ def rate(node: Node, seats: Seats, is_alive: bool) -> None:
     if node.head[TAKEN] >= 0:
         left = is_alive * node.start[node.head[SLOTS] * node.k] / max(1, node.head[BEFORE])
         seats.rating[node.head[TAKEN]] *= _MEMORY
-        seats.rating[node.head[TAKEN]] += (1 - _MEMORY) * (_LEAST_RATING + left**0.5)
+        seats.rating[node.head[TAKEN]] += (1 - _MEMORY) * (_LEAST_RATING + min(1.0, left) ** 3)
         node.head[TAKEN] = -1
 
 
@@ -80,7 +81,7 @@ def branch_on_hall_set(table: Table, node: Node, seats: Seats) -> int:
             return -1
     node.head[REVISIT] = lost < table.tolerated
     if lightest < _ENDLESS:
-        return lightest
+        return _branch_on_count(node, seats, lightest)
     # Everyone is seated or lost, so only blocks that nobody needs are left to choose.
     for slot in range(node.head[SLOTS] - 1, -1, -1):
         for cls in range(k):
@@ -90,6 +91,22 @@ def branch_on_hall_set(table: Table, node: Node, seats: Seats) -> int:
                 node.head[REVISIT] = slot < node.head[CANDIDATES]
                 return _ENDLESS
     return 0
+
+
+@inner
+def _branch_on_count(node: Node, seats: Seats, lightest: int) -> int:
+    """List instead the entries that a chosen slot has for one class, if they are lighter."""
+    k = node.k
+    for slot in range(node.head[CANDIDATES], node.head[SLOTS]):
+        for cls in range(k):
+            first, last, weight = node.start[slot * k + cls], node.start[slot * k + cls + 1], 0
+            for e in range(first, last):
+                weight += int(_COUNTS * _weight(node, seats, slot, e))
+            if last - first > 1 and weight < lightest:
+                lightest, node.head[BRANCHES], node.head[REVISIT] = weight, 0, False
+                for e in range(first, last):
+                    add_branch(node, TAKE_ENTRY, slot, e)
+    return lightest
 
 
 @inner

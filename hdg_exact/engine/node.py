@@ -38,10 +38,12 @@ RAISE_FLOOR = 4  # with an agent and a level instead
 class Node(NamedTuple):
     """Slot s has, for class c, the entries from `start[s * k + c]` to the next start. `door` has k
     places for each slot. `limit` is empty, or has each agent's least level and then her
-    highest. `branch` is a stack of triples, and runs on past the node's end."""
+    highest. `stamp` has a hash of the seats against which each class's entries were last tested.
+    `branch` is a stack of triples, and runs on past the node's end."""
 
     head: Ints
     multiplier: Ints
+    stamp: Ints
     limit: Ints
     size: Ints
     copies: Ints
@@ -55,7 +57,7 @@ class Node(NamedTuple):
 @inner
 def node_at(memory: Ints, at: int, k: int) -> Node:
     slots = memory[at + SLOT_ROOM]
-    limit = at + HEAD + memory[at + AGENTS]
+    limit = at + HEAD + memory[at + AGENTS] + k
     size = limit + memory[at + LIMITS]
     start = size + 2 * slots
     entry = start + slots * k + 1
@@ -63,7 +65,8 @@ def node_at(memory: Ints, at: int, k: int) -> Node:
     branch = door + slots * k
     return Node(
         memory[at : at + HEAD],
-        memory[at + HEAD : limit],
+        memory[at + HEAD : limit - k],
+        memory[limit - k : limit],
         memory[limit:size],
         memory[size : size + slots],
         memory[size + slots : start],
@@ -78,7 +81,7 @@ def node_at(memory: Ints, at: int, k: int) -> Node:
 @inlined
 def length(node: Node) -> int:
     head = node.head
-    used: int = HEAD + head[AGENTS] + head[LIMITS] + (2 + node.k) * head[SLOT_ROOM] + 1
+    used: int = HEAD + head[AGENTS] + node.k + head[LIMITS] + (2 + node.k) * head[SLOT_ROOM] + 1
     return used + len(node.entry) + len(node.door) + 3 * int(head[BRANCHES])
 
 
@@ -109,8 +112,8 @@ def add_branch(node: Node, kind: int, slot: int, what: int) -> None:
 
 @inner
 def compact(node: Node, into: Node, largest: int) -> bool:
-    """Copy the slots, which may be done in place, without what was dropped and without candidates
-    above the largest size. False if a chosen slot is left with no block for some class."""
+    """Copy the slots, which may be done in place, without what was dropped and without the copies of a
+    candidate that would hold more than the largest number of agents. False if a chosen slot is left with no block for some class."""
     k, slots, candidates, end = node.k, 0, node.head[CANDIDATES], node.start[0]
     entries = kept = 0
     for slot in range(node.head[SLOTS]):
@@ -126,7 +129,9 @@ def compact(node: Node, into: Node, largest: int) -> bool:
             into.door[slots * k + cls] = node.door[slot * k + cls]
             is_alive &= entries > at
         if is_alive:
-            into.size[slots], into.copies[slots] = node.size[slot], node.copies[slot]
+            into.size[slots], into.copies[slots] = size, copies = node.size[slot], node.copies[slot]
+            if slot < candidates and size * copies > largest:
+                into.copies[slots] = largest // size
             slots += 1
             kept += slot < candidates
         elif slot < candidates:
@@ -147,6 +152,8 @@ def copy(node: Node, memory: Ints, at: int, extra: int, largest: int) -> Node:
     memory[at + ENTRY_ROOM] = node.start[slots * k] + extra * (node.head[AGENTS] + k)
     memory[at + BRANCHES], memory[at + REVISIT], memory[at + ROUNDS] = 0, True, 0
     child = node_at(memory, at, k)
+    for cls in range(k):
+        child.stamp[cls] = node.stamp[cls]
     for i in range(len(node.limit)):
         child.limit[i] = node.limit[i]
     if not compact(node, child, largest):

@@ -24,17 +24,21 @@ def _has(bits: Ints, row: int, number: int) -> bool:
 
 
 @inner
-def fill_slots(table: Table, node: Node, bits: Ints) -> int:
-    """Keep the entries that are in some shape of their slot's size. Returns how many are not."""
-    k, dropped = node.k, 0
+def fill_slots(table: Table, node: Node, bits: Ints, first_new: int) -> None:
+    """Keep the entries that are in some shape of their slot's size. A slot before the first new
+    one is tested only if it has lost an entry."""
+    k = node.k
     for slot in range(node.head[SLOTS]):
-        size = node.size[slot]
+        size, is_changed = node.size[slot], slot >= first_new
+        for e in range(node.start[slot * k], node.start[slot * k + k]):
+            is_changed |= node.entry[e] == DROPPED
+        if not is_changed or not node.copies[slot]:
+            continue
         if is_decided(node, slot):
             for e in range(node.start[slot * k], node.start[slot * k + k]):
                 size -= table.count[node.entry[e]] if node.entry[e] != DROPPED else 0
             if size:
                 node.entry[node.start[slot * k]] = DROPPED
-                dropped += 1
             continue
         # Row c has the sums of the classes before c. The last two take turns going back.
         words = size // LANES + 1
@@ -60,8 +64,6 @@ def fill_slots(table: Table, node: Node, bits: Ints) -> int:
                         met |= ends & bits[cls, word]
                     if not met:
                         node.entry[e] = DROPPED
-                        dropped += 1
-    return dropped
 
 
 @inner

@@ -96,7 +96,8 @@ class Tree:
         limits = np.repeat([0, _ANY_LEVEL], self.n if len(self.table.rivals) else 0)
         head[layout.LIMITS] = len(limits)
         starts = np.cumsum(np.append(0, lengths))
-        return np.concatenate((head, multipliers, limits, sizes, copies, starts, entries, doors))
+        agents = multipliers, np.zeros(self.k, np.int64), limits
+        return np.concatenate((head, *agents, sizes, copies, starts, entries, doors))
 
 
 def ratios(shapes: Iterable[tuple[Shape, int]]) -> Counter[Shape]:

@@ -38,7 +38,7 @@ class Seats(NamedTuple):
     seat: Levels
     allowed: Ints
     bits: Ints
-    options: Ints
+    options: NDArray[np.int32]
     members: Ints
     scratch: Ints
     home: Ints
@@ -83,7 +83,7 @@ def seats_for(table: Table) -> Seats:
         left=ints(k + 1), others=ints(k), first=first, last=ints(k),
         slot=ints(n), need=ints(n), value=ints(n),
         seat=np.zeros((n, width), np.int16), allowed=ints(n, words),
-        bits=ints(2 * max(n, k) + 4, 2 * (n // LANES) + 4), options=ints(k, width),
+        bits=ints(2 * max(n, k) + 4, 2 * (n // LANES) + 4), options=np.zeros((k, width), np.int32),
         members=ints(n + 2, words), scratch=ints(6, n + 1), home=ints(n),
         earned=ints(width, width), rating=np.full(len(table.count), 0.5),
         axis=ints(7, len(table.rank) + n + 1), trail=ints(n * n + 1 if len(table.rank) else 0, 4),
