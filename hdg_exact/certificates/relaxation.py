@@ -82,7 +82,7 @@ class Estimator:
         cells = (left[0] + 1) * (left[-1] + 1) * (len(node.further) + 1)
         weights = [left[1] + 1, 1] if len(left) == 2 and cells <= _MOST_CELLS else [1] * len(left)
         relaxation, multipliers = self._relaxation(node, weights), start.copy()
-        bundle, used = bundle_for(n), np.zeros((CUTS, len(relaxation.ratio)))
+        bundle, used = bundle_for(np.zeros(n)), np.zeros((CUTS, len(relaxation.ratio)))
         bound, is_stalled = self._target, True
         if relaxation.best.size:
             arrays = multipliers, used, np.zeros((2, n))

@@ -2,6 +2,9 @@
 
 A *cut* is the slope of the bound at some multipliers, and its `error` is how far it lies below
 the bound at the best ones. The next step goes against the weighted mean of the cuts.
+
+Neighbours in a class are alike, so their multipliers should move together. Each slope therefore
+takes in a part of the one before it, its `pull`, and each step the same part of the one after.
 """
 
 from typing import NamedTuple
@@ -10,16 +13,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hdg_exact.engine.compiling import inner
+from hdg_exact.engine.table import Ints
 
 Floats = NDArray[np.float64]
 
 CUTS = 32
+_PULL = 0.65
 _PASSES, _ACCURACY = 100, 0.7  # weighing stops once the costs of the cuts in use are this close
 
 
 class Bundle(NamedTuple):
     """`gram` has the products of the cuts, `tilt` those with their mean, and `idle` the steps
-    since each had weight."""
+    since each had weight. `direction` is the mean in terms of the multipliers."""
 
     cut: Floats
     gram: Floats
@@ -28,13 +33,22 @@ class Bundle(NamedTuple):
     tilt: Floats
     idle: Floats
     mean: Floats
+    direction: Floats
+    pull: Floats
 
 
-def bundle_for(n: int) -> Bundle:
+def pulls(totals: Ints, values: Ints) -> Floats:
+    """With fewer values than agents, neighbours tie, and a pull would only set them apart."""
+    pull: Floats = np.repeat(_PULL * (values >= totals), totals)
+    pull[(np.cumsum(totals) - totals)[totals > 0]] = 0
+    return pull
+
+
+def bundle_for(pull: Floats) -> Bundle:
+    n = len(pull)
     error, weight, tilt, idle = np.zeros((4, CUTS))
-    return Bundle(
-        np.zeros((CUTS, n)), np.zeros((CUTS, CUTS)), error, weight, tilt, idle, np.zeros(n)
-    )
+    cut, gram = np.zeros((CUTS, n)), np.zeros((CUTS, CUTS))
+    return Bundle(cut, gram, error, weight, tilt, idle, np.zeros(n), np.zeros(n), pull)
 
 
 @inner
@@ -55,10 +69,10 @@ def vacate(bundle: Bundle, cuts: int) -> int:
 
 def _add_cut(bundle: Bundle, cuts: int, place: int, seated: Floats) -> float:
     """Returns the cut's product with the mean."""
-    tilt = 0.0
+    tilt = slope = 0.0
     for agent in range(len(seated)):
-        bundle.cut[place, agent] = 1 - seated[agent]
-        tilt += (1 - seated[agent]) * bundle.mean[agent]
+        bundle.cut[place, agent] = slope = 1 - seated[agent] + bundle.pull[agent] * slope
+        tilt += slope * bundle.mean[agent]
     for i in range(cuts):
         product = 0.0
         for agent in range(len(seated)):
@@ -105,4 +119,8 @@ def weigh(bundle: Bundle, cuts: int, pace: float) -> float:
         bundle.idle[i] = 0 if share else bundle.idle[i] + 1
         for agent in range(len(bundle.mean) if share else 0):
             bundle.mean[agent] += share * bundle.cut[i, agent]
+    slope = 0.0
+    for agent in range(len(bundle.mean) - 1, -1, -1):
+        bundle.direction[agent] = bundle.mean[agent] + slope
+        slope = bundle.pull[agent] * bundle.direction[agent]
     return fall

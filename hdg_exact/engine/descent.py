@@ -7,7 +7,8 @@ from math import gcd
 
 from hdg_exact.engine.bundle import add_cut, vacate, weigh
 from hdg_exact.engine.compiling import inner
-from hdg_exact.engine.lagrangian import IMPOSSIBLE, bound, prune, unpack
+from hdg_exact.engine.lagrangian import bound, prune, unpack
+from hdg_exact.engine.nets import IMPOSSIBLE
 from hdg_exact.engine.node import (
     BOUND,
     CANDIDATES,
@@ -53,7 +54,7 @@ def descend(
         for cls in range(k):
             for a in range(table.totals[cls]):
                 agent = seats.first[cls] + a
-                moved = int(max(-cap, min(cap, pace * bundle.mean[agent]))) if step else 0
+                moved = int(max(-cap, min(cap, pace * bundle.direction[agent]))) if step else 0
                 moved = node.multiplier[agent] - moved
                 pricing.multiplier[cls, a] = max(-objective.penalty, min(objective.penalty, moved))
         now, step = bound(table, objective, node, seats, pricing), step + 1

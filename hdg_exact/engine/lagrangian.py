@@ -1,112 +1,29 @@
 """The Lagrangian bound of a node, in exact integers. `encodings/lagrangian.md` gives the argument.
 
-An agent's *net* in a block is what she earns there less her multiplier. The *gain* of a block is
-the sum of the nets of its best agents. An *item* is one copy of a candidate in the knapsack.
+The *gain* of a block is the sum of the nets of its best members. An *item* is one copy of a
+candidate in the knapsack.
 """
 
-from hdg_exact.engine.benches import guarded_door, objectors
-from hdg_exact.engine.compiling import inlined, inner
+from hdg_exact.engine.benches import guarded_door
+from hdg_exact.engine.compiling import inner
 from hdg_exact.engine.lanes import (
     LANES,
     at_least,
-    first_one,
-    highest,
     larger,
     load,
-    minus,
-    ones,
     only,
     plus,
     store,
-    total,
 )
-from hdg_exact.engine.node import CANDIDATES, DROPPED, SLOTS, Node, decided, is_decided
+from hdg_exact.engine.nets import IMPOSSIBLE, best_members, fill_nets, keep_guards, seat_best
+from hdg_exact.engine.node import CANDIDATES, DROPPED, MERGED, SLOTS, Node, decided, is_decided
 from hdg_exact.engine.scaling import Objective
-from hdg_exact.engine.table import Ints, Table
+from hdg_exact.engine.table import Table
 from hdg_exact.engine.workspace import Pricing, Seats
 
-IMPOSSIBLE = -(2**62)
 LOWEST = -(2**61)  # above anything added to IMPOSSIBLE, and below every real sum
 _GAIN, _DOWN, _ACROSS, _HISTORY, _SLOT = range(5)
 _MOST_CELLS = 3000  # of a knapsack that counts two classes, in rows of lanes
-
-
-@inlined
-def _net(
-    table: Table,
-    objective: Objective,
-    seats: Seats,
-    pricing: Pricing,
-    cls: int,
-    value: int,
-    bench: int,
-) -> None:
-    """Fill `net`, for a bench or, with −1, for a block that is not chosen yet."""
-    for at in range(0, table.totals[cls], LANES):
-        if bench < 0:
-            mask = at_least(load(table.level, value, at), load(seats.floor, cls, at))
-        else:
-            mask = seats.allowed[bench, at // LANES]
-        net = minus(load(objective.scaled, value, at), load(pricing.multiplier, cls, at))
-        store(pricing.net, 0, at, only(net, mask, minus(net, objective.fine)))
-
-
-@inlined
-def _keep_guards(
-    table: Table, objective: Objective, pricing: Pricing, cls: int, block: int, door: int
-) -> None:
-    """Fine, in `net`, whoever would not shut the door."""
-    for at in range(0, table.totals[cls], LANES):
-        net, mask = load(pricing.net, 0, at), objectors(table, block, door, at)
-        store(pricing.net, 0, at, only(net, mask, minus(net, objective.fine)))
-
-
-@inlined
-def _top(net: Ints, own: int, need: int, threshold: int) -> tuple[int, int]:
-    """The sum of the highest `need` nets, and the last of them, sought from a guess at it."""
-    while True:
-        above = reaching = 0
-        for at in range(0, own, LANES):
-            above += ones(at_least(load(net, 0, at), threshold + 1))
-            reaching += ones(at_least(load(net, 0, at), threshold))
-        if above <= need <= reaching:
-            break
-        nearest = only(load(net, 0, 0), 0, IMPOSSIBLE)
-        for at in range(0, own, LANES):
-            nets = load(net, 0, at)
-            if above > need:
-                nearest = larger(
-                    nearest,
-                    only(minus(minus(nets, nets), nets), at_least(nets, threshold + 1), IMPOSSIBLE),
-                )
-            else:
-                nearest = larger(nearest, only(nets, ~at_least(nets, threshold), IMPOSSIBLE))
-        threshold = -highest(nearest) if above > need else highest(nearest)
-    excess = larger(minus(load(net, 0, 0), threshold), 0)
-    for at in range(LANES, own, LANES):
-        excess = plus(excess, larger(minus(load(net, 0, at), threshold), 0))
-    return need * threshold + total(excess), threshold
-
-
-@inner
-def _seat_best(
-    pricing: Pricing, first: int, own: int, need: int, threshold: int, times: int
-) -> None:
-    """Count the highest nets as seated. Those who tie share the rest, as identical agents do."""
-    threshold = _top(pricing.net, own, need, threshold)[1]
-    above = tied = 0
-    for at in range(0, own, LANES):
-        above += ones(at_least(load(pricing.net, 0, at), threshold + 1))
-        tied += ones(at_least(load(pricing.net, 0, at), threshold))
-    share = (need - above) / max(1, tied - above)
-    for at in range(0, own, LANES):
-        mask = at_least(load(pricing.net, 0, at), threshold)
-        while mask:
-            agent = at + first_one(mask)
-            pricing.seated[first + agent] += times * (
-                1 if pricing.net[0, agent] > threshold else share
-            )
-            mask &= mask - 1
 
 
 @inner
@@ -138,18 +55,27 @@ def _convolve(table: Table, node: Node, pricing: Pricing, slot: int) -> int:
 def bound(table: Table, objective: Objective, node: Node, seats: Seats, pricing: Pricing) -> int:
     """No completion of the node earns more. It is `IMPOSSIBLE` if none adds up."""
     k, candidates, item = node.k, node.head[CANDIDATES], pricing.item
+    in_order = objective.is_ordered and node.head[MERGED] != 0
     base, items, cells = table.tolerated * objective.fine, 0, 0
     for cls in range(k):
         for agent in range(table.totals[cls]):
             base += pricing.multiplier[cls, agent]
             pricing.seated[seats.first[cls] + agent] = 0
         for bench in range(seats.first[cls], seats.last[cls]):
-            _net(table, objective, seats, pricing, cls, seats.value[bench], bench)
+            fill_nets(table, objective, seats, pricing, cls, seats.value[bench], bench)
             at, own = len(table.count) + bench, table.totals[cls]
-            gain, pricing.threshold[at] = _top(
-                pricing.net, own, seats.need[bench], pricing.threshold[at]
+            gain, pricing.threshold[at] = best_members(
+                pricing.net, own, seats.need[bench], pricing.threshold[at], in_order
             )
-            _seat_best(pricing, seats.first[cls], own, seats.need[bench], pricing.threshold[at], 1)
+            seat_best(
+                pricing,
+                seats.first[cls],
+                own,
+                seats.need[bench],
+                pricing.threshold[at],
+                1,
+                in_order,
+            )
             base += gain
     for slot in range(node.head[SLOTS]):
         pricing.first_item[slot] = items
@@ -175,16 +101,18 @@ def bound(table: Table, objective: Objective, node: Node, seats: Seats, pricing:
                 block, pricing.gain[e] = node.entry[e], 0
                 if block == DROPPED or table.count[block] == 0 or is_benched:
                     continue
-                _net(table, objective, seats, pricing, cls, table.value[block], -1)
+                fill_nets(table, objective, seats, pricing, cls, table.value[block], -1)
                 door = guarded_door(table, node, slot, cls) if is_listed else -1
                 count, threshold = table.count[block] - (door >= 0), pricing.threshold[block]
                 for is_guard in range(count == 0, 1 + (door >= 0)):
                     if is_guard:
-                        _keep_guards(table, objective, pricing, cls, block, door)
+                        keep_guards(table, objective, pricing, cls, block, door)
                     before = 0
                     for copy in range(copies if is_listed else 1):
                         need = (copy + 1) * (1 if is_guard else count)
-                        gain, threshold = _top(pricing.net, table.totals[cls], need, threshold)
+                        gain, threshold = best_members(
+                            pricing.net, table.totals[cls], need, threshold, in_order
+                        )
                         if copy == 0 and not (is_guard and count):
                             pricing.gain[e], pricing.threshold[block] = gain, threshold
                         item[items + copy, _GAIN] += gain - before
@@ -241,6 +169,7 @@ def unpack(
     """Read the knapsack's `copies`, and how often they and the benches seat each agent. The
     cut's row of `used` gets its length, and then each entry that they use with its copies."""
     k, item, items = node.k, pricing.item, pricing.first_item[node.head[SLOTS]]
+    in_order = objective.is_ordered and node.head[MERGED] != 0
     used, used[0] = pricing.used[cut], 1
     rows, columns = i, j = item[items, _DOWN], item[items, _ACROSS]
     for slot in range(node.head[SLOTS]):
@@ -272,16 +201,16 @@ def unpack(
             used[used[0]], used[used[0] + 1] = e, copies
             used[0] += 2
             if count and (slot < node.head[CANDIDATES] or decided(node, slot, cls) < 0):
-                _net(table, objective, seats, pricing, cls, table.value[block], -1)
+                fill_nets(table, objective, seats, pricing, cls, table.value[block], -1)
                 door = guarded_door(table, node, slot, cls) if is_listed else -1
                 need, times = ((count - (door >= 0)) * copies, 1) if is_listed else (count, copies)
                 first, own = seats.first[cls], table.totals[cls]
                 threshold = pricing.threshold[block]
                 if need:
-                    _seat_best(pricing, first, own, need, threshold, times)
+                    seat_best(pricing, first, own, need, threshold, times, in_order)
                 if door >= 0:
-                    _keep_guards(table, objective, pricing, cls, block, door)
-                    _seat_best(pricing, first, own, copies, threshold, 1)
+                    keep_guards(table, objective, pricing, cls, block, door)
+                    seat_best(pricing, first, own, copies, threshold, 1, in_order)
 
 
 @inner

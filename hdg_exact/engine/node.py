@@ -112,8 +112,9 @@ def add_branch(node: Node, kind: int, slot: int, what: int) -> None:
 
 @inner
 def compact(node: Node, into: Node, largest: int) -> bool:
-    """Copy the slots, which may be done in place, without what was dropped and without the copies of a
-    candidate that would hold more than the largest number of agents. False if a chosen slot is left with no block for some class."""
+    """Copy the slots, which may be done in place, without what was dropped and without the copies
+    of a candidate that would hold more than the largest number of agents. False if a chosen slot
+    is left with no block for some class."""
     k, slots, candidates, end = node.k, 0, node.head[CANDIDATES], node.start[0]
     entries = kept = 0
     for slot in range(node.head[SLOTS]):

@@ -22,7 +22,8 @@ class Objective(NamedTuple):
     """Agent a earns `scaled[v, a]` at value v, and a copy of block b earns `bonus[b]` besides.
     `grain[b]` divides all that the block can earn, and before rounding so does `unit / parts[b]`,
     unless the unit is 0. The `penalty` is more than all agents together can earn, and the `fine` is
-    what the bound charges for a seat below a floor."""
+    what the bound charges for a seat below a floor. If it `is_ordered`, the best seating of a
+    merged node gives each block consecutive agents."""
 
     scaled: Ints
     bonus: Ints
@@ -31,6 +32,7 @@ class Objective(NamedTuple):
     unit: int
     penalty: int
     fine: int
+    is_ordered: bool
 
 
 class Scaling:
@@ -39,7 +41,7 @@ class Scaling:
     total. For diversity, a shape earns its members' diversity. If welfare only `steers`, the
     bound serves to refute nodes in which not everyone can have her floor."""
 
-    def __init__(self, tabulation: Tabulation) -> None:
+    def __init__(self, tabulation: Tabulation, uses_order: bool) -> None:
         self.tabulation, question, table = tabulation, tabulation.question, tabulation.table
         game, k = question.game, len(table.totals)
         bits = min(_BITS, 57 - 2 * (game.n + LANES).bit_length())
@@ -68,7 +70,11 @@ class Scaling:
         parts = tabulation.block_sizes // np.gcd(tabulation.block_sizes, table.count)
         if game.model == "k-tuple" or not self.is_rounded:
             self._unit = 0
-        self.objective = Objective(scaled, bonus, grain, parts, self._unit, penalty, fine)
+        is_ordered = uses_order and tabulation.is_by_peak and self.sign > 0
+        is_ordered &= not (self.steers or question.tolerated or len(table.rivals))
+        self.objective = Objective(
+            scaled, bonus, grain, parts, self._unit, penalty, fine, is_ordered
+        )
 
     def reweigh(self, rng: np.random.Generator) -> None:
         """Give each agent a new random weight in the welfare that steers."""

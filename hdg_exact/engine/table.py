@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from hdg_exact.engine.utilities import class_utilities
 from hdg_exact.errors import TooLargeError
+from hdg_exact.games.preferences import Peak
 from hdg_exact.games.question import DIVERSITY, Question
 from hdg_exact.games.shapes import compositions
 from hdg_exact.games.values import Shape
@@ -53,7 +54,8 @@ class Table(NamedTuple):
 
 class Tabulation:
     """The table, and what it means. Frame f has `sizes[f]` agents, and its blocks of class c are
-    those from `starts[f * k + c]` to the next start."""
+    those from `starts[f * k + c]` to the next start. The `agents` of a class go by favourite value,
+    or by peak if all have one, so that neighbours are alike."""
 
     def __init__(self, question: Question) -> None:
         self.question, game, blocking = question, question.game, question.rules.notion.blocking
@@ -64,6 +66,8 @@ class Tabulation:
         self.agents: list[list[int]] = [[] for _ in range(k)]
         for agent, cls in enumerate(game.class_of):
             self.agents[cls].append(agent)
+        self._peaks = [t.preference.peak for t in game.types if isinstance(t.preference, Peak)]
+        self.is_by_peak = len(self._peaks) == len(game.types)
         self.sizes, lengths, counts = _frames(question, MAX_CELLS // max(width, k))
         self.starts: Ints = np.concatenate(([0], np.cumsum(lengths)))
         frame, self.classes = np.divmod(np.repeat(np.arange(len(lengths)), lengths), k)
@@ -171,8 +175,12 @@ class Tabulation:
     def _rank(self, cls: int, values: Ints, width: int) -> Levels:
         game = self.question.game
         types = [t for t, kind in enumerate(game.types) if kind.cls == cls]
-        columns = np.searchsorted(types, [game.type_of[agent] for agent in self.agents[cls]])
         ranks, utilities = class_utilities(game, cls, values)
+        positions = values[:, 0] / (1 if game.model == "anonymous" else values.sum(axis=1))
+        favourites = dict(zip(types, positions[ranks.argmax(axis=1)].tolist(), strict=True))
+        places = self._peaks if self.is_by_peak else favourites
+        self.agents[cls].sort(key=lambda agent: places[game.type_of[agent]])
+        columns = np.searchsorted(types, [game.type_of[agent] for agent in self.agents[cls]])
         self.values.append(values)
         self.utilities.append(utilities[columns].T)
         level = np.full((len(values), width), _PADDING, np.int16)

@@ -17,11 +17,12 @@ _ANY_LEVEL = 2**15 - 2
 
 class Tree:
     """If it `merges`, a shape in lowest terms stands for its multiples until a leaf is reached. A
-    coalition splits into such shapes with the same utilities, so this loses no welfare."""
+    coalition splits into such shapes with the same utilities, so this loses no welfare. A bound
+    that `uses_order` holds for every partition, but says nothing about who can sit where."""
 
-    def __init__(self, question: Question) -> None:
+    def __init__(self, question: Question, uses_order: bool = False) -> None:
         self.question, self.tabulation = question, Tabulation(question)
-        self.table, self.scaling = self.tabulation.table, Scaling(self.tabulation)
+        self.table, self.scaling = self.tabulation.table, Scaling(self.tabulation, uses_order)
         self.k, self.n = len(self.table.totals), question.game.n
         notion = question.rules.notion
         # The worst partition is held up by its doors alone, which merging ignores.

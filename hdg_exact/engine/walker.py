@@ -35,7 +35,8 @@ class Walker:
     def __init__(self, tree: Tree, peer: "Walker | None" = None) -> None:
         self.tree, table, sizes = tree, tree.table, tree.tabulation.sizes
         self.seats: Seats = seats_for(table)
-        self.pricing: Pricing = pricing_for(table, len(sizes), int((tree.n // sizes).sum()))
+        items, values = int((tree.n // sizes).sum()), np.diff(tree.tabulation.first_values)
+        self.pricing: Pricing = pricing_for(table, len(sizes), items, values)
         if peer:
             self.seats = self.seats._replace(rating=peer.seats.rating)
             self.pricing = self.pricing._replace(costs=peer.pricing.costs)

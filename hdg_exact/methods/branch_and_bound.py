@@ -34,7 +34,7 @@ class BranchAndBound(Method):
         if question.rules.notion.needs_release:
             return self._run_unconstrained(question, context)
         threads = 1 if self.cost is Cost.QUICK else context.settings.threads
-        search = Search(Tree(question), context, threads, self.effort)
+        search = Search(Tree(question, uses_order=True), context, threads, self.effort)
         if not (self.compiles or search.walkers[0].is_compiled):
             return False
         if search.tree.scaling.is_rounded and not search.tree.scaling.steers:

@@ -112,6 +112,16 @@ def test_ties_are_pruned_but_no_better_partition(stability, monkeypatch):
     assert rounded >= 50
 
 
+@pytest.mark.parametrize("stability", ["individual", "rational", "any"])
+def test_the_bound_of_consecutive_peaks_keeps_the_best_partition(frames, stability):
+    options = {"stability": stability, "maximize": "welfare"}
+    for seed in range(1500, 1550):
+        game = random_game(seed, most=7, least=6, model=frames.get("model", "hdg"), kinds=("peak",))
+        tree = Tree(Question.of(game, **options), uses_order=True)
+        assert tree.merges and tree.scaling.objective.is_ordered
+        assert_agrees(solve_by([BranchAndBound()], game, **options), options)
+
+
 def test_doors_of_candidates_keep_the_worst_partition():
     options = {"stability": "individual", "minimize": "welfare"}
     for seed in range(1000, 1100):
