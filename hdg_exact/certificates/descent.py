@@ -111,7 +111,7 @@ def descend(
     pace, fall = 0.0, 1.0
     for step in range(1, steps + 1):
         for agent in range(len(centre)):
-            trial[agent] = centre[agent] - pace * bundle.mean[agent]
+            trial[agent] = centre[agent] - pace * bundle.direction[agent]
         place = vacate(bundle, cuts)
         cuts = max(cuts, place + 1)
         now = _bound(r, trial, seated, used[place])

@@ -18,8 +18,8 @@ _MIX = 1_000_003
 def narrow(table: Table, node: Node, seats: Seats) -> bool:
     """Apply the rules, and leave `seats` true of the node. False if it has no completion."""
     k, n, benched = node.k, len(seats.home), -1
-    if k > 2:
-        fill_slots(table, node, seats.bits, node.head[CANDIDATES])
+    if k > 2:  # a leaf relies on every chosen slot adding up; a root has no stamp, and tests all
+        fill_slots(table, node, seats.bits, node.head[CANDIDATES] if node.stamp[0] else 0)
     if not compact(node, node, n):
         return False
     while True:

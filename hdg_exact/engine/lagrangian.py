@@ -63,20 +63,10 @@ def bound(table: Table, objective: Objective, node: Node, seats: Seats, pricing:
             pricing.seated[seats.first[cls] + agent] = 0
         for bench in range(seats.first[cls], seats.last[cls]):
             fill_nets(table, objective, seats, pricing, cls, seats.value[bench], bench)
-            at, own = len(table.count) + bench, table.totals[cls]
-            gain, pricing.threshold[at] = best_members(
-                pricing.net, own, seats.need[bench], pricing.threshold[at], in_order
-            )
-            seat_best(
-                pricing,
-                seats.first[cls],
-                own,
-                seats.need[bench],
-                pricing.threshold[at],
-                1,
-                in_order,
-            )
-            base += gain
+            at, own, need = len(table.count) + bench, table.totals[cls], seats.need[bench]
+            gain, threshold = best_members(pricing.net, own, need, pricing.threshold[at], in_order)
+            seat_best(pricing, seats.first[cls], own, need, threshold, 1, in_order)
+            base, pricing.threshold[at] = base + gain, threshold
     for slot in range(node.head[SLOTS]):
         pricing.first_item[slot] = items
         is_listed, copies = is_decided(node, slot), node.copies[slot]

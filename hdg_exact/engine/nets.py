@@ -55,7 +55,10 @@ def keep_guards(
 
 @inlined
 def best_members(net: Ints, own: int, need: int, threshold: int, in_order: bool) -> tuple[int, int]:
-    return _best_run(net, own, need) if in_order else _highest(net, own, need, threshold)
+    """The sum of their nets, and the threshold from which to seek next time."""
+    if in_order:
+        return _best_run(net, own, need)[0], threshold
+    return _highest(net, own, need, threshold)
 
 
 @inlined

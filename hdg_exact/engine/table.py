@@ -66,8 +66,9 @@ class Tabulation:
         self.agents: list[list[int]] = [[] for _ in range(k)]
         for agent, cls in enumerate(game.class_of):
             self.agents[cls].append(agent)
-        self._peaks = [t.preference.peak for t in game.types if isinstance(t.preference, Peak)]
-        self.is_by_peak = len(self._peaks) == len(game.types)
+        peaks = [t.preference.peak for t in game.types if isinstance(t.preference, Peak)]
+        self._peaks = peaks if len(peaks) == len(game.types) else []
+        self.is_by_peak = bool(self._peaks)
         self.sizes, lengths, counts = _frames(question, MAX_CELLS // max(width, k))
         self.starts: Ints = np.concatenate(([0], np.cumsum(lengths)))
         frame, self.classes = np.divmod(np.repeat(np.arange(len(lengths)), lengths), k)
@@ -176,16 +177,19 @@ class Tabulation:
         game = self.question.game
         types = [t for t, kind in enumerate(game.types) if kind.cls == cls]
         ranks, utilities = class_utilities(game, cls, values)
-        positions = values[:, 0] / (1 if game.model == "anonymous" else values.sum(axis=1))
-        favourites = dict(zip(types, positions[ranks.argmax(axis=1)].tolist(), strict=True))
-        places = self._peaks if self.is_by_peak else favourites
-        self.agents[cls].sort(key=lambda agent: places[game.type_of[agent]])
+        self._line_up(cls, types, values[ranks.argmax(axis=1)])
         columns = np.searchsorted(types, [game.type_of[agent] for agent in self.agents[cls]])
         self.values.append(values)
         self.utilities.append(utilities[columns].T)
         level = np.full((len(values), width), _PADDING, np.int16)
         level[:, : len(columns)] = ranks[columns].T
         return level
+
+    def _line_up(self, cls: int, types: list[int], favourites: Ints) -> None:
+        game = self.question.game
+        positions = favourites[:, 0] / (1 if game.model == "anonymous" else favourites.sum(axis=1))
+        places = self._peaks or dict(zip(types, positions.tolist(), strict=True))
+        self.agents[cls].sort(key=lambda agent: places[game.type_of[agent]])
 
 
 def _distinct(rows: Ints) -> tuple[Ints, Ints]:

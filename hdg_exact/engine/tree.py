@@ -25,7 +25,8 @@ class Tree:
         self.table, self.scaling = self.tabulation.table, Scaling(self.tabulation, uses_order)
         self.k, self.n = len(self.table.totals), question.game.n
         notion = question.rules.notion
-        # The worst partition is held up by its doors alone, which merging ignores.
+        # The worst partition is held up by its doors alone, which merging ignores. The
+        # ordered bound needs a merged node to ask for nothing beyond individual rationality.
         is_worst = self.scaling.sign < 0 and notion.needs_welcome
         self.merges = (
             (question.objective is not None or self.scaling.steers)
