@@ -1,6 +1,6 @@
 """Walk a node to its end on several threads, and turn its leaves into checked partitions."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from math import inf
@@ -69,17 +69,26 @@ class Search:
 
     def explore(self, root: Ints, effort: float = inf, is_whole: bool = False) -> bool:
         """Whether no better partition is left in the node. Its bounds are told if it `is_whole`."""
-        self._allowed = min(self.effort, self._spent + effort)
-        self._unmerged, first = set(), self.walkers[0]
-        frontier = Frontier()
+        frontier, first = self._begin(effort), self.walkers[0]
         first.load(root)
         # Step by step until the root branches, to keep its multipliers.
         self._dive(first, frontier, 1, lambda _: bool(first.node(0).head[BRANCHES]))
         self.multipliers = first.node(0).multiplier.copy()
-        frontier.add(first.unload())
+        return self._walk(first.unload(), frontier, is_whole)
+
+    def explore_each(self, roots: Sequence[Ints], effort: float) -> bool:
+        """A short walk is mostly its root, which threads cannot share, so they take one each."""
+        return self._walk(roots, self._begin(effort * len(roots)), is_whole=False)
+
+    def _begin(self, effort: float) -> Frontier:
+        self._allowed, self._unmerged = min(self.effort, self._spent + effort), set()
+        return Frontier()
+
+    def _walk(self, nodes: Sequence[Ints], frontier: Frontier, is_whole: bool) -> bool:
+        frontier.add(nodes)
         with ThreadPoolExecutor(len(self.walkers)) as threads:
             helpers = [threads.submit(self._work, w, frontier, is_whole) for w in self.walkers[1:]]
-            self._work(first, frontier, is_whole)
+            self._work(self.walkers[0], frontier, is_whole)
             for helper in helpers:
                 helper.result()
         return frontier.bound is None or frontier.bound < self._target(self.listener.best)

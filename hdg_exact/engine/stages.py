@@ -56,17 +56,18 @@ def _round(search: Search) -> None:
 def _polish(search: Search) -> None:
     """Keep most shapes of the best partition and choose the rest anew, for as long as that helps.
     The share that is freed follows what a short walk can exhaust."""
-    tree, rng, multipliers = search.tree, Random(0), search.multipliers
+    tree, rng = search.tree, Random(0)
     share, failures = min(_FREED, _MOST_FREED / tree.n), 0
     effort = _POLISH * max(1, tree.n / _USUAL_AGENTS)  # each step of the bound looks at every agent
     while search.shapes and failures < _FAILURES and not search.is_spent:
-        best, kept = search.listener.best, rng.sample(search.shapes, len(search.shapes))
-        while sum(map(sum, kept)) > (1 - share) * tree.n:
-            kept.pop()
-        is_exhausted = search.explore(tree.root(multipliers, kept=kept), effort)
-        share = min(0.9, share * (1.05 if is_exhausted else 0.9))
-        failures = failures + 1 if search.listener.best == best else 0
-    search.multipliers = multipliers
+        best, roots = search.listener.best, []
+        for _ in search.walkers:
+            kept = rng.sample(search.shapes, len(search.shapes))
+            while sum(map(sum, kept)) > (1 - share) * tree.n:
+                kept.pop()
+            roots.append(tree.root(search.multipliers, kept=kept))
+        share = min(0.9, share * (1.05 if search.explore_each(roots, effort) else 0.9))
+        failures = failures + len(roots) if search.listener.best == best else 0
 
 
 def _restart(search: Search) -> bool:
