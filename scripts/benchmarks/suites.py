@@ -146,7 +146,7 @@ def reach() -> Iterator[Series]:
     ):
         yield auto("2-hdg", task, sizes, 5)
     for task in ("nash", "individual-welfare"):
-        yield from (auto(f"{k}-hdg", task, (60, 90), 5) for k in (3, 5))
+        yield from (auto(f"{k}-hdg", task, (60, 90, 120), 5) for k in (3, 5))
     yield auto("4-hdg", "groups-3-to-5", (60,), 5)
     yield from (auto(kind, "groups-3-to-5", (1000,), 1, limit=10) for kind in ("symsp", "4-symsp"))
     yield auto("symsp", "individual-welfare", (1000,), 2)
@@ -157,12 +157,13 @@ def reach() -> Iterator[Series]:
 
 def threads() -> Iterator[Series]:
     for family, task, agents in (
-        ("impartial", "nash", 220),
-        ("upsp", "individual-welfare", 150),
-        ("5-hdg", "nash", 66),
+        ("impartial", "nash", 270),
+        ("upsp", "individual-welfare", 200),
+        ("5-hdg", "nash", 90),
+        ("5-hdg", "individual-welfare", 100),
     ):
         for method in (ONE_THREAD, "auto"):
-            yield Series("threads", method, family, task, (agents,), 3, 40)
+            yield Series("threads", method, family, task, (agents,), 4, 40)
 
 
 def rules() -> Iterator[Series]:

@@ -77,11 +77,15 @@ def _growth(rows: Sequence[Row]) -> Iterator[list[str]]:
 
 def _threads(rows: Sequence[Row]) -> Iterator[list[str]]:
     yield ["Family", "Agents", "Task", "Seed", "One thread, s", "Two, s", "Ratio"]
+    timed = []
     for game, own in grouped(rows, "family", "agents", "task", "seed").items():
         one, two = sorted(own, key=lambda row: row.method != ONE_THREAD)
         if one.decided and two.decided and charged(one) > _LONG:
-            figures = charged(one), charged(two), charged(one) / charged(two)
-            yield [*map(str, game), *(f"{figure:.1f}" for figure in figures)]
+            timed.append((charged(one), charged(two), charged(one) / charged(two)))
+            yield [*map(str, game), *(f"{figure:.2f}" for figure in timed[-1])]
+    if timed:
+        means = map(geometric_mean, zip(*timed, strict=True))
+        yield ["Mean", "", "", "", *(f"{figure:.2f}" for figure in means)]
 
 
 def _reach(rows: Sequence[Row]) -> Iterator[list[str]]:
