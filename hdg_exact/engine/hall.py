@@ -21,7 +21,7 @@ _HALL_SETS = 3  # tried in each class; more find no smaller branching
 _NEW_SLOT, _CHOSEN_SLOT = 1000, 700  # an entry of a chosen slot leaves less to decide
 _COUNTS = 1.5  # deciding a count helps nobody in particular, so it has to be this much lighter
 _MEMORY, _LEAST_RATING = 0.8, 0.02
-_ENDLESS = 2**31 - 1
+_ENDLESS = 2**31 - 1  # weights add up in 32 bits, which the limit on cells leaves room for
 
 
 @inlined
