@@ -3,7 +3,7 @@
 A *cut* is the slope of the bound at some multipliers, and its `error` is how far it lies below
 the bound at the best ones. The next step goes against the weighted mean of the cuts.
 
-Neighbours in a class are alike, so their multipliers should move together. Each slope therefore
+Where neighbours in a class are alike, their multipliers should move together. Each slope then
 takes in a part of the one before it, its `pull`, and each step the same part of the one after.
 """
 
@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hdg_exact.engine.compiling import inner
-from hdg_exact.engine.table import Ints
+from hdg_exact.engine.table import Tabulation
 
 Floats = NDArray[np.float64]
 
@@ -37,9 +37,10 @@ class Bundle(NamedTuple):
     pull: Floats
 
 
-def pulls(totals: Ints, values: Ints) -> Floats:
+def pulls(tabulation: Tabulation) -> Floats:
     """With fewer values than agents, neighbours tie, and a pull would only set them apart."""
-    pull: Floats = np.repeat(_PULL * (values >= totals), totals)
+    totals, values = tabulation.totals, np.diff(tabulation.first_values)
+    pull: Floats = np.repeat(_PULL * tabulation.is_lined_up * (values >= totals), totals)
     pull[(np.cumsum(totals) - totals)[totals > 0]] = 0
     return pull
 

@@ -70,8 +70,7 @@ class Scaling:
         parts = tabulation.block_sizes // np.gcd(tabulation.block_sizes, table.count)
         if game.model == "k-tuple" or not self.is_rounded:
             self._unit = 0
-        is_ordered = uses_order and tabulation.is_by_peak and self.sign > 0
-        is_ordered &= not (self.steers or question.tolerated or len(table.rivals))
+        is_ordered = uses_order and tabulation.is_by_peak and not len(table.rivals)
         self.objective = Objective(
             scaled, bonus, grain, parts, self._unit, penalty, fine, is_ordered
         )

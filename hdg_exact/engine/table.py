@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from hdg_exact.engine.utilities import class_utilities
 from hdg_exact.errors import TooLargeError
 from hdg_exact.games.preferences import Peak
-from hdg_exact.games.question import DIVERSITY, Question
+from hdg_exact.games.question import DEVIATORS, DIVERSITY, WELFARE, Question
 from hdg_exact.games.shapes import compositions
 from hdg_exact.games.values import Shape
 
@@ -54,8 +54,9 @@ class Table(NamedTuple):
 
 class Tabulation:
     """The table, and what it means. Frame f has `sizes[f]` agents, and its blocks of class c are
-    those from `starts[f * k + c]` to the next start. The `agents` of a class go by favourite value,
-    or by peak if all have one, so that neighbours are alike."""
+    those from `starts[f * k + c]` to the next start. If it `is_lined_up`, the `agents` of a class
+    go by favourite value, or by peak if all have one, so that neighbours are alike. That helps only
+    towards high welfare: where seatings tie, it leads to unstable ones."""
 
     def __init__(self, question: Question) -> None:
         self.question, game, blocking = question, question.game, question.rules.notion.blocking
@@ -66,9 +67,10 @@ class Tabulation:
         self.agents: list[list[int]] = [[] for _ in range(k)]
         for agent, cls in enumerate(game.class_of):
             self.agents[cls].append(agent)
+        self.is_lined_up = question.objective in (WELFARE, DEVIATORS) and not question.tolerated
         peaks = [t.preference.peak for t in game.types if isinstance(t.preference, Peak)]
         self._peaks = peaks if len(peaks) == len(game.types) else []
-        self.is_by_peak = bool(self._peaks)
+        self.is_by_peak = self.is_lined_up and bool(self._peaks)
         self.sizes, lengths, counts = _frames(question, MAX_CELLS // max(width, k))
         self.starts: Ints = np.concatenate(([0], np.cumsum(lengths)))
         frame, self.classes = np.divmod(np.repeat(np.arange(len(lengths)), lengths), k)
@@ -177,7 +179,8 @@ class Tabulation:
         game = self.question.game
         types = [t for t, kind in enumerate(game.types) if kind.cls == cls]
         ranks, utilities = class_utilities(game, cls, values)
-        self._line_up(cls, types, values[ranks.argmax(axis=1)])
+        if self.is_lined_up:
+            self._line_up(cls, types, values[ranks.argmax(axis=1)])
         columns = np.searchsorted(types, [game.type_of[agent] for agent in self.agents[cls]])
         self.values.append(values)
         self.utilities.append(utilities[columns].T)

@@ -7,6 +7,7 @@ from math import lcm
 import numpy as np
 
 from hdg_exact.engine import walk
+from hdg_exact.engine.bundle import pulls
 from hdg_exact.engine.compiling import is_compiled, uncompiled
 from hdg_exact.engine.node import (
     BRANCHES,
@@ -35,8 +36,8 @@ class Walker:
     def __init__(self, tree: Tree, peer: "Walker | None" = None) -> None:
         self.tree, table, sizes = tree, tree.table, tree.tabulation.sizes
         self.seats: Seats = seats_for(table)
-        items, values = int((tree.n // sizes).sum()), np.diff(tree.tabulation.first_values)
-        self.pricing: Pricing = pricing_for(table, len(sizes), items, values)
+        pull = pulls(tree.tabulation)
+        self.pricing: Pricing = pricing_for(table, len(sizes), int((tree.n // sizes).sum()), pull)
         if peer:
             self.seats = self.seats._replace(rating=peer.seats.rating)
             self.pricing = self.pricing._replace(costs=peer.pricing.costs)

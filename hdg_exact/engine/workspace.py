@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hdg_exact.engine.bundle import CUTS, Bundle, bundle_for, pulls
+from hdg_exact.engine.bundle import CUTS, Bundle, Floats, bundle_for
 from hdg_exact.engine.table import LANES, Ints, Levels, Table
 
 _HISTORY = 2**21  # words of the knapsack's history, which also limit its work
@@ -90,9 +90,8 @@ def seats_for(table: Table) -> Seats:
     )  # fmt: skip
 
 
-def pricing_for(table: Table, slots: int, items: int, values: Ints) -> Pricing:
-    """`slots` and `items` are the root's candidates, and the sum of their copies. Each class sees
-    so many `values`."""
+def pricing_for(table: Table, slots: int, items: int, pull: Floats) -> Pricing:
+    """`slots` and `items` are the root's candidates, and the sum of their copies."""
     (k, width), n = table.floor.shape, int(table.totals.sum())
     entries, slots = len(table.count) + n * (n + k), slots + n
     rows = int(table.totals[0]) + 1 if k == 2 else 1
@@ -111,7 +110,7 @@ def pricing_for(table: Table, slots: int, items: int, values: Ints) -> Pricing:
         copies=np.zeros(slots, np.int64),
         kept=np.zeros(slots, np.int64),
         seated=np.zeros(n),
-        bundle=bundle_for(pulls(table.totals, values)),
+        bundle=bundle_for(pull),
         used=np.zeros((CUTS, 2 * n * k + 1), np.int64),
         entry_usage=np.zeros(entries),
         costs=np.zeros((2 * (len(table.count) + n + 2), 2)),
