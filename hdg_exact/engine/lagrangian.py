@@ -5,7 +5,7 @@ candidate in the knapsack.
 """
 
 from hdg_exact.engine.benches import guarded_door
-from hdg_exact.engine.compiling import inner
+from hdg_exact.engine.compiling import inlined, inner
 from hdg_exact.engine.lanes import (
     LANES,
     at_least,
@@ -24,6 +24,11 @@ from hdg_exact.engine.workspace import Pricing, Seats
 LOWEST = -(2**61)  # above anything added to IMPOSSIBLE, and below every real sum
 _GAIN, _DOWN, _ACROSS, _HISTORY, _SLOT = range(5)
 _MOST_CELLS = 3000  # of a knapsack that counts two classes, in rows of lanes
+
+
+@inlined
+def _is_in_order(objective: Objective, node: Node) -> bool:
+    return bool(objective.is_ordered and node.head[MERGED])
 
 
 @inner
@@ -55,7 +60,7 @@ def _convolve(table: Table, node: Node, pricing: Pricing, slot: int) -> int:
 def bound(table: Table, objective: Objective, node: Node, seats: Seats, pricing: Pricing) -> int:
     """No completion of the node earns more. It is `IMPOSSIBLE` if none adds up."""
     k, candidates, item = node.k, node.head[CANDIDATES], pricing.item
-    in_order = objective.is_ordered and node.head[MERGED] != 0
+    in_order = _is_in_order(objective, node)
     base, items, cells = table.tolerated * objective.fine, 0, 0
     for cls in range(k):
         for agent in range(table.totals[cls]):
@@ -159,7 +164,7 @@ def unpack(
     """Read the knapsack's `copies`, and how often they and the benches seat each agent. The
     cut's row of `used` gets its length, and then each entry that they use with its copies."""
     k, item, items = node.k, pricing.item, pricing.first_item[node.head[SLOTS]]
-    in_order = objective.is_ordered and node.head[MERGED] != 0
+    in_order = _is_in_order(objective, node)
     used, used[0] = pricing.used[cut], 1
     rows, columns = i, j = item[items, _DOWN], item[items, _ACROSS]
     for slot in range(node.head[SLOTS]):

@@ -70,7 +70,7 @@ class Scaling:
         parts = tabulation.block_sizes // np.gcd(tabulation.block_sizes, table.count)
         if game.model == "k-tuple" or not self.is_rounded:
             self._unit = 0
-        is_ordered = uses_order and tabulation.is_by_peak and not len(table.rivals)
+        is_ordered = uses_order and bool(tabulation.peaks) and not len(table.rivals)
         self.objective = Objective(
             scaled, bonus, grain, parts, self._unit, penalty, fine, is_ordered
         )

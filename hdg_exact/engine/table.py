@@ -55,8 +55,8 @@ class Table(NamedTuple):
 class Tabulation:
     """The table, and what it means. Frame f has `sizes[f]` agents, and its blocks of class c are
     those from `starts[f * k + c]` to the next start. If it `is_lined_up`, the `agents` of a class
-    go by favourite value, or by peak if all have one, so that neighbours are alike. That helps only
-    towards high welfare: where seatings tie, it leads to unstable ones."""
+    go by favourite value, or by `peaks` if all have one, so that neighbours are alike. That helps
+    only towards high welfare: where seatings tie, it leads to unstable ones."""
 
     def __init__(self, question: Question) -> None:
         self.question, game, blocking = question, question.game, question.rules.notion.blocking
@@ -69,8 +69,7 @@ class Tabulation:
             self.agents[cls].append(agent)
         self.is_lined_up = question.objective in (WELFARE, DEVIATORS) and not question.tolerated
         peaks = [t.preference.peak for t in game.types if isinstance(t.preference, Peak)]
-        self._peaks = peaks if len(peaks) == len(game.types) else []
-        self.is_by_peak = self.is_lined_up and bool(self._peaks)
+        self.peaks = peaks if self.is_lined_up and len(peaks) == len(game.types) else []
         self.sizes, lengths, counts = _frames(question, MAX_CELLS // max(width, k))
         self.starts: Ints = np.concatenate(([0], np.cumsum(lengths)))
         frame, self.classes = np.divmod(np.repeat(np.arange(len(lengths)), lengths), k)
@@ -191,7 +190,7 @@ class Tabulation:
     def _line_up(self, cls: int, types: list[int], favourites: Ints) -> None:
         game = self.question.game
         positions = favourites[:, 0] / (1 if game.model == "anonymous" else favourites.sum(axis=1))
-        places = self._peaks or dict(zip(types, positions.tolist(), strict=True))
+        places = self.peaks or dict(zip(types, positions.tolist(), strict=True))
         self.agents[cls].sort(key=lambda agent: places[game.type_of[agent]])
 
 
