@@ -162,7 +162,7 @@ def threads() -> Iterator[Series]:
         ("5-hdg", "nash", 90),
         ("5-hdg", "individual-welfare", 100),
     ):
-        for method in (ONE_THREAD, "auto"):
+        for method in (ONE_THREAD, "auto") * 3:  # in turns, since a machine's pace drifts
             yield Series("threads", method, family, task, (agents,), 4, 40)
 
 

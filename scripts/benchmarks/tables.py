@@ -79,9 +79,10 @@ def _threads(rows: Sequence[Row]) -> Iterator[list[str]]:
     yield ["Family", "Agents", "Task", "Seed", "One thread, s", "Two, s", "Ratio"]
     timed = []
     for game, own in grouped(rows, "family", "agents", "task", "seed").items():
-        one, two = sorted(own, key=lambda row: row.method != ONE_THREAD)
-        if one.decided and two.decided and charged(one) > _LONG:
-            timed.append((charged(one), charged(two), charged(one) / charged(two)))
+        runs = grouped(own, "method")
+        one, two = (median(map(charged, runs[method,])) for method in (ONE_THREAD, "auto"))
+        if _LONG < one < own[0].limit:
+            timed.append((one, two, one / two))
             yield [*map(str, game), *(f"{figure:.2f}" for figure in timed[-1])]
     if timed:
         means = map(geometric_mean, zip(*timed, strict=True))
