@@ -18,7 +18,7 @@ _MANY = 20  # coalitions: with fewer, the bound uses hardly any whole copies
 _FREED, _POLISH, _FAILURES = 0.3, 300_000, 25
 _USUAL_AGENTS = 200
 _MOST_FREED = 60  # agents, at first
-_RESTARTS, _GROWTH = 60, 1.03
+_RESTARTS, _RESTART, _GROWTH, _POWERS = 25, 6_000_000, 1.04, (2, 3, 1)
 _PROBES, _PROBE = 10, 3_000_000
 
 
@@ -72,13 +72,14 @@ def _polish(search: Search) -> None:
 
 def _restart(search: Search) -> bool:
     """A core partition is often found at once or very late, so begin again, steering otherwise."""
-    tree, rng = search.tree, np.random.default_rng(0)
+    tree = search.tree
+    rng = np.random.default_rng(len(search.walkers))  # not the walks of a probe on one thread
     for attempt in range(_RESTARTS):
-        if search.explore(tree.root(search.multipliers), _STAGE * _GROWTH**attempt):
+        if search.explore(tree.root(search.multipliers), _RESTART * _GROWTH**attempt):
             return True
         if search.is_spent:
             break
-        tree.scaling.reweigh(rng)
+        tree.scaling.reweigh(rng, _POWERS[attempt % len(_POWERS)])
     return False
 
 
