@@ -22,6 +22,23 @@ def _prefer(table: Table, block: int, cls: int, had: Levels, margin: int) -> int
     return count
 
 
+@inlined
+def excess(table: Table, first: int, had: Levels) -> int:
+    """How many willing agents of one class must be lost before a shape cannot be filled, or 0 if
+    it does not block."""
+    k, fewest = len(table.totals), had.size
+    for cls in range(k):
+        count = table.count[first + cls]
+        if count:
+            fewest = min(fewest, _prefer(table, first + cls, cls, had, table.margin) - count + 1)
+        if fewest <= 0:
+            return 0
+    for cls in range(k):
+        if _prefer(table, first + cls, cls, had, 1):
+            return fewest
+    return 0
+
+
 @inner
 def keep_from_blocking(table: Table, node: Node, seats: Seats) -> int:
     """Raise the floors of all who would complete a blocking coalition of agents at their ceilings.
@@ -67,22 +84,15 @@ def branch_on_blocking(table: Table, node: Node, seats: Seats) -> bool:
     members gets enough to refuse it."""
     k, margin, highest = node.k, table.margin, 0.0
     for first in table.rivals:
-        surplus, gainers, size = len(seats.home), 0, 0
+        too_many, size = excess(table, first, seats.guess), 0
         for cls in range(k):
-            count = table.count[first + cls]
-            if count:
-                willing = _prefer(table, first + cls, cls, seats.guess, margin)
-                surplus, size = min(surplus, willing - count), size + count
-            if surplus < 0:
-                break
-        for cls in range(k if surplus >= 0 else 0):
-            gainers += _prefer(table, first + cls, cls, seats.guess, 1)
-        for cls in range(k if gainers else 0):
+            size += table.count[first + cls]
+        for cls in range(k if too_many else 0):
             block = first + cls
             if table.count[block] == 0:
                 continue
             spare = _prefer(table, block, cls, seats.guess, margin) - table.count[block]
-            weight = (1 + surplus) / (size * (1 + spare))  # small, and short of this class
+            weight = too_many / (size * (1 + spare))  # small, and short of this class
             for a in range(table.totals[cls]):
                 level, guess = table.level[table.value[block], a], seats.guess[cls, a]
                 floor = level + (level == guess and margin == 0)

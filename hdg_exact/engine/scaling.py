@@ -75,20 +75,6 @@ class Scaling:
             scaled, bonus, grain, parts, self._unit, penalty, fine, is_ordered
         )
 
-    def reweigh(self, rng: np.random.Generator, power: int) -> None:
-        """Steer by a power of what each agent lacks, with a new random weight for each. A high
-        power looks after the worst off, who are the likeliest to block."""
-        assert self.steers
-        self.objective.grain[:], self.least = 1, 0
-        for cls, agents in enumerate(self.tabulation.agents):
-            rows = slice(*self.tabulation.first_values[cls : cls + 2])
-            figures = self._scaled(cls)
-            lack = figures.max(axis=0) - figures
-            loss = lack * (lack / lack.max(initial=1)) ** (power - 1)
-            weighed = ((loss[0] - loss) * rng.uniform(0.5, 1, len(agents))).astype(np.int64)
-            self.objective.scaled[rows, : len(agents)] = weighed
-            self.least += int(weighed.min(axis=0).sum())
-
     def score(self, earned: int) -> Fraction:
         """The highest score of a partition that earns no more."""
         return (self.base + earned / self.scale) / self.tabulation.question.game.n

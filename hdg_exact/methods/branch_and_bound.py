@@ -39,7 +39,7 @@ class BranchAndBound(Method):
             return False
         if search.tree.scaling.is_rounded and not search.tree.scaling.steers:
             context.declare_rounding()
-        is_done = search_all(search)
+        is_done = search_all(search, self.compiles)
         if is_done and context.best is not None:
             context.bound(context.best)
         return is_done

@@ -84,23 +84,12 @@ def test_branch_and_bound_on_several_threads(frames, monkeypatch):
     for name in "search._SLICE", "search._DIVE", "stages._STAGE", "stages._PROBE", "stages._DIVE":
         monkeypatch.setattr(f"hdg_exact.engine.{name}", 1)
     monkeypatch.setattr("hdg_exact.engine.stages._FIRST_SIZE", 1)
-    monkeypatch.setattr("hdg_exact.engine.stages._RESTART", 1)
-    monkeypatch.setattr("hdg_exact.engine.stages._RESTARTS", 3)
+    monkeypatch.setattr("hdg_exact.engine.stages._TURN", 1)
     monkeypatch.setattr("hdg_exact.engine.stages._MANY", 1)
     for seed in range(600, 720):
         game = random_game(seed, most=7, **frames)
         if is_taken(game, options := random_options(seed, game)):
             assert_agrees(solve_by([BranchAndBound()], game, threads=3, **options), options)
-
-
-@pytest.mark.parametrize("power", [1, 2, 3])
-def test_no_way_of_steering_loses_a_core_partition(power, monkeypatch):
-    monkeypatch.setattr("hdg_exact.engine.stages._RESTART", 1)
-    monkeypatch.setattr("hdg_exact.engine.stages._RESTARTS", 1)
-    monkeypatch.setattr("hdg_exact.engine.stages._POWERS", [power])
-    for seed in range(60):
-        game, options = random_game(seed, most=7), {"stability": "core"}
-        assert_agrees(solve_by([BranchAndBound()], game, **options), options)
 
 
 def coarse_peaks(seed, n):
