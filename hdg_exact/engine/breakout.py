@@ -1,4 +1,4 @@
-"""Local search for a partition that no shape blocks, which `encodings/breakout.md` describes."""
+"""Local search for a core partition, which `encodings/breakout.md` describes."""
 
 from copy import deepcopy
 from random import Random
@@ -14,7 +14,7 @@ from hdg_exact.engine.table import Ints, Levels, Table, Tabulation
 from hdg_exact.games.partitions import Partition
 from hdg_exact.games.values import Shape
 
-_ROUNDS, _CHANGES = 40, 500  # in a slice of some milliseconds, and in a round
+_CHANGES, _ROUND = 500, 5_000  # in a round, and the effort of the tree that takes about as long
 _MOST_BLAMED = 10  # shapes in a round, the smallest first
 _FADING, _FORGOTTEN = 0.99, 0.05  # of the blame that a round gives
 
@@ -22,9 +22,12 @@ _FADING, _FORGOTTEN = 0.99, 0.05  # of the blame that a round gives
 class Breakout:
     """One thread's search. It starts from as many coalitions as the size limits allow."""
 
-    def __init__(self, tabulation: Tabulation, rng: Random) -> None:
-        self._tabulation, self._rng = tabulation, rng
-        table, game = tabulation.table, tabulation.question.game
+    def __init__(self, tabulation: Tabulation, seed: int) -> None:
+        self._tabulation, self._rng, self._saved = tabulation, Random(seed), 0
+        game = tabulation.question.game
+        table = tabulation.table._replace(
+            floor=tabulation.table.floor.copy()
+        )  # the tree's may rise
         groups = tabulation.question.rules.counts(game.n)[-1]
         first = [tabulation.blocks(game.shape(range(g, game.n, groups)))[0] for g in range(groups)]
         shape, had = np.zeros(table.floor.shape, np.int64), table.floor.copy()
@@ -38,11 +41,12 @@ class Breakout:
 
     @property
     def is_compiled(self) -> bool:
-        return is_compiled(_advance, *self._arguments, 0)
+        return is_compiled(_advance, *self._arguments, 0, 0)
 
-    def advance(self) -> Partition | None:
-        """A stable partition, if one is reached within a slice."""
-        if not _advance(*self._arguments, self._rng.getrandbits(31)):
+    def advance(self, effort: int) -> Partition | None:
+        """A stable partition, if one is reached. Effort short of a round is saved up."""
+        rounds, self._saved = divmod(self._saved + effort, _ROUND)
+        if not (rounds and _advance(*self._arguments, rounds, self._rng.getrandbits(31))):
             return None
         tabulation, game = self._tabulation, self._tabulation.question.game
         members: dict[Shape, list[int]] = {}
@@ -55,10 +59,10 @@ class Breakout:
 
 @outer
 def _advance(
-    table: Table, draft: Draft, trial: Draft, weight: Floats, watched: Ints, seed: int
+    table: Table, draft: Draft, trial: Draft, weight: Floats, watched: Ints, rounds: int, seed: int
 ) -> bool:
     np.random.seed(seed)
-    for _ in range(_ROUNDS):
+    for _ in range(rounds):
         shapes = watched[: _blame(table, draft, weight, watched)]
         cost = _cost(table, draft.had, weight, shapes, np.inf)
         if cost == 0:

@@ -9,6 +9,7 @@ from typing import Protocol
 
 from hdg_exact.encodings.seating import deal
 from hdg_exact.engine import walk
+from hdg_exact.engine.breakout import Breakout
 from hdg_exact.engine.frontier import Frontier
 from hdg_exact.engine.levels import Levels
 from hdg_exact.engine.node import BOUND, BRANCHES, MERGED, REVISIT, UNKNOWN
@@ -47,6 +48,15 @@ class Search:
         self._unmerged: set[object] = set()
         self.is_diving = False
         self.shapes: list[Shape] = []  # of the last partition by which this search improved
+        self._breakouts: dict[Walker, Breakout] = {}
+        if self.question.rules.notion.name == "core":  # the strict core is nearly always empty
+            # Several threads get other seeds than a probe on one, which has failed by then.
+            for seed, walker in enumerate(self.walkers, threads):
+                self._breakouts[walker] = Breakout(tree.tabulation, seed)
+
+    @property
+    def is_compiled(self) -> bool:
+        return self.walkers[0].is_compiled and all(b.is_compiled for b in self._breakouts.values())
 
     @property
     def mode(self) -> int:
@@ -140,6 +150,8 @@ class Search:
                     rest = self._settle(walker)
                     if self.listener.best != best:
                         self.shapes = list(walker.choice().elements())
+            if self._breakouts and self.listener.best is None:
+                self._break_out(self._breakouts[walker], stride - walker.effort)
             if self._spent >= self._allowed:
                 frontier.pause()
             if rest is not None:
@@ -147,6 +159,16 @@ class Search:
             is_stuck = not is_leaf and walker.effort > 0
             if rest is not None or is_stuck or frontier.is_paused or is_due(spent):
                 return
+
+    def _break_out(self, breakout: Breakout, effort: int) -> None:
+        """Local search finds a core partition long before the tree, but only the tree can show that
+        there is none. So each gets half of the effort."""
+        partition = breakout.advance(effort)
+        with self._lock:
+            self._spent += effort
+            if partition is not None and self.listener.best is None:
+                self.listener.offer(self.question, partition)
+                self.shapes = list(map(self.question.game.shape, partition))
 
     def _report(self, frontier: Frontier) -> None:
         with self._lock:

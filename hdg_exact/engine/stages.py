@@ -1,13 +1,11 @@
 """Before the whole tree, short walks through parts of it, for good partitions and bounds early."""
 
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from random import Random
 
 import numpy as np
 
 from hdg_exact.engine import walk
-from hdg_exact.engine.breakout import Breakout
 from hdg_exact.engine.levels import Levels
 from hdg_exact.engine.rounding import rounded
 from hdg_exact.engine.search import Search
@@ -20,21 +18,17 @@ _MANY = 20  # coalitions: with fewer, the bound uses hardly any whole copies
 _FREED, _POLISH, _FAILURES = 0.3, 300_000, 25
 _USUAL_AGENTS = 200
 _MOST_FREED = 60  # agents, at first
-_TURN = 200_000  # of the tree, for each slice of local search
 _PROBES, _PROBE = 10, 3_000_000
 
 
-def search_all(search: Search, compiles: bool) -> bool:
-    """Whether the search ended before its effort did. Unless it `compiles`, it skips a stage whose
-    machine code is not on the disk yet."""
+def search_all(search: Search) -> bool:
+    """Whether the search ended before its effort did."""
     tree = search.tree
-    if tree.question.is_about_welfare:
-        search.listener.bound(tree.scaling.score(tree.ceiling))
-    if tree.question.rules.notion.blocking and _break_out(search, compiles):
-        return True
     if search.levels is not None:
         _bisect(search, search.levels)
         return search.explore(tree.root())
+    if tree.question.is_about_welfare:
+        search.listener.bound(tree.scaling.score(tree.ceiling))
     if tree.question.is_about_welfare and search.mode == walk.BOUNDED:
         if tree.scaling.sign > 0 and tree.n >= _MANY * tree.tabulation.sizes[-1]:
             _round(search)
@@ -71,29 +65,6 @@ def _polish(search: Search) -> None:
             roots.append(tree.root(search.multipliers, kept=kept))
         share = min(0.9, share * (1.05 if search.explore_each(roots, effort) else 0.9))
         failures = failures + len(roots) if search.listener.best == best else 0
-
-
-def _break_out(search: Search, compiles: bool) -> bool:
-    """Local search finds a core partition long before the tree, but only the tree shows that there
-    is none. They take ever longer turns until one is known. True if the tree ended."""
-    tree, listener, threads = search.tree, search.listener, len(search.walkers)
-    # On several threads, none repeats the probe on one.
-    breakouts = [Breakout(tree.tabulation, Random(threads + i)) for i in range(threads)]
-    breakouts = [breakout for breakout in breakouts if compiles or breakout.is_compiled]
-    slices = 1
-    with ThreadPoolExecutor(threads) as pool:
-        while listener.best is None and not search.is_spent:
-            if search.explore(tree.root(search.multipliers), slices * _TURN, is_whole=True):
-                return True
-            for _ in range(slices):
-                if listener.best is not None:
-                    break
-                listener.tick()
-                if partition := next(filter(None, pool.map(Breakout.advance, breakouts)), None):
-                    listener.offer(search.question, partition)
-                    search.shapes = list(map(search.question.game.shape, partition))
-            slices *= 2
-    return False
 
 
 def _likely_parts(tree: Tree) -> Iterator[Ints]:

@@ -35,11 +35,11 @@ class BranchAndBound(Method):
             return self._run_unconstrained(question, context)
         threads = 1 if self.cost is Cost.QUICK else context.settings.threads
         search = Search(Tree(question, uses_order=True), context, threads, self.effort)
-        if not (self.compiles or search.walkers[0].is_compiled):
+        if not (self.compiles or search.is_compiled):
             return False
         if search.tree.scaling.is_rounded and not search.tree.scaling.steers:
             context.declare_rounding()
-        is_done = search_all(search, self.compiles)
+        is_done = search_all(search)
         if is_done and context.best is not None:
             context.bound(context.best)
         return is_done

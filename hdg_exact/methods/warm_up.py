@@ -1,7 +1,5 @@
 """Compile Numba's kernels ahead of time."""
 
-from random import Random
-
 from hdg_exact.games.agents import Agent
 from hdg_exact.games.game import Game
 from hdg_exact.games.question import Question
@@ -21,4 +19,4 @@ def warm_up() -> None:
     large = Game("hdg", ["r", "b"], [Agent(cls, cls, peak="1/2", count=100) for cls in "rb"])
     for method, sample in (PeakOrder(), large), (BranchAndBound(), game):
         method.run(Question.of(sample, "any", "welfare"), Context(Settings(), lambda *_: None))
-    Breakout(Tabulation(Question.of(game, "core")), Random(0)).advance()
+    Breakout(Tabulation(Question.of(game, "core")), 0).advance(10**6)

@@ -84,7 +84,6 @@ def test_branch_and_bound_on_several_threads(frames, monkeypatch):
     for name in "search._SLICE", "search._DIVE", "stages._STAGE", "stages._PROBE", "stages._DIVE":
         monkeypatch.setattr(f"hdg_exact.engine.{name}", 1)
     monkeypatch.setattr("hdg_exact.engine.stages._FIRST_SIZE", 1)
-    monkeypatch.setattr("hdg_exact.engine.stages._TURN", 1)
     monkeypatch.setattr("hdg_exact.engine.stages._MANY", 1)
     for seed in range(600, 720):
         game = random_game(seed, most=7, **frames)

@@ -1,7 +1,6 @@
 """The local search for the cores, against the definitions."""
 
 from collections import Counter
-from random import Random
 
 import pytest
 
@@ -14,18 +13,15 @@ from hdg_exact.methods.branch_and_bound import BranchAndBound
 from tests.agreement import assert_agrees, random_options, solve_by
 from tests.oracle import Oracle, random_game, random_limits
 
-CORES = ["core", "strict-core"]
 
-
-@pytest.mark.parametrize("stability", CORES)
-def test_it_reaches_a_stable_partition_and_never_another(stability):
+def test_it_reaches_a_stable_partition_and_never_another():
     outcomes = Counter()
     for seed in range(200):
         game = random_game(seed, most=7)
-        options = {"stability": stability, **(random_limits(seed, game.n) if seed % 2 else {})}
+        options = {"stability": "core", **(random_limits(seed, game.n) if seed % 2 else {})}
         oracle = Oracle(game, **options)
         if oracle.partitions():
-            partition = Breakout(Tabulation(Question.of(game, **options)), Random(seed)).advance()
+            partition = Breakout(Tabulation(Question.of(game, **options)), seed).advance(200_000)
             if partition is None:
                 assert not oracle.stable(), (game.entries, options)
             else:
@@ -37,25 +33,28 @@ def test_it_reaches_a_stable_partition_and_never_another(stability):
 
 
 @pytest.mark.parametrize("threads", [1, 3])
-@pytest.mark.parametrize("stability", CORES)
-def test_taking_turns_with_the_tree_changes_no_answer(stability, threads, monkeypatch):
-    monkeypatch.setattr("hdg_exact.engine.stages._TURN", 10)
-    for seed in range(200, 240):
+def test_taking_turns_with_the_tree_changes_no_answer(threads, monkeypatch):
+    monkeypatch.setattr("hdg_exact.engine.search._SLICE", 1)
+    monkeypatch.setattr("hdg_exact.engine.breakout._ROUND", 10)
+    found, advance = [], Breakout.advance
+    monkeypatch.setattr(Breakout, "advance", lambda *a: found.append(p := advance(*a)) or p)
+    for seed in range(200, 280):
         game = random_game(seed, most=7)
-        options = random_options(seed, game, stability)
+        options = random_options(seed, game, "core")
         assert_agrees(solve_by([BranchAndBound()], game, threads, **options), options)
+    assert sum(map(bool, found)) >= 20
 
 
-def test_it_finds_what_the_tree_has_no_time_for(monkeypatch):
-    monkeypatch.setattr("hdg_exact.engine.stages._TURN", 1)
-    game = generate("upsp", [35, 35])
-    assert solve_by([BranchAndBound(effort=2)], game, stability="core").status == "found"
+def test_it_finds_what_the_tree_has_too_little_effort_for(monkeypatch):
+    game, method = generate("upsp", [35, 35]), BranchAndBound(effort=2e6)
+    assert solve_by([method], game, stability="core").status == "found"
+    monkeypatch.setattr(Breakout, "advance", lambda *_: None)
+    assert solve_by([method], game, stability="core").status == "unknown"
 
 
-def test_a_small_game_does_not_wait_for_it_to_be_compiled(monkeypatch):
-    monkeypatch.setattr("hdg_exact.engine.stages._TURN", 1)
+def test_a_method_that_does_not_compile_leaves_the_core_to_one_that_does(monkeypatch):
     monkeypatch.setattr(Walker, "is_compiled", True)
     monkeypatch.setattr(Breakout, "is_compiled", False)
-    monkeypatch.setattr(Breakout, "advance", None)
-    game, options = random_game(1, most=7, least=7), {"stability": "core"}
-    assert_agrees(solve_by([BranchAndBound(compiles=False)], game, **options), options)
+    game, method = random_game(1, most=7, least=7), BranchAndBound(compiles=False)
+    assert solve_by([method], game, stability="core").status == "unknown"
+    assert solve_by([method], game, stability="nash").status != "unknown"
