@@ -24,10 +24,8 @@ class Breakout:
 
     def __init__(self, tabulation: Tabulation, seed: int) -> None:
         self._tabulation, self._rng, self._saved = tabulation, Random(seed), 0
-        game = tabulation.question.game
-        table = tabulation.table._replace(
-            floor=tabulation.table.floor.copy()
-        )  # the tree's may rise
+        game, table = tabulation.question.game, tabulation.table
+        table = table._replace(floor=table.floor.copy())  # the tree's rise for a least utility
         groups = tabulation.question.rules.counts(game.n)[-1]
         first = [tabulation.blocks(game.shape(range(g, game.n, groups)))[0] for g in range(groups)]
         shape, had = np.zeros(table.floor.shape, np.int64), table.floor.copy()

@@ -13,9 +13,7 @@ from hdg_exact.engine.table import NOTHING, Ints, Levels, Table
 _NONE = -1  # in place of a shape
 _PARTNERS = 6  # tried for a swap
 _MOST_DISSOLVED = 4  # coalitions
-_OVERLOOKED = (
-    0.15  # of the shapes, since a stable partition may need one that is nobody's favourite
-)
+_OVERLOOKED = 0.15  # of the shapes: a core partition may need one that is nobody's favourite
 
 
 class Draft(NamedTuple):

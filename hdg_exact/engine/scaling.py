@@ -48,14 +48,14 @@ class Scaling:
         scaled, bonus = np.full(table.level.shape, PADDING, np.int64), np.zeros_like(table.count)
         grain = np.zeros(len(scaled), np.int64)
         self.base, self.scale, self.least, self.is_rounded = Fraction(0), Fraction(1), 0, False
-        self._unit = 0
+        unit = 0
         is_core = question.objective is None and question.rules.notion.blocking is not None
         self.steers, self.sign = is_core or question.objective == EGALITARIAN, 0
         if self.steers or question.is_about_welfare:
             self.sign = question.objective.sign if question.objective else 1
             self.alone = [kind.utility(game.alone(kind.cls)) for kind in game.types]
             self.base += self.sign * sum(self.alone[t] for t in game.type_of)
-            self.scale, self._parts = self._choose_scale(bits)
+            self.scale, self._parts, unit = self._choose_scale(bits)
         elif question.objective == DIVERSITY:
             self.scale = Fraction((k - 1) << bits, k)
             bonus[::k] = tabulation.sizes - table.count.reshape(-1, k).max(axis=1) << bits
@@ -69,11 +69,9 @@ class Scaling:
         grain = np.gcd(grain[table.value], bonus)
         parts = tabulation.block_sizes // np.gcd(tabulation.block_sizes, table.count)
         if game.model == "k-tuple" or not self.is_rounded:
-            self._unit = 0
+            unit = 0
         is_ordered = uses_order and bool(tabulation.peaks) and not len(table.rivals)
-        self.objective = Objective(
-            scaled, bonus, grain, parts, self._unit, penalty, fine, is_ordered
-        )
+        self.objective = Objective(scaled, bonus, grain, parts, unit, penalty, fine, is_ordered)
 
     def score(self, earned: int) -> Fraction:
         """The highest score of a partition that earns no more."""
@@ -87,11 +85,12 @@ class Scaling:
 
     def parts(self, score: Fraction | None) -> int:
         """Into how many parts the unit must be cut to measure the score, or 0 if unknown."""
-        if score is None or self.steers or not self._unit:
+        unit = self.objective.unit
+        if score is None or self.steers or not unit:
             return 0
         earned = (score * self.tabulation.question.game.n - self.base) * self.scale
-        parts = (earned / self._unit).denominator
-        return parts if parts <= self._unit else 0
+        parts = (earned / unit).denominator
+        return parts if parts <= unit else 0
 
     def exact(self, cls: int, value: int, column: int) -> Fraction:
         """What an agent earns at a value of the table, without rounding."""
@@ -102,21 +101,21 @@ class Scaling:
             self.sign * self.scale * (game.types[t].utility(tuple(seen.tolist())) - self.alone[t])
         )
 
-    def _choose_scale(self, bits: int) -> tuple[Fraction, int]:
-        """The scale, and a number such that peaks are exact at the shares whose denominator
-        divides it. That is 0 if nothing is exact."""
+    def _choose_scale(self, bits: int) -> tuple[Fraction, int, int]:
+        """The scale; a number such that peaks are exact at the shares whose denominator divides it;
+        and what one step of utility earns. The last two are 0 if nothing is exact."""
         tabulation, game = self.tabulation, self.tabulation.question.game
         span = max(_span(kind) for kind in game.types) or Fraction(1)
         step = _common_step([_step(kind, game) for kind in game.types]) or Fraction(1)
         room = 2 ** (bits - _SPARE_BITS) * step / span
         if room < 1:
-            return 2**bits / span, 0
+            return 2**bits / span, 0, 0
         parts = 1
         if game.model != "anonymous" and any(isinstance(t.preference, Peak) for t in game.types):
             for size in sorted(set(np.concatenate(tabulation.values).sum(axis=1).tolist())):
                 parts = lcm(parts, size) if lcm(parts, size) <= room else parts
-        self._unit = parts << floor(room / parts).bit_length() - 1 + _SPARE_BITS
-        return self._unit / step, parts
+        unit = parts << floor(room / parts).bit_length() - 1 + _SPARE_BITS
+        return unit / step, parts, unit
 
     def _scaled(self, cls: int) -> Ints:
         tabulation, game = self.tabulation, self.tabulation.question.game
