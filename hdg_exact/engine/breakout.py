@@ -14,7 +14,8 @@ from hdg_exact.engine.table import Ints, Levels, Table, Tabulation
 from hdg_exact.games.partitions import Partition
 from hdg_exact.games.values import Shape
 
-_CHANGES, _ROUND = 500, 5_000  # in a round, and the effort of the tree that takes about as long
+_CHANGES = 500  # in a round
+_LOOKS = 128  # take about as long as one unit of the tree's effort
 _MOST_BLAMED = 10  # shapes in a round, the smallest first
 _FADING, _FORGOTTEN = 0.99, 0.05  # of the blame that a round gives
 
@@ -23,7 +24,7 @@ class Breakout:
     """One thread's search. It starts from as many coalitions as the size limits allow."""
 
     def __init__(self, tabulation: Tabulation, seed: int) -> None:
-        self._tabulation, self._rng, self._saved = tabulation, Random(seed), 0
+        self._tabulation, self._rng = tabulation, Random(seed)
         game, table = tabulation.question.game, tabulation.table
         table = table._replace(floor=table.floor.copy())  # the tree's rise for a least utility
         groups = tabulation.question.rules.counts(game.n)[-1]
@@ -33,7 +34,8 @@ class Breakout:
             for a, agent in enumerate(agents):
                 shape[cls, a] = first[agent % groups]
                 had[cls, a] = table.level[table.value[shape[cls, a] + cls], a]
-        self._draft = Draft(shape, had, np.zeros_like(table.totals), tabulation.sizes)
+        left, looks = np.zeros_like(table.totals), np.zeros(1, np.int64)
+        self._draft = Draft(shape, had, left, tabulation.sizes, looks)
         trial, watched = deepcopy(self._draft), np.zeros_like(table.rivals)
         self._arguments = table, self._draft, trial, np.zeros(len(table.count)), watched
 
@@ -42,9 +44,8 @@ class Breakout:
         return is_compiled(_advance, *self._arguments, 0, 0)
 
     def advance(self, effort: int) -> Partition | None:
-        """A stable partition, if one is reached. Effort short of a round is saved up."""
-        rounds, self._saved = divmod(self._saved + effort, _ROUND)
-        if not (rounds and _advance(*self._arguments, rounds, self._rng.getrandbits(31))):
+        """A stable partition, if one is reached. What a round overspends is owed next time."""
+        if not _advance(*self._arguments, effort * _LOOKS, self._rng.getrandbits(31)):
             return None
         tabulation, game = self._tabulation, self._tabulation.question.game
         members: dict[Shape, list[int]] = {}
@@ -57,10 +58,12 @@ class Breakout:
 
 @outer
 def _advance(
-    table: Table, draft: Draft, trial: Draft, weight: Floats, watched: Ints, rounds: int, seed: int
+    table: Table, draft: Draft, trial: Draft, weight: Floats, watched: Ints, looks: int, seed: int
 ) -> bool:
     np.random.seed(seed)
-    for _ in range(rounds):
+    trial.looks[0] -= looks
+    while trial.looks[0] < 0:
+        trial.looks[0] += len(table.count)
         shapes = watched[: _blame(table, draft, weight, watched)]
         cost = _cost(table, draft.had, weight, shapes, np.inf)
         if cost == 0:

@@ -18,12 +18,14 @@ _OVERLOOKED = 0.15  # of the shapes: a core partition may need one that is nobod
 
 class Draft(NamedTuple):
     """Agent a of class c has level `had[c, a]` in some copy of `shape[c, a]`. During a change,
-    `left[c]` agents of the class have none. `sizes` are those of the frames."""
+    `left[c]` agents of the class have none. `sizes` are those of the frames. `looks[0]` counts
+    the agents and blocks that were looked at to change the draft."""
 
     shape: Ints
     had: Levels
     left: Ints
     sizes: Ints
+    looks: Ints
 
 
 @inlined
@@ -62,6 +64,7 @@ def overwrite(table: Table, draft: Draft, source: Draft) -> None:
 @inner
 def change(table: Table, draft: Draft) -> bool:
     """False if it failed, which leaves the draft void."""
+    draft.looks[0] += table.totals.sum()
     return _swap(table, draft) if _below(2) else _regroup(table, draft)
 
 
@@ -130,7 +133,9 @@ def _favourite(table: Table, draft: Draft) -> int:
     while draft.shape[cls, a] != _NONE:
         cls, a = _anyone(table)
     k, best, largest = len(table.totals), _NONE, draft.sizes[0] + 1 + _below(draft.left.sum())
-    for shape in range(0, k * np.searchsorted(draft.sizes, largest + 1), k):
+    end = k * np.searchsorted(draft.sizes, largest + 1)
+    draft.looks[0] += end
+    for shape in range(0, end, k):
         is_better = _level(table, shape, cls, a) > _level(table, best, cls, a)
         if is_better and _fits(table, draft, shape) and np.random.random() > _OVERLOOKED:
             best = shape
@@ -150,6 +155,7 @@ def _shape_of_the_rest(table: Table, draft: Draft) -> int:
 def _keenest(table: Table, draft: Draft, shape: int, rest: int, cls: int) -> int:
     """Who, of those left, gains most by having this shape instead of the rest's."""
     keenest, most = -1, 0
+    draft.looks[0] += table.totals[cls]
     for a in range(table.totals[cls]):
         if draft.shape[cls, a] == _NONE:
             gain = _level(table, shape, cls, a) - _level(table, rest, cls, a)

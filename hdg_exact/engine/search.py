@@ -37,7 +37,9 @@ class Listener(Protocol):
 class Search:
     """`effort` is what all walks together may spend. `multipliers` are the last root's."""
 
-    def __init__(self, tree: Tree, listener: Listener, threads: int, effort: float = inf) -> None:
+    def __init__(
+        self, tree: Tree, listener: Listener, threads: int, effort: float = inf, seed: int = 0
+    ) -> None:
         self.tree, self.question, self.listener, self.effort = tree, tree.question, listener, effort
         self.walkers, self.multipliers = [Walker(tree)], tree.tops
         self.walkers += [Walker(tree, self.walkers[0]) for _ in range(threads - 1)]
@@ -46,13 +48,13 @@ class Search:
         self._lock, self._reported = Lock(), tree.ceiling
         self._spent, self._allowed = 0, effort
         self._unmerged: set[object] = set()
-        self.is_diving = False
+        self.is_diving, self.seed = False, seed
         self.shapes: list[Shape] = []  # of the last partition by which this search improved
         self._breakouts: dict[Walker, Breakout] = {}
         if self.question.rules.notion.name == "core":  # the strict core is nearly always empty
             # Several threads get other seeds than a probe on one, which has failed by then.
-            for seed, walker in enumerate(self.walkers, threads):
-                self._breakouts[walker] = Breakout(tree.tabulation, seed)
+            for own, walker in enumerate(self.walkers, seed + threads):
+                self._breakouts[walker] = Breakout(tree.tabulation, own)
 
     @property
     def is_compiled(self) -> bool:
@@ -150,7 +152,7 @@ class Search:
                     rest = self._settle(walker)
                     if self.listener.best != best:
                         self.shapes = list(walker.choice().elements())
-            if self._breakouts and self.listener.best is None:
+            if self._breakouts:
                 self._break_out(self._breakouts[walker], stride - walker.effort)
             if self._spent >= self._allowed:
                 frontier.pause()
@@ -163,12 +165,14 @@ class Search:
     def _break_out(self, breakout: Breakout, effort: int) -> None:
         """Local search finds a core partition long before the tree, but only the tree can show that
         there is none. So each gets half of the effort."""
-        partition = breakout.advance(effort)
-        with self._lock:
-            self._spent += effort
-            if partition is not None and self.listener.best is None:
-                self.listener.offer(self.question, partition)
-                self.shapes = list(map(self.question.game.shape, partition))
+        while effort > 0 and self.listener.best is None:
+            self.listener.tick()
+            partition = breakout.advance(part := min(effort, _SLICE))
+            with self._lock:
+                self._spent, effort = self._spent + part, effort - part
+                if partition is not None and self.listener.best is None:
+                    self.listener.offer(self.question, partition)
+                    self.shapes = list(map(self.question.game.shape, partition))
 
     def _report(self, frontier: Frontier) -> None:
         with self._lock:

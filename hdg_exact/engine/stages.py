@@ -53,7 +53,7 @@ def _round(search: Search) -> None:
 def _polish(search: Search) -> None:
     """Keep most shapes of the best partition and choose the rest anew, for as long as that helps.
     The share that is freed follows what a short walk can exhaust."""
-    tree, rng = search.tree, Random(0)
+    tree, rng = search.tree, Random(search.seed)
     share, failures = min(_FREED, _MOST_FREED / tree.n), 0
     effort = _POLISH * max(1, tree.n / _USUAL_AGENTS)  # each step of the bound looks at every agent
     while search.shapes and failures < _FAILURES and not search.is_spent:

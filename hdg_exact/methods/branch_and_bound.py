@@ -34,10 +34,11 @@ class BranchAndBound(Method):
         if question.rules.notion.needs_release:
             return self._run_unconstrained(question, context)
         threads = 1 if self.cost is Cost.QUICK else context.settings.threads
-        search = Search(Tree(question, uses_order=True), context, threads, self.effort)
+        tree = Tree(question, uses_order=True)
+        search = Search(tree, context, threads, self.effort, context.settings.seed)
         if not (self.compiles or search.is_compiled):
             return False
-        if search.tree.scaling.is_rounded and not search.tree.scaling.steers:
+        if tree.scaling.is_rounded and not tree.scaling.steers:
             context.declare_rounding()
         is_done = search_all(search)
         if is_done and context.best is not None:

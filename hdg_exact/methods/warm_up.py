@@ -19,4 +19,4 @@ def warm_up() -> None:
     large = Game("hdg", ["r", "b"], [Agent(cls, cls, peak="1/2", count=100) for cls in "rb"])
     for method, sample in (PeakOrder(), large), (BranchAndBound(), game):
         method.run(Question.of(sample, "any", "welfare"), Context(Settings(), lambda *_: None))
-    Breakout(Tabulation(Question.of(game, "core")), 0).advance(10**6)
+    Breakout(Tabulation(Question.of(game, "core")), 0).advance(1)

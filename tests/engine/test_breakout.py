@@ -35,7 +35,7 @@ def test_it_reaches_a_stable_partition_and_never_another():
 @pytest.mark.parametrize("threads", [1, 3])
 def test_taking_turns_with_the_tree_changes_no_answer(threads, monkeypatch):
     monkeypatch.setattr("hdg_exact.engine.search._SLICE", 1)
-    monkeypatch.setattr("hdg_exact.engine.breakout._ROUND", 10)
+    monkeypatch.setattr("hdg_exact.engine.breakout._LOOKS", 1000)
     found, advance = [], Breakout.advance
     monkeypatch.setattr(Breakout, "advance", lambda *a: found.append(p := advance(*a)) or p)
     for seed in range(200, 280):
@@ -50,6 +50,15 @@ def test_it_finds_what_the_tree_has_too_little_effort_for(monkeypatch):
     assert solve_by([method], game, stability="core").status == "found"
     monkeypatch.setattr(Breakout, "advance", lambda *_: None)
     assert solve_by([method], game, stability="core").status == "unknown"
+
+
+def test_the_seed_decides_which_partition_is_found():
+    game = generate("upsp", [35, 35])
+    first, again, other = (
+        solve_by([BranchAndBound()], game, stability="core", seed=seed).partition
+        for seed in (0, 0, 1)
+    )
+    assert first == again != other
 
 
 def test_a_method_that_does_not_compile_leaves_the_core_to_one_that_does(monkeypatch):
