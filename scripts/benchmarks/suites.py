@@ -141,7 +141,7 @@ def reach() -> Iterator[Series]:
         ("egalitarian", (100, 200)),
         ("diversity", (100, 200)),
         ("worst", (50, 100)),
-        ("core", (70, 100)),
+        ("core", (70, 100, 200)),
         ("strict-core", (100, 200)),
     ):
         yield auto("2-hdg", task, sizes, 5)
