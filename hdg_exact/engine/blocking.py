@@ -84,10 +84,11 @@ def branch_on_blocking(table: Table, node: Node, seats: Seats) -> bool:
     members gets enough to refuse it."""
     k, margin, highest = node.k, table.margin, 0.0
     for first in table.rivals:
-        too_many, size = excess(table, first, seats.guess), 0
+        too_many = excess(table, first, seats.guess)
+        if not too_many:
+            continue
+        size = table.count[first : first + k].sum()
         for cls in range(k):
-            size += table.count[first + cls]
-        for cls in range(k if too_many else 0):
             block = first + cls
             if table.count[block] == 0:
                 continue

@@ -26,7 +26,7 @@ class Breakout:
     def __init__(self, tabulation: Tabulation, seed: int) -> None:
         self._tabulation, self._rng = tabulation, Random(seed)
         game, table = tabulation.question.game, tabulation.table
-        table = table._replace(floor=table.floor.copy())  # the tree's rise for a least utility
+        table = table._replace(floor=table.floor.copy())  # egalitarian search raises the original
         groups = tabulation.question.rules.counts(game.n)[-1]
         first = [tabulation.blocks(game.shape(range(g, game.n, groups)))[0] for g in range(groups)]
         shape, had = np.zeros(table.floor.shape, np.int64), table.floor.copy()

@@ -144,16 +144,17 @@ class Search:
             best = self.listener.best  # once, since another thread may raise it
             parts = self.tree.scaling.parts(best)
             is_leaf = walker.advance(stride, self._target(best), self.mode, parts)
-            spent += stride - walker.effort
+            used = stride - walker.effort
+            spent += used
             with self._lock:
-                self._spent += stride - walker.effort
+                self._spent += used
                 best, rest = self.listener.best, None
                 if is_leaf:
                     rest = self._settle(walker)
                     if self.listener.best != best:
                         self.shapes = list(walker.choice().elements())
             if self._breakouts:
-                self._break_out(self._breakouts[walker], stride - walker.effort)
+                self._break_out(self._breakouts[walker], used)
             if self._spent >= self._allowed:
                 frontier.pause()
             if rest is not None:

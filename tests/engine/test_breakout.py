@@ -1,4 +1,4 @@
-"""The local search for the cores, against the definitions."""
+"""The local search for the core, against the definitions."""
 
 from collections import Counter
 
