@@ -10,7 +10,9 @@ MAX_DIGITS = 200  # of a number as written, and the size of its exponent
 MAX_SHAPES = 200_000
 MAX_MODEL_TERMS = 20_000_000  # occurrences of variables in constraints
 MAX_BRUTE_AGENTS = 12
+MAX_PEAK_AGENTS = 50_000
+MAX_PEAK_CELLS = 2_500**2  # the product of the class sizes
 
-# Without a time limit, this is spent on making a proof exact, certifying or explaining.
+# Without a time limit, this is spent on certifying or explaining.
 EXTRA_SECONDS = 60
 MAX_LAGRANGIAN_SEATS = 2_000_000  # shapes times agents, in a certificate with multipliers

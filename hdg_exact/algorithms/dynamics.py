@@ -24,6 +24,7 @@ from hdg_exact.games.values import whole_option
 METHOD = "better-response dynamics"
 Start = Literal["random", "singletons", "grand"]
 STARTS: tuple[Start, ...] = get_args(Start)
+_REPAIRS = 10  # moves for each agent
 
 
 @dataclass(frozen=True)
@@ -148,19 +149,14 @@ def dynamics(
     return run_dynamics(game, stability, seed=seed, time_limit=time_limit).result
 
 
-def improve(
-    game: Game,
-    start: Partition,
-    stability: str = "individual",
-    *,
-    max_steps: int | None = None,
-    seed: int = 0,
-    deadline: float | None = None,
-) -> Ending:
-    """The dynamics by indices, not yet checked."""
-    walk = Walk(Scores.of(game), start, needs_welcome(stability))
-    limit = default_max_steps(game.n) if max_steps is None else max_steps
-    return follow(walk, Random(seed), limit, deadline)
+def repaired(
+    game: Game, start: Partition, rules: Rules, seed: int = 0, deadline: float | None = None
+) -> Partition:
+    """The end of a short run of moves within the size limits. It is not checked."""
+    if rules.notion.moves != "anywhere":
+        return start
+    walk = Walk(Scores.of(game), start, rules.notion.needs_welcome, rules.sizes(game.n))
+    return follow(walk, Random(seed), _REPAIRS * game.n, deadline).partition
 
 
 def follow(

@@ -34,9 +34,13 @@ class _Offer:
 
 
 class Walk:
-    """Nash deviations or, with `needs_welcome`, those to which no member of the target objects."""
+    """Nash deviations or, with `needs_welcome`, those to which no member of the target objects.
+    A move must give the target one of the `sizes`, if there are any."""
 
-    def __init__(self, scores: Scores, start: Partition, needs_welcome: bool) -> None:
+    def __init__(
+        self, scores: Scores, start: Partition, needs_welcome: bool, sizes: range | None = None
+    ) -> None:
+        self._sizes = sizes
         self._scores, self._needs_welcome = scores, needs_welcome
         self._class_of, self._agents_of = scores.class_of, scores.members
         self._offers: list[dict[Value, _Offer]] = [{} for _ in scores.class_sizes]
@@ -108,6 +112,8 @@ class Walk:
 
     def _open(self, group: Group) -> None:
         now, members = self._now, group.members
+        if self._sizes and len(members) + 1 not in self._sizes:
+            return
         for cls, agents in enumerate(self._agents_of):
             if not agents:
                 continue

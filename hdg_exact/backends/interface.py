@@ -25,7 +25,6 @@ class Job:
     seed: int = 0
     on_solution: Callable[[Values], None] = _ignore
     on_bound: Callable[[int], None] = _ignore
-    on_rounding: Callable[[], None] = lambda: None
 
     @property
     def seconds(self) -> float | None:
@@ -37,11 +36,12 @@ class Job:
 
 
 class Outcome(NamedTuple):
-    """`solved` means that `values` is a solution, and a best one if there is an objective.
-    `rounded` means that it is best only as far as the solver's precision goes."""
+    """`solved` means that `values` is a solution, and a best one if there is an objective. Where
+    a solver's precision ends, it may fall short of the best by up to `gap`."""
 
-    status: Literal["solved", "rounded", "infeasible", "stopped"]
+    status: Literal["solved", "infeasible", "stopped"]
     values: Values | None = None
+    gap: int = 0
 
 
 class Backend(Protocol):

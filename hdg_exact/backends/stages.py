@@ -1,11 +1,13 @@
 """Exact optimisation with numbers too long for a solver: a few leading bits at a time."""
 
+from collections.abc import Iterable
 from copy import copy
 from dataclasses import replace
+from itertools import pairwise
 
 from hdg_exact.backends.interface import Backend, Job, Outcome
-from hdg_exact.encodings.model import Model, objective_terms, total
-from hdg_exact.errors import SolverError
+from hdg_exact.encodings.model import Chain, Model, objective_terms, total
+from hdg_exact.errors import SolverError, TooLargeError
 
 _MARGIN = 64
 
@@ -25,8 +27,6 @@ def optimise(backend: Backend, model: Model, job: Job) -> Outcome:
         # The rounded weights become a constraint, which is harder on a solver than an objective.
         unit = 1 if largest <= capacity else 1 << (largest * _MARGIN // capacity).bit_length()
         model, longest = copy(model), max(longest, largest)
-        if unit > 1:
-            job.on_rounding()
         if chains is not None:
             model.objective = [[(x, -(-weight // unit)) for x, weight in chain] for chain in chains]
 
@@ -46,10 +46,19 @@ def optimise(backend: Backend, model: Model, job: Job) -> Outcome:
         if exact == unit * top:
             return outcome
         if backend.PRECISION and longest >> backend.PRECISION >= unit:
-            return outcome._replace(status="rounded")
+            gap = unit * top - exact
+            if gap * _MARGIN > _least_difference(original or ()):
+                raise TooLargeError("the utilities have too many digits for it")
+            return outcome._replace(gap=gap)
         model.lower, model.upper, model.linear = model.lower[:], model.upper[:], model.linear[:]
         slack = model.variable((unit * top - exact) // unit)
         model.at_least([*rounded, (1, slack)], top)  # as an equation it misleads HiGHS
         chains = [[(x, -(-weight % unit)) for x, weight in chain] for chain in chains]
         chains.append([(slack, -unit)])
         settled += unit * top
+
+
+def _least_difference(chains: Iterable[Chain]) -> int:
+    """Between two utilities of one agent. A gap that is far smaller hides none of them."""
+    ladders = (sorted({0, *(weight for _, weight in chain)}) for chain in chains)
+    return min(high - low for weights in ladders for low, high in pairwise(weights))

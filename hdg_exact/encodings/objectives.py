@@ -11,7 +11,7 @@ from hdg_exact.encodings.model import Model, Term
 from hdg_exact.errors import TooLargeError
 from hdg_exact.games.game import Game
 from hdg_exact.games.preferences import Peak
-from hdg_exact.games.question import DIVERSITY, EGALITARIAN, Question
+from hdg_exact.games.question import DIVERSITY, EGALITARIAN, Question, unexpressed
 
 # Maps a bound on the model's objective to a bound on `Question.score`.
 Score = Callable[[int], Fraction]
@@ -64,7 +64,9 @@ def set_objective(
         k, n = len(question.game.classes), question.game.n
         model.objective = [[(variable, factor)] for factor, variable in minority()]
         return lambda value: Fraction(k * value, (k - 1) * n)
-    return welfare(model, question.game, ladders, question.objective.sign, exact)
+    if question.is_about_welfare:
+        return welfare(model, question.game, ladders, question.objective.sign, exact)
+    raise unexpressed(question.objective, "the encodings")
 
 
 def welfare(model: Model, game: Game, ladders: Ladders, sign: int, exact: bool) -> Score:

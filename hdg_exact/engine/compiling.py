@@ -5,16 +5,15 @@ folder. A cache that is damaged, stale or cannot be written costs time, and neve
 """
 
 import hashlib
-import inspect
 import pickle
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from types import CodeType
 from typing import Any, ParamSpec, TypeVar, cast
 
+import llvmlite
 from numba import njit, typeof
 from numba.core.caching import FunctionCache
 from numba.core.runtime import rtsys
@@ -23,15 +22,24 @@ from numba.core.serialize import dumps
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
 
-_SOURCE_HASHES: dict[Callable[..., Any], bytes] = {}  # of each kernel's file, as it was imported
+
+@cache
+def _fingerprint(folder: Path) -> bytes:
+    """A hash of all source in the folder. Any of it may shape the machine code: a record's fields,
+    an intrinsic, a constant or an option. Numba itself watches only the kernel's own file."""
+    digest = hashlib.sha256(llvmlite.__version__.encode())
+    for path in sorted(folder.rglob("*.py")):
+        digest.update(path.relative_to(folder).as_posix().encode())
+        digest.update(hashlib.sha256(path.read_bytes()).digest())
+    return digest.digest()
+
+
+_ENGINE = _fingerprint(Path(__file__).parent)
 
 
 def kernel(function: Callable[_P, _R], **options: object) -> Callable[_P, _R]:
     compiled = njit(nogil=True, **options)(function)
     try:
-        _SOURCE_HASHES[function] = hashlib.sha256(
-            Path(inspect.getfile(function)).read_bytes()
-        ).digest()
         compiled._cache = _Cache(function)  # as `cache=True` does with Numba's own class
     except (OSError, RuntimeError):  # no source file, or no folder is writable
         _warn_uncached()
@@ -72,7 +80,8 @@ def is_compiled(function: Any, *arguments: object) -> bool:
 class _Cache(FunctionCache):  # type: ignore[misc]
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
-        self._cache_file: Any = _CheckedFiles(self._cache_file, function)
+        folder = Path(function.__code__.co_filename).parent
+        self._cache_file: Any = _CheckedFiles(self._cache_file, _ENGINE + _fingerprint(folder))
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """Numba would first import all that it needs to compile, which is slower than loading."""
@@ -94,12 +103,11 @@ class _Cache(FunctionCache):  # type: ignore[misc]
 class _CheckedFiles:
     """Numba's index and data files, with a checksum, since it would run damaged machine code.
 
-    The checksum also covers the kernels and constants that are compiled into this one. Numba
-    notices a change only in the kernel's own file.
+    The checksum also covers the source, so that no old code runs after an upgrade.
     """
 
-    def __init__(self, files: Any, function: Callable[..., Any]) -> None:
-        self._files, self._function, self.flush = files, function, files.flush
+    def __init__(self, files: Any, source: bytes) -> None:
+        self._files, self._source, self.flush = files, source, files.flush
 
     def save(self, key: object, data: object) -> None:
         pickled = dumps((key, data))
@@ -114,27 +122,7 @@ class _CheckedFiles:
         return data if saved_key == key else None
 
     def _checksum(self, pickled: bytes) -> bytes:
-        return hashlib.sha256(b"".join([*_compiled_in(self._function, set()), pickled])).digest()
-
-
-def _compiled_in(function: Any, seen: set[object]) -> Iterator[bytes]:
-    """The sources of a kernel and of those that it calls, and the global numbers that they use."""
-    seen.add(function)
-    yield _SOURCE_HASHES.get(function, b"")
-    names, scope = list(_names(function.__code__)), function.__globals__
-    modules = [vars(scope[name]) for name in names if inspect.ismodule(scope.get(name))]
-    for value in (space[name] for space in (scope, *modules) for name in names if name in space):
-        if isinstance(value, int | float):
-            yield repr(value).encode()
-        elif (callee := getattr(value, "py_func", None)) and callee not in seen:
-            yield from _compiled_in(callee, seen)
-
-
-def _names(code: CodeType) -> Iterator[str]:
-    yield from code.co_names
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _names(constant)
+        return hashlib.sha256(self._source + pickled).digest()
 
 
 @cache

@@ -1,7 +1,7 @@
 """The objective as 64-bit integers, never below the true figures."""
 
 from fractions import Fraction
-from math import ceil, floor, gcd, lcm
+from math import ceil, floor, lcm
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +9,8 @@ import numpy as np
 from hdg_exact.engine.table import LANES, Ints, Tabulation
 from hdg_exact.games.game import AgentType, Game
 from hdg_exact.games.preferences import Peak, Ranking, Utilities
-from hdg_exact.games.question import DIVERSITY, EGALITARIAN
-from hdg_exact.games.utility import TableUtility
+from hdg_exact.games.question import DIVERSITY, EGALITARIAN, unexpressed
+from hdg_exact.games.utility import TableUtility, common_step
 
 _BITS = 44  # for the range of the utilities
 _SPARE_BITS = 8  # below the last digit of an exact utility, for finer multipliers
@@ -59,6 +59,8 @@ class Scaling:
         elif question.objective == DIVERSITY:
             self.scale = Fraction((k - 1) << bits, k)
             bonus[::k] = tabulation.sizes - table.count.reshape(-1, k).max(axis=1) << bits
+        elif question.objective:
+            raise unexpressed(question.objective, "the branch and bound")
         for cls, agents in enumerate(tabulation.agents):
             rows = slice(*tabulation.first_values[cls : cls + 2])
             scaled[rows, : len(agents)] = self._scaled(cls) if self.sign else 0
@@ -106,7 +108,7 @@ class Scaling:
         and what one step of utility earns. The last two are 0 if nothing is exact."""
         tabulation, game = self.tabulation, self.tabulation.question.game
         span = max(_span(kind) for kind in game.types) or Fraction(1)
-        step = _common_step([_step(kind, game) for kind in game.types]) or Fraction(1)
+        step = common_step([_step(kind, game) for kind in game.types]) or Fraction(1)
         room = 2 ** (bits - _SPARE_BITS) * step / span
         if room < 1:
             return 2**bits / span, 0, 0
@@ -138,7 +140,7 @@ class Scaling:
 
 def _levels(kind: AgentType) -> list[Fraction]:
     assert isinstance(kind.utility, TableUtility)
-    return [kind.utility.levels[rank] for rank in range(len(kind.utility.levels))]
+    return list(kind.utility.levels)
 
 
 def _span(kind: AgentType) -> Fraction:
@@ -157,8 +159,4 @@ def _step(kind: AgentType, game: Game) -> Fraction:
         )
     if isinstance(preference, Ranking):
         return Fraction(1, max(1, game.scale(kind.cls).size - 1))
-    return _common_step(_levels(kind))
-
-
-def _common_step(numbers: list[Fraction]) -> Fraction:
-    return Fraction(gcd(*(x.numerator for x in numbers)), lcm(*(x.denominator for x in numbers)))
+    return common_step(_levels(kind))

@@ -29,6 +29,7 @@ class Listener(Protocol):
 
     def offer(self, question: Question, partition: Partition) -> None: ...
     def offer_if_stable(self, question: Question, partition: Partition) -> bool: ...
+    def offer_repaired(self, question: Question, partition: Partition) -> Partition | None: ...
     def offer_with_deviators(self, partition: Partition) -> None: ...
     def bound(self, score: Fraction) -> None: ...
     def tick(self) -> None: ...
@@ -57,14 +58,9 @@ class Search:
                 self._breakouts[walker] = Breakout(tree.tabulation, own)
 
     @property
-    def is_compiled(self) -> bool:
-        return self.walkers[0].is_compiled and all(b.is_compiled for b in self._breakouts.values())
-
-    @property
     def mode(self) -> int:
         """Where stable partitions are rare, the bound only costs time until one is known."""
-        question, rules = self.question, self.question.rules
-        is_rare = rules.notion.name in ("nash", "strict-core") and not rules.is_limited
+        question, is_rare = self.question, self.question.rules.has_few_stable_partitions
         is_aimless = not (question.objective or self.tree.scaling.steers)
         is_unbounded = is_aimless or (is_rare and self.listener.best is None)
         return walk.UNBOUNDED if is_unbounded else walk.DIVING if self.is_diving else walk.BOUNDED

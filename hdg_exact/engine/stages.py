@@ -14,7 +14,7 @@ from hdg_exact.engine.tree import Tree
 
 _STAGE, _DIVE = 1_000_000, 3_000_000  # of effort
 _FIRST_SIZE = 8
-_MANY = 20  # coalitions: with fewer, the bound uses hardly any whole copies
+_MANY = 10  # coalitions: with fewer, the bound uses hardly any whole copies
 _FREED, _POLISH, _FAILURES = 0.3, 300_000, 25
 _USUAL_AGENTS = 200
 _MOST_FREED = 60  # agents, at first
@@ -44,8 +44,11 @@ def search_all(search: Search) -> bool:
 
 def _round(search: Search) -> None:
     question, listener = search.question, search.listener
-    if listener.offer_if_stable(question, partition := rounded(question, listener.tick)):
+    partition = rounded(question, listener.tick)
+    if listener.offer_if_stable(question, partition):
         search.shapes = list(map(question.game.shape, partition))
+    elif stable := listener.offer_repaired(question, partition):
+        search.shapes = list(map(question.game.shape, stable))
     elif question.counts_deviators:
         listener.offer_with_deviators(partition)
 

@@ -31,6 +31,8 @@ DIVERSITY = Objective("max-diversity", "highest diversity", measures.mean_divers
 # Welfare breaks ties among the partitions with the fewest deviators.
 DEVIATORS = Objective("min-deviators", "fewest people who would move", measures.mean_utility)
 
+# Everything that solves understands or declines these, so a new objective is never added here.
+_BASIC_OBJECTIVES = (WELFARE, LOW_WELFARE, EGALITARIAN, DIVERSITY, DEVIATORS)
 _MOVED = "min-moved"  # its measure depends on the earlier groups
 
 Maximize = Literal["welfare", "egalitarian", "diversity"]
@@ -89,8 +91,12 @@ class Question:
 
     @property
     def extensions(self) -> Extensions:
-        keeping: Extensions = {"keep": "--keep"} if self.earlier else {}
-        return self.rules.extensions | keeping
+        used, objective = self.rules.extensions, self.objective
+        if self.earlier:
+            used["keep"] = "--keep"
+        if objective and objective not in _BASIC_OBJECTIVES and not self.minimises_moved:
+            used[objective.name] = f"the {objective.phrase}"
+        return used
 
     @property
     def minimises_moved(self) -> bool:
@@ -136,6 +142,11 @@ class Question:
         if self.objective is None:
             return Fraction(0)
         return self.objective.sign * self.objective.measure(self.game, partition)
+
+
+def unexpressed(objective: Objective, by: str) -> InputError:
+    """For the last case of code that goes by the objective."""
+    return InputError(f"{by} cannot express the {objective.phrase}")
 
 
 def as_game(game: object) -> Game:

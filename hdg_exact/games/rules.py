@@ -1,7 +1,7 @@
 """What counts as stable: a notion, and the rules that the groups obey."""
 
-from collections.abc import Collection, Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Container
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, Literal
 
@@ -10,9 +10,9 @@ from hdg_exact.games.game import Game
 from hdg_exact.games.pairs import Pair, PairList, Pairs, pairs_of, spelt_as_in
 from hdg_exact.games.values import whole_option
 
-# What goes beyond a basic notion within size limits. Code takes only those that it names.
-Extension = Literal["groups", "apart", "together", "keep", "swaps", "contractual-nash", "A+B"]
-Extensions = dict[Extension, str]  # with the user's words for each
+# What a question has beyond a basic notion and objective within size limits: a key for each such
+# extension, with the user's words for it. Code takes only the keys that it lists.
+Extensions = dict[str, str]
 
 
 @dataclass(frozen=True)
@@ -106,6 +106,7 @@ NotionName = Literal[
     "any",
 ]
 Stability = NotionName | str  # editors offer the names; a sum or a short form is any text
+# Everything that solves understands these, so a new notion is never added here.
 BASIC_NOTIONS = ("nash", "individual", "contractual", "core", "strict-core", "rational", "any")
 ALIASES = {
     "ns": "nash",
@@ -113,6 +114,12 @@ ALIASES = {
     "cis": "contractual",
     "cns": "contractual-nash",
     "ir": "rational",
+}
+_BASIC_FIELDS = ("notion", "min_size", "max_size")
+_RULE_WORDS = {
+    "groups": "a fixed number of groups",
+    "apart": "the rule that two people stay apart",
+    "together": "the rule that two people stay together",
 }
 
 
@@ -197,21 +204,26 @@ class Rules:
 
     @property
     def extensions(self) -> Extensions:
-        notion, name = self.notion, f"{quoted(self.notion.name)} stability"
-        used: Iterable[tuple[Extension, object, str]] = (
-            ("A+B", notion.parts, name),
-            ("swaps", notion.swaps, name),
-            ("contractual-nash", NOTIONS["contractual-nash"] in notion.move_kinds, name),
-            ("groups", self.groups, "a fixed number of groups"),
-            ("apart", self.apart, "the rule that two people stay apart"),
-            ("together", self.together, "the rule that two people stay together"),
-        )
-        return {extension: words for extension, is_used, words in used if is_used}
+        """A notion or a field that is added later is an extension under its own name."""
+        words = f"{quoted(self.notion.name)} stability"
+        used = {"A+B": words} if self.notion.parts else {}
+        for part in self.notion.parts or [self.notion]:
+            if part.name not in BASIC_NOTIONS:
+                used[part.name] = words
+        for field in fields(self):
+            if field.name not in _BASIC_FIELDS and getattr(self, field.name):
+                used[field.name] = _RULE_WORDS.get(field.name, f"the rule {quoted(field.name)}")
+        return used
 
     @property
     def is_limited(self) -> bool:
         """Whether there are size limits."""
         return self.min_size > 1 or self.max_size is not None
+
+    @property
+    def has_few_stable_partitions(self) -> bool:
+        """Whether a random game usually has few stable partitions, or none."""
+        return self.notion.name in ("nash", "strict-core") and not self.is_limited
 
     @property
     def implies_rationality(self) -> bool:
@@ -276,7 +288,7 @@ class Rules:
             )
 
 
-def require_expressed(used: Extensions, by: str, expresses: Collection[Extension] = ()) -> None:
+def require_expressed(used: Extensions, by: str, expresses: Container[str] = ()) -> None:
     """Refuse what something would otherwise pass over."""
     for extension, words in used.items():
         if extension not in expresses:

@@ -1,11 +1,12 @@
 """Utility functions: an exact number for every value."""
 
 from array import array
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from itertools import cycle
+from math import gcd, lcm
 from operator import truediv
 
 from hdg_exact.games.lists import ValueList
@@ -26,6 +27,9 @@ class Levels:
 
     def __getitem__(self, rank: int) -> Fraction:
         return _fraction(self.numerators[rank], self.denominator(rank))
+
+    def __iter__(self) -> Iterator[Fraction]:
+        return map(self.__getitem__, range(len(self)))
 
     def denominator(self, rank: int) -> int:
         return self.denominators[rank % len(self.denominators)]
@@ -89,3 +93,8 @@ class PeakUtility:
 
 
 Utility = TableUtility | PeakUtility
+
+
+def common_step(numbers: Sequence[Fraction]) -> Fraction:
+    """The largest number of which all are whole multiples."""
+    return Fraction(gcd(*(x.numerator for x in numbers)), lcm(*(x.denominator for x in numbers)))

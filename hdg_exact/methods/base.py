@@ -1,16 +1,16 @@
 """What a method of solving is, and what it may ask of whoever runs it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Container
 from dataclasses import dataclass, replace
 from enum import Enum
 from fractions import Fraction
 from typing import Any, ClassVar
 
+from hdg_exact.algorithms.dynamics import repaired
 from hdg_exact.clock import OutOfTime, deadline_after, is_late
 from hdg_exact.games.partitions import Partition
 from hdg_exact.games.question import Question
-from hdg_exact.games.rules import Extension
 from hdg_exact.games.values import whole_option
 from hdg_exact.processes.executor import local_cores
 
@@ -59,6 +59,12 @@ class Context:
             self.offer(question, partition)
         return is_stable
 
+    def offer_repaired(self, question: Question, partition: Partition) -> Partition | None:
+        """Let agents move for a while. If that ends in an answer, offer and return it."""
+        seed, deadline = self.settings.seed, self.settings.deadline
+        partition = repaired(question.game, partition, question.rules, seed, deadline)
+        return partition if self.offer_if_stable(question, partition) else None
+
     def decide(self, question: Question, partition: Partition | None) -> bool:
         """The last word of a method that finds a partition whenever there is one."""
         if partition is not None:
@@ -77,9 +83,10 @@ class Context:
         """State that no answer scores more."""
         self.tell("bound", score)
 
-    def declare_rounding(self) -> None:
-        """State that bounds come from rounded utilities: they hold, but may never meet the best."""
-        self.tell("rounded", None)
+    def declare_gap(self, gap: Fraction) -> None:
+        """State that floating point may keep the bound this far above the best partition, and that
+        every difference between an agent's utilities is far larger."""
+        self.tell("gap", gap)
 
     def declare_floats(self) -> None:
         """State that bounds and proofs hold only as far as floating-point arithmetic does."""
@@ -113,14 +120,17 @@ class Method(ABC):
 
     One that `is_complete` settles every question that it takes, given time and memory. On a small
     game it waits `delay` seconds before it joins a rival, which has usually finished by then.
+    One that `only_finds` is of no use once a partition is known.
     It is never given a question with an extension that its own class does not list in `expresses`.
     """
 
     name: str
     is_complete = False
+    only_finds = False
+    uses_engine = False
     cost = Cost.WORKER
     delay = 2.0
-    expresses: ClassVar[Collection[Extension]] = ()
+    expresses: ClassVar[Container[str]] = ()
 
     def __init_subclass__(cls) -> None:
         """A subclass may prune where its parent does not, so it has to speak for itself."""
@@ -133,12 +143,12 @@ class Method(ABC):
         """Runs in the caller's process, so it must be quick and load nothing heavy."""
         return True
 
-    def refines(self, question: Question) -> bool:
-        """Whether it is worth running once a rounded proof is in, to make that proof exact."""
-        return self.is_complete
+    def is_ready(self, question: Question) -> bool:
+        """False if it would first have to compile. Runs in the process that will run the method."""
+        return True
 
     @abstractmethod
     def run(self, question: Question, context: Context) -> bool:
         """Offer partitions and bounds. Return True only after looking everywhere: if there is a
         partition, one has been offered, and so has a bound that meets the best, but for any
-        declared rounding."""
+        declared gap."""

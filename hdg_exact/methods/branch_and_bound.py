@@ -7,24 +7,27 @@ from typing import Any
 from hdg_exact.games.question import DEVIATORS, WELFARE, Question
 from hdg_exact.games.rules import NOTIONS
 from hdg_exact.methods.base import Context, Cost, Method
+from hdg_exact.methods.compiler import is_compiled
 
 
 @dataclass(frozen=True)
 class BranchAndBound(Method):
-    """A budget of `effort`, unlike one in seconds, gives the same answer on every run. Unless it
-    `compiles`, it gives up at once where its machine code is not on the disk yet."""
+    """A budget of `effort`, unlike one in seconds, gives the same answer on every run."""
 
     effort: float = inf
-    compiles: bool = True
     cost: Cost = Cost.WORKER
     name = "branch and bound over shapes"
     is_complete = True
+    uses_engine = True
 
     def takes(self, question: Question) -> bool:
         rules = question.rules
         if rules.notion.needs_release:
             return question.objective in (WELFARE, DEVIATORS) and rules.min_size == 1
         return not (rules.notion.needs_welcome and question.tolerated)
+
+    def is_ready(self, question: Question) -> bool:
+        return is_compiled(question)
 
     def run(self, question: Question, context: Context) -> bool:
         from hdg_exact.engine.search import Search
@@ -36,10 +39,6 @@ class BranchAndBound(Method):
         threads = 1 if self.cost is Cost.QUICK else context.settings.threads
         tree = Tree(question, uses_order=True)
         search = Search(tree, context, threads, self.effort, context.settings.seed)
-        if not (self.compiles or search.is_compiled):
-            return False
-        if tree.scaling.is_rounded and not tree.scaling.steers:
-            context.declare_rounding()
         is_done = search_all(search)
         if is_done and context.best is not None:
             context.bound(context.best)

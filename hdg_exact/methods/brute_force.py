@@ -1,21 +1,24 @@
 """Brute force: try every partition."""
 
 from collections.abc import Iterator
-from typing import get_args
 
 from hdg_exact.errors import TooLargeError
 from hdg_exact.games.partitions import Partition
 from hdg_exact.games.question import Question
-from hdg_exact.games.rules import Extension
 from hdg_exact.limits import MAX_BRUTE_AGENTS
 from hdg_exact.methods.base import Context, Method
+
+
+class _Everything:
+    def __contains__(self, extension: object) -> bool:
+        return True
 
 
 class BruteForce(Method):
     name = "brute force"
     is_complete = True
     delay = 0.5
-    expresses = get_args(Extension)  # it asks only the exact checker
+    expresses = _Everything()  # it asks only the exact checker
 
     def run(self, question: Question, context: Context) -> bool:
         if question.game.n > MAX_BRUTE_AGENTS:

@@ -1,10 +1,8 @@
 """The method behind the named back ends: encode the question, and hand it to a solver."""
 
-from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import ClassVar
 
 from hdg_exact.backends.interface import FLOATING_POINT, LABELS, Job, backend
 from hdg_exact.backends.stages import optimise
@@ -16,12 +14,10 @@ from hdg_exact.encodings.seating import Encoded
 from hdg_exact.errors import SolverError, TooLargeError
 from hdg_exact.games.partitions import Partition
 from hdg_exact.games.question import Question
-from hdg_exact.games.rules import Extension
 from hdg_exact.games.stability import moves
 from hdg_exact.games.values import Shape
 from hdg_exact.methods.base import Context, Cost, Method
 
-_REFINED = 20  # agents: beyond this, solving afresh takes far longer than the rounded proof did
 _NEARBY = (0, 1, 2, 3)  # people moved
 
 
@@ -30,12 +26,14 @@ class ModelSolver(Method):
     backend: str
     encoding: str = "shapes"
     is_complete = True
-    expresses: ClassVar[Collection[Extension]] = (
+    expresses = (
         "groups",
         "apart",
         "together",
         "keep",
-        "swaps",
+        "exchange",
+        "strong-exchange",
+        "envy-free",
         "contractual-nash",
         "A+B",
     )
@@ -48,9 +46,6 @@ class ModelSolver(Method):
     def cost(self) -> Cost:  # type: ignore[override]
         """The assignment encoding is the last resort, and too large to build on the off chance."""
         return Cost.ALL_THREADS if self.encoding == "assignment" else Cost.WORKER
-
-    def refines(self, question: Question) -> bool:
-        return self.backend not in FLOATING_POINT and question.game.n <= _REFINED
 
     def run(self, question: Question, context: Context) -> bool:
         if self.encoding == "assignment":
@@ -102,8 +97,8 @@ class ModelSolver(Method):
         """For a run of the solver, on whose arithmetic the answer then rests."""
         if self.backend in FLOATING_POINT:
             context.declare_floats()
-        settings, on_rounding = context.settings, context.declare_rounding
-        return Job(settings.deadline, settings.threads, settings.seed, on_rounding=on_rounding)
+        settings = context.settings
+        return Job(settings.deadline, settings.threads, settings.seed)
 
     def _solve(
         self, question: Question, encoded: Encoded, context: Context, outside: Fraction | None
@@ -137,6 +132,8 @@ class ModelSolver(Method):
         if outcome.values is None or partition is None:
             raise SolverError("the solver claimed a solution but gave none")
         if question.is_answered_by(partition):
+            if outcome.gap:
+                context.declare_gap(encoded.score(outcome.gap) - encoded.score(0))
             return set()
         if not is_relaxed or not (suspects := _badly_dealt(question, partition)):
             raise SolverError("the exact check rejected its partition")

@@ -1,14 +1,16 @@
 """Dynamic programming for welfare when every agent has a peak; see `encodings/peaks.md`."""
 
+from math import prod
 from random import Random
 
+from hdg_exact.errors import TooLargeError
+from hdg_exact.games.game import Game
 from hdg_exact.games.partitions import Partition
 from hdg_exact.games.preferences import Peak
 from hdg_exact.games.question import DEVIATORS, WELFARE, Question
+from hdg_exact.limits import MAX_PEAK_AGENTS, MAX_PEAK_CELLS
 from hdg_exact.methods.base import Context, Cost, Method
-from hdg_exact.methods.dynamics import repair
 
-_MAX_AXIS_CELLS = 10**6
 _FIRST_BLOCKS = 40  # coalitions up to this size give an early partition that is nearly best
 _EARLY = 400  # agents: from here on, that is worth a pass of its own
 _DRAWS = 50  # of best partitions, in the hope of a stable one
@@ -22,12 +24,9 @@ class PeakOrder(Method):
 
     def takes(self, question: Question) -> bool:
         game = question.game
-        first, second = (*game.class_sizes, 0)[:2]
         return (
             question.objective in (WELFARE, DEVIATORS)
             and len(game.class_sizes) <= 2
-            and (first + 1) * (second + 1) <= _MAX_AXIS_CELLS
-            and game.n <= _MAX_AXIS_CELLS // 20
             and all(
                 isinstance(kind.preference, Peak) and kind.preference.peak <= game.n
                 for kind in game.types
@@ -38,20 +37,20 @@ class PeakOrder(Method):
         from hdg_exact.engine.peak_axis import Axis
         from hdg_exact.engine.peaks import BestPaths, LossTable
 
+        _require_room(question.game)
         n, rng = question.game.n, Random(context.settings.seed)
         for largest in [n] if question.rules.is_limited or n < _EARLY else [_FIRST_BLOCKS, n]:
             axis = Axis(question, largest)
             table = LossTable(axis, context.tick)
             first = axis.coalitions(table.path())
-            if not (is_near := _offer(question, context, first)):
-                repair(question, context, _partitions(question, first)[0])
+            if not _offer(question, context, first):
+                context.offer_repaired(question, _partitions(question, first)[0])
         context.bound(welfare := 1 - axis.net_loss / n)
         if context.best == welfare:  # where this holds, the ties are too many to compare
             return True
-        context.declare_rounding()
         context.bound(1 - table.least_loss / n)
         if (graph := table.near_best()) is None:
-            return is_near
+            return False
         paths = BestPaths(axis, graph, context.tick)
         context.bound(welfare := 1 - paths.loss / n)
         for path in dict.fromkeys(paths.draw(rng) for _ in range(_DRAWS)):
@@ -59,6 +58,14 @@ class PeakOrder(Method):
             if context.best == welfare or _offer(question, context, axis.coalitions(path)):
                 return True
         return False
+
+
+def _require_room(game: Game) -> None:
+    if game.n > MAX_PEAK_AGENTS or prod(game.class_sizes) > MAX_PEAK_CELLS:
+        raise TooLargeError(
+            f"it takes at most {MAX_PEAK_AGENTS:,} agents, in classes whose sizes multiply to at "
+            f"most {MAX_PEAK_CELLS:,}"
+        )
 
 
 def _partitions(question: Question, by_position: list[list[list[int]]]) -> list[Partition]:

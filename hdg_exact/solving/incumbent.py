@@ -5,17 +5,21 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple, TypeGuard
 
-from hdg_exact.errors import SolverError, TooLargeError
+from hdg_exact.errors import SolverError, TooLargeError, warn
 from hdg_exact.games.game import AgentType, Game
 from hdg_exact.games.partitions import Partition, is_partition
-from hdg_exact.games.question import DIVERSITY, EGALITARIAN, Objective, Question
+from hdg_exact.games.question import DIVERSITY, EGALITARIAN, Objective, Question, unexpressed
 from hdg_exact.games.result import Status
 from hdg_exact.games.stability import deviators, obeys
-from hdg_exact.games.tolerance import TOLERANCE, utility_range
 from hdg_exact.games.utility import PeakUtility
+from hdg_exact.games.vetoes import Moderated
 
 _FALSE_NONE = "it said that no stable partition exists, but one does"
 _UNSUPPORTED = "it claimed a proof that its own bound does not support"
+_COMPILING = (
+    "the branch and bound is compiling, as it does once after installing. What is finished is kept "
+    'for the next run; "hdg-exact compile" does it all now'
+)
 _REJECTED = "the exact check rejected its partition"
 
 
@@ -29,11 +33,16 @@ class Fallback(NamedTuple):
 class Incumbent:
     """The best partition and bound for a question, and which method gave them.
 
+    Methods work on the `posed` question, in which the partition has the `posed_score`.
     When minimising deviators, `fallback` is the partition to give if time runs out first.
     """
 
     def __init__(self, question: Question) -> None:
         self.question = question
+        self._moderated = Moderated(question)
+        self.posed = self._moderated.question
+        self.posed_score: Fraction | None = None
+        self.is_compiling = False
         self.partition: Partition | None = None
         self.score: Fraction | None = None
         self.finder: str | None = None
@@ -44,7 +53,7 @@ class Incumbent:
         self._ceiling = ceiling(question)
         self._bounds: dict[str, Fraction] = {}
         self._failed: set[str] = set()
-        self._rounded: set[str] = set()
+        self._gaps: dict[str, Fraction] = {}
         self._has_floats = False
 
     @property
@@ -61,14 +70,6 @@ class Incumbent:
         return self.prover is not None or self.score == self.bound
 
     @property
-    def rounded_provers(self) -> list[str]:
-        """The methods that round, and whose bound is within the tolerance of the best partition."""
-        if self.score is None or self.is_settled:
-            return []
-        gaps = {m: bound - self.score for m, bound in self._bounds.items() if m in self._rounded}
-        return [method for method, gap in gaps.items() if gap < self._tolerance]
-
-    @property
     def rests_on_floats(self) -> bool:
         """A partition that meets the ceiling needs no solver's word, but for earlier stages."""
         has_earlier_proof = bool(self.question.tolerated or self.question.most_moved)
@@ -78,8 +79,7 @@ class Incumbent:
     def status(self) -> Status:
         if self.partition is None:
             return "none" if self.prover else "unknown"
-        is_best = self.question.objective and (self.is_settled or self.rounded_provers)
-        return "optimal" if is_best else "found"
+        return "optimal" if self.question.objective and self.is_settled else "found"
 
     def hear(self, method: str, kind: str, content: object) -> None:
         """Take in a partition, a bound, the end of a run or an error."""
@@ -92,13 +92,18 @@ class Incumbent:
         elif self.is_settled:
             return
         elif kind == "bound" and isinstance(content, Fraction):
-            self._bounds[method] = min(content, self._bounds.get(method, content))
+            bound = self._moderated.true_score(content)
+            self._bounds[method] = min(bound, self._bounds.get(method, bound))
             self._drop_false_bounds()
         elif kind == "deviators" and type(content) is int:
             self._deviators[method] = max(content, self._deviators.get(method, 0))
             self._drop_false_bounds()
-        elif kind == "rounded":
-            self._rounded.add(method)
+        elif kind == "gap" and isinstance(content, Fraction) and self._has_floats:
+            self._gaps[method] = max(content, self._gaps.get(method, content))
+        elif kind in ("compiling", "compiled"):
+            self.is_compiling = kind == "compiling"
+            if self.is_compiling:
+                warn(_COMPILING)
         elif kind == "floats":
             self._has_floats = True
         elif kind == "done" and isinstance(content, bool):
@@ -158,17 +163,17 @@ class Incumbent:
             if self.prover and self.partition is None:
                 self._fail(self.prover, SolverError(_FALSE_NONE))
             self.partition, self.score, self.finder = partition, score, method
+            is_same = self.posed is self.question
+            self.posed_score = score if is_same else self.posed.score(partition)
             self._drop_false_bounds()
 
     def _take_proof(self, method: str) -> None:
         if self.score is None and (always_has_answer(self.question) or self._trivial_scores):
             self._fail(method, SolverError(_FALSE_NONE))
-        elif self.score is None:
+        elif self.score is None or self.bound - self.score <= self._gaps.get(method, 0):
             self.prover = method
-        elif method not in self._rounded:
+        else:
             self._fail(method, SolverError(_UNSUPPORTED))
-        elif method not in self.rounded_provers:
-            self._fail(method, TooLargeError("the utilities have too many digits for it"))
 
     def _drop_false_bounds(self) -> None:
         for method, bound in list(self._bounds.items()):
@@ -178,10 +183,6 @@ class Incumbent:
         for method, fewest in list(self._deviators.items()):
             if fewest > (seen if self.partition is None else self.question.tolerated):
                 self._fail(method, SolverError("a partition has fewer deviators than its bound"))
-
-    @cached_property
-    def _tolerance(self) -> Fraction:
-        return TOLERANCE * utility_range(self.question.game)
 
     @cached_property
     def _trivial_scores(self) -> list[Fraction]:
@@ -228,7 +229,9 @@ def ceiling(question: Question) -> Fraction:
     best = [(_extreme(game, kind, objective.sign), kind.count) for kind in game.types]
     if objective == EGALITARIAN:
         return min(utility for utility, _ in best)
-    return objective.sign * sum((u * count for u, count in best), Fraction(0)) / game.n
+    if question.is_about_welfare:
+        return objective.sign * sum((u * count for u, count in best), Fraction(0)) / game.n
+    raise unexpressed(objective, "the first bound")
 
 
 def _extreme(game: Game, kind: AgentType, sign: int) -> Fraction:

@@ -11,11 +11,13 @@ from hdg_exact.encodings.compact import has_large_counts
 from hdg_exact.encodings.layout import willing
 from hdg_exact.errors import unknown
 from hdg_exact.games.question import Question
+from hdg_exact.games.rules import require_expressed
 from hdg_exact.games.utility import TableUtility
 from hdg_exact.methods.balanced import Balanced
 from hdg_exact.methods.base import Cost, Method
 from hdg_exact.methods.branch_and_bound import BranchAndBound
 from hdg_exact.methods.brute_force import BruteForce
+from hdg_exact.methods.compiler import Compile
 from hdg_exact.methods.dynamics import Dynamics
 from hdg_exact.methods.highs_partitions import HighsPartitions
 from hdg_exact.methods.model_solver import ModelSolver
@@ -24,6 +26,7 @@ from hdg_exact.methods.peak_order import PeakOrder
 from hdg_exact.methods.presolved import Presolved
 from hdg_exact.methods.profiles import EveryProfile, ProfileWalk
 from hdg_exact.methods.stars import Stars
+from hdg_exact.methods.without_objective import WithoutObjective, existence
 from hdg_exact.methods.xp import Xp
 
 Backend = Literal["auto", "sat", "cpsat", "ilp", "cbc", "brute"]
@@ -43,12 +46,18 @@ _BUDGET = 1e9  # on one thread, the solvers get their turn after this
 @dataclass(frozen=True)
 class Plan:
     """The `opening` runs in the caller's process. The `queue` then runs in workers, in order and
-    `width` at a time. The first worker is alone for `head_start` seconds."""
+    `width` at a time. The first worker is alone for `head_start` seconds.
+
+    The `standby` methods join in if no partition is known after a while. If a method turns out not
+    to be compiled, the `cold` queue replaces what is left of the opening and the queue.
+    """
 
     opening: Sequence[Method] = ()
     queue: Sequence[Method] = ()
     width: int = 1
     head_start: float = 0
+    standby: Sequence[Method] = ()
+    cold: Sequence[Method] = ()
 
 
 class Row(NamedTuple):
@@ -119,9 +128,9 @@ TABLE = (
     Row(Dynamics(), lambda q: not Balanced().takes(q)),
     Row(Xp(), lambda q: not _is_small(q)),
     Row(PeakOrder(), lambda q: not _is_tiny(q) and q.rules.notion.name != "nash"),
-    Row(BranchAndBound(_PROBE, False, Cost.QUICK), lambda q: _is_small(q) and not _is_tiny(q)),
-    Row(BranchAndBound(inf, False, Cost.ALL_THREADS), _is_beyond_solvers),
-    Row(BranchAndBound(_BUDGET / 10, False), lambda q: q.game.n <= _FEW and not _is_small(q)),
+    Row(BranchAndBound(_PROBE, Cost.QUICK), lambda q: _is_small(q) and not _is_tiny(q)),
+    Row(BranchAndBound(inf, Cost.ALL_THREADS), _is_beyond_solvers),
+    Row(BranchAndBound(_BUDGET / 10), lambda q: q.game.n <= _FEW and not _is_small(q)),
     Row(BranchAndBound(_BUDGET), lambda q: q.game.n > _FEW, parallel=False),
     Row(BranchAndBound(), lambda q: q.game.n > _FEW, parallel=True),
     Row(BruteForce(), lambda q: q.objective is not None and _TINY < q.game.n <= _BRUTE),
@@ -146,22 +155,81 @@ def plan_for(question: Question, backend: str, encoding: str | None, threads: in
         return _from_table(question, threads)
     if backend == "auto":
         backend = "sat" if _suits_sat(question) else "cpsat"
-    is_presolved = _TINY < question.game.n <= _LARGE and Presolved(backend).understands(question)
-    shapes = (Presolved if is_presolved else ModelSolver)(backend)
-    choices = shapes, ModelSolver(backend, "assignment")
-    return Plan(queue=[method for method in choices if encoding in (None, method.encoding)])
+    return _for_one_solver(question, backend, encoding, threads)
+
+
+def _for_one_solver(question: Question, backend: str, encoding: str | None, threads: int) -> Plan:
+    choices = ModelSolver(backend), ModelSolver(backend, "assignment")
+    unaided: list[Method] = [method for method in choices if encoding in (None, method.encoding)]
+    queue, presolved = list(unaided), Presolved(backend)
+    suits_presolve = encoding != "assignment" and _TINY < question.game.n <= _LARGE
+    if suits_presolve and presolved.understands(question) and presolved.takes(question):
+        queue[0] = presolved
+    easier: list[Method] = []
+    if _has_easier_form(question):
+        first = _for_one_solver(existence(question), backend, encoding, threads).queue[0]
+        easier.append(WithoutObjective(first))
+    if threads == 1:
+        cold = [_compile_first(question), *easier, queue[0], *unaided]
+        return Plan(queue=[*easier, *queue], cold=list(dict.fromkeys(cold)))
+    if queue == unaided:
+        return Plan(queue=queue, standby=easier)
+    cold = [unaided[0], Compile(presolved), *unaided[1:]]
+    return Plan(queue=queue, width=2, head_start=presolved.delay, standby=easier, cold=cold)
 
 
 def _from_table(question: Question, threads: int) -> Plan:
-    methods = [
+    methods = _rows(question, threads)
+    if not any(method.is_complete for method in methods):
+        require_expressed(question.extensions, '"auto"', ModelSolver.expresses)
+    standby = _easier_methods(question, methods, threads)
+    if threads == 1 and standby:
+        # A race would change the answer from run to run, so they take turns.
+        quick = [method for method in methods if method.cost is Cost.QUICK]
+        if not _is_small(question) and any(method.uses_engine for method in methods):
+            quick.append(BranchAndBound(_PROBE, Cost.QUICK))
+        methods = [*quick, *standby, *(method for method in methods if method not in quick)]
+        standby = []
+    opening = [m for m in methods if m.cost is Cost.QUICK and _is_small(question)]
+    queue = [method for method in methods if method not in opening]
+    head_start = min((method.delay for method in queue[1:]), default=0) if opening else 0
+    cold = _while_compiling(question, methods, threads)
+    return Plan(opening, queue, min(2, threads), head_start, standby, cold)
+
+
+def _rows(question: Question, threads: int) -> list[Method]:
+    return [
         method
         for method, when, parallel in TABLE
         if parallel in (None, threads > 1) and method.understands(question)
         if method.takes(question) and when(question)
     ]
-    if not _is_small(question):
-        return Plan(queue=methods, width=min(2, threads))
-    opening = [method for method in methods if method.cost is Cost.QUICK]
-    queue = [method for method in methods if method.cost is not Cost.QUICK]
-    head_start = min((method.delay for method in queue[1:]), default=0)
-    return Plan(opening, queue, min(2, threads), head_start)
+
+
+def _has_easier_form(question: Question) -> bool:
+    return question.objective is not None and not question.tolerated and not _is_tiny(question)
+
+
+def _easier_methods(question: Question, methods: list[Method], threads: int) -> list[Method]:
+    """Those that would decide whether a stable partition exists, and that do not run anyway."""
+    if not _has_easier_form(question):
+        return []
+    easier = _rows(existence(question), threads)
+    if question.rules.has_few_stable_partitions:  # the tree then ignores the objective at first
+        easier = [method for method in easier if not method.uses_engine]
+        if any(method.uses_engine and method.cost is Cost.ALL_THREADS for method in methods):
+            return []
+    return [WithoutObjective(m) for m in easier if m.is_complete or m not in methods]
+
+
+def _compile_first(question: Question) -> Method:
+    """One thread waits, so that its answer does not depend on the cache. The solvers can answer
+    for few agents, and so keep half of a time limit."""
+    return Compile(share=0.5 if question.game.n <= _FEW else 1)
+
+
+def _while_compiling(question: Question, methods: list[Method], threads: int) -> list[Method]:
+    if threads == 1:
+        return [_compile_first(question), *methods]
+    others = [m for m in methods if not m.uses_engine and m.cost is not Cost.QUICK]
+    return [*others[:1], Compile(BranchAndBound()), *others[1:]]

@@ -240,16 +240,18 @@ class _Run:
         objective, partition = self.question.objective, incumbent.partition
         # Until the fewest people moved are known, nothing is proven about the objective.
         is_early = bool(objective and partition and incumbent.question.minimises_moved)
-        is_answered = (incumbent.is_settled or incumbent.status == "optimal") and not is_early
+        is_answered = incumbent.is_settled and not is_early
         bound = ceiling(self.question) if incumbent.question.minimises_moved else incumbent.bound
         # Once another method has answered, only a real fault is worth a note.
         notes = [
             str(p) for p in incumbent.problems if isinstance(p, SolverError) or not is_answered
         ]
-        is_exact = is_answered and incumbent.is_settled and not incumbent.rests_on_floats
+        if incumbent.is_compiling and (not is_answered or self.settings.threads == 1):
+            notes.append("the branch and bound was not compiled in time to take part")
+        is_exact = is_answered and not incumbent.rests_on_floats
         if is_answered and not is_exact:
             notes.insert(0, _why_inexact(incumbent))
-        names = incumbent.finder, incumbent.prover, *incumbent.rounded_provers[:1]
+        names = incumbent.finder, incumbent.prover
         counts_deviators = objective == DEVIATORS and not self.clash
         methods = dict.fromkeys(filter(None, names))
         result = Result(
@@ -300,11 +302,8 @@ class _Run:
 
 
 def _why_inexact(incumbent: Incumbent) -> str:
-    cause = (
-        "the solver computes in floating point"
-        if incumbent.rests_on_floats
-        else "utilities were rounded, and the exact comparison of what is left was not finished"
-    )
-    if incumbent.score is None or incumbent.is_settled:
+    cause = "the solver computes in floating point"
+    if incumbent.score in (None, incumbent.bound):
         return f"the proof is not exact: {cause}"
+    assert incumbent.score is not None
     return f"optimal only to within {rounded_up(incumbent.bound - incumbent.score)}: {cause}"

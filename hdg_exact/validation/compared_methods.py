@@ -17,6 +17,7 @@ from hdg_exact.games.result import Result
 from hdg_exact.limits import MAX_BRUTE_AGENTS
 from hdg_exact.methods.base import Settings
 from hdg_exact.methods.branch_and_bound import BranchAndBound
+from hdg_exact.methods.compiler import Compile
 from hdg_exact.solving.plan import Backend, Plan
 from hdg_exact.solving.solve import solve, solve_by
 
@@ -39,7 +40,7 @@ def _lagrangian(game: Game, time_limit: float | None, **options: Any) -> Result 
     question, start = Question.of(game, **options), now()
     if question.objective != WELFARE:
         return None
-    plan = Plan(queue=[BranchAndBound()])
+    plan = Plan(queue=[BranchAndBound()], cold=[Compile(BranchAndBound())])
     result = solve_by(lambda _: plan, question, Settings.of(start, time_limit), start)
     is_too_large = result.status == "unknown" and result.message is not None
     return None if is_too_large else result

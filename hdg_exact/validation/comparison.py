@@ -15,7 +15,6 @@ from hdg_exact.games.question import DEVIATORS, Question
 from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.result import Result
 from hdg_exact.games.stability import deviators, holds, obeys
-from hdg_exact.games.tolerance import TOLERANCE, utility_range
 from hdg_exact.reductions.catalogue import described
 from hdg_exact.validation.compared_methods import Method
 
@@ -162,8 +161,7 @@ def _examined(question: Question, result: Result) -> _Witness | str | None:
         return f"{why[0]}, but itself found {why[1]}"
     if question.objective and result.status == "optimal":
         sign = question.objective.sign
-        slack = 0 if result.exact else TOLERANCE * utility_range(game)
-        if result.bound is None or sign * result.bound - witness.score > slack:
+        if result.bound is None or (result.exact and sign * result.bound != witness.score):
             return f"called {sign * witness.score} optimal with the bound {result.bound}"
     return witness
 

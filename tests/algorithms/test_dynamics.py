@@ -6,7 +6,7 @@ from scipy.stats import chisquare
 
 from hdg_exact import Agent, Game, InputError
 from hdg_exact.algorithms import run_dynamics
-from hdg_exact.algorithms.dynamics import improve, random_partition
+from hdg_exact.algorithms.dynamics import random_partition
 from hdg_exact.algorithms.scores import Scores
 from hdg_exact.algorithms.walk import Walk
 from hdg_exact.generators import generate
@@ -121,7 +121,6 @@ def test_a_limit_is_not_convergence():
     assert (run.result.status, run.result.partition, run.steps) == ("unknown", None, 7)
     assert "step limit" in run.result.message and not run.converged
     assert "time limit" in run_dynamics(CHASE, "nash", time_limit=0).result.message
-    assert not improve(CHASE, [[0], [1]], "nash", max_steps=5).converged
 
 
 def test_converging_on_the_last_allowed_step_counts():

@@ -13,13 +13,11 @@ from hdg_exact.engine.leaves import stable_choices
 from hdg_exact.engine.rounding import rounded
 from hdg_exact.engine.search import Search
 from hdg_exact.engine.tree import Tree
-from hdg_exact.engine.walker import Walker
 from hdg_exact.games.question import Question
 from hdg_exact.generators import generate
 from hdg_exact.methods.branch_and_bound import BranchAndBound
 from hdg_exact.methods.peak_order import PeakOrder
 from hdg_exact.methods.presolved import Presolved
-from hdg_exact.solving.plan import plan_for
 from tests.agreement import assert_agrees, random_options, solve_by
 from tests.oracle import Oracle, random_game, random_limits
 
@@ -171,22 +169,6 @@ def test_a_shape_earns_its_own_diversity_once_its_copies_are_apart():
     for shape in product(range(1, 4), range(4), range(3), range(3)):
         bonus = tree.scaling.objective.bonus[tree.tabulation.blocks(shape)[0]]
         assert bonus == (sum(shape) - max(shape)) * tree.scaling.scale * Fraction(4, 3)
-
-
-def test_few_agents_in_many_classes_get_the_search_if_it_is_compiled():
-    plan = plan_for(
-        Question.of(generate("upsp", [6] * 5), "individual", "welfare"), "auto", None, 2
-    )
-    assert [m.compiles for m in plan.queue if isinstance(m, BranchAndBound)] == [False]
-
-
-def test_a_small_game_never_waits_for_the_compiler(monkeypatch):
-    monkeypatch.setattr(Walker, "is_compiled", False)
-    monkeypatch.setattr(Walker, "advance", None)
-    game = random_game(1, most=9, least=9)
-    plan = plan_for(Question.of(game), "auto", None, 2)
-    assert not any(isinstance(method, BranchAndBound) for method in plan.queue)
-    assert solve_by(plan.opening[-1:], game).status == "unknown"
 
 
 @pytest.mark.parametrize("stability", ["rational", "any"])

@@ -6,7 +6,6 @@ import pytest
 
 from hdg_exact.engine.breakout import Breakout
 from hdg_exact.engine.table import Tabulation
-from hdg_exact.engine.walker import Walker
 from hdg_exact.games.question import Question
 from hdg_exact.generators import generate
 from hdg_exact.methods.branch_and_bound import BranchAndBound
@@ -59,11 +58,3 @@ def test_the_seed_decides_which_partition_is_found():
         for seed in (0, 0, 1)
     )
     assert first == again != other
-
-
-def test_a_method_that_does_not_compile_leaves_the_core_to_one_that_does(monkeypatch):
-    monkeypatch.setattr(Walker, "is_compiled", True)
-    monkeypatch.setattr(Breakout, "is_compiled", False)
-    game, method = random_game(1, most=7, least=7), BranchAndBound(compiles=False)
-    assert solve_by([method], game, stability="core").status == "unknown"
-    assert solve_by([method], game, stability="nash").status != "unknown"

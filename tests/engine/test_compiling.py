@@ -1,11 +1,16 @@
 """The cache of compiled kernels, under damage and change."""
 
 import importlib
+import os
+import shutil
+import subprocess
 import sys
+from pathlib import Path
 
 import numba
 import pytest
 
+import hdg_exact
 from hdg_exact.engine import compiling
 
 HEAD = "from hdg_exact.engine.compiling import kernel\n"
@@ -49,10 +54,32 @@ def test_a_damaged_file_is_compiled_again_and_mended(call, tmp_path, suffix):
         assert [call(), call()] == [(21, False), (21, True)]
 
 
-def test_a_change_in_another_file_reaches_the_kernels_that_use_it(call, tmp_path):
-    assert call() == (21, False)
-    (tmp_path / "inner.py").write_text(INNER.replace("2 * x", "30 * x"))
-    assert [call(), call()] == [(301, False), (301, True)]
+USE_A_KERNEL = """
+from hdg_exact.engine.compiling import kernel
+from hdg_exact.engine.peaks import _extend
+import numpy as np
+extend, row, rows = kernel(_extend), np.zeros(1, np.int64), np.zeros((0, 7), np.int64)
+extend(rows, rows, row, row, True)
+print("loaded" if extend.stats.cache_hits else "compiled")
+"""
+
+
+def test_a_change_in_an_engine_file_without_kernels_is_compiled_again(tmp_path):
+    ignored = shutil.ignore_patterns("__pycache__")
+    shutil.copytree(Path(hdg_exact.__file__).parent, tmp_path / "hdg_exact", ignore=ignored)
+
+    def run():
+        command = [sys.executable, "-c", USE_A_KERNEL]
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True).strip()
+
+    assert [run(), run()] == ["compiled", "loaded"]
+    [table] = (tmp_path / "hdg_exact/engine").rglob("table.py")
+    source = table.read_text(encoding="utf-8")
+    swapped = source.replace("level: Levels\n    floor: Levels", "floor: Levels\n    level: Levels")
+    assert swapped != source and "@inner" not in source
+    table.write_text(swapped, encoding="utf-8")
+    assert [run(), run()] == ["compiled", "loaded"]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="moves the user's folder by XDG_CACHE_HOME")

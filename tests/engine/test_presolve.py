@@ -25,11 +25,6 @@ BACKENDS = ["sat", "cpsat", "ilp"]
 WELFARE = [{"maximize": "welfare"}, {"minimize": "welfare"}]
 
 
-@pytest.fixture(autouse=True)
-def always_presolve(monkeypatch):
-    monkeypatch.setattr("hdg_exact.methods.presolved._SMALL", 0)
-
-
 def cases(first, number, **kind):
     """Games with, one time in three, size limits."""
     for seed in range(first, first + number):
@@ -208,22 +203,6 @@ def test_nothing_is_decided_without_the_solver(backend, monkeypatch):
     for seed, game, limits in cases(2100, 12):
         with pytest.raises(SolverError, match="it is broken"):
             solve_by([Presolved(backend)], game, **GOALS[seed % 2], **limits)
-
-
-@pytest.mark.parametrize(
-    ("small", "patience", "compiles"), [(6, 600, False), (0, 600, True), (6, 0, True)]
-)
-def test_a_small_game_waits_for_compilation_only_after_a_stall(
-    small, patience, compiles, monkeypatch
-):
-    walks, advance = [], Walker.advance
-    monkeypatch.setattr("hdg_exact.methods.presolved._SMALL", small)
-    monkeypatch.setattr("hdg_exact.methods.presolved._PATIENCE", patience)
-    monkeypatch.setattr(Walker, "is_compiled", False)
-    monkeypatch.setattr(Walker, "advance", lambda *given: walks.append(1) or advance(*given))
-    options = {"stability": "individual", "maximize": "welfare"}
-    assert_agrees(solve_by([Presolved("sat")], long_peaks(0), **options), options)
-    assert bool(walks) == compiles
 
 
 def test_a_choice_that_leaves_someone_out_is_refused():

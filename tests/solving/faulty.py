@@ -8,6 +8,7 @@ import tempfile
 import time
 from dataclasses import dataclass
 from fractions import Fraction
+from pathlib import Path
 
 from hdg_exact.methods.base import Cost, Method
 from hdg_exact.processes import wire
@@ -88,3 +89,44 @@ class Idle(Method):
 
     def run(self, question, context):
         return False
+
+
+@dataclass(frozen=True)
+class Gated(Method):
+    """A method that counts as compiled only once the flag file exists."""
+
+    method: Method
+    flag: Path
+
+    name = property(lambda self: self.method.name)
+    cost = property(lambda self: self.method.cost)
+    only_finds = property(lambda self: self.method.only_finds)
+
+    def run(self, question, context):
+        return self.method.run(question, context)
+
+    def is_ready(self, question):
+        return self.flag.exists()
+
+
+@dataclass(frozen=True)
+class SlowCompile(Method):
+    flag: Path
+    finishes: bool
+    then: Method | None
+    name = "compiling"
+
+    def run(self, question, context):
+        context.tell("compiling", None)
+        if self.finishes:
+            self.flag.touch()
+            context.tell("compiled", None)
+        return self.finishes and self.then is not None and self.then.run(question, context)
+
+
+@dataclass(frozen=True)
+class Stalled(Method):
+    name = "stalled"
+
+    def run(self, question, context):
+        time.sleep(600)

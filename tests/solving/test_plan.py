@@ -11,7 +11,7 @@ from hdg_exact import solve
 from hdg_exact.games.question import Question
 from hdg_exact.methods.base import Cost
 from hdg_exact.methods.brute_force import BruteForce
-from hdg_exact.solving import scheduler
+from hdg_exact.processes.pool import Pool
 from hdg_exact.solving.incumbent import Incumbent
 from hdg_exact.solving.plan import TABLE, Plan, plan_for
 from tests.agreement import assert_agrees, random_options, solve_by
@@ -36,13 +36,13 @@ def test_every_question_has_a_complete_method_to_fall_back_on(threads):
 
 
 def test_a_method_that_takes_all_threads_runs_alone(monkeypatch):
-    starts, start = [], scheduler._Workers.start
+    starts, start = [], Pool.start
 
-    def record(workers, method, settings):
-        starts.append((method.name, len(workers.running), settings.threads))
-        start(workers, method, settings)
+    def record(pool, function, method, question, settings, best):
+        starts.append((method.name, len(pool._busy), settings.threads))
+        return start(pool, function, method, question, settings, best)
 
-    monkeypatch.setattr(scheduler._Workers, "start", record)
+    monkeypatch.setattr(Pool, "start", record)
     queue = [Idle("a"), Idle("b"), Idle("all", Cost.ALL_THREADS), Idle("c")]
     with patch("hdg_exact.solving.solve.plan_for", return_value=Plan(queue=queue, width=2)):
         assert solve(random_game(0), threads=4).status == "unknown"

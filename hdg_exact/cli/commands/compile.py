@@ -3,7 +3,7 @@
 import click
 
 from hdg_exact.cli import options
-from hdg_exact.methods.warm_up import warm_up
+from hdg_exact.methods.compiler import warm_up
 
 
 @options.command("compile", short_help="Compile the solver now, and not within a time limit.")
