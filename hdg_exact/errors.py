@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from fractions import Fraction
 
 _BIDI_CONTROLS = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
 
@@ -128,7 +129,7 @@ def quoted(thing: object) -> str:
     """Users' text, shortened and made safe for a message."""
     if isinstance(thing, list | tuple | dict):
         return "an object" if isinstance(thing, dict) else "a list"
-    if isinstance(thing, int) and thing.bit_length() > 200:
+    if isinstance(thing, int | Fraction) and max(abs(thing.numerator), thing.denominator) >= 2**200:
         return "a very long number"
     text = str(thing)
     text = printable(text if len(text) <= 60 else text[:57] + "...")

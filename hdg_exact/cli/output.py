@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 import click
 
 from hdg_exact.errors import HdgError, printable
+from hdg_exact.formats.exact_json import format_json
 from hdg_exact.formats.game_json import format_game, to_document
 from hdg_exact.formats.result_json import error_reply
 from hdg_exact.games.game import Game
@@ -22,7 +23,7 @@ def reply(fields: Mapping[str, object], text: str | Callable[[], str] | None = N
     """With --json, print the fields as one line, with fractions as strings. Otherwise print the
     text, which may be a function if it is costly."""
     if wants_json():
-        click.echo(json.dumps(fields, default=str))
+        click.echo(format_json(dict(fields)))
     elif text is not None:
         click.echo(text if isinstance(text, str) else text())
 

@@ -3,10 +3,10 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from decimal import Decimal
 from typing import Any
 
 from hdg_exact.clock import now
+from hdg_exact.games.numerals import six_digits
 from hdg_exact.solving.solve import Progress
 
 _QUIET_SECONDS, _REFRESH_SECONDS = 1.0, 0.1
@@ -14,11 +14,7 @@ _QUIET_SECONDS, _REFRESH_SECONDS = 1.0, 0.1
 
 def _best_and_bound(progress: Progress) -> str:
     figures = (("best", progress.value), ("bound", progress.bound))
-    return "".join(
-        f", {name} {Decimal(x.numerator) / x.denominator:.6g}"
-        for name, x in figures
-        if x is not None
-    )
+    return "".join(f", {name} {six_digits(x)}" for name, x in figures if x is not None)
 
 
 @contextmanager

@@ -4,12 +4,15 @@ import json
 import re
 from collections.abc import Mapping
 from decimal import Decimal, InvalidOperation
+from fractions import Fraction
 from itertools import accumulate
 
 from hdg_exact.errors import InputError, quoted
+from hdg_exact.games.numerals import in_full
 from hdg_exact.limits import MAX_DIGITS, MAX_NESTING
 
 _NOT_STRUCTURE = bytes(set(range(128)) - set(b'[]{}"'))
+_ENCODER = json.JSONEncoder(default=str)
 
 
 def parse_json(text: str) -> object:
@@ -31,6 +34,20 @@ def parse_json(text: str) -> object:
         raise InputError(
             f"line {error.lineno}, column {error.colno}: not valid JSON: {_cause(error)}"
         ) from None
+
+
+def format_json(value: object) -> str:
+    """One line, with fractions as strings. Unlike `json.dumps`, it writes numbers of any length."""
+    if type(value) is int:
+        return in_full(value)
+    if isinstance(value, Fraction):
+        return f'"{in_full(value)}"'
+    if isinstance(value, dict):
+        pairs = (f"{json.dumps(str(key))}: {format_json(item)}" for key, item in value.items())
+        return "{" + ", ".join(pairs) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(format_json, value)) + "]"
+    return _ENCODER.encode(value)
 
 
 def require_format(document: Mapping[str, object], family: str, newest: int) -> int:

@@ -9,6 +9,7 @@ from hdg_exact.formats.rosters.reading import notes_of
 from hdg_exact.formats.saved_question import RULE_KEYS, SavedQuestion, share_of
 from hdg_exact.games.keeping import Change, names_moved
 from hdg_exact.games.labels import checked, numbers
+from hdg_exact.games.numerals import in_full
 from hdg_exact.games.result import Result
 
 FORMAT = "hdg-result/1"
@@ -23,7 +24,7 @@ def to_reply(result: Result, source: str | None = None) -> dict[str, object]:
     fields = {name: getattr(result, name) for name in _FIELDS}
     fields["seconds"] = round(result.seconds, 4)
     fields |= changes_reply(result.changes)
-    plain = {name: str(v) if isinstance(v, Fraction) else v for name, v in fields.items()}
+    plain = {name: in_full(v) if isinstance(v, Fraction) else v for name, v in fields.items()}
     if result.labels is not None:
         plain["labels"] = list(result.labels)
     if (meant := share_of(result.game)) is not None:

@@ -5,6 +5,8 @@ from dataclasses import fields, is_dataclass
 from fractions import Fraction
 from typing import Any
 
+from hdg_exact.games.numerals import is_long, six_digits
+
 _ROOM = 70  # characters for each field, give or take a last item
 
 
@@ -26,8 +28,8 @@ def _brief(value: object, room: int) -> str:
         return f"[{_items(value, room)}]"
     if isinstance(value, Mapping):
         return f"{{{_items(value.values(), room, value)}}}"
-    if isinstance(value, Fraction) and value.denominator > 10**12 and abs(value) < 10**12:
-        return f"<Fraction near {float(value):.6g}>"
+    if isinstance(value, Fraction | int) and (value.denominator > 10**12 or is_long(value)):
+        return f"<{type(value).__name__} near {six_digits(value)}>"
     text = repr(value)
     if len(text) <= _ROOM:
         return text

@@ -1,6 +1,5 @@
 """`hdg-exact enumerate`."""
 
-import sys
 from typing import Any
 
 import click
@@ -19,8 +18,9 @@ from hdg_exact.games.game import Game
 from hdg_exact.games.keeping import names_moved
 from hdg_exact.games.labels import Groups
 from hdg_exact.games.measures import welfare
+from hdg_exact.games.numerals import in_brief, is_long
 from hdg_exact.games.rules import Rules
-from hdg_exact.reports.text import listing, number, plural
+from hdg_exact.reports.text import listing, number
 
 
 @options.command("enumerate", short_help="List or count the stable partitions.")
@@ -54,7 +54,6 @@ def command(
     """
     if only_count and limit:
         raise click.UsageError("--limit shortens a list; to stop --count early, give --time-limit")
-    sys.set_int_max_str_digits(0)  # a count can have thousands of digits
     rules = Rules.of(**{key: settings[key] for key in RULE_KEYS})
     noun = f"{rules.notion.adjective} partition"
 
@@ -62,7 +61,10 @@ def command(
         start = "Finished: the game has" if complete else "Not finished: the game has at least"
         fields = {"game": path, "count": count, "complete": complete}
         nearest = " with the fewest people moved" if keep and count else ""
-        text, applied = f"{start} {plural(count, noun)}{nearest}.", rules.among(game)
+        text = f"{start} {in_brief(count)} {noun}{'' if count == 1 else 's'}{nearest}."
+        if is_long(count):
+            text += " --json gives every digit."
+        applied = rules.among(game)
         if not count and is_impossible(game, applied):
             fields["message"] = describe_clash(game, applied)
             text += f"\nNote: {fields['message']}"
@@ -77,7 +79,7 @@ def command(
                 if index == limit:
                     break
                 count, mean = count + ways, welfare(game, partition)
-                alike = f", in {ways:,} ways" if ways > 1 else ""
+                alike = f", in {in_brief(ways)} ways" if ways > 1 else ""
                 fields = {"game": path, "partition": partition, "welfare": mean, "ways": ways}
                 if earlier:
                     fields["moved"] = moved = names_moved(group_changes(game, partition, earlier))
