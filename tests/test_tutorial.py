@@ -4,12 +4,14 @@ import csv
 import re
 import shlex
 import shutil
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
+import pytest
 from click.testing import CliRunner
 
-from hdg_exact import is_stable, load, load_groups, welfare
+from hdg_exact import enumerate_stable, is_stable, load, load_groups, save_groups, solve, welfare
 from hdg_exact.cli.main import cli
 
 ROOT = Path(__file__).parent.parent
@@ -46,25 +48,56 @@ def edit_lines(path, block):
     path.write_text("\n".join(lines), "utf-8")
 
 
-def show_or_regroup(path, block):
-    text = path.read_text("utf-8-sig")
-    if not block.startswith("group,"):
-        return assert_shown(block, text)
-    label_of = {name: label for label, name in csv.reader(block.splitlines())}
+def show_file(path, block):
+    assert_shown(block, path.read_text("utf-8-sig"))
+
+
+def reseat(table):
+    """Type each student's colour over her group, wherever her row is."""
+    seats = [line.strip("| ").split(" | ") for line in table.splitlines()]
+    colour = {name: label for label, names in seats for name in names.split(", ")}
+    path = Path("groups.csv")
+    header, *rows = csv.reader(path.read_text("utf-8-sig").splitlines())
     with path.open("w", encoding="utf-8", newline="") as file:
-        rows = csv.reader(text.splitlines())
-        return csv.writer(file).writerows([label_of[row[1]], *row[1:]] for row in rows)
+        csv.writer(file).writerows([header, *([colour[row[1]], *row[1:]] for row in rows)])
 
 
-def test_every_step_does_what_the_tutorial_shows(tmp_path, monkeypatch):
-    monkeypatch.chdir(shutil.copytree(ROOT / "instances" / "rosters", tmp_path / "rosters"))
-    steps = {"console": run_command, "diff": edit_lines, "csv": show_or_regroup}
-    blocks = re.findall(r"^```(\w+) ?(\S*)\n(.*?)^```", TUTORIAL, re.M | re.S)
-    assert 2 * len(blocks) == TUTORIAL.count("```")
+def follow(text):
+    steps = {"console": run_command, "diff": edit_lines, "csv": show_file}
+    blocks = re.findall(r"^```(\w+) ?(\S*)\n(.*?)^```", text, re.M | re.S)
+    assert 2 * len(blocks) == text.count("```")
     for kind, name, block in blocks:
         steps[kind](Path(name), block)
+
+
+@pytest.fixture(params=["as solved", "another tie"])
+def finished(request, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(ROOT / "instances" / "rosters", tmp_path / "rosters"))
+    before, table, after = re.split(r"^\|---\|---\|\n((?:\|.*\n)+)", TUTORIAL, flags=re.M)
+    follow(before)
+    if request.param == "another tie":
+        game = load("roster.csv")
+        best = solve(game, **RULES, maximize="welfare")
+        # These two are alike in class and wish, and under no rule.
+        twin = {"Carlos": "Beatriz", "Beatriz": "Carlos"}
+        groups = [tuple(twin.get(name, name) for name in group) for group in best.partition]
+        assert is_stable(game, groups, **RULES) and welfare(game, groups) == best.welfare
+        save_groups(replace(best, partition=tuple(reversed(groups))), "groups.csv")
+    reseat(table)
+    follow(after)
+
+
+def test_every_step_does_what_the_tutorial_shows(finished):
     wall, canvas = (Path(name).read_text("utf-8") for name in ("wall.html", "canvas.csv"))
     assert "French" not in wall and "French" in Path("teacher.html").read_text("utf-8")
     for label, names in load_groups(load("roster.csv"), "week2.csv").items():
         for name in names:
             assert name in wall and re.search(rf"^{name},\w+@school.example,{label}$", canvas, re.M)
+
+
+@pytest.mark.parametrize("finished", ["as solved"], indirect=True)
+def test_the_late_joiner_has_only_one_best_seat(finished):
+    game = load("roster.csv")
+    nearest = enumerate_stable(game, **RULES, keep="groups.csv", distinguish=True)
+    scores = [welfare(game, partition) for partition, _ in nearest]
+    assert nearest.complete and scores.count(max(scores)) == 1

@@ -7,6 +7,7 @@ from hdg_exact.errors import InputError
 from hdg_exact.games.game import Game
 from hdg_exact.games.labels import Groups
 from hdg_exact.games.partitions import Partition, indexed
+from hdg_exact.games.preferences import Approval, Preference, Utilities
 from hdg_exact.games.values import Shape
 
 
@@ -31,6 +32,16 @@ def mean_utility(game: Game, partition: Partition) -> Fraction:
     for utility in utilities(game, partition):
         numerators[utility.denominator] += utility.numerator
     return sum((Fraction(p, q) for q, p in numerators.items()), Fraction(0)) / game.n
+
+
+def is_wish(preference: Preference) -> bool:
+    """An empty list of approvals or utilities is none. It is worth 0 in every group."""
+    return not isinstance(preference, Approval | Utilities) or len(preference.values) > 0
+
+
+def count_wishes(game: Game) -> int:
+    """How many agents stated a wish."""
+    return sum(entry.count for entry in game.entries if is_wish(entry.preference))
 
 
 def least_utility(game: Game, partition: Partition) -> Fraction:
@@ -81,18 +92,20 @@ def agent_utilities(game: Game, partition: Groups) -> dict[str, Fraction]:
     return dict(zip(game.names, utilities(game, indexed(game, partition)), strict=True))
 
 
-def welfare(game: Game, partition: Groups) -> Fraction:
+def welfare(game: Game, partition: Groups, *, stated_only: bool = False) -> Fraction:
     """The mean utility of the agents.
 
     Args:
         game: The game.
         partition: Groups of names, in a list or under their labels. They need not be stable.
+        stated_only: Leave out those who stated no wish, such as by an empty cell in a roster.
+            Otherwise each of them counts as 0.
 
     Returns:
         The exact mean, which `maximize="welfare"` maximises.
 
     Raises:
-        InputError: The groups are not a partition of the agents.
+        InputError: The groups are not a partition of the agents, or `stated_only` leaves nobody.
 
     Examples:
         >>> import hdg_exact as hdg
@@ -101,7 +114,12 @@ def welfare(game: Game, partition: Groups) -> Fraction:
         >>> hdg.welfare(game, [["r#1", "b"], ["r#2"]])
         Fraction(5, 6)
     """
-    return mean_utility(game, indexed(game, partition))
+    mean = mean_utility(game, indexed(game, partition))
+    if not stated_only:
+        return mean
+    if not (wishes := count_wishes(game)):
+        raise InputError("nobody stated a wish, so there is no mean over those who did")
+    return mean * game.n / wishes
 
 
 def egalitarian_welfare(game: Game, partition: Groups) -> Fraction:

@@ -15,8 +15,10 @@ from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Affine2D
 
 from hdg_exact.reports.palette import mark_of
+from hdg_exact.reports.text import plural
 
-MOST_CLASSES = 24
+MOST_CLASSES = 42  # as many as have marks of their own
+_MOST_LETTERS = 200  # of a name, and of a line
 MARGIN, LINE = 20, 15
 INK, SOFT, BORDER = "#1a1a1a", "#555555", "#c8c8c8"
 # Text stays text in an SVG, names are never formulas, and the same report gives the same file.
@@ -79,31 +81,68 @@ def draw_heading(
 
 
 def _legend(canvas: Canvas, classes: Sequence[tuple[str, int]], y: float) -> float:
-    labels = [f"{fitted(name, 200)} ({size})" for name, size in classes[:MOST_CLASSES]]
-    x = canvas.width
-    for cls, label in enumerate(labels):
-        width = 14 + width_of(label)
-        if x + width > canvas.width - MARGIN:
+    room, x = canvas.width - 2 * MARGIN, canvas.width
+    for cls, (name, size) in enumerate(classes[:MOST_CLASSES]):
+        lines = wrapped(f"{shortened(name)} ({size})", room - 14)
+        width = 14 + max(map(width_of, lines))
+        if len(lines) > 1 or x + width > canvas.width - MARGIN:
             x, y = MARGIN, y + LINE
         canvas.mark(x, y, cls)
-        canvas.text(x + 14, y, label)
-        x += width + 16
+        for row, line in enumerate(lines):
+            canvas.text(x + 14, y + row * LINE, line)
+        x, y = x + width + 16, y + (len(lines) - 1) * LINE
+    if len(classes) > MOST_CLASSES:
+        y += LINE
+        canvas.text(MARGIN, y, f"and {more_classes(len(classes) - MOST_CLASSES)}", color=SOFT)
     return y
+
+
+def more_classes(count: int) -> str:
+    return plural(count, "more class", "more classes")
 
 
 def width_of(words: str, size: float = 10, weight: str = "normal") -> float:
     font = FontProperties(size=size, weight=weight)
-    return float(text_to_path.get_text_width_height_descent(words[:200], font, ismath=False)[0])
+    return float(
+        text_to_path.get_text_width_height_descent(words[:_MOST_LETTERS], font, ismath=False)[0]
+    )
 
 
-def wrapped(sentence: str, room: float) -> list[str]:
-    letter = max(3.0, width_of(sentence) / len(sentence[:200]))  # the mean width of one
-    return textwrap.wrap(sentence, int(0.95 * room / letter))
+def wrapped(sentence: str, room: float, size: float = 10) -> list[str]:
+    if _fits(sentence, room, size):
+        return [sentence]
+    letter = max(
+        3.0, width_of(sentence, size) / len(sentence[:_MOST_LETTERS])
+    )  # the mean width of one
+    letters = max(1, int(room / letter))
+    while True:
+        lines = textwrap.wrap(sentence, letters)
+        if letters == 1 or all(_fits(line, room, size) for line in lines):
+            return lines
+        letters = int(0.95 * letters)
+
+
+def joined(parts: Sequence[str], mark: str, room: float, size: float = 10) -> list[str]:
+    """The parts in lines, with the mark between them. Only one that fills a line is broken."""
+    lines: list[str] = []
+    for part in [*(f"{part} {mark}" for part in parts[:-1]), *parts[-1:]]:
+        if lines and _fits(both := f"{lines[-1]} {part}", room, size):
+            lines[-1] = both
+        else:
+            lines += wrapped(part, room, size)
+    return lines
+
+
+def _fits(line: str, room: float, size: float) -> bool:
+    return len(line) <= _MOST_LETTERS and width_of(line, size) <= room
+
+
+def shortened(words: str) -> str:
+    return words if len(words) <= _MOST_LETTERS else words[:_MOST_LETTERS] + "…"
 
 
 def fitted(words: str, room: float, size: float = 10, weight: str = "normal") -> str:
-    kept = min(len(words), 200)
-    shown = words if kept == len(words) else words[:kept] + "…"
+    kept, shown = min(len(words), _MOST_LETTERS), shortened(words)
     while kept and (width := width_of(shown, size, weight)) > room:
         kept = min(kept - 1, int(kept * room / width) + 1)
         shown = words[:kept] + "…"

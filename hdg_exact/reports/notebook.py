@@ -9,6 +9,7 @@ from hdg_exact.games import display
 from hdg_exact.games.game import Game
 from hdg_exact.games.result import Result
 from hdg_exact.reports import text
+from hdg_exact.reports.overview import remarks_of
 from hdg_exact.reports.palette import mark_of
 
 MOST_GROUPS, MOST_MEMBERS = 100, 40
@@ -44,6 +45,7 @@ def result_table(result: Result) -> str:
     rest = f"and {text.plural(more, 'more group')}" if more else ""
     return _fragment(
         f"<p><strong>{_plain(text.headline(result))}</strong></p>",
+        *(f"<p>{_plain(remark)}</p>" for remark in remarks_of(result)),
         _table(["Group", "Mix", "Members"], rows, rest) if rows else "",
         f"<p>{_plain('; '.join(_figures(result)))}</p>",
     )
@@ -68,15 +70,8 @@ def _marked(cls: int, name: str) -> str:
 
 
 def _figures(result: Result) -> list[str]:
-    figures = [f"Status: {result.status}"]
-    if result.welfare is not None:
-        figures.append(f"welfare {text.number(result.welfare)}")
-    if result.value is not None and result.value != result.welfare:
-        figures.append(f"objective {text.number(result.value)}")
-    if result.bound is not None and result.status != "optimal":
-        figures.append(f"bound {text.number(result.bound)}")
-    figures.append(f"{result.method}, {result.seconds:.2f} s")
-    return figures + ([result.message] if result.message else [])
+    figures = [f"{label.lower()} {figure}" for label, figure in text.figures(result)]
+    return [f"Status: {result.status}", *figures, f"{result.method}, {result.seconds:.2f} s"]
 
 
 def _plain(words: str) -> str:

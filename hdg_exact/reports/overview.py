@@ -6,17 +6,21 @@ from fractions import Fraction
 
 from hdg_exact.errors import printable
 from hdg_exact.formats.rosters.reading import notes_of
+from hdg_exact.formats.saved_question import SavedQuestion
+from hdg_exact.games.faults import BROKEN, faults
 from hdg_exact.games.game import Game
 from hdg_exact.games.keeping import Change, names_moved
-from hdg_exact.games.labels import Groups, called, labels_of, numbers
-from hdg_exact.games.measures import mean_utility
-from hdg_exact.games.partitions import Partition, indexed
-from hdg_exact.games.result import Result, is_clash, rules_of
+from hdg_exact.games.labels import Groups, called
+from hdg_exact.games.measures import count_wishes, is_wish
+from hdg_exact.games.partitions import Partition, indexed, labelled
+from hdg_exact.games.result import Result, rules_of
 from hdg_exact.games.rules import Rules
-from hdg_exact.games.stability import Move, blocking_coalitions, broken_rules, moves
+from hdg_exact.games.stability import Move, blocking_coalitions, moves
 from hdg_exact.games.swaps import Position
 from hdg_exact.games.values import Shape, with_member
 from hdg_exact.reports import plain_words, preference_text, text
+from hdg_exact.reports.caveats import caveats, caveats_of_result
+from hdg_exact.reports.checks import describe_saved, verdict
 
 
 @dataclass(frozen=True)
@@ -35,42 +39,48 @@ class Person:
 
 @dataclass(frozen=True)
 class Group:
-    """`title` is "Group 3" where the `label` is just "3"."""
+    """`title` is "Group 3" where the `label` is just "3". `mix` has a part for each class."""
 
     label: str
     title: str
     shape: Shape
-    mix: str
+    mix: tuple[str, ...]
     people: tuple[Person, ...]
 
 
 @dataclass(frozen=True)
 class Overview:
-    """`classes` pairs each name with its size. `remarks` qualify the headline."""
+    """`classes` pairs each name with its size. `remarks` qualify the headline, gravest first."""
 
     title: str
     headline: str
     classes: tuple[tuple[str, int], ...]
     groups: tuple[Group, ...]
-    figures: tuple[tuple[str, str], ...]
+    figures: tuple[text.Figure, ...]
     remarks: tuple[str, ...]
     notes: tuple[str, ...]
+    rules: tuple[str, ...]
+    has_wishes: bool
 
 
 def overview_of_result(result: Result, title: str | None = None) -> Overview:
-    rules = rules_of(result)
     groups = [] if result.partition is None else indexed(result.game, result.partition)
-    overview = _overview(result.game, groups, result.labels or numbers(len(groups)), rules, title)
-    remarks = [printable(result.message)] if result.message else []
-    if result.status == "none" and not (rules.notion.blocking or is_clash(result)):
-        remarks.append("--minimize deviators finds the groups that the fewest people would leave.")
-    figures = list(overview.figures)
-    if result.bound is not None and result.status != "optimal":
-        figures.append(("Bound on the objective", decimal(result.bound)))
+    overview = _overview(result.game, groups, list(result.labelled), rules_of(result), title)
     overview = replace(
-        overview, headline=text.headline(result), remarks=tuple(remarks), figures=tuple(figures)
+        overview,
+        headline=text.headline(result),
+        remarks=tuple(remarks_of(result)),
+        figures=(*overview.figures, *text.figures(result, decimal)),
     )
     return with_changes(overview, result.changes)
+
+
+def remarks_of(result: Result) -> list[str]:
+    remarks = [f"{text.PROVEN_BEST}."] if text.is_proven_best(result) else []
+    remarks += caveats_of_result(result)
+    if result.message:
+        remarks.append(f"Note: {printable(result.message)}")
+    return remarks
 
 
 def with_changes(overview: Overview, changes: Sequence[Change] | None) -> Overview:
@@ -83,36 +93,28 @@ def with_changes(overview: Overview, changes: Sequence[Change] | None) -> Overvi
 
 
 def overview_of_partition(
-    game: Game, partition: Groups, rules: Rules, title: str | None = None
+    game: Game,
+    partition: Groups,
+    rules: Rules,
+    title: str | None = None,
+    saved: SavedQuestion | None = None,
 ) -> Overview:
-    groups = indexed(game, partition)
-    overview = _overview(game, groups, labels_of(partition, len(groups)), rules, title)
-    faults = [
-        f"{group.title} has {text.plural(len(group.people), 'member')}, outside the size limits."
-        for group in overview.groups
-        if len(group.people) not in rules.sizes(game.n)
-    ]
-    broken = list(broken_rules(game, groups, rules, labels_of(partition, len(groups))))
-    faults += [f"A rule is broken: {fault}." for fault in broken]
-    misfits = len(faults)
+    by_label, groups = labelled(game, partition), indexed(game, partition)
+    overview = _overview(game, groups, list(by_label), rules, title)
+    broken = [f"{BROKEN.capitalize()}: {fault}." for fault in faults(game, by_label, rules)]
+    remarks = broken or caveats(game, rules, groups)
     if members := next(blocking_coalitions(game, groups, rules), None):
         names = text.listing((game.names[agent] for agent in members), 20)
-        faults.append(f"{names} would form a group ({text.mix(game, game.shape(members))}).")
-    movers = sum(bool(p.destination) for group in overview.groups for p in group.people)
-    adjective = rules.notion.adjective
-    if movers:
-        verdict = f"are not {adjective}: {text.plural(movers, 'person', 'people')} would move"
-    elif members:
-        verdict = f"are not {adjective}"
-    elif broken:
-        verdict = "break the rules"
-    elif misfits:
-        verdict = "are not within the size limits"
-    else:
-        verdict = (
-            f"are {adjective}" if game.has_preferences else "have no preferences to be judged by"
-        )
-    return replace(overview, headline=f"These groups {verdict}.", remarks=tuple(faults))
+        remarks.append(f"{names} would form a group ({text.mix(game, game.shape(members))}).")
+    if saved and saved.objective:
+        remarks.append(describe_saved(game, by_label, saved))
+    has_mover = any(person.destination for group in overview.groups for person in group.people)
+    return replace(
+        overview,
+        headline=verdict(game, by_label, rules, has_mover or bool(members)),
+        remarks=tuple(remarks),
+        figures=(*overview.figures, *text.welfare_figures(game, by_label, decimal)),
+    )
 
 
 def decimal(number: Fraction) -> str:
@@ -129,7 +131,7 @@ def _overview(
             printable(label),
             called(label, "Group"),
             shape,
-            text.mix(game, shape),
+            tuple(text.mix_parts(game, shape)),
             tuple(
                 _person(game, agent, shape, best.get(agent), shapes, labels)
                 for agent in sorted(group, key=game.class_of.__getitem__)
@@ -137,17 +139,26 @@ def _overview(
         )
         for label, group, shape in zip(labels, groups, shapes, strict=True)
     )
+    has_wishes = count_wishes(game) > 0
     figures = [("People", f"{game.n:,}")]
     if groups:
         figures.append(("Groups", f"{len(groups):,}"))
-        if rules.notion.moves or rules.notion.swaps:
-            figures.append(("Would move", f"{len(best):,}"))
-        figures.append(("Welfare", decimal(mean_utility(game, groups))))
     if rules.is_limited:
-        figures.append(("Sizes allowed", f"{rules.min_size} to {rules.max_size or game.n}"))
-    classes = tuple(zip(map(printable, game.classes), game.class_sizes, strict=False))
-    heading = printable(title or game.title or "Groups")
-    return Overview(heading, "", classes, shown, tuple(figures), (), notes_of(game))
+        low, high = rules.min_size, rules.max_size or game.n
+        figures.append(("Sizes allowed", str(low) if low == high else f"{low} to {high}"))
+    if groups and has_wishes and (rules.notion.moves or rules.notion.swaps):
+        figures.append(("Would move", f"{len(best):,}"))
+    return Overview(
+        title=printable(title or game.title or "Groups"),
+        headline="",
+        classes=tuple(zip(map(printable, game.classes), game.class_sizes, strict=False)),
+        groups=shown,
+        figures=tuple(figures),
+        remarks=(),
+        notes=notes_of(game),
+        rules=tuple(text.rule_sentences(rules)),
+        has_wishes=has_wishes,
+    )
 
 
 def _person(
@@ -181,7 +192,7 @@ def _person(
         preference_text.wanted(game, agent),
         preference_text.got(game, cls, shape),
         preference_text.verdict(game, agent, shape),
-        decimal(utility),
+        decimal(utility) if is_wish(game.types[game.type_of[agent]].preference) else "",
         destination,
         reason,
     )

@@ -5,6 +5,9 @@ from hdg_exact.errors import InputError, printable, warn
 from hdg_exact.formats.earlier import Keep, group_changes
 from hdg_exact.formats.files import PathLike, check_output, suffix_of, write_bytes, write_text
 from hdg_exact.formats.latex import to_latex
+from hdg_exact.formats.loading import GroupsFile
+from hdg_exact.formats.saved_question import SavedQuestion
+from hdg_exact.games.faults import warn_of_faults
 from hdg_exact.games.game import Game
 from hdg_exact.games.labels import Groups
 from hdg_exact.games.pairs import PairList
@@ -54,9 +57,12 @@ def save_partition_report(
     apart: PairList | None = None,
     together: PairList | None = None,
     keep: Keep | None = None,
+    saved: PathLike | SavedQuestion | None = None,
     title: str | None = None,
 ) -> None:
     """Write the report of `save_report` for groups from anywhere, saying whether they are stable.
+
+    A .tex table has only the groups, so an `InputWarning` names each rule that they break.
 
     Args:
         game: The game.
@@ -65,6 +71,8 @@ def save_partition_report(
         stability: The notion of stability, as in `solve`.
         min_size, max_size, groups, apart, together: The rules for groups, as in `solve`.
         keep: Earlier groups, as in `solve`. The page then says who has moved.
+        saved: The file that `solve` saved the groups in. If it records an objective, the page says
+            whether they still answer that question.
         title: A heading in place of the game's own.
 
     Raises:
@@ -78,7 +86,11 @@ def save_partition_report(
     rules = Rules.of(stability, min_size, max_size, groups, apart, together).among(game)
     by_label = labelled(game, partition)
     changes = None if keep is None else group_changes(game, by_label, keep)
-    overview = overview_of_partition(game, by_label, rules, title)
+    if saved is not None and not isinstance(saved, SavedQuestion):
+        saved = GroupsFile(saved).question()
+    if suffix_of(path) == ".tex":
+        warn_of_faults(game, by_label, rules)
+    overview = overview_of_partition(game, by_label, rules, title, saved)
     _save(with_changes(overview, changes), game, by_label, path)
 
 
@@ -86,6 +98,7 @@ def save_wall(game: Game, partition: Groups, path: PathLike, *, title: str | Non
     """Write a page to print and hang up: labels and names, and nothing of classes or wishes.
 
     The type is as large as one sheet of A4 or Letter allows. Names are in alphabetical order.
+    If the groups break a rule of the roster, an `InputWarning` says so; the sheet does not.
 
     Args:
         game: The game whose agents are in the groups.
@@ -108,7 +121,9 @@ def save_wall(game: Game, partition: Groups, path: PathLike, *, title: str | Non
     from hdg_exact.reports.wall import format_wall
 
     check_output(path, PAGE_SUFFIXES)
-    write_text(path, format_wall(labelled(game, partition), title or "Groups"))
+    groups = labelled(game, partition)
+    warn_of_faults(game, groups)
+    write_text(path, format_wall(groups, title or "Groups"))
 
 
 def save_convergence(answer: Convergence, path: PathLike) -> None:

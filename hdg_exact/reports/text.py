@@ -1,23 +1,26 @@
 """Results and deviations in words."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
 from hdg_exact.errors import printable
-from hdg_exact.formats.saved_question import SavedQuestion
 from hdg_exact.games.game import Game
 from hdg_exact.games.keeping import Change, names_moved
-from hdg_exact.games.labels import called, numbers
-from hdg_exact.games.measures import welfare
-from hdg_exact.games.question import DEVIATORS, LOW_WELFARE, OBJECTIVES, WELFARE
+from hdg_exact.games.labels import Groups, called, numbers
+from hdg_exact.games.measures import count_wishes, welfare
+from hdg_exact.games.question import DEVIATORS, DIVERSITY, LOW_WELFARE, OBJECTIVES, WELFARE
 from hdg_exact.games.result import Result, rules_of
 from hdg_exact.games.rules import Rules
-from hdg_exact.games.stability import BlockingCoalition, Deviation, Swap, misfits
+from hdg_exact.games.stability import BlockingCoalition, Deviation, Swap
 from hdg_exact.games.swaps import Position
 from hdg_exact.games.tolerance import rounded_up
 from hdg_exact.games.values import Shape, format_value, with_member
 from hdg_exact.reports import plain_words
+
+PROVEN_BEST = "It is proven best"
+
+Figure = tuple[str, str]  # a label, and its number in words
 
 
 def number(value: Fraction) -> str:
@@ -47,10 +50,14 @@ def separator(names: Iterable[str]) -> str:
 
 def mix(game: Game, shape: Shape) -> str:
     """A shape in words, such as "2 french + 1 spanish"."""
+    return " + ".join(mix_parts(game, shape))
+
+
+def mix_parts(game: Game, shape: Shape) -> list[str]:
     if not game.classes:
-        return plural(shape[0], "agent")
+        return [plural(shape[0], "agent")]
     parts = zip(shape, game.classes, strict=True)
-    return " + ".join(f"{count} {printable(name)}" for count, name in parts if count)
+    return [f"{count} {printable(name)}" for count, name in parts if count]
 
 
 def seen_as(game: Game, cls: int, shape: Shape) -> str:
@@ -132,8 +139,10 @@ def headline(result: Result) -> str:
 
 def _claim(result: Result) -> str:
     rules = rules_of(result)
-    stable = f"{rules.notion.adjective} partition{in_groups(rules)}"
-    a_stable = f"{'an' if stable[0] in 'aeiou' else 'a'} {stable}"
+    stable = kind_of_partition(result.game, rules)
+    a_stable = with_article(stable)
+    goal = result.objective
+    objective = OBJECTIVES[goal] if goal and is_telling(result.game, goal) else None
     if result.status == "none":
         return f"No {stable} exists."
     if result.status == "unknown":
@@ -147,11 +156,10 @@ def _claim(result: Result) -> str:
         if result.moved_bound != len(result.moved):
             return f"This is {a_stable}; the search stopped before proving that no fewer can move."
         a_stable += f", moving {'the fewest people' if result.moved else 'nobody'}"
-        if result.objective is None:
+        if objective is None:
             return f"This is {a_stable}."
-    if result.objective is None:
+    if objective is None:
         return f"{a_stable[0].upper()}{a_stable[1:]} exists."
-    objective = OBJECTIVES[result.objective]
     best = (WELFARE if objective == DEVIATORS else objective).phrase
     if result.moved is not None:
         best += " among those"
@@ -159,6 +167,39 @@ def _claim(result: Result) -> str:
         has_clause = result.moved is not None or rules.apart or rules.together
         return f"This is {a_stable}{',' * bool(has_clause)} with the {best}."
     return f"This is {a_stable}; the search stopped before proving that it has the {best}."
+
+
+def is_proven_best(result: Result) -> bool:
+    has_goal = result.objective is not None and is_telling(result.game, result.objective)
+    return has_goal and result.status == "optimal" and result.exact
+
+
+def welfare_figures(
+    game: Game, partition: Groups, write: Callable[[Fraction], str] = number
+) -> list[Figure]:
+    """The welfare and, if some count as 0 for want of a wish, the mean over the others."""
+    wishes = count_wishes(game)
+    if not wishes:
+        return []
+    shown = [("Welfare", write(welfare(game, partition)))]
+    if wishes < game.n:
+        mean = welfare(game, partition, stated_only=True)
+        shown.append((f"Welfare of the {wishes:,} who stated a wish", write(mean)))
+    return shown
+
+
+def figures(result: Result, write: Callable[[Fraction], str] = number) -> list[Figure]:
+    """The welfare, the objective if it is another measure, and the bound if it is not met."""
+    shown = welfare_figures(result.game, result.partition, write) if result.partition else []
+    if result.objective and not is_telling(result.game, result.objective):
+        return shown
+    objective = OBJECTIVES.get(result.objective or "")
+    if objective and result.value is not None and objective.measure != WELFARE.measure:
+        shown.append((objective.phrase.split(" ", 1)[1].capitalize(), write(result.value)))
+    if result.bound is not None and result.status != "optimal":
+        side = "at least" if objective == LOW_WELFARE else "at most"
+        shown.append(("Bound", f"{side} {write(result.bound)}"))
+    return shown
 
 
 def describe_result(result: Result, claim: str | None = None) -> str:
@@ -171,13 +212,7 @@ def describe_result(result: Result, claim: str | None = None) -> str:
             lines.append(f"Would move: {listing(result.deviators)}")
             if result.deviators_bound != len(result.deviators):
                 lines.append(f"Fewest possible: at least {result.deviators_bound}")
-        lines.append(f"Welfare: {number(result.welfare)}")
-    objective = OBJECTIVES.get(result.objective or "")
-    if objective and result.value is not None and objective.measure != WELFARE.measure:
-        lines.append(f"{objective.phrase.split(' ', 1)[1].capitalize()}: {number(result.value)}")
-    if result.bound is not None and result.status != "optimal":
-        side = "at least" if objective == LOW_WELFARE else "at most"
-        lines.append(f"Bound: {side} {number(result.bound)}")
+    lines += [f"{label}: {figure}" for label, figure in figures(result)]
     if result.message:
         lines.append(f"Note: {printable(result.message)}")
     lines.append(f"Method: {result.method}, {result.seconds:.2f} s")
@@ -186,10 +221,9 @@ def describe_result(result: Result, claim: str | None = None) -> str:
 
 def describe_decoded(result: Result) -> str:
     """Another solver's answer, of which only the partition has been checked."""
-    rules = rules_of(result)
     if result.partition is None:
         return f"Undecided: {result.message}."
-    stable = f"{rules.notion.adjective} partition{in_groups(rules)}"
+    stable = kind_of_partition(result.game, rules_of(result))
     return describe_result(result, f"The solver's {stable} passes the exact check.")
 
 
@@ -210,55 +244,27 @@ def describe_change(change: Change) -> str:
     return f"{name} moves from {called(change.source)} to {target}."
 
 
-def describe_check(
-    game: Game,
-    groups: Mapping[str, Sequence[str]],
-    rules: Rules,
-    found: Sequence[Deviation | Swap | BlockingCoalition],
-    broken: Sequence[str] = (),
-) -> str:
-    """The verdict, then each reason for it, then the welfare."""
-    partition, homes = list(groups.values()), _homes(game, groups)
-    outside, adjective = misfits(partition, rules), rules.notion.adjective
-    if outside or broken:
-        lines = [f"This partition breaks the {'rules' if broken else 'size limits'}."]
-        lines += [f"  {fault}." for fault in broken]
-        for group in outside:
-            home = f" in {homes[group[0]]}" if homes else ""
-            lines.append(f"  {plural(len(group), 'member')}{home}: {listing(group, 12)}")
-    else:
-        denial = "not at once " if " and " in adjective else "not "
-        lines = [f"This partition is {denial if found else ''}{adjective}."]
-        lines += [f"  {describe_deviation(game, deviation, homes)}" for deviation in found]
-    return "\n".join([*lines, f"Welfare: {number(welfare(game, partition))}"])
+def kind_of_partition(game: Game, rules: Rules) -> str:
+    """Such as "Nash-stable partition into 4 groups". Without wishes, stability is not claimed."""
+    adjective = f"{rules.notion.adjective} " if count_wishes(game) else ""
+    return f"{adjective}partition{in_groups(rules)}"
 
 
-def _homes(game: Game, groups: Mapping[str, Sequence[str]]) -> dict[str, str]:
-    """What each person's group is called. In a game file's list of lists, its members name it."""
-    if tuple(groups) == numbers(len(groups)) and not plain_words.suits(game):
-        return {}
-    return {name: called(label) for label, group in groups.items() for name in group}
+def with_article(noun: str) -> str:
+    return f"{'an' if noun[0] in 'aeiou' else 'a'} {noun}"
 
 
-def describe_saved(saved: SavedQuestion, holds: bool | None) -> str:
-    """Whether the groups still answer the question that their file records."""
-    rules = Rules.of(**saved.rules)
-    claim = f"{rules.notion.adjective} partition{in_groups(rules)}"
-    if saved.deviators:
-        claim += f", but for {plural(saved.deviators, 'person', 'people')} who would move"
-    if holds is None:
-        verdict = f"That was {as_read(saved)}; check it with --as-saved."
-    else:
-        verdict = "That still holds." if holds else "That no longer holds."
-    if holds and saved.objective:
-        verdict += f" Whether it has the {OBJECTIVES[saved.objective].phrase} is not checked."
-    return f"It was saved as {'an' if claim[0] in 'aeiou' else 'a'} {claim}. {verdict}"
+def is_telling(game: Game, objective: str) -> bool:
+    """Without wishes, all partitions tie on every objective that is about utilities."""
+    return objective == DIVERSITY.name or count_wishes(game) > 0
 
 
-def as_read(saved: SavedQuestion) -> str:
-    return (
-        f"with --share-of {printable(saved.share_of)}" if saved.share_of else "without --share-of"
-    )
+def rule_sentences(rules: Rules) -> list[str]:
+    """Each rule, with the names that `in_groups` only counts."""
+    sentences = [f"People are split {rules.in_words()}."] if rules.in_words() else []
+    sentences += [f"{a} must be apart from {b}." for a, b in rules.apart]
+    sentences += [f"{a} must be with {b}." for a, b in rules.together]
+    return list(map(printable, sentences))
 
 
 def in_groups(rules: Rules) -> str:

@@ -50,6 +50,8 @@ def test_a_blocking_coalition_is_named(check):
 def test_a_group_outside_the_size_limits_fails(check):
     done = check("pairs", [["r#1", "b"], ["r#2"]], "--min-size", 2, "--json")
     assert (done.exit_code, replies(done)[0]["outside_limits"]) == (1, [["r#2"]])
+    said = check("pairs", [["r#1", "b"], ["r#2"]], "--min-size", 2).stdout
+    assert "group 2 has 1 member, but must have at least 2.\n  In group 2: r#2\n" in said
 
 
 def test_a_saved_reply_is_a_partition(check, tmp_path):

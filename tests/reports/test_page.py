@@ -4,6 +4,7 @@ import json
 import random
 import re
 from html.parser import HTMLParser
+from itertools import pairwise
 from xml.etree import ElementTree
 
 import pytest
@@ -14,6 +15,7 @@ from hdg_exact import Game, InputError, save
 from hdg_exact.cli.main import cli
 from hdg_exact.formats.loading import save_groups
 from hdg_exact.games.rules import NOTIONS, Rules
+from hdg_exact.reports.canvas import width_of
 from hdg_exact.reports.overview import overview_of_partition
 from hdg_exact.reports.page import format_page
 from hdg_exact.reports.saving import save_partition_report, save_report
@@ -83,12 +85,15 @@ def test_wanted_and_got_in_words():
 
 def test_a_group_outside_the_limits_is_pointed_out():
     overview = overview_of_partition(GAME, GROUPS, Rules.of("any", 3))
-    assert overview.headline == "These groups are not within the size limits."
-    assert overview.remarks == ("Group 2 has 2 members, outside the size limits.",)
+    assert overview.headline == "This partition breaks the size limits."
+    assert overview.remarks == (
+        "A rule is broken: group 2 has 2 members, but must have at least 3.",
+    )
 
 
 def test_names_stay_text_and_the_page_needs_nothing_else(tmp_path):
-    result = result_of(MARKED_UP, (MARKED_UP.names,), message="<u>")
+    pairs = tuple(pairwise(MARKED_UP.names))
+    result = result_of(MARKED_UP, (MARKED_UP.names,), message="<u>", together=pairs)
     save_report(result, path := tmp_path / "a.html")
     for html in (path.read_text(encoding="utf-8"), result._repr_html_()):
         page = Page(html)
@@ -107,6 +112,35 @@ def test_a_picture_is_repeatable_and_shows_moves_and_both_colours(tmp_path):
     assert {"3 French", "Zoé", "→ group 2"} <= set(svg_texts(tmp_path / "a.svg"))
     pixels = (imread(tmp_path / "a.png")[..., :3] * 255).round()
     assert all((pixels == rgb).all(axis=2).any() for rgb in [(213, 94, 0), (0, 114, 178)])
+
+
+@pytest.mark.parametrize(
+    "classes",
+    [
+        [f"Aerospace Engineering (part-time, {time})" for time in ("evening", "weekend")],
+        ["i" * 40 + "W" * 60, "Law"],
+        [f"department {number}" for number in range(30)],
+    ],
+)
+def test_a_picture_has_the_whole_mix_and_legend_within_their_room(tmp_path, classes):
+    agents = [{"name": f"p{i}", "class": c, "peak": 1, "count": 3} for i, c in enumerate(classes)]
+    game = Game("k-hdg", classes, agents)
+    save_partition_report(game, [game.names], path := tmp_path / "a.svg")
+    texts = svg_texts(path)
+    unbroken = "".join(texts).replace(" ", "")
+    assert "+".join(f"3{name}" for name in classes).replace(" ", "") in unbroken
+    assert "".join(f"{name}(3)" for name in classes).replace(" ", "") in unbroken
+    mix = texts[texts.index("Group 1") + 1 : texts.index("p0#1")]
+    assert max(width_of(line, 8.5) for line in mix) <= 130
+
+
+def test_a_picture_counts_the_classes_and_remarks_that_it_leaves_out(tmp_path):
+    classes = [f"c{number}" for number in range(45)]
+    game = Game("k-hdg", classes, [{"name": c, "class": c, "peak": 1} for c in classes])
+    apart = [("c0", other) for other in classes[1:8]]
+    save_partition_report(game, [classes], path := tmp_path / "a.svg", apart=apart)
+    said = " ".join(svg_texts(path))
+    assert "and 3 more classes" in said and "+ 3 more classes" in said and "2 more remarks" in said
 
 
 def test_a_png_says_when_its_font_lacks_a_name(tmp_path):
@@ -145,5 +179,5 @@ def test_the_command_takes_its_rules_from_a_saved_reply_unless_told(tmp_path, mo
 
     assert json.loads(report().stdout)["stable"] is True
     assert json.loads(report("--stability", "nash").stdout)["stable"] is False
-    assert "people would move" in (tmp_path / "a.html").read_text(encoding="utf-8")
+    assert "is not Nash-stable" in (tmp_path / "a.html").read_text(encoding="utf-8")
     assert report("--maximize", "welfare").exit_code == 2

@@ -51,7 +51,8 @@ def test_a_move_is_explained_in_percentages_and_labels(tmp_path, column, answer,
 
 def test_labels_name_a_group_of_the_wrong_size_and_are_in_the_reply(tmp_path):
     files = roster(tmp_path, "peak", "50%")
-    assert "3 members in Table 1: a, b, c" in run("check", *files, "--max-size", 2).stdout
+    said = run("check", *files, "--max-size", 2).stdout
+    assert "Table 1 has 3 members, but must have at most 2." in said
     assert replies(run("check", *files, "--json"))[0]["labels"] == ["Table 1", "Table 2"]
 
 

@@ -1,29 +1,28 @@
 """`hdg-exact check`."""
 
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import Any
 
 import click
 
 from hdg_exact.analysis import check_pareto
 from hdg_exact.cli import options
-from hdg_exact.cli.hints import suggest_exchange
+from hdg_exact.cli.caveats import show_caveats
 from hdg_exact.cli.output import ANSWERED, CHECK_FAILED, STOPPED, reply
 from hdg_exact.cli.reading import Reader, for_each_game
 from hdg_exact.cli.saved import contradiction, read_as_saved, require_question
 from hdg_exact.formats.earlier import group_changes
 from hdg_exact.formats.loading import GroupsFile
 from hdg_exact.formats.result_json import changes_reply
-from hdg_exact.formats.saved_question import SavedQuestion
-from hdg_exact.games.game import Game
 from hdg_exact.games.measures import welfare
-from hdg_exact.games.names import person_finder
-from hdg_exact.games.partitions import NamedPartition, indexed
-from hdg_exact.games.question import DIVERSITY, Question
+from hdg_exact.games.partitions import indexed
+from hdg_exact.games.question import DIVERSITY
 from hdg_exact.games.rules import Rules
 from hdg_exact.games.stability import broken_rules, deviations, misfits
 from hdg_exact.reports.analysis import describe_pareto
-from hdg_exact.reports.text import describe_changes, describe_check, describe_saved
+from hdg_exact.reports.caveats import caveats
+from hdg_exact.reports.checks import describe_check, describe_saved, still_holds
+from hdg_exact.reports.text import describe_changes
 
 
 @options.command("check", short_help="Say whether a partition is stable, and who would move.")
@@ -80,7 +79,7 @@ def command(
     limits = {key: value for key, value in keywords.items() if key != "stability"}
     is_judged = game.has_preferences and obeys
     found = deviations(game, partition, **keywords, best_only=not every) if is_judged else []
-    holds = _still_holds(game, partition, saved) if saved else None
+    holds = still_holds(game, groups, saved) if saved else None
     changes = None if keep is None else group_changes(game, groups, keep)
     verdict = None
     if pareto and obeys:
@@ -101,25 +100,10 @@ def command(
     remarks = [] if verdict is None else [describe_pareto(game, verdict)]
     remarks += describe_changes(changes)
     if saved and (holds is None or saved.objective or Rules.of(**saved.rules) != rules):
-        remarks.append(describe_saved(saved, holds))
-    reply(fields, lambda: "\n".join([describe_check(game, groups, rules, found, broken), *remarks]))
+        remarks.append(describe_saved(game, groups, saved))
+    reply(fields, lambda: "\n".join([describe_check(game, groups, rules, found), *remarks]))
     if obeys:
-        suggest_exchange(game, rules)
+        show_caveats(caveats(game, rules, partition))
     if found or not obeys or (verdict is not None and verdict.dominating):
         return CHECK_FAILED
     return STOPPED if verdict is not None and verdict.optimal is None else ANSWERED
-
-
-def _still_holds(game: Game, partition: NamedPartition, saved: SavedQuestion) -> bool | None:
-    """None if the roster was read another way, so that this is not the game that was solved."""
-    if not saved.is_about(game):
-        return None
-    rules, find = Rules.of(**saved.rules), person_finder(game.names)
-    # A rule about someone who has left binds nobody.
-    apart, together = (
-        tuple(pair for pair in pairs if all(map(find, pair)))
-        for pairs in (rules.apart, rules.together)
-    )
-    rules = replace(rules, apart=apart, together=together).among(game)
-    question = Question(game, rules, tolerated=saved.deviators)
-    return question.is_answered_by(indexed(game, partition))

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from hdg_exact.cli import handouts, options
-from hdg_exact.cli.hints import suggest_exchange
+from hdg_exact.cli.caveats import show_caveats
 from hdg_exact.cli.output import ANSWERED, STOPPED, reply, show_warning
 from hdg_exact.cli.reading import Reader, for_each_game
 from hdg_exact.cli.saved import given, read_as_saved
@@ -16,12 +16,15 @@ from hdg_exact.formats.files import check_output, suffix_of
 from hdg_exact.formats.loading import GroupsFile, load_groups
 from hdg_exact.formats.result_json import changes_reply, to_reply
 from hdg_exact.formats.saved_question import RULE_KEYS
+from hdg_exact.games.faults import warning_once
 from hdg_exact.games.measures import welfare
-from hdg_exact.games.result import rules_of
+from hdg_exact.games.partitions import indexed
 from hdg_exact.games.rules import Rules
-from hdg_exact.games.stability import is_stable
+from hdg_exact.games.stability import broken_rules, is_stable, misfits, obeys
+from hdg_exact.reports.caveats import caveats, caveats_of_result
+from hdg_exact.reports.checks import as_read, verdict
 from hdg_exact.reports.saving import REPORT_SUFFIXES, save_partition_report, save_report
-from hdg_exact.reports.text import as_read, describe_changes, headline
+from hdg_exact.reports.text import describe_changes, headline
 from hdg_exact.solving.solve import solve
 
 
@@ -56,7 +59,9 @@ def command(
 ) -> int:
     """Show groups as a page or a picture, or write them for a course system.
 
-    The page has the groups and their mix, who would move, and what each person wanted and got.
+    The page has the groups and their mix, the rules, who would move, and what each person wanted
+    and got. Groups that break a rule are written too, with a warning.
+
     PARTITION is a groups file, a list of lists, or a saved reply of solve. The rules and
     --share-of that it records apply unless given again. Without it the game is solved first.
 
@@ -98,7 +103,7 @@ def command(
             save_report(result, output, title=title)
         lines = [headline(result), *describe_changes(result.changes, result.moved_bound), wrote]
         reply({**to_reply(result, path), "files": files}, "\n".join(lines))
-        suggest_exchange(game, rules_of(result))
+        show_caveats(caveats_of_result(result))
         return ANSWERED if result.is_complete else STOPPED
 
     file, asked = GroupsFile(partition_path), {key: question[key] for key in RULE_KEYS}
@@ -108,16 +113,29 @@ def command(
         show_warning(f"the groups were saved {as_read(saved)}, which is another game")
     partition = file.groups(game)
     extras.check_roster(game, path)
-    rules = {**asked, **(saved.rules if saved else {}), **given(asked)}
+    keywords = {**asked, **(saved.rules if saved else {}), **given(asked)}
+    rules, seated = Rules.of(**keywords).among(game), indexed(game, partition)
     earlier = None if keep is None else load_groups(game, keep, partial=True)
     changes = None if earlier is None else group_changes(game, partition, earlier)
-    for output in outputs:
-        save_partition_report(game, partition, output, keep=earlier, title=title, **rules)
-    extras.save(game, partition, title)
-    stable = is_stable(game, partition, **rules) if game.has_preferences else None
-    fields = {"game": path, **rules, "stable": stable, "welfare": welfare(game, partition)}
-    lines = [*describe_changes(changes), wrote]
-    reply({**fields, **changes_reply(changes), "files": files}, "\n".join(lines))
-    if stable:
-        suggest_exchange(game, Rules.of(**rules))
+    with warning_once(game, partition, rules):
+        for output in outputs:
+            save_partition_report(
+                game, partition, output, keep=earlier, saved=saved, title=title, **keywords
+            )
+        extras.save(game, partition, title)
+    stable = is_stable(game, partition, **keywords) if game.has_preferences else None
+    fields = {
+        "game": path,
+        **keywords,
+        "stable": stable,
+        "welfare": welfare(game, partition),
+        "outside_limits": misfits(partition.values(), rules),
+        "broken_rules": list(broken_rules(game, seated, rules, list(partition))),
+        **changes_reply(changes),
+        "files": files,
+    }
+    lines = [verdict(game, partition, rules, stable is False), *describe_changes(changes), wrote]
+    reply(fields, "\n".join(lines))
+    if obeys(game, seated, rules):
+        show_caveats(caveats(game, rules, seated))
     return ANSWERED

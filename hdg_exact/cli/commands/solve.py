@@ -14,7 +14,7 @@ from hdg_exact.certificates.making import PROOF_KINDS, ProofKind
 from hdg_exact.certificates.storage import check_certificate_path
 from hdg_exact.certificates.trees import require_tree
 from hdg_exact.cli import options
-from hdg_exact.cli.hints import suggest_exchange
+from hdg_exact.cli.caveats import show_caveats
 from hdg_exact.cli.output import (
     ANSWERED,
     STOPPED,
@@ -32,8 +32,9 @@ from hdg_exact.formats.files import check_output
 from hdg_exact.formats.loading import GROUPS_SUFFIXES, load_groups, save_groups
 from hdg_exact.formats.result_json import to_reply
 from hdg_exact.formats.saved_question import RULE_KEYS
-from hdg_exact.games.result import Result, is_clash, rules_of
+from hdg_exact.games.result import Result
 from hdg_exact.games.rules import Extensions, Rules, require_expressed
+from hdg_exact.reports.caveats import caveats_of_result
 from hdg_exact.reports.text import describe_result
 from hdg_exact.solving.solve import Interrupted, solve
 
@@ -207,13 +208,12 @@ class _Extras:
         return max(codes, default=ANSWERED if result.is_complete else STOPPED)
 
     def _print(self, result: Result) -> None:
-        fields, as_json = {**to_reply(result, self.path), **self.fields}, wants_json()
+        fields = {**to_reply(result, self.path), **self.fields}
         reply(fields, lambda: "\n\n".join([describe_result(result), *self.paragraphs]))
-        rules = rules_of(result)
-        suggest_exchange(result.game, rules)
-        if result.status == "none" and not (rules.notion.blocking or is_clash(result)):
-            gap = "\n" if self.paragraphs and not as_json else ""
-            click.echo(f"{gap}To get groups all the same, try --minimize deviators.", err=as_json)
+        caveats = caveats_of_result(result)
+        if caveats and self.paragraphs and not wants_json():
+            click.echo()
+        show_caveats(caveats)
 
     def _save(self, result: Result, output: str) -> None:
         if result.partition is None:

@@ -1,0 +1,93 @@
+"""Given groups in words: the verdict, and whether they still answer their saved question."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from hdg_exact.errors import printable
+from hdg_exact.formats.saved_question import SavedQuestion
+from hdg_exact.games.faults import Labelled, faults
+from hdg_exact.games.game import Game
+from hdg_exact.games.labels import called, numbers
+from hdg_exact.games.measures import count_wishes
+from hdg_exact.games.names import person_finder
+from hdg_exact.games.partitions import indexed
+from hdg_exact.games.question import OBJECTIVES, Question
+from hdg_exact.games.rules import Rules
+from hdg_exact.games.stability import BlockingCoalition, Deviation, Swap, broken_rules, misfits
+from hdg_exact.reports import plain_words, text
+
+
+def verdict(game: Game, groups: Labelled, rules: Rules, has_deviation: bool) -> str:
+    if any(broken_rules(game, indexed(game, groups), rules)):
+        return "This partition breaks the rules."
+    if misfits(groups.values(), rules):
+        return "This partition breaks the size limits."
+    if not count_wishes(game):
+        return "This partition breaks no rule."
+    adjective = rules.notion.adjective
+    denial = "not at once " if " and " in adjective else "not "
+    return f"This partition is {denial if has_deviation else ''}{adjective}."
+
+
+def describe_check(
+    game: Game,
+    groups: Labelled,
+    rules: Rules,
+    found: Sequence[Deviation | Swap | BlockingCoalition],
+) -> str:
+    """The verdict, then each reason for it, then the welfare."""
+    homes = _homes(game, groups)
+    lines = [verdict(game, groups, rules, bool(found))]
+    lines += [f"  {fault}." for fault in faults(game, groups, rules)]
+    if not homes:
+        outside = {label: names for label, names in groups.items() if misfits([names], rules)}
+        lines += [f"  In {called(at)}: {text.listing(names, 12)}" for at, names in outside.items()]
+    lines += [f"  {text.describe_deviation(game, deviation, homes)}" for deviation in found]
+    lines += [f"{label}: {figure}" for label, figure in text.welfare_figures(game, groups)]
+    return "\n".join(lines)
+
+
+def _homes(game: Game, groups: Labelled) -> dict[str, str]:
+    """What each person's group is called. In a game file's list of lists, its members name it."""
+    if tuple(groups) == numbers(len(groups)) and not plain_words.suits(game):
+        return {}
+    return {name: called(label) for label, group in groups.items() for name in group}
+
+
+def still_holds(game: Game, groups: Labelled, saved: SavedQuestion) -> bool | None:
+    """None if the roster was read another way, so that this is not the game that was solved."""
+    if not saved.is_about(game):
+        return None
+    return _question(game, saved).is_answered_by(indexed(game, groups))
+
+
+def _question(game: Game, saved: SavedQuestion) -> Question:
+    rules, find = Rules.of(**saved.rules), person_finder(game.names)
+    # A rule about someone who has left binds nobody.
+    apart, together = (
+        tuple(pair for pair in pairs if all(map(find, pair)))
+        for pairs in (rules.apart, rules.together)
+    )
+    rules = replace(rules, apart=apart, together=together).among(game)
+    return Question(game, rules, OBJECTIVES.get(saved.objective or ""), saved.deviators)
+
+
+def describe_saved(game: Game, groups: Labelled, saved: SavedQuestion) -> str:
+    """Whether the groups still answer the question that their file records."""
+    holds = still_holds(game, groups, saved)
+    claim = text.with_article(text.kind_of_partition(game, Rules.of(**saved.rules)))
+    if saved.deviators:
+        claim += f", but for {text.plural(saved.deviators, 'person', 'people')} who would move"
+    if holds is None:
+        outcome = f"That was {as_read(saved)}; check it with --as-saved."
+    else:
+        outcome = "That still holds." if holds else "That no longer holds."
+    if holds and saved.objective and text.is_telling(game, saved.objective):
+        outcome += f" Whether it has the {OBJECTIVES[saved.objective].phrase} is not checked."
+    return f"It was saved as {claim}. {outcome}"
+
+
+def as_read(saved: SavedQuestion) -> str:
+    return (
+        f"with --share-of {printable(saved.share_of)}" if saved.share_of else "without --share-of"
+    )
