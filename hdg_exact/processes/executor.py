@@ -9,6 +9,7 @@ from hdg_exact.errors import InputError, SolverError
 from hdg_exact.games.values import whole_option
 from hdg_exact.processes.child import Channel
 from hdg_exact.processes.cluster import Cluster
+from hdg_exact.processes.cpu_quota import quota_cores
 from hdg_exact.processes.pool import Pool
 from hdg_exact.processes.worker import Worker
 
@@ -19,10 +20,9 @@ ATTEMPTS = 3
 
 
 def local_cores() -> int:
-    """The cores that this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """The cores that this process may use, and that its CPU quota can keep busy."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(filter(None, (cores, quota_cores())), default=1)
 
 
 class Executor:
