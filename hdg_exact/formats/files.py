@@ -5,7 +5,9 @@ import os
 import secrets
 import shutil
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from hdg_exact.errors import InputError, place, printable
@@ -19,6 +21,59 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+@dataclass(frozen=True)
+class _Ledger:
+    """The files that a command has read, and those that it will write, each with its purpose."""
+
+    inputs: list[Path] = field(default_factory=list)
+    outputs: list[tuple[Path, str]] = field(default_factory=list)
+
+
+_ledger: ContextVar[_Ledger | None] = ContextVar("ledger", default=None)
+
+
+@contextmanager
+def _using(ledger: _Ledger | None) -> Iterator[None]:
+    token = _ledger.set(ledger)
+    try:
+        yield
+    finally:
+        _ledger.reset(token)
+
+
+def protecting_inputs() -> AbstractContextManager[None]:
+    """In this block, no file that is read can also be written, whichever comes first."""
+    return _using(_Ledger())
+
+
+def replaceable() -> AbstractContextManager[None]:
+    """What this block reads is an earlier version of an output, and is not protected."""
+    return _using(None)
+
+
+def reserve_output(path: PathLike, purpose: str) -> None:
+    """Say early that a file will be written, so that a clash is refused before any work is done."""
+    target = Path(path)
+    if ledger := _ledger.get():
+        _require_unread(target, ledger.inputs)
+        for other, its_purpose in ledger.outputs:
+            if its_purpose != purpose and os.path.realpath(other) == os.path.realpath(target):
+                raise InputError(f"{its_purpose} and {purpose} would be one file; rename either")
+        ledger.outputs.append((target, purpose))
+
+
+def _note_input(path: Path) -> None:
+    if ledger := _ledger.get():
+        ledger.inputs.append(path)
+        for output, _ in ledger.outputs:
+            _require_unread(output, [path])
+
+
+def _require_unread(target: Path, inputs: Iterable[Path]) -> None:
+    if target.is_file() and any(path.exists() and path.samefile(target) for path in inputs):
+        raise InputError("this file is being read and would be lost; choose another name")
 
 
 @contextmanager
@@ -35,6 +90,7 @@ def read_bytes(path: PathLike) -> bytes:
     """The file's content. Callers name the file, with `errors.place`."""
     chunks: list[bytes] = []
     with file_errors("read"), Path(path).open("rb") as file:
+        _note_input(Path(path))
         size = os.fstat(file.fileno()).st_size
         # A pipe has no size, so count while reading too.
         while max(size, len(chunks) * 2**20) <= MAX_FILE_BYTES:
@@ -95,9 +151,8 @@ def check_output(
             raise InputError("cannot be written: it is a folder")
         if not os.access(target.resolve().parent, os.W_OK):
             raise InputError("cannot be written: its folder is read-only")
-        read = [Path(source) for source in inputs if source is not None]
-        if target.exists() and any(p.exists() and p.samefile(target) for p in read):
-            raise InputError("this file is being read and would be lost; choose another name")
+        _require_unread(target, [Path(source) for source in inputs if source is not None])
+        reserve_output(target, "the output")
 
 
 def require_parent(path: Path) -> None:
@@ -113,6 +168,9 @@ def replacing(path: PathLike) -> Iterator[Path]:
         if target.exists() and not target.is_file() and not target.is_dir():
             yield target  # a pipe or a device must not be replaced
             return
+        if ledger := _ledger.get():
+            with place(path):
+                _require_unread(target, ledger.inputs)
         target = target.resolve()
         scratch = target.with_name(f".{secrets.token_hex(6)}{target.suffix}")
         try:
