@@ -103,18 +103,15 @@ def more_classes(count: int) -> str:
 
 def width_of(words: str, size: float = 10, weight: str = "normal") -> float:
     font = FontProperties(size=size, weight=weight)
-    return float(
-        text_to_path.get_text_width_height_descent(words[:_MOST_LETTERS], font, ismath=False)[0]
-    )
+    width, _, _ = text_to_path.get_text_width_height_descent(words[:_MOST_LETTERS], font, False)
+    return float(width)
 
 
 def wrapped(sentence: str, room: float, size: float = 10) -> list[str]:
     if _fits(sentence, room, size):
         return [sentence]
-    letter = max(
-        3.0, width_of(sentence, size) / len(sentence[:_MOST_LETTERS])
-    )  # the mean width of one
-    letters = max(1, int(room / letter))
+    letter_width = max(3.0, width_of(sentence, size) / len(sentence[:_MOST_LETTERS]))
+    letters = max(1, int(room / letter_width))
     while True:
         lines = textwrap.wrap(sentence, letters)
         if letters == 1 or all(_fits(line, room, size) for line in lines):
