@@ -2,10 +2,7 @@
 
 import atexit
 import gc
-import io
-import os
 import pkgutil
-import signal
 import sys
 import traceback
 import warnings
@@ -14,8 +11,9 @@ from typing import Any
 
 import click
 
-from hdg_exact.cli import commands
-from hdg_exact.cli.output import SOLVER_FAILED, complain, show_warning
+from hdg_exact.cli import commands, signals
+from hdg_exact.cli.output import BAD_INPUT, SOLVER_FAILED, complain, show_warning
+from hdg_exact.cli.streams import OutputLost, guard_streams, output_failure
 from hdg_exact.cli.topics import COMMAND_TOPICS, write_sections
 from hdg_exact.errors import HdgError, printable, unknown
 from hdg_exact.version import __version__
@@ -54,15 +52,14 @@ class _Commands(click.Group):
             complain(error)
             ctx.exit(error.exit_code)
         except KeyboardInterrupt:
-            click.echo("Interrupted.", err=True)
             ctx.exit(INTERRUPTED)
-        except BrokenPipeError:
-            # Click would exit with 1, which here says that a check failed.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            ctx.exit(PIPE_CLOSED)
+        except OutputLost:
+            ctx.exit(PIPE_CLOSED)  # `main` tells a closed pipe from other failures
         except (click.ClickException, click.exceptions.Exit, click.Abort):
             raise
         except Exception as error:
+            if signals.received():  # a library turned the interrupt into an error of its own
+                ctx.exit(INTERRUPTED)
             # Python would exit with 1 too. Click takes an EOFError for Ctrl-D at a prompt, and
             # would say only "Aborted!".
             for line in traceback.format_exc().splitlines():
@@ -89,19 +86,35 @@ def cli() -> None:
 
     \b
     Exit codes: 0 answered, 1 a check failed, 2 bad input, 3 stopped by a limit,
-    4 a solver failed, 130 interrupted.
+    4 a solver failed, 130 interrupted (143 by SIGTERM).
     """
 
 
 def main() -> None:
-    # A name that the terminal's encoding lacks must not end the run.
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
-    # An ordinary exit stops the solver processes and removes their files.
-    for name in {"SIGTERM", "SIGHUP"} & signal.Signals.__members__.keys():
-        if signal.getsignal(signal.Signals[name]) == signal.SIG_DFL:
-            signal.signal(signal.Signals[name], lambda number, _: sys.exit(128 + number))
+    guard_streams()
     # Collecting garbage while a solver loads, and again at the end, is much of a short run.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
-    cli()
+    code: object = None
+    try:
+        with signals.interrupting():
+            cli()
+    except SystemExit as ending:
+        code = ending.code
+    except KeyboardInterrupt:
+        code = INTERRUPTED
+    sys.exit(_final_code(code))
+
+
+def _final_code(code: Any) -> Any:
+    """A signal or a lost answer overrules what the command thinks that it achieved."""
+    failure, number = output_failure(), signals.received()
+    is_pipe = isinstance(failure, BrokenPipeError)
+    if failure and not is_pipe:
+        complain(HdgError(f"standard output cannot be written: {failure.strerror}"))
+    if number or code == INTERRUPTED:
+        click.echo("Interrupted.", err=True)
+        return 128 + number if number else INTERRUPTED
+    if failure:
+        return PIPE_CLOSED if is_pipe else BAD_INPUT
+    return code

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 import click
 
+from hdg_exact.cli.streams import require_output
 from hdg_exact.errors import HdgError, printable
 from hdg_exact.formats.exact_json import format_json
 from hdg_exact.formats.game_json import format_game, to_document
@@ -22,6 +23,7 @@ def wants_json() -> bool:
 def reply(fields: Mapping[str, object], text: str | Callable[[], str] | None = None) -> None:
     """With --json, print the fields as one line, with fractions as strings. Otherwise print the
     text, which may be a function if it is costly."""
+    require_output()
     if wants_json():
         click.echo(format_json(dict(fields)))
     elif text is not None:
@@ -29,6 +31,7 @@ def reply(fields: Mapping[str, object], text: str | Callable[[], str] | None = N
 
 
 def print_game(game: Game) -> None:
+    require_output()
     click.echo(json.dumps(to_document(game)) if wants_json() else format_game(game).rstrip())
 
 
@@ -46,6 +49,7 @@ def for_each_file(paths: Sequence[str], answer: Callable[[str], int]) -> None:
     for index, path in enumerate(paths):
         if len(paths) > 1 and not wants_json():
             click.echo(("\n" if index else "") + f"== {printable(path)}")
+        require_output()
         try:
             codes.append(answer(path))
         except HdgError as error:

@@ -19,7 +19,7 @@ class PipeLifeline:
     """A pipe that nobody writes to. The worker leads a process group, and holds the reading end."""
 
     def __init__(self) -> None:
-        reading, writing = os.pipe()
+        reading, writing = map(_above_standard_streams, os.pipe())
         self._reading, self._writing = FileIO(reading), FileIO(writing, "w")
         self.name = str(reading)
 
@@ -53,6 +53,16 @@ class PipeLifeline:
             closed = [(os.POSIX_SPAWN_CLOSE, output) for output in (1, 2)]
             files = [(os.POSIX_SPAWN_DUP2, pipe, 0), *closed]
             os.posix_spawn("/bin/sh", watch, {}, file_actions=files)
+
+
+def _above_standard_streams(number: int) -> int:
+    """If the caller has closed a stream, a pipe gets its number, which the worker uses itself."""
+    if number > 2:
+        return number
+    try:
+        return _above_standard_streams(os.dup(number))
+    finally:
+        os.close(number)
 
 
 class JobLifeline:

@@ -1,6 +1,7 @@
 """Run the real command, and see what it leaves behind."""
 
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -24,6 +25,17 @@ def is_running(process):
     with suppress(psutil.NoSuchProcess):
         return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
     return False
+
+
+def _as_in_the_foreground():
+    """A suite that was started with `&` or `nohup` ignores signals, and its children would too."""
+    import resource
+
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, signal.SIG_DFL)
+    # If the suite is killed, nothing else would end a search without a time limit.
+    with suppress(ValueError):  # a lower limit is already set
+        resource.setrlimit(resource.RLIMIT_CPU, (5 * PATIENCE, 5 * PATIENCE))
 
 
 class Traces:
@@ -54,6 +66,7 @@ class Traces:
     def running(self, *words, command=COMMAND, **options):
         """The command as a terminal's foreground job. It must leave nothing behind."""
         environment = {**os.environ, "TMPDIR": str(self.folder)}
+        options.setdefault("preexec_fn", _as_in_the_foreground)
         options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True} | options
         with subprocess.Popen(
             [*command, *map(str, words)], env=environment, process_group=0, **options
@@ -62,4 +75,8 @@ class Traces:
                 yield process
                 self.assert_gone()
             finally:
+                self.watch(process)
                 process.kill()
+                for child in self.seen:
+                    with suppress(psutil.Error):
+                        child.kill()

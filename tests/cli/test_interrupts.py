@@ -5,7 +5,7 @@ import os
 import select
 import signal
 import sys
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 
 import psutil
 import pytest
@@ -91,7 +91,9 @@ def test_ctrl_c_prints_what_is_known_and_leaves_nothing_behind(games, traces, ba
     stopped_reply(output)
 
 
-def test_ctrl_c_prints_and_saves_the_best_so_far(games, traces, tmp_path):
+@contextmanager
+def with_a_best_so_far(games, traces, groups, *streams):
+    """The command with these streams on a terminal, and a function that closes that terminal."""
     screen, terminal = os.openpty()
     shown = bytearray()
 
@@ -101,15 +103,43 @@ def test_ctrl_c_prints_and_saves_the_best_so_far(games, traces, tmp_path):
             shown.extend(os.read(screen, 4096))
         return b"best" in shown
 
-    words = (*hard(games, "brute"), "-o", tmp_path / "groups.json")
-    with traces.running(*words, stderr=terminal) as process:
+    words = (*hard(games, "brute"), "-o", groups)
+    with (
+        os.fdopen(screen) as window,
+        os.fdopen(terminal),
+        traces.running(*words, **dict.fromkeys(streams, terminal)) as process,
+    ):
         wait_for(progress_names_a_best)
-        os.killpg(process.pid, signal.SIGINT)
+        yield process, window.close
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
+def test_a_signal_prints_and_saves_the_best_so_far(games, traces, tmp_path, number):
+    groups = tmp_path / "groups.json"
+    with with_a_best_so_far(games, traces, groups, "stderr") as (process, _):
+        os.killpg(process.pid, number)
         reply = stopped_reply(traces.finish(process)[0])
-    os.close(screen)
-    os.close(terminal)
-    assert (process.returncode, reply["status"]) == (130, "found")
-    assert json.loads((tmp_path / "groups.json").read_text())["partition"] == reply["partition"]
+    assert (process.returncode, reply["status"]) == (128 + number, "found")
+    assert json.loads(groups.read_text())["partition"] == reply["partition"]
+
+
+def test_the_best_is_saved_when_a_batch_system_ends_the_workers_too(games, traces, tmp_path):
+    groups = tmp_path / "groups.json"
+    with with_a_best_so_far(games, traces, groups, "stderr") as (process, _):
+        for member in (process, *traces.watch(process)):
+            with suppress(psutil.NoSuchProcess):
+                member.terminate()
+        traces.finish(process)
+    assert (process.returncode, stopped_reply(groups.read_text())["status"]) == (143, "found")
+
+
+def test_the_best_is_saved_when_the_terminal_is_gone(games, traces, tmp_path):
+    groups = tmp_path / "groups.json"
+    with with_a_best_so_far(games, traces, groups, "stdout", "stderr") as (process, hang_up):
+        hang_up()
+        process.send_signal(signal.SIGHUP)
+        traces.finish(process)
+    assert (process.returncode, stopped_reply(groups.read_text())["status"]) == (129, "found")
 
 
 def test_ctrl_c_while_the_game_is_read(traces, tmp_path):
@@ -143,15 +173,6 @@ def test_a_killed_solver_is_an_error(games, traces, backend):
         reply = json.loads(traces.finish(process)[0])
     assert (process.returncode, reply["status"]) == (4, "error")
     assert "was killed" in reply["message"]
-
-
-@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGHUP])
-def test_being_told_to_end_leaves_nothing_behind(games, traces, number):
-    with traces.running(*hard(games, "brute")) as process:
-        at_work(traces, process, 0.2)
-        process.send_signal(number)
-        traces.finish(process)
-    assert process.returncode in (128 + number, -number)
 
 
 @pytest.mark.parametrize("backend", BACKENDS)

@@ -1,6 +1,8 @@
 import _thread
 import os
 import re
+import signal
+import subprocess
 import sys
 import threading
 from pathlib import Path
@@ -12,6 +14,7 @@ from hdg_exact import SolverError
 from hdg_exact.clock import OutOfTime, now
 from hdg_exact.processes.pool import Pool, call, stream
 from hdg_exact.processes.worker import Worker, kill_all
+from tests.cli.processes import PATIENCE
 from tests.processes import tasks
 
 
@@ -85,13 +88,25 @@ def test_the_files_of_a_job_are_removed():
     assert not Path(call(tasks.make_a_file)).parent.exists()
 
 
-def test_ctrl_c_is_heard_where_it_does_not_end_a_wait():
+def test_ctrl_c_is_heard_where_it_does_not_end_a_wait(request):
     """`interrupt_main` only sets a flag, as Ctrl-C does on Windows."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # `&` makes it ignored
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     with pytest.raises(KeyboardInterrupt), Pool() as pool:
         worker = pool.start(tasks.double_until_zero)
         threading.Timer(0.1, _thread.interrupt_main).start()
         pool.receive()
     assert not worker.is_alive
+
+
+@pytest.mark.parametrize("closed", [[0], [2], [0, 1, 2]])
+def test_a_caller_may_have_closed_its_standard_streams(closed):
+    program = (
+        "import os, sys; from hdg_exact.processes.pool import call\n"
+        f"for number in {closed}: os.close(number)\n"
+        "sys.exit(call(abs, -7))"
+    )
+    assert subprocess.run([sys.executable, "-c", program], timeout=PATIENCE).returncode == 7
 
 
 def test_no_pipe_is_left_on_standard_input():
