@@ -105,3 +105,10 @@ def test_a_long_count_is_a_json_integer_and_is_rounded_in_text():
 def test_a_long_fraction_as_an_option_is_refused_in_words(game):
     with pytest.raises(hdg.InputError, match="a very long number"):
         hdg.solve(game, WELFARE)
+
+
+def test_progress_and_counts_have_a_short_repr():
+    assert repr(hdg.Progress(1.0, WELFARE, None)).count("<Fraction near 1") == 1
+    assert repr(hdg.analysis.Count(10**5000, True)).startswith(
+        "Count(count=<int near 1.00000e+5000>"
+    )

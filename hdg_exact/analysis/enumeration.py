@@ -18,6 +18,7 @@ from hdg_exact.games.game import Game
 from hdg_exact.games.pairs import PairList
 from hdg_exact.games.partitions import NamedPartition, named
 from hdg_exact.games.question import Question
+from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.rules import Stability
 
 if TYPE_CHECKING:
@@ -44,6 +45,8 @@ class Count:
 
     count: int
     complete: bool
+
+    __repr__ = short_repr
 
 
 class Enumeration:

@@ -22,7 +22,15 @@ from hdg_exact.errors import (
     unknown,
 )
 from hdg_exact.formats.exact_json import parse_json, require_format
-from hdg_exact.formats.files import PathLike, file_errors, read_text, replacing, require_parent
+from hdg_exact.formats.files import (
+    PathLike,
+    file_errors,
+    read_text,
+    replaceable,
+    replacing,
+    require_parent,
+    reserve_output,
+)
 from hdg_exact.games.question import OBJECTIVES
 from hdg_exact.games.rules import Rules
 from hdg_exact.limits import MAX_FILE_BYTES
@@ -53,13 +61,16 @@ def check_certificate_path(path: PathLike) -> None:
             raise InputError("a certificate is a folder, and this is a file; choose another name")
         if not os.access(folder if folder.exists() else folder.parent, os.W_OK):
             raise InputError("cannot be written: the folder is read-only")
+        for file in (folder, *(folder / name for name in _FILES)):
+            reserve_output(file, "the certificate")
         taken = [name for name in _FILES if (folder / name).exists()]
         if taken and not _is_manifest(folder / MANIFEST):
             raise InputError(f"its file {taken[0]} would be lost; choose another folder")
 
 
 def _is_manifest(path: Path) -> bool:
-    return path.is_file() and '"hdg-certificate/' in read_text(path, "latin-1")[:100]
+    with replaceable():
+        return path.is_file() and '"hdg-certificate/' in read_text(path, "latin-1")[:100]
 
 
 def require_storable(text: str) -> str:

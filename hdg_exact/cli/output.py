@@ -8,6 +8,7 @@ import click
 from hdg_exact.cli.streams import require_output
 from hdg_exact.errors import HdgError, printable
 from hdg_exact.formats.exact_json import format_json
+from hdg_exact.formats.files import protecting_inputs
 from hdg_exact.formats.game_json import format_game, to_document
 from hdg_exact.formats.result_json import error_reply
 from hdg_exact.games.game import Game
@@ -51,7 +52,8 @@ def for_each_file(paths: Sequence[str], answer: Callable[[str], int]) -> None:
             click.echo(("\n" if index else "") + f"== {printable(path)}")
         require_output()
         try:
-            codes.append(answer(path))
+            with protecting_inputs():
+                codes.append(answer(path))
         except HdgError as error:
             complain(error)
             reply(error_reply(str(error), path))

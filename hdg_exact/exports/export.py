@@ -16,6 +16,7 @@ from hdg_exact.encodings.seating import Encoded
 from hdg_exact.errors import InputError, TooLargeError, require_known, warn
 from hdg_exact.formats.files import PathLike, replacing, write_text
 from hdg_exact.games.game import Game
+from hdg_exact.games.numerals import in_full
 from hdg_exact.games.pairs import PairList
 from hdg_exact.games.question import DEVIATORS, DIVERSITY, EGALITARIAN, Maximize, Minimize, Question
 from hdg_exact.games.rules import Stability, require_expressed
@@ -142,9 +143,9 @@ def _objective(
     fields = {"name": question.objective.name}
     if question.objective != EGALITARIAN:
         at_0, at_1 = (question.objective.sign * encoded.score(offset + x) for x in (0, step))
-        fields |= {"offset": str(at_0), "factor": str(at_1 - at_0)}
+        fields |= {"offset": in_full(at_0), "factor": in_full(at_1 - at_0)}
         if tolerance := encoded.score(slack) - encoded.score(0) + _rounding(question, encoded):
-            fields["tolerance"] = str(tolerance)
+            fields["tolerance"] = in_full(tolerance)
     return fields
 
 

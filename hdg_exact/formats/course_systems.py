@@ -12,6 +12,7 @@ from hdg_exact.formats.tables.cells import Cell, folded, keyword, tidy
 from hdg_exact.formats.tables.columns import Column
 from hdg_exact.formats.tables.delimited import FORMULA, format_delimited
 from hdg_exact.formats.tables.headings import Records
+from hdg_exact.games.faults import warn_of_faults
 from hdg_exact.games.game import Game
 from hdg_exact.games.labels import Groups, checked
 from hdg_exact.games.partitions import labelled
@@ -93,6 +94,7 @@ def save_course_groups(
     check_output(path, [".csv"])
     people = identities(game, to, course, id_columns or {})
     groups = labelled(game, partition)
+    warn_of_faults(game, groups)
     names = checked(list(map(_group_name, groups)), len(groups))
     rows = [
         {**people[game.index[member]], "group_name" if to == "canvas" else "group1": name}

@@ -7,6 +7,7 @@ from hdg_exact.errors import InputError, place, quoted
 from hdg_exact.formats.exact_json import parse_json, require_format
 from hdg_exact.formats.rosters.reading import notes_of
 from hdg_exact.formats.saved_question import RULE_KEYS, SavedQuestion, share_of
+from hdg_exact.games.fingerprints import proven_optimum
 from hdg_exact.games.keeping import Change, names_moved
 from hdg_exact.games.labels import checked, numbers
 from hdg_exact.games.numerals import in_full
@@ -29,6 +30,8 @@ def to_reply(result: Result, source: str | None = None) -> dict[str, object]:
         plain["labels"] = list(result.labels)
     if (meant := share_of(result.game)) is not None:
         plain["share_of"] = meant
+    if proven := proven_optimum(result):
+        plain["proven"] = proven
     if notes := notes_of(result.game):
         plain["notes"] = list(notes)
     return {"game": source, **plain, "format": FORMAT}

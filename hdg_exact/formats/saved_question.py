@@ -10,6 +10,7 @@ from hdg_exact.errors import InputError, quoted, unknown
 from hdg_exact.formats.exact_json import parse_json, require_format
 from hdg_exact.formats.rosters.reading import Roster
 from hdg_exact.formats.tables.cells import keyword, tidy
+from hdg_exact.games.fingerprints import proven_optimum
 from hdg_exact.games.game import Game
 from hdg_exact.games.question import OBJECTIVES
 from hdg_exact.games.result import Result
@@ -17,7 +18,7 @@ from hdg_exact.games.rules import Rules
 
 # The keywords of `Rules.of`. A `Result`, a reply and the commands' options have the same names.
 RULE_KEYS = ("stability", "min_size", "max_size", "groups", "apart", "together")
-_OTHER_KEYS = ("objective", "deviators", "share_of")
+_OTHER_KEYS = ("objective", "deviators", "share_of", "proven")
 
 _FAMILY = "hdg-question"
 _WORD = re.compile(r"[A-Za-z][\w+-]*", re.ASCII)
@@ -29,18 +30,20 @@ class SavedQuestion:
     """`rules` are keywords of `Rules.of`, and `deviators` is how many people had a move.
 
     `share_of` is the class whose share a roster's answers were taken to mean, or "" if each
-    person meant her own.
+    person meant her own. `proven` is the `fingerprint` of an optimum that was proven exactly.
     """
 
     rules: Mapping[str, Any]
     objective: str | None = None
     deviators: int = 0
     share_of: str | None = None
+    proven: str | None = None
 
     @classmethod
     def of(cls, result: Result) -> "SavedQuestion":
         fields = {key: getattr(result, key) for key in (*RULE_KEYS, "objective", "deviators")}
-        return cls.from_fields({**fields, "share_of": share_of(result.game)})
+        fields |= {"share_of": share_of(result.game), "proven": proven_optimum(result)}
+        return cls.from_fields(fields)
 
     @classmethod
     def from_fields(cls, fields: Mapping[str, Any]) -> "SavedQuestion":
@@ -49,7 +52,7 @@ class SavedQuestion:
         meaning = Rules.of(**{"stability": "nash", **rules})
         notion, tidied = meaning.notion, meaning.keywords()
         rules |= {key: tidied[key] for key in ("stability", "apart", "together") if tidied[key]}
-        objective, deviators, meant = map(fields.get, _OTHER_KEYS)
+        objective, deviators, meant, proven = map(fields.get, _OTHER_KEYS)
         if objective is not None and objective not in list(OBJECTIVES):
             raise unknown("objective", objective, OBJECTIVES)
         count = len(deviators) if isinstance(deviators, list | tuple) else deviators or 0
@@ -59,7 +62,9 @@ class SavedQuestion:
             raise InputError(f'deviators are not defined for "{notion.name}" stability')
         if meant is not None and not isinstance(meant, str):
             raise InputError(f'"share_of" must name a class, not be {quoted(meant)}')
-        return cls(rules, objective, count, meant)
+        if proven is not None and not isinstance(proven, str):
+            raise InputError(f'"proven" must be the text that solve wrote, not {quoted(proven)}')
+        return cls(rules, objective, count, meant, proven)
 
     @property
     def is_plain(self) -> bool:

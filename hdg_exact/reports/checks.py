@@ -6,6 +6,7 @@ from dataclasses import replace
 from hdg_exact.errors import printable
 from hdg_exact.formats.saved_question import SavedQuestion
 from hdg_exact.games.faults import Labelled, faults
+from hdg_exact.games.fingerprints import fingerprint
 from hdg_exact.games.game import Game
 from hdg_exact.games.labels import called, numbers
 from hdg_exact.games.measures import count_wishes
@@ -83,7 +84,11 @@ def describe_saved(game: Game, groups: Labelled, saved: SavedQuestion) -> str:
     else:
         outcome = "That still holds." if holds else "That no longer holds."
     if holds and saved.objective and text.is_telling(game, saved.objective):
-        outcome += f" Whether it has the {OBJECTIVES[saved.objective].phrase} is not checked."
+        best = OBJECTIVES[saved.objective].phrase
+        if saved.proven == fingerprint(_question(game, saved), indexed(game, groups)):
+            outcome += f" {text.PROVEN_BEST}, with the {best}."
+        else:
+            outcome += f" Whether it has the {best} is not checked."
     return f"It was saved as {claim}. {outcome}"
 
 

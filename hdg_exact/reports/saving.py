@@ -72,7 +72,7 @@ def save_partition_report(
         min_size, max_size, groups, apart, together: The rules for groups, as in `solve`.
         keep: Earlier groups, as in `solve`. The page then says who has moved.
         saved: The file that `solve` saved the groups in. If it records an objective, the page says
-            whether they still answer that question.
+            whether they still answer that question, and are still proven best.
         title: A heading in place of the game's own.
 
     Raises:

@@ -1,7 +1,6 @@
 """Results and deviations in words."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from decimal import Decimal
 from fractions import Fraction
 
 from hdg_exact.errors import printable
@@ -9,6 +8,7 @@ from hdg_exact.games.game import Game
 from hdg_exact.games.keeping import Change, names_moved
 from hdg_exact.games.labels import Groups, called, numbers
 from hdg_exact.games.measures import count_wishes, welfare
+from hdg_exact.games.numerals import is_long, six_digits
 from hdg_exact.games.question import DEVIATORS, DIVERSITY, LOW_WELFARE, OBJECTIVES, WELFARE
 from hdg_exact.games.result import Result, rules_of
 from hdg_exact.games.rules import Rules
@@ -25,10 +25,9 @@ Figure = tuple[str, str]  # a label, and its number in words
 
 def number(value: Fraction) -> str:
     """The fraction if it is short enough to read, with its decimal."""
-    if value.denominator == 1:
-        return str(value)
-    decimal = f"{Decimal(value.numerator) / value.denominator:.6g}"
-    return f"{value} ({decimal})" if value.denominator < 10**6 else f"about {decimal}"
+    if value.denominator >= 10**6 or is_long(value):
+        return f"about {six_digits(value)}"
+    return str(value) if value.denominator == 1 else f"{value} ({six_digits(value)})"
 
 
 def plural(count: int, noun: str, nouns: str | None = None) -> str:

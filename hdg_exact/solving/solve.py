@@ -18,6 +18,7 @@ from hdg_exact.games.measures import mean_utility
 from hdg_exact.games.pairs import PairList
 from hdg_exact.games.partitions import Partition, named
 from hdg_exact.games.question import DEVIATORS, Maximize, Minimize, Question
+from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.result import Result
 from hdg_exact.games.rules import NOTIONS, Stability
 from hdg_exact.games.tolerance import rounded_up
@@ -49,6 +50,8 @@ class Progress:
     seconds: float
     value: Fraction | None
     bound: Fraction | None
+
+    __repr__ = short_repr
 
 
 class Interrupted(KeyboardInterrupt):

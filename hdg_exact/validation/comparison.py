@@ -10,6 +10,7 @@ from hdg_exact.clock import now
 from hdg_exact.errors import InputError, TooLargeError
 from hdg_exact.games.game import Game
 from hdg_exact.games.measures import mean_utility
+from hdg_exact.games.numerals import in_brief
 from hdg_exact.games.partitions import indexed
 from hdg_exact.games.question import DEVIATORS, Question
 from hdg_exact.games.reprs import short_repr
@@ -153,7 +154,7 @@ def _examined(question: Question, result: Result) -> _Witness | str | None:
     if not (obeys(game, partition, rules) if movers else holds(game, partition, rules)):
         return f"returned a partition that is not {rules.notion.adjective} or breaks a size limit"
     if result.welfare != (welfare := mean_utility(game, partition)):
-        return f"gave the welfare {result.welfare} for a partition with {welfare}"
+        return f"gave the welfare {_shown(result.welfare)} for a partition with {_shown(welfare)}"
     witness = _Witness(movers, question.score(partition))
     if question.objective == DEVIATORS and len(result.deviators or ()) != movers:
         return f"named {len(result.deviators or ())} deviators in a partition with {movers}"
@@ -162,7 +163,8 @@ def _examined(question: Question, result: Result) -> _Witness | str | None:
     if question.objective and result.status == "optimal":
         sign = question.objective.sign
         if result.bound is None or (result.exact and sign * result.bound != witness.score):
-            return f"called {sign * witness.score} optimal with the bound {result.bound}"
+            value = _shown(sign * witness.score)
+            return f"called {value} optimal with the bound {_shown(result.bound)}"
     return witness
 
 
@@ -181,5 +183,10 @@ def _refutation(question: Question, claim: Result, witness: _Witness) -> tuple[s
             return None
     sign = question.objective.sign
     if claim.bound is not None and witness.score > sign * claim.bound:
-        return f"gave the bound {claim.bound}", f"a partition with {sign * witness.score}"
+        value = _shown(sign * witness.score)
+        return f"gave the bound {_shown(claim.bound)}", f"a partition with {value}"
     return None
+
+
+def _shown(number: Fraction | None) -> str:
+    return "None" if number is None else in_brief(number)

@@ -6,7 +6,18 @@ from pathlib import Path
 
 import pytest
 
-from hdg_exact import Agent, Game, InputError, save, save_report, save_wall, solve, welfare
+from hdg_exact import (
+    Agent,
+    Game,
+    InputError,
+    save,
+    save_course_groups,
+    save_groups,
+    save_report,
+    save_wall,
+    solve,
+    welfare,
+)
 from hdg_exact.games.rules import Rules
 from hdg_exact.reports.caveats import caveats
 from tests.cli.commands import replies, run
@@ -75,6 +86,7 @@ def test_no_handout_is_written_without_a_word_for_each_broken_rule(handout):
 def test_a_program_hears_of_broken_rules_and_the_wall_does_not():
     game = quiet_load("class.csv")
     assert heard(save_wall, game, UNMIXED, "w.html")[1] == APART
+    assert heard(save_course_groups, game, UNMIXED, "c.csv", "canvas")[1] == APART
     assert "apart" not in Path("w.html").read_text("utf-8")
     assert heard(save_wall, game, MIXED, "w.html")[1] == ""
     words = ["class.csv", "unmixed.json", "--max-size", 1, "--json"]
@@ -156,3 +168,42 @@ def test_only_an_exact_optimum_is_called_proven_best(fields, is_proven):
         save_report(result, name)
         assert ("It is proven best." in Path(name).read_text("utf-8")) == is_proven
     assert ("It is proven best." in result._repr_html_()) == is_proven
+
+
+def is_called_best(groups, *options):
+    page, picture = reported("class.csv", groups, *options)
+    check = run("check", "class.csv", groups, "--share-of", "x").stdout
+    [answer] = {"proven best" in said for said in (page, picture, check)}
+    return answer
+
+
+@pytest.mark.parametrize("name", ["g.json", "g.csv", "g.xlsx"])
+@pytest.mark.parametrize("goal", ["--maximize=welfare", "--minimize=deviators"])
+def test_saved_groups_are_proven_best_while_the_game_is_the_same(name, goal):
+    run("solve", "class.csv", *PAIRS, goal, "-o", name)
+    assert is_called_best(name)
+    header, *rows = ROSTER.splitlines(keepends=True)
+    write(Path("class.csv"), "".join([header, *reversed(rows)]))
+    assert is_called_best(name)
+    # Bo's table of 50% is as near to 60% as to 40%, so the welfare is as it was.
+    write(Path("class.csv"), ROSTER.replace("40%", "60%"))
+    assert not is_called_best(name)
+
+
+def test_edited_groups_are_proven_best_only_if_they_are_as_good():
+    [reply] = replies(run("solve", "class.csv", "--stability=any", "--maximize=welfare", "--json"))
+    tie = [["Ana", "Di"], ["Bo", "Cy"]]
+    for groups, is_best in ((MIXED, True), (tie, True), ([["Ana"], ["Bo", "Cy", "Di"]], False)):
+        write(Path("g.json"), json.dumps({**reply, "partition": groups}))
+        assert is_called_best("g.json") == is_best
+    write(Path("g.json"), json.dumps({**reply, "stability": "rational"}))
+    assert not is_called_best("g.json")
+
+
+def test_kept_groups_and_unproven_ones_are_not_saved_as_best():
+    run("solve", "class.csv", *PAIRS, "--maximize=welfare", "--keep", "mixed.json", "-o", "g.json")
+    assert not is_called_best("g.json")
+    for fields in ({"status": "found"}, {"status": "optimal", "exact": False}):
+        result = result_of(quiet_load("class.csv"), MIXED, objective="max-welfare", **fields)
+        save_groups(result, "g.csv")
+        assert not is_called_best("g.csv")

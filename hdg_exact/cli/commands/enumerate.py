@@ -6,7 +6,7 @@ import click
 
 from hdg_exact.analysis import Enumeration, count_stable, enumerate_stable
 from hdg_exact.cli import options
-from hdg_exact.cli.hints import suggest_exchange
+from hdg_exact.cli.caveats import show_caveats
 from hdg_exact.cli.output import ANSWERED, STOPPED, for_each_file, reply
 from hdg_exact.cli.reading import Reader, reads_games
 from hdg_exact.errors import place
@@ -20,6 +20,7 @@ from hdg_exact.games.labels import Groups
 from hdg_exact.games.measures import welfare
 from hdg_exact.games.numerals import in_brief, is_long
 from hdg_exact.games.rules import Rules
+from hdg_exact.reports.caveats import caveats
 from hdg_exact.reports.text import listing, number
 
 
@@ -69,7 +70,7 @@ def command(
             fields["message"] = describe_clash(game, applied)
             text += f"\nNote: {fields['message']}"
         reply(fields, text)
-        suggest_exchange(game, rules)
+        show_caveats(caveats(game, rules))
         return ANSWERED if complete else STOPPED
 
     def show(path: str, game: Game, found: Enumeration, earlier: Groups | None) -> int:

@@ -28,7 +28,7 @@ from hdg_exact.cli.progress import progress_line
 from hdg_exact.cli.reading import Reader, reads_games
 from hdg_exact.clock import now
 from hdg_exact.errors import HdgError, place, printable
-from hdg_exact.formats.files import check_output
+from hdg_exact.formats.files import check_output, replaceable
 from hdg_exact.formats.loading import GROUPS_SUFFIXES, load_groups, save_groups
 from hdg_exact.formats.result_json import to_reply
 from hdg_exact.formats.saved_question import RULE_KEYS
@@ -103,7 +103,8 @@ def command(
             check_certificate_path(certificate)
         extras = _Extras(path, time_limit)
         game = read(path)
-        earlier = None if keep is None else load_groups(game, keep, partial=True)
+        with replaceable():  # -o may update the groups in place
+            earlier = None if keep is None else load_groups(game, keep, partial=True)
         if certificate is not None or with_reasons:  # refuse before the search, not after it
             with place(path):
                 rules = Rules.of(**{key: settings[key] for key in RULE_KEYS}).among(game)
