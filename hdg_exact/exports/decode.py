@@ -24,6 +24,14 @@ Solution = PathLike | Mapping[str, float] | Iterable[int]
 
 _METHOD = "another solver, then the exact check"
 _NOT_A_MAP = "this is not a map as export writes it, in FILE.map.json"
+_NO_SOLUTION = (
+    "the solver says that there is no solution, which cannot be checked here; "
+    "solve --certificate gives a proof"
+)
+_NONE_AMONG_THOSE_KEPT = (
+    f"{_NO_SOLUTION}. If you added constraints, export with --encoding assignment, since this "
+    "model leaves out some stable partitions"
+)
 
 
 @dataclass(frozen=True)
@@ -66,7 +74,8 @@ def decode(game: Game, map_path: PathLike, solution: Solution) -> Result:
     """
     start, game = now(), as_game(game)
     with place(map_path):
-        question, slots = _read_map(game, parse_json(read_text(map_path)))
+        document: Any = parse_json(read_text(map_path))
+        question, slots = _read_map(game, document)
     variables = [x for slot in slots for _, counting in slot.seats for x in counting]
     is_file = isinstance(solution, str | os.PathLike)
     with place(solution if is_file else "solution"):
@@ -74,17 +83,17 @@ def decode(game: Game, map_path: PathLike, solution: Solution) -> Result:
         if not says_none and values.keys().isdisjoint(variables):
             raise InputError(
                 "it gives no value to any variable of the map; expected the solver's solution of "
-                "this model, not its log"
+                "this model, with the variables' names or numbers as exported, not its log"
             )
     objective = question.objective
+    doubt = _NO_SOLUTION if document.get("encoding") == "assignment" else _NONE_AMONG_THOSE_KEPT
     result = Result(
         status="unknown",
         exact=False,
         method=_METHOD,
         seconds=0,
         objective=objective.name if objective else None,
-        message="the solver says that there is no solution, which cannot be checked here; "
-        "solve --certificate gives a proof",
+        message=doubt,
         game=game,
         **question.rules.keywords(),
     )

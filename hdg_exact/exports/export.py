@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from textwrap import wrap
 from typing import Literal, get_args
 
 from hdg_exact.backends.cnf import Cnf
@@ -14,7 +16,7 @@ from hdg_exact.encodings.catalogue import Encoding, require_encoding
 from hdg_exact.encodings.objectives import integer_scale
 from hdg_exact.encodings.seating import Encoded
 from hdg_exact.errors import InputError, TooLargeError, require_known, warn
-from hdg_exact.formats.files import PathLike, replacing, write_text
+from hdg_exact.formats.files import PathLike, file_errors, write_text
 from hdg_exact.games.game import Game
 from hdg_exact.games.numerals import in_full
 from hdg_exact.games.pairs import PairList
@@ -25,6 +27,12 @@ Format = Literal["dimacs", "wcnf", "lp", "mps"]
 FORMATS: tuple[Format, ...] = get_args(Format)
 MAP_FORMAT = "hdg-map/1"
 _WEIGHT_LIMIT = 2**63  # the MaxSAT Evaluation's, on the sum of the soft weights
+_COMMENT_MARKS = {"dimacs": "c", "wcnf": "c", "lp": "\\", "mps": "*"}
+_SHAPES_NOTE = (
+    "The model keeps a stable partition of each welfare, but not every stable partition. A "
+    "constraint that you add can therefore make it infeasible, or lower its optimum, although a "
+    "stable partition meets it. To add constraints, export with --encoding assignment."
+)
 
 
 def export(
@@ -44,6 +52,9 @@ def export(
     legacy: bool = False,
 ) -> Path:
     """Write the question as a model for another solver, with a map back to the agents.
+
+    The default encoding keeps a stable partition of each welfare, but not every one. To add
+    constraints of your own, pass `encoding="assignment"`, or they may rule out too much.
 
     An objective that had to be rounded gives an `InputWarning`.
 
@@ -90,23 +101,32 @@ def export(
         step, slack = -unit, sum(weight % unit for _, weight in soft)
         soft = [(literal, weight // unit) for literal, weight in soft if weight >= unit]
         text = dimacs(cnf.clauses, cnf.top) if to == "dimacs" else _wcnf(cnf, soft, legacy)
-        write_text(path, text)
         counted_by: Callable[[int], object] = cnf.digits.__getitem__
     else:
-        step = _write_program(encoded, path, to, legacy)
+        text, step = _program(encoded, to, legacy)
         counted_by = _named
+    note = _SHAPES_NOTE if encoding == "shapes" else None
+    comments = wrap(note, 76, break_on_hyphens=False) if note and not legacy else []
+    write_text(path, "".join(f"{_COMMENT_MARKS[to]} {line}\n" for line in comments) + text)
     rules = {key: value for key, value in question.rules.keywords().items() if value is not None}
     document = {"format": MAP_FORMAT, "encoding": encoding, **rules}
     objective = _objective(question, encoded, offset, step, slack)
-    head = json.dumps({**document, "objective": objective})[:-1]
+    head = json.dumps({**document, "objective": objective, "note": note})[:-1]
     places = ",\n".join(f" {json.dumps(place)}" for place in _places(encoded, counted_by))
     map_path = Path(f"{path}.map.json")
     write_text(map_path, f'{head}, "slots": [\n{places}\n]}}\n')
     if objective and (tolerance := Fraction(objective.get("tolerance", 0))):
         gap = f"{Decimal(tolerance.numerator) / tolerance.denominator:.1e}"
-        note = f"the objective is rounded, so its best solution may miss the optimum by {gap}"
-        warn(note, about=path)
+        doubt = f"the objective is rounded, so its best solution may miss the optimum by {gap}"
+        warn(doubt, about=path)
     return map_path
+
+
+def note_in(map_path: Path) -> str | None:
+    """What the user of an exported model has to know about it."""
+    with file_errors("read", map_path):
+        note: str | None = json.loads(map_path.read_bytes())["note"]
+    return note
 
 
 def _encode(question: Question, encoding: Encoding | None) -> tuple[Encoding, Encoded]:
@@ -173,8 +193,8 @@ def _lines(prefix: str, clauses: Iterable[list[int]]) -> str:
     return "".join(f"{prefix}{' '.join(map(str, clause))} 0\n" for clause in clauses)
 
 
-def _write_program(encoded: Encoded, path: PathLike, to: str, legacy: bool) -> int:
-    """Returns −1 if the file minimises the negated objective, and otherwise 1."""
+def _program(encoded: Encoded, to: str, legacy: bool) -> tuple[str, int]:
+    """The file's text, with −1 if it minimises the negated objective, and otherwise 1."""
     import pulp
 
     from hdg_exact.backends.linear_program import Program
@@ -185,7 +205,8 @@ def _write_program(encoded: Encoded, path: PathLike, to: str, legacy: bool) -> i
     ):
         raise InputError(f'the utilities have too many digits for "{to}"; export to "wcnf"')
     problem = Program(encoded.model).problem
-    with replacing(path) as scratch:
+    with file_errors("written", "a temporary file"), TemporaryDirectory() as folder:
+        scratch = Path(folder, "model")
         if to == "lp":
             problem.writeLP(str(scratch))
         elif legacy:
@@ -194,4 +215,4 @@ def _write_program(encoded: Encoded, path: PathLike, to: str, legacy: bool) -> i
             # Plain MPS minimises. Readers refuse or ignore the OBJSENSE that would say otherwise.
             problem.sense, problem.objective = pulp.LpMinimize, -problem.objective
             problem.writeMPS(str(scratch))
-    return 1 if problem.sense == pulp.LpMaximize else -1
+        return scratch.read_text("ascii"), 1 if problem.sense == pulp.LpMaximize else -1

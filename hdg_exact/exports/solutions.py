@@ -1,6 +1,7 @@
 """The values of the variables in what other solvers print.
 
-A misreading cannot become a wrong answer, since the partition is checked. So this is lenient.
+A misread value cannot become a wrong answer, since the partition is checked. So values are read
+leniently. Nothing checks the verdict that there is no solution, so that is read strictly.
 """
 
 import re
@@ -15,13 +16,35 @@ _VALUE = re.compile(
     """,
     re.MULTILINE | re.VERBOSE,
 )
+# HiGHS's pretty style: index, status, both bounds, the value, its dual, the type and the name.
+_NAME_LAST = re.compile(
+    r"\d+ (?:[A-Z]{2} )?(?:-?(?:\d\S*|inf) ){2}(-?\d+\.?\d*(?:e[-+]?\d+)?) (?:\S+ ){0,2}(x\d+)"
+)
 _LITERALS = re.compile(r"(?:v|-?\d+)(?:\s+-?\d+)*", re.ASCII)
 _BITS = re.compile(r"v\s+([01]+)")
-_NONE = re.compile(r"\bUNSAT|\binfeasible\b|\bINTEGER EMPTY\b", re.IGNORECASE)
+# Whole lines, since the log of a successful run speaks of infeasible nodes and unsatisfied rows.
+_VERDICTS_OF_NONE = (
+    r"(s )?UNSAT(ISFIABLE)?",  # SAT and MaxSAT solvers
+    r'"Result": "UNSATISFIABLE",',  # clasp
+    r"(Integer i|I)nfeasible - objective value \S+",  # CBC
+    r"Result - (Problem proven|Linear relaxation) infeasible",
+    r"Problem is infeasible - \S+ seconds",
+    r"Pre-processing says infeasible or unbounded",
+    r"(Model status[:\n] ?|Status )(Infeasible|Primal infeasible or unbounded)",  # HiGHS
+    r"solution status: infeasible",  # SCIP
+    r"SCIP Status : problem is solved \[infeasible\]",
+    r"(c )?Status: INTEGER EMPTY",  # GLPK
+    r"(PROBLEM|LP) HAS NO (INTEGER|PRIMAL) FEASIBLE SOLUTION",
+)
+_NONE = re.compile(f"^({'|'.join(_VERDICTS_OF_NONE)})$", re.MULTILINE)
 
 
 def says_none(text: str) -> bool:
-    return any(_NONE.search(line) for line in text.splitlines() if not line.startswith("c "))
+    return _NONE.search("\n".join(_tidy_lines(text))) is not None
+
+
+def _tidy_lines(text: str) -> list[str]:
+    return [" ".join(line.split()) for line in text.splitlines()]
 
 
 def program_values(text: str) -> Values:
@@ -30,6 +53,8 @@ def program_values(text: str) -> Values:
     for in_row, in_xml, number in _VALUE.findall("\n".join(text.splitlines())):
         if number.count(".") <= 1:
             values.setdefault(in_row or in_xml, float(number))
+    for row in filter(None, map(_NAME_LAST.fullmatch, _tidy_lines(text))):
+        values.setdefault(row[2], float(row[1]))
     return values
 
 

@@ -24,18 +24,26 @@ def literals_of(path):
         return solver.get_model()
 
 
-def by_highs(model, answer):
+def by_highs(model, answer, style=0):
     solver = highspy.Highs()
     solver.setOptionValue("output_flag", False)
     solver.setOptionValue("threads", 1)
     solver.readModel(str(model))
     solver.run()
-    solver.writeSolution(str(answer), 0)
+    solver.writeSolution(str(answer), style)
+
+
+def by_highs_pretty(model, answer):
+    by_highs(model, answer, style=1)
+
+
+def by_highs_sparse(model, answer):
+    by_highs(model, answer, style=4)
 
 
 def by_cbc(model, answer):
     command = [pulp.PULP_CBC_CMD().path, model, "-preprocess", "off", "-solve", "-solution", answer]
-    subprocess.run(command, capture_output=True, check=True)
+    return subprocess.run(command, capture_output=True, check=True).stdout
 
 
 def by_glpk(model, answer):
@@ -44,7 +52,7 @@ def by_glpk(model, answer):
     subprocess.run(["glpsol", "--lp", model, "-o", answer], capture_output=True, check=True)
 
 
-@pytest.mark.parametrize("solver", [by_highs, by_cbc, by_glpk])
+@pytest.mark.parametrize("solver", [by_highs, by_highs_pretty, by_highs_sparse, by_cbc, by_glpk])
 def test_a_solvers_own_file_gives_the_best_partition_or_no_claim(solver, tmp_path):
     game, model, answer, groups = (tmp_path / n for n in ("g.json", "m.lp", "a.txt", "groups.csv"))
     save(GAME, game)
@@ -60,6 +68,44 @@ def test_a_solvers_own_file_gives_the_best_partition_or_no_claim(solver, tmp_pat
     solver(model, answer)
     done = run("decode", written(tmp_path, "chase"), legend, answer)
     assert done.exit_code == 3 and done.stdout.startswith("Undecided: the solver says")
+    assert "--encoding assignment" in done.stdout
+
+
+def test_the_log_of_a_successful_run_is_refused(tmp_path):
+    legend = export(GAME, tmp_path / "m.lp", "lp", "is", maximize="welfare")
+    (tmp_path / "log").write_bytes(by_cbc(tmp_path / "m.lp", tmp_path / "answer"))
+    with pytest.raises(InputError, match="not its log"):
+        decode(GAME, legend, tmp_path / "log")
+
+
+@pytest.mark.parametrize(
+    ("line", "is_verdict"),
+    [
+        ("Cbc0038I Initial state - 0 integers unsatisfied sum - 4.44089e-16", False),
+        ("Result - Stopped on time limit\n\nNo feasible solution found", False),
+        ("  infeasible LP    :       0.00          0          0", False),
+        ("Time         : 0.001s (Solving: 0.00s 1st Model: 0.00s Unsat: 0.00s)", False),
+        ('    "Unsat": 0.000,', False),
+        ("Model status\nTime limit reached\n\n# Primal solution values\nInfeasible", False),
+        ("        SOLUTION IS INFEASIBLE", False),
+        ("Result - Problem proven infeasible", True),
+        ("Integer infeasible - objective value 239.13333333", True),
+        ("SCIP Status        : problem is solved [infeasible]", True),
+        ("solution status: infeasible", True),
+        ("  Status            Infeasible", True),
+        ("PROBLEM HAS NO INTEGER FEASIBLE SOLUTION", True),
+        ('  "Result": "UNSATISFIABLE",', True),
+        ("UNSAT", True),
+    ],
+)
+def test_only_a_verdict_says_that_there_is_no_solution(line, is_verdict, tmp_path):
+    legend, log = export(GAME, tmp_path / "m.lp", "lp"), tmp_path / "log"
+    log.write_text(f"Reading the model\n{line}\nDone\n", newline="\r\n")
+    if is_verdict:
+        assert "no solution" in decode(GAME, legend, log).message
+    else:
+        with pytest.raises(InputError, match="not its log"):
+            decode(GAME, legend, log)
 
 
 def test_each_way_to_print_a_formulas_solution_is_read(tmp_path):

@@ -196,7 +196,7 @@ def test_long_weights_fit_in_63_bits_and_the_map_says_by_how_much(goal, digits, 
     with pytest.warns(InputWarning, match="rounded"):
         legend = json.loads(export(game, path, "wcnf", "any", **{goal: "welfare"}).read_text())
     starts = [line.split()[0] for line in path.read_text().splitlines()]
-    weights = [int(start) for start in starts if start != "h"]
+    weights = [int(start) for start in starts if start not in ("h", "c")]
     assert "h" in starts and min(weights) > 0 and sum(weights) < 2**63
     values, cost = solved_outside(str(path), "wcnf")
     welfare = oracle.welfare(mapped_back(game, legend["slots"], values))
@@ -212,3 +212,23 @@ def test_help_offers_only_what_can_be_exported(tmp_path):
     assert run("export", game, "--to", "lp", "--legacy", "-o", output).exit_code == 2
     assert run("export", game, "--to", "wcnf", "--legacy", "-o", output).exit_code == 0
     assert output.read_text().startswith("p wcnf ")
+
+
+@pytest.mark.parametrize("to", FORMATS)
+@pytest.mark.parametrize("encoding", ["shapes", "assignment"])
+def test_a_model_that_leaves_out_partitions_says_so(to, encoding, tmp_path):
+    output = tmp_path / f"model.{to}"
+    words = ["export", written(tmp_path, "chase"), "--to", to, "-o", output, "--encoding", encoding]
+    [reply] = replies(run(*words, "--json"))
+    for text in (reply["note"] or "", run(*words).stdout, output.read_text()[:400]):
+        assert ("assignment" in text.replace(str(tmp_path), "")) == (encoding == "shapes")
+
+
+def test_the_assignment_encoding_keeps_the_partitions_that_the_default_leaves_out(tmp_path):
+    def partitions(encoding):
+        legend = export(game, tmp_path / "m.cnf", "dimacs", encoding=encoding)
+        with Glucose4(bootstrap_with=CNF(from_file=tmp_path / "m.cnf").clauses) as solver:
+            return {decode(game, legend, model).partition for model in solver.enum_models()}
+
+    game = Game("hdg", ["red", "blue"], [Agent(name, "red", peak=1) for name in "abc"])
+    assert len(partitions(None)) < len(partitions("assignment")) == len(Oracle(game).stable()) == 5

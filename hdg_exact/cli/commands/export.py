@@ -8,7 +8,7 @@ from hdg_exact.cli import options
 from hdg_exact.cli.output import ANSWERED, reply
 from hdg_exact.cli.reading import Reader, for_each_game
 from hdg_exact.errors import printable
-from hdg_exact.exports.export import FORMATS, export
+from hdg_exact.exports.export import FORMATS, export, note_in
 from hdg_exact.formats.files import check_output
 from hdg_exact.games.question import MINIMIZE
 
@@ -36,6 +36,9 @@ def command(path: str, read: Reader, output: str, **settings: Any) -> int:
     decode turns the solver's output into a checked partition, through that map. MPS and WCNF files
     minimise; the map turns their objective into yours.
 
+    The model keeps a stable partition of each welfare, but not every one. If you will add
+    constraints of your own, use --encoding assignment, which keeps them all.
+
     \b
     Examples:
       hdg-exact export game.json --to dimacs -o game.cnf
@@ -44,8 +47,10 @@ def command(path: str, read: Reader, output: str, **settings: Any) -> int:
     for target in (output, f"{output}.map.json"):
         check_output(target, (), [path])
     map_path = export(read(path), output, **settings)
+    note = note_in(map_path)
+    wrote = printable(f"Wrote {output}, and {map_path} with which decode reads a solver's output.")
     reply(
-        {"game": path, "model": output, "map": map_path},
-        printable(f"Wrote {output}, and {map_path} with which decode reads a solver's output."),
+        {"game": path, "model": output, "map": map_path, "note": note},
+        f"{wrote}\n{note}" if note else wrote,
     )
     return ANSWERED
