@@ -14,6 +14,7 @@ from hdg_exact.errors import InputError, place, printable, quoted, unknown
 from hdg_exact.games.game import Game
 from hdg_exact.games.rules import Rules
 from hdg_exact.reductions.individual import IndividualReduction
+from hdg_exact.reductions.members import require_members
 from hdg_exact.reductions.nash import NashReduction
 from hdg_exact.reductions.protocol import Reduction
 from hdg_exact.reductions.x3c import X3C
@@ -33,7 +34,6 @@ LITERAL_DICHOTOMOUS: Reduction = NashReduction(
 
 BUILT_IN = {**REDUCTIONS, LITERAL_DICHOTOMOUS.name: LITERAL_DICHOTOMOUS}
 _PACKAGE = Path(__file__).resolve().parents[1]
-_METHODS = ("game", "partition_from_cover", "cover_from_partition")
 
 
 def reduce(instance: X3C, to: str | Reduction) -> Game:
@@ -78,7 +78,8 @@ def find_reduction(reduction: str | Reduction) -> Reduction:
         The reduction.
 
     Raises:
-        InputError: It cannot be found or loaded, or lacks a member of `Reduction`.
+        InputError: It cannot be found or loaded, lacks a member of `Reduction`, or states
+            something else, such as a `max_size`.
 
     Examples:
         >>> from hdg_exact.reductions import find_reduction
@@ -116,12 +117,7 @@ def _checked(thing: Any) -> Reduction:
         reduction: Reduction = thing() if isinstance(thing, type) else thing
     except Exception as error:
         raise InputError(f"cannot be made without arguments: {described(error)}") from error
-    lacks = [
-        key for key in ("name", "stability") if not isinstance(getattr(reduction, key, 0), str)
-    ]
-    lacks += [f"{key}()" for key in _METHODS if not callable(getattr(reduction, key, None))]
-    if lacks:
-        raise InputError(f"this is not a reduction: it lacks {', '.join(lacks)}")
+    require_members(reduction)
     Rules.of(reduction.stability)
     return reduction
 

@@ -11,7 +11,8 @@ from hdg_exact.reductions.x3c import X3C, Cover, Element
 class Reduction(Protocol):
     """The claim that an instance has a cover exactly when its game has a stable partition.
 
-    Any object with these members will do; it need not inherit from this class.
+    Any object with these members will do; it need not inherit from this class. Any other public
+    member is refused, unless it is a helper that these use.
 
     Examples:
         >>> import hdg_exact as hdg

@@ -36,3 +36,14 @@ def test_the_place_is_in_her_own_file(tmp_path, monkeypatch, command, top, body,
     write(Path("mine.py"), MINE.format(top=top, body=body))
     done = run(command, write(Path("sets.txt"), "1 2 3\n"), "--to", "mine.py:Mine")
     assert done.exit_code and where in done.output
+
+
+def test_her_file_is_not_overwritten_by_its_game(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    code = MINE.format(
+        top="from hdg_exact.reductions import reduce", body="reduce(instance, 'nash')"
+    )
+    mine, sets = write(Path("mine.py"), code), write(Path("sets.txt"), "1 2 3\n")
+    done = run("reduce", sets, "--to", "mine.py:Mine", "-o", mine)
+    assert "would be lost" in done.stderr and Path(mine).read_text() == code

@@ -119,3 +119,31 @@ def test_a_limit_is_never_a_pass():
     assert validate(NO, "nash", backend="brute").valid is None
     with pytest.raises(InputError, match="only a check that failed"):
         shrink_failure(found.checks[0])
+
+
+@pytest.mark.parametrize(
+    "key", ["max_size", "groups", "maximize", "at_least", "largest_group", "question"]
+)
+@pytest.mark.parametrize("stated", [3, property(lambda self: 3), lambda self, instance: 3])
+def test_what_a_reduction_states_is_understood_or_refused(key, stated):
+    with pytest.raises(InputError, match=f'states "{key}", which would be ignored'):
+        validate(YES, type("Stating", (Altered,), {key: stated})())
+
+
+def test_a_reduction_may_have_helpers_but_no_rule_among_them():
+    class Wrapper:
+        name, stability, max_size, _note = "wrapper", "nash", None, "mine"
+        partition_from_cover = NASH.partition_from_cover
+        cover_from_partition = NASH.cover_from_partition
+        base = NASH
+
+        def game(self, instance):
+            return self.build(instance, self.max_size)
+
+        def build(self, instance, _):
+            return self.base.game(instance)
+
+    assert validate(YES, Wrapper).valid
+    Wrapper.max_size = 3
+    with pytest.raises(InputError, match='states "max_size", which'):
+        validate(YES, Wrapper)

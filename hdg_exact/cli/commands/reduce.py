@@ -44,7 +44,7 @@ def command(path: str, to: str, output: str | None) -> None:
     if output is None or output == "-":
         print_game(game)
         return
-    check_output(output, (), [path])
+    check_output(output, (), [path, to.rpartition(":")[0] or None])
     save(game, output)
     sizes = {"elements": len(instance.elements), "sets": len(instance.sets), "agents": game.n}
     names = {"reduction": reduction.name, "stability": reduction.stability}
