@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,7 @@ from typing import Any
 from hdg_exact.errors import InputError, SolverError, place, quoted
 from hdg_exact.formats.exact_json import parse_json, require_format
 from hdg_exact.formats.files import PathLike, read_text, write_text
+from hdg_exact.formats.locks import locked
 from hdg_exact.games.stability import fits
 from hdg_exact.search.attempt import Cube, Refinement
 from hdg_exact.search.case import Case, Profile
@@ -77,6 +78,14 @@ class Checkpoint:
         with _expecting_sound_data():
             _require(isinstance(document["cases"], dict))
             return dict(document["cases"])
+
+
+@contextmanager
+def opened(path: PathLike | None, question: dict[str, str]) -> Iterator[Checkpoint]:
+    """The checkpoint, for this search alone: each write would drop what another had saved."""
+    refusal = "another search is using this checkpoint; wait for it, or give this one its own file"
+    with nullcontext() if path is None else locked(path, refusal):
+        yield Checkpoint(path, question)
 
 
 @contextmanager

@@ -18,7 +18,7 @@ from hdg_exact.games.rules import Notion, Rules, Stability
 from hdg_exact.processes.executor import Executor, local_cores
 from hdg_exact.search.attempt import Cube, Outcome, Proof, Task, attempt, cube_literals, prove
 from hdg_exact.search.case import Case, Profile
-from hdg_exact.search.checkpoint import Checkpoint, State
+from hdg_exact.search.checkpoint import Checkpoint, State, opened
 from hdg_exact.search.game_class import GameClass, require_searchable
 from hdg_exact.search.orders import Orders
 from hdg_exact.search.patterns import has_patterns
@@ -73,7 +73,7 @@ def find_counterexample(
         The game, or how far it is proven that there is none.
 
     Raises:
-        InputError: An argument or the checkpoint cannot be used.
+        InputError: An argument cannot be used, or the checkpoint is damaged or in use.
         SolverError: A proof or a found game did not pass its check.
 
     Examples:
@@ -96,16 +96,16 @@ def find_counterexample(
         "model": games.model,
         "domain": games.domain,
         "stability": _asked(rules, cycle_from),
+        "refine": refine,
     }
-    store = Checkpoint(checkpoint, question | {"refine": refine})
     # A cluster is taken to have room for every part.
     width = inf if scheduler else workers or local_cores()
-    folder = None if proofs is None else make_folder(proofs)
-    run = _Run(store, refine == "patterns", deadline, folder, width, progress)
     status: Status = "none"
     proven, example, message = 0, None, None
     try:
-        with Executor(workers, scheduler) as executor:
+        with opened(checkpoint, question) as store, Executor(workers, scheduler) as executor:
+            folder = None if proofs is None else make_folder(proofs)
+            run = _Run(store, refine == "patterns", deadline, folder, width, progress)
             for n in games.totals:
                 if example := run.decide(games.cases(n, rules, cycle_from), executor):
                     status = "found"

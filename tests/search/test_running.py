@@ -293,3 +293,19 @@ def test_a_case_beyond_the_limits_is_unknown(model, options, message):
 def test_bad_requests(model, options, message):
     with pytest.raises(InputError, match=message):
         search(model, **options)
+
+
+def test_a_checkpoint_in_use_is_refused_under_any_name(tmp_path):
+    path, link, refused = tmp_path / "search.json", tmp_path / "link.json", []
+    link.symlink_to(path)
+
+    def start_another(_):
+        for name in (path, link):
+            with pytest.raises(InputError, match="another search is using") as refusal:
+                search("anonymous", agents=4, checkpoint=name)
+            refused.append(refusal)
+
+    search("anonymous", agents=3, checkpoint=path, progress=start_another)
+    search("anonymous", agents=4, checkpoint=path)
+    assert refused and json.loads(path.read_text())["cases"].keys() == {"3", "4"}
+    assert set(tmp_path.iterdir()) == {path, link}
