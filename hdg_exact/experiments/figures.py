@@ -1,6 +1,6 @@
 """The figures of a sweep: one for each measure, with a panel for each family."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import cycle
 from math import inf, nan
 from pathlib import Path
@@ -12,7 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
-from hdg_exact.experiments.sizes import Sizes, format_sizes
+from hdg_exact.experiments.folder import SIGNATURE
+from hdg_exact.experiments.sizes import Sizes, format_sizes, like_sizes
 from hdg_exact.experiments.summary import Estimate
 from hdg_exact.experiments.sweep import BEST, Sweep
 from hdg_exact.formats.files import replacing
@@ -52,6 +53,7 @@ _MEASURES = {
     "exists": ("nash", "share of games with a\nstable partition"),
     "price_of_stability": ("price-of-stability", "price of stability"),
 }
+NAMES = (*(name for name, _ in _MEASURES.values()), "exists")
 _LOOK: dict[Any, Any] = {
     "font.size": 8,
     "axes.titlesize": 9,
@@ -63,6 +65,7 @@ _LOOK: dict[Any, Any] = {
 }
 _UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 MOST_MARKERS = 12
+MOST_TICKS = 16
 MOST_PANELS_ABREAST = 3
 
 
@@ -78,8 +81,9 @@ def save_figures(
                     name = "exists"
                 for kind in formats:
                     paths.append(folder / f"{name}.{kind}")
+                    metadata = {"Creator": SIGNATURE, **_UNDATED.get(kind, {})}
                     with replacing(paths[-1]) as scratch:
-                        drawn.savefig(scratch, format=kind, dpi=200, metadata=_UNDATED.get(kind))
+                        drawn.savefig(scratch, format=kind, dpi=200, metadata=metadata)
     return paths
 
 
@@ -89,7 +93,7 @@ def figure(sweep: Sweep, estimates: Sequence[Estimate]) -> Figure:
     abreast = min(len(families), MOST_PANELS_ABREAST)
     rows = -(-len(families) // abreast)
     drawn = Figure(figsize=(max(4.5, 2.35 * abreast), 0.8 + 2 * rows), layout="constrained")
-    styles = _styles(estimates)
+    styles, kinds = _styles(estimates), like_sizes(sweep.sizes)
     grid = drawn.subplots(rows, abreast, sharey=True, squeeze=False)
     for panel in grid.flat[len(families) :]:
         panel.remove()
@@ -97,11 +101,10 @@ def figure(sweep: Sweep, estimates: Sequence[Estimate]) -> Figure:
         panel.set_title(LABELS[family])
         panel.grid(alpha=0.25, linewidth=0.5)
         panel.set_ymargin(0.12 if any(e.undecided for e in estimates) else 0.04)
-        places = _horizontal_axis(panel, sweep.sizes)
+        places = _horizontal_axis(panel, kinds)
         shown = [estimate for estimate in estimates if estimate.family == family]
         for method, style in styles.items():
-            series = [estimate for estimate in shown if estimate.method == method]
-            for run in _runs(series, skips_sizes=len(series) < len(sweep.sizes)):
+            for run in _runs([e for e in shown if e.method == method], kinds):
                 _plot(panel, sorted((places[e.class_sizes], e) for e in run), style)
         _count_undecided(panel, places, shown)
     for panel in grid[:, 0]:
@@ -126,29 +129,36 @@ def _styles(estimates: Sequence[Estimate]) -> dict[str, _Style]:
     return styles
 
 
-def _horizontal_axis(panel: Axes, sizes: Sequence[Sizes]) -> dict[str, float]:
+def _horizontal_axis(panel: Axes, kinds: list[list[Sizes]]) -> dict[str, float]:
     """Label the axis by what the sweep varies, and place each size on it."""
+    sizes = [each for kind in kinds for each in kind]
     totals, texts = set(map(sum, sizes)), list(map(format_sizes, sizes))
-    classes = set(map(len, sizes))
-    places: Sequence[float] = range(len(sizes))
-    if len(totals) == len(sizes) and len(classes) == 1:
+    places: Sequence[float]
+    if len(kinds) == 1 and len(totals) == len(sizes):
         panel.set_xlabel("number of agents")
         panel.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
         places = list(map(sum, sizes))
-    elif len(totals) == 1 and classes == {2}:
+    elif len(kinds) == 1 and len(sizes[0]) == 2:
         panel.set_xlabel(f"red share of the {min(totals)} agents")
         places = [red / (red + blue) for red, blue in sizes]
     else:
         panel.set_xlabel("agents in each class")
-        panel.set_xticks(places, texts, rotation=90)
+        gaps = [number for number, kind in enumerate(kinds) for _ in kind]
+        places = [place + gap for place, gap in enumerate(gaps)]
+        step = -(-len(sizes) // MOST_TICKS)
+        panel.set_xticks(places[::step], texts[::step], rotation=90)
     return dict(zip(texts, places, strict=True))
 
 
-def _runs(series: list[Estimate], skips_sizes: bool) -> list[list[Estimate]]:
+def _runs(estimates: list[Estimate], kinds: list[list[Sizes]]) -> Iterator[list[Estimate]]:
     """The points to join. Games with one class are trivial, and say nothing of skipped sizes."""
-    trivial = [e for e in series if skips_sizes and "0" in e.class_sizes.split("+")]
-    runs = [*([e] for e in trivial), [e for e in series if e not in trivial]]
-    return [run for run in runs if run]
+    for kind in kinds:
+        texts = set(map(format_sizes, kind))
+        series = [e for e in estimates if e.class_sizes in texts]
+        trivial = [e for e in series if len(series) < len(kind) and "0" in e.class_sizes.split("+")]
+        yield from ([e] for e in trivial)
+        if rest := [e for e in series if e not in trivial]:
+            yield rest
 
 
 def _plot(panel: Axes, series: Sequence[tuple[float, Estimate]], style: _Style) -> None:

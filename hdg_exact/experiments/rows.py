@@ -2,10 +2,8 @@
 
 import csv
 import io
-import os
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -86,32 +84,6 @@ def write_rows(path: Path, rows: Iterable[Row]) -> None:
 def append_rows(path: Path, rows: Iterable[Row]) -> None:
     with file_errors("written", path), path.open("ab") as file:
         file.write(format_csv(FORMAT, map(_cells, rows)).encode())
-
-
-@contextmanager
-def owning(folder: Path) -> Iterator[None]:
-    """Make the folder, and keep other runs out of it, since they would repeat rows."""
-    with file_errors("written", folder):
-        folder.mkdir(parents=True, exist_ok=True)
-    if sys.platform == "win32":
-        yield
-        return
-    import fcntl
-
-    with file_errors("read", folder):
-        handle = os.open(folder, os.O_RDONLY)
-    try:
-        try:
-            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(
-                f"{printable(str(folder))}: another experiment is running here"
-            ) from None
-        except OSError:
-            pass  # some network file systems have no locks
-        yield
-    finally:
-        os.close(handle)
 
 
 def _cells(row: Row) -> tuple[object, ...]:

@@ -8,10 +8,10 @@ from typing import Literal, get_args
 from hdg_exact.errors import InputError, require_known
 from hdg_exact.experiments import plan
 from hdg_exact.experiments import rows as table
+from hdg_exact.experiments.folder import ROWS, SUMMARY, SWEEP, owning, write_sweep
 from hdg_exact.experiments.rows import Key, Row
 from hdg_exact.experiments.summary import Estimate, format_summary, summarise
 from hdg_exact.experiments.sweep import HEURISTICS, Sweep, setting_of
-from hdg_exact.experiments.sweep_file import format_sweep
 from hdg_exact.formats.files import PathLike, write_text
 from hdg_exact.games.reprs import short_repr
 from hdg_exact.processes.executor import Executor
@@ -78,7 +78,8 @@ def run_experiment(
         An `Experiment`, with the summary and the files.
 
     Raises:
-        InputError: The folder cannot be written, is in use, or holds rows that cannot be read.
+        InputError: The folder cannot be written or is in use, its rows cannot be read, or a file
+            that no experiment wrote would be replaced.
 
     Examples:
         >>> from hdg_exact.experiments import Sweep, run_experiment
@@ -92,10 +93,10 @@ def run_experiment(
 
     _check(sweep, figures)
     folder = Path(folder)
-    path, new_rows = folder / "rows.csv", 0
-    with Executor(workers, scheduler) as executor, table.owning(folder):
+    path, new_rows = folder / ROWS, 0
+    with Executor(workers, scheduler) as executor, owning(folder, _figure_files(figures)):
         rows = _resumed(sweep, path)
-        write_text(folder / "summary.toml", format_sweep(sweep))
+        write_sweep(folder, sweep)
         for stage, methods, batches in (
             ("heuristics", HEURISTICS, plan.heuristic_batches(sweep, rows)),
             ("exact", plan.exact_methods(sweep), plan.exact_batches(sweep, rows)),
@@ -110,8 +111,8 @@ def run_experiment(
                 if progress:
                     progress(stage, done, total)
         estimates = summarise(sweep, rows)
-        write_text(folder / "summary.csv", format_summary(estimates))
-        files = [path, folder / "summary.csv", folder / "summary.toml"]
+        write_text(folder / SUMMARY, format_summary(estimates))
+        files = [path, folder / SUMMARY, folder / SWEEP]
         if figures:
             from hdg_exact.experiments.figures import save_figures
 
@@ -132,6 +133,14 @@ def _check(sweep: Sweep, figures: Sequence[str]) -> None:
     for sizes in sweep.sizes:
         for family in sweep.families:
             require_room(family, skeleton(setting_of(sweep, family, sizes).model, sizes))
+
+
+def _figure_files(formats: Sequence[str]) -> list[str]:
+    if not formats:
+        return []
+    from hdg_exact.experiments.figures import NAMES
+
+    return [f"{name}.{kind}" for name in NAMES for kind in formats]
 
 
 def _resumed(sweep: Sweep, path: Path) -> dict[Key, Row]:

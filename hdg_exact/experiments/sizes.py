@@ -1,9 +1,11 @@
 """The class sizes of a sweep, as users write them: "4+4+4", "2..50", "0..25 by 5 of 50"."""
 
 import re
+from collections.abc import Callable, Sequence
+from operator import sub
 
 from hdg_exact.errors import InputError, quoted
-from hdg_exact.games.values import plain
+from hdg_exact.games.values import lowest_terms, plain
 
 Sizes = tuple[int, ...]
 MAX_SWEEP_AGENTS = 1_000
@@ -34,6 +36,30 @@ def format_sizes(sizes: Sizes) -> str:
 
 def red_and_blue(sizes: Sizes) -> tuple[int | None, int | None]:
     return (sizes[0], sizes[1]) if len(sizes) == 2 else (None, None)
+
+
+def like_sizes(sizes: Sequence[Sizes]) -> list[list[Sizes]]:
+    """The sizes in series along which one thing varies, so that a line may join each series."""
+    if _are_in_line(sizes):
+        return [sorted(sizes)]
+    by_proportions = _grouped(sizes, lowest_terms)
+    by_first_two = _grouped(sizes, lambda each: (sum(each), each[2:], len(each)))
+    return min(by_proportions, by_first_two, key=len)
+
+
+def _are_in_line(sizes: Sequence[Sizes]) -> bool:
+    """As 5+1, 5+2 and 5+3 are. Any two sizes would be, so that takes three."""
+    if len(sizes) < 3 or len(set(map(len, sizes))) > 1:
+        return False
+    first, *others = sorted(sizes)
+    return len({lowest_terms(tuple(map(sub, other, first))) for other in others}) == 1
+
+
+def _grouped(sizes: Sequence[Sizes], key: Callable[[Sizes], object]) -> list[list[Sizes]]:
+    groups: dict[object, list[Sizes]] = {}
+    for each in sizes:
+        groups.setdefault(key(each), []).append(each)
+    return list(map(sorted, groups.values()))
 
 
 def _meant(item: object) -> list[Sizes]:

@@ -15,6 +15,7 @@ from hdg_exact.generators.families import SINGLE_PEAKED, Family, checked_family
 HEURISTICS = ("balanced", "bei", "dynamics")
 METHODS = (*HEURISTICS, "best-individual", "best-any", "nash")
 BEST = "best-"  # before a notion; the notion alone asks whether a stable partition exists
+GAMES, EXACT_GAMES = 100, 10  # by default
 MAX_GAMES = 1_000_000  # for each family and size, and so the gap between two sweeps' seeds
 
 
@@ -39,8 +40,10 @@ class Sweep:
         methods: The heuristics "balanced", "bei" and "dynamics", and exact methods. A notion such
             as "core" asks whether a stable partition exists, and "best-core" for the one with the
             highest welfare. A heuristic skips the games that it is not made for.
-        games: How many games each family and size gets.
-        exact_games: How many of them the exact methods take.
+        games: How many games each family and size gets; by default 100, or `exact_games` if that
+            is more.
+        exact_games: How many of them the exact methods take; by default 10, or all the `games`
+            asked for if no heuristic runs.
         exact_sizes: The sizes at which they do; by default all.
         time_limit: Seconds for each exact solve.
         seed: Another seed gives other games.
@@ -76,8 +79,8 @@ class Sweep:
         *,
         families: Family | str | Sequence[Family | str] = SINGLE_PEAKED,
         methods: str | Sequence[str] = METHODS,
-        games: int = 100,
-        exact_games: int = 10,
+        games: int | None = None,
+        exact_games: int | None = None,
         exact_sizes: str | Sequence[str | int | Sizes] | None = None,
         time_limit: float = 10,
         seed: int = 0,
@@ -92,8 +95,10 @@ class Sweep:
             "sizes": lambda: parse_sizes(sizes),
             "families": lambda: _once(map(checked_family, _words(families))),
             "methods": lambda: _once(map(_method, _words(methods))),
-            "games": lambda: _whole(games, 1, MAX_GAMES),
-            "exact_games": lambda: _whole(exact_games, 0, MAX_GAMES),
+            "games": lambda: GAMES if games is None else _whole(games, 1, MAX_GAMES),
+            "exact_games": lambda: (
+                EXACT_GAMES if exact_games is None else _whole(exact_games, 0, MAX_GAMES)
+            ),
             "exact_sizes": lambda: None if exact_sizes is None else parse_sizes(exact_sizes),
             "time_limit": lambda: _seconds(time_limit),
             "seed": lambda: _whole(seed, 0, 10**9),
@@ -112,7 +117,11 @@ class Sweep:
                 rules.require_room_for(sum(each))
                 for family in self.families:
                     checked_model(model, family, len(each))
-        if not any(self.seeds(f, s, m) for f, s, m in self.cells()):
+        if games is None:
+            object.__setattr__(self, "games", max(self.games, self.exact_games))
+        elif exact_games is None and not runs_any(self, HEURISTICS):
+            object.__setattr__(self, "exact_games", self.games)
+        if not runs_any(self, self.methods):
             raise InputError("none of the methods has a game to run on")
 
     def cells(self) -> Iterable[tuple[str, Sizes, str]]:
@@ -126,6 +135,10 @@ class Sweep:
         if method not in self.methods or why_skipped(method, setting_of(self, family, sizes)):
             games = 0
         return range(self.seed * MAX_GAMES, self.seed * MAX_GAMES + games)
+
+
+def runs_any(sweep: Sweep, methods: Sequence[str]) -> bool:
+    return any(sweep.seeds(f, s, m) for f, s, m in sweep.cells() if m in methods)
 
 
 def setting_of(sweep: Sweep, family: str, sizes: Sizes) -> Setting:

@@ -2,13 +2,13 @@
 
 import json
 import tomllib
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
 from hdg_exact.errors import InputError, place, unknown
 from hdg_exact.experiments.sizes import format_sizes
-from hdg_exact.experiments.sweep import Sweep
+from hdg_exact.experiments.sweep import HEURISTICS, Sweep, runs_any
 from hdg_exact.formats.exact_json import require_format
 from hdg_exact.formats.files import PathLike, read_text
 
@@ -52,7 +52,7 @@ def load_sweep(source: PathLike, **changes: Any) -> Sweep:
         ((2, 2), (3, 3))
     """
     if isinstance(source, str) and source in _PRESETS:
-        return _changed(_PRESETS[source], changes)
+        return _over(_PRESETS[source], changes)
     if not Path(source).suffix and not Path(source).is_file():
         raise unknown("preset", str(source), PRESETS)
     with place(source):
@@ -60,7 +60,7 @@ def load_sweep(source: PathLike, **changes: Any) -> Sweep:
         preset = settings.pop("preset", None)
         if preset is not None and preset not in PRESETS:
             raise unknown("preset", preset, PRESETS)
-        return _changed(_merged(_PRESETS[preset] if preset else {}, settings), changes)
+        return _over(_PRESETS[preset] if preset else {}, _merged(settings, changes))
 
 
 def format_sweep(sweep: Sweep) -> str:
@@ -86,14 +86,17 @@ def _parse(text: str) -> dict[str, Any]:
     return {key: v for key, v in zip(keys, settings.values(), strict=True) if key != "format"}
 
 
-def _changed(settings: dict[str, Any], changes: dict[str, Any]) -> Sweep:
-    settings = _merged(settings, changes)
+def _over(preset: dict[str, Any], given: dict[str, Any]) -> Sweep:
+    settings = _merged(preset, given)
     for key in settings:
         if key not in _KEYS:
             raise unknown("key", key, (*_KEYS, "preset"))
     if "sizes" not in settings:
         raise InputError('"sizes" is missing; give it, or a "preset"')
-    return Sweep(**settings)
+    sweep = Sweep(**settings)
+    if "games" in given and "exact_games" not in given and not runs_any(sweep, HEURISTICS):
+        return replace(sweep, exact_games=sweep.games)  # or the preset's would undo her choice
+    return sweep
 
 
 def _merged(settings: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:

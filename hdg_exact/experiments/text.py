@@ -3,9 +3,10 @@
 from math import fsum
 
 from hdg_exact.errors import printable
+from hdg_exact.experiments.plan import exact_methods
 from hdg_exact.experiments.runner import Experiment
 from hdg_exact.experiments.summary import Estimate
-from hdg_exact.experiments.sweep import setting_of, why_skipped
+from hdg_exact.experiments.sweep import EXACT_GAMES, runs_any, setting_of, why_skipped
 from hdg_exact.games.display import aligned
 from hdg_exact.generators.families import LABELS
 
@@ -31,6 +32,12 @@ def describe_experiment(experiment: Experiment) -> str:
     columns = [column for column in zip(*table, strict=True) if any(column[1:])]
     lines = aligned(list(zip(*columns, strict=True)))
     lines += ["", "Each mean covers all of a method's games, at all of its sizes."]
+    counts_differ = not sweep.games <= sweep.exact_games <= max(sweep.games, EXACT_GAMES)
+    if counts_differ and runs_any(sweep, exact_methods(sweep)):
+        lines.append(
+            f"The exact methods took {min(sweep.games, sweep.exact_games):,} of the games of each "
+            f"family and size (--games {sweep.games}, --exact-games {sweep.exact_games})."
+        )
     if any(e.measure == "share_of_optimum" for e in experiment.estimates):
         lines.append('To compare with best-individual on the same games, read "of optimum".')
     counted = {(e.family, e.class_sizes, e.method): e.games for e in reversed(experiment.estimates)}

@@ -13,7 +13,9 @@ from click.testing import CliRunner
 from hdg_exact import InputError, SolverError
 from hdg_exact.cli.main import cli
 from hdg_exact.experiments import Sweep, load_sweep, run_experiment
-from hdg_exact.experiments.rows import owning, read_rows
+from hdg_exact.experiments.folder import owning
+from hdg_exact.experiments.rows import read_rows
+from hdg_exact.experiments.sweep_file import format_sweep
 from hdg_exact.generators import FAMILIES, generate
 from tests.oracle import Oracle
 from tests.processes.tasks import wait_until
@@ -186,3 +188,50 @@ def test_the_command_prints_means_and_draws_each_format(tmp_path):
     assert done.exit_code == 0 and "12 rows, 12 of them new" in done.stdout
     for kind, start in (("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml")):
         assert (tmp_path / f"nash.{kind}").read_bytes().startswith(start)
+
+
+@pytest.mark.parametrize("is_used", [False, True])
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("summary.csv", "name,grade\nann,1\n"),
+        ("summary.toml", 'format = "hdg-sweep/1"\nsizes = "2..3"  # mine\n'),
+        ("welfare.svg", "<svg>Matplotlib</svg>"),
+    ],
+)
+def test_a_users_file_is_never_replaced(tmp_path, name, text, is_used):
+    if is_used:
+        run(SMALL, tmp_path)
+    (tmp_path / name).write_text(text)
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    with pytest.raises(InputError, match=f"{name}: .* would be lost"):
+        run(SMALL, tmp_path, figures=["svg"])
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+@pytest.mark.parametrize("is_unsigned", [False, True])
+def test_its_own_files_are_replaced(tmp_path, is_unsigned):
+    sweep = Sweep("2", families="usp", methods="nash", games=1)
+    if is_unsigned:  # as release 0.2.0 left them
+        (tmp_path / "summary.toml").write_text(format_sweep(sweep))
+        (tmp_path / "nash.svg").write_text("<svg>Matplotlib</svg>")
+    for figures in ([], ["png", "pdf", "svg"], ["png", "pdf", "svg"]):
+        files = run(sweep, tmp_path, figures=figures).files
+    assert set(files) == set(tmp_path.iterdir()) and len(files) == 6
+
+
+@pytest.mark.parametrize(
+    ("words", "rows", "is_told"),
+    [
+        ("--methods nash --games 12", 12, False),
+        ("quick --methods nash --games 12", 12, False),
+        ("--methods balanced,nash --max-size 2 --games 12", 12, False),
+        ("--methods balanced,nash --games 12", 12 + 10, True),
+        ("--methods nash --games 12 --exact-games 3", 3, True),
+        ("--methods nash --games 3 --exact-games 12", 3, True),
+    ],
+)
+def test_the_games_asked_for_are_run_or_the_output_says_why_not(tmp_path, words, rows, is_told):
+    rest = ["--sizes", "1", "--families", "usp", "--figures", "none", "--workers", "1"]
+    done = CliRunner().invoke(cli, ["experiment", *words.split(), *rest, "-o", tmp_path])
+    assert (len(timeless(tmp_path)), "--exact-games" in done.stdout) == (rows, is_told)

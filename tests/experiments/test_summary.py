@@ -7,7 +7,7 @@ from hdg_exact.experiments import Sweep
 from hdg_exact.experiments.figures import figure
 from hdg_exact.experiments.rows import Row
 from hdg_exact.experiments.summary import summarise
-from hdg_exact.experiments.sweep import Setting
+from hdg_exact.experiments.sweep import Setting, setting_of
 
 
 def summary(**answers):
@@ -89,3 +89,23 @@ def test_ranges_at_one_size_share_one_count():
     sweep, found = summary(best_individual=late, best_any=late)
     [panel] = figure(sweep, [e for e in found.values() if e.measure == "welfare"]).axes
     assert [text.get_text() for text in panel.texts] == ["1"]
+
+
+@pytest.mark.parametrize(
+    ("sizes", "lines"),
+    [
+        ("2..8 by 2, 1+3, 2+6, 3+9, 4+12", [4, 4]),
+        ("2+2, 1+4, 3+3, 2+8, 6+6", [3, 2]),
+        ("1..3 of 10, 1..4 of 20", [3, 4]),
+        ("2..3, 2..4 in 3 classes", [2, 3]),
+        ("2+2, 1+7", [1, 1]),
+        ("5+1, 5+4, 5+2", [3]),
+        ("2..5", [4]),
+        ("0..5 of 10", [6]),
+    ],
+)
+def test_a_line_joins_only_like_sizes(sizes, lines):
+    sweep = Sweep(sizes, families="impartial", methods="nash", games=1)
+    rows = [Row(setting_of(sweep, f, s), 0, m, "none", 0) for f, s, m in sweep.cells()]
+    [panel] = figure(sweep, summarise(sweep, {row.key: row for row in rows})).axes
+    assert [len(line.get_xdata()) for line in panel.lines] == lines

@@ -35,7 +35,12 @@ SECONDS_BETWEEN_LOG_LINES = 30
 @options.min_size
 @options.max_size
 @click.option("--games", type=int, metavar="N", help="For each family and size.")
-@click.option("--exact-games", type=int, metavar="N", help="How many of them are solved exactly.")
+@click.option(
+    "--exact-games",
+    type=int,
+    metavar="N",
+    help="How many of them are solved exactly.  [default: 10; all --games if no heuristic runs]",
+)
 @click.option("--exact-sizes", metavar="LIST", help="The sizes at which they are.")
 @click.option("--time-limit", type=float, metavar="SECONDS", help="For each exact solve.")
 @click.option("--seed", type=int, metavar="N", help="Another seed gives other games.")
