@@ -9,8 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
+from hdg_exact.backends.rup import first_fault
 from hdg_exact.clock import OutOfTime, is_late
-from hdg_exact.errors import SolverError, printable, quoted
+from hdg_exact.errors import SolverError, quoted
 from hdg_exact.processes.pool import call
 
 Clauses = Sequence[Sequence[int]]
@@ -83,18 +84,18 @@ def check_refutation(
 ) -> ProofCheck:
     """Whether the proof shows that the clauses have no model. `auto` prefers drat-trim.
 
-    Raises `OutOfTime` at the deadline, unless the proof is short enough to finish anyway.
+    Raises `OutOfTime` at the deadline, unless the proof is short enough to finish anyway, and
+    `TooLargeError` if dratify would have to hold too many of its clauses at once.
     """
-    formula = dimacs(clauses)
     if checker != "dratify" and (program := shutil.which("drat-trim")):
-        return call(_check_with_drat_trim, program, formula, proof, deadline=deadline)
+        return call(_check_with_drat_trim, program, dimacs(clauses), proof, deadline=deadline)
     if checker == "drat-trim":
         raise SolverError("drat-trim cannot be run: it is not on the PATH")
     from cdclkit import native
 
     if len(proof) * (1 if native.available() else _PYTHON_SLOWDOWN) < _LONG_PROOF:
-        return _check_with_dratify(formula, proof)
-    return call(_check_with_dratify, formula, proof, deadline=deadline)
+        return _check_with_dratify(clauses, proof)
+    return call(_check_with_dratify, clauses, proof, deadline=deadline)
 
 
 def dimacs(clauses: Clauses, variables: int | None = None) -> str:
@@ -105,17 +106,9 @@ def dimacs(clauses: Clauses, variables: int | None = None) -> str:
     return "\n".join([f"p cnf {variables} {len(clauses)}", *lines, ""])
 
 
-def _check_with_dratify(formula: str, proof: str) -> ProofCheck:
-    import cdclkit  # noqa: F401  (importing it registers the compiled checker, if there is one)
-    import dratify
-
-    try:
-        # dratify 0.1.10 accepts some forged RAT steps, and CaDiCaL writes none.
-        verdict = dratify.check_proof(dratify.parse_dimacs(formula), proof, check_rat=False)
-    except ValueError as error:
-        return ProofCheck(False, "dratify", printable(str(error)[:200]))
-    step = f"step {verdict.failed_step}: " if verdict.failed_step > 0 else ""
-    return ProofCheck(bool(verdict.ok), "dratify", step + verdict.reason)
+def _check_with_dratify(clauses: Clauses, proof: str) -> ProofCheck:
+    fault = first_fault(clauses, proof)
+    return ProofCheck(fault is None, "dratify", fault or "every step verified")
 
 
 def _check_with_drat_trim(program: str, formula: str, proof: str) -> ProofCheck:

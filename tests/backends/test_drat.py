@@ -2,14 +2,17 @@ import os
 import random
 import subprocess
 import sys
+import tracemalloc
 from itertools import combinations, product
 from pathlib import Path
 
 import pytest
 
 from hdg_exact.backends.drat import check_refutation, dimacs, refute
+from hdg_exact.backends.rup import first_fault
 from hdg_exact.clock import now
-from hdg_exact.errors import SolverError
+from hdg_exact.errors import SolverError, TooLargeError
+from hdg_exact.processes.worker import kill_all
 from tests.cli.commands import run, written
 from tests.cli.processes import COMMAND
 
@@ -94,7 +97,9 @@ def test_drat_trim_on_the_path_gives_the_verdict(tmp_path, monkeypatch, says, va
     program.write_text(f'#!/bin/sh\ngrep -q "p cnf 1 2" "$1" && printf "c x\\n\\r{says}\\n"\n')
     program.chmod(0o755)
     monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
+    kill_all()  # a worker keeps the PATH that it started with
     verdict = check_refutation([[1], [-1]], "0\n")
+    kill_all()
     assert (verdict.valid, verdict.checker) == (valid, "drat-trim")
 
 
@@ -136,3 +141,38 @@ def test_only_a_verdict_makes_a_certificate_valid_or_invalid(
     # A new process, since workers that are running keep their PATH.
     done = subprocess.run([*COMMAND, "verify", game, folder], capture_output=True, text=True)
     assert done.returncode == code and says in done.stdout + done.stderr
+
+
+@pytest.mark.parametrize("part_cost", [0, 500])
+def test_a_proof_in_parts_gets_the_same_verdict(monkeypatch, part_cost):
+    clauses = pigeons(6, 5)
+    steps = refute(clauses).splitlines(keepends=True)
+    proofs = ["".join(steps[:gone] + steps[gone + 1 :]) for gone in range(0, len(steps), 25)]
+    cases = [(clauses, "".join(steps)), (clauses[1:], "".join(steps))]
+    cases += [(clauses, proof) for proof in proofs]
+    whole = [check_refutation(*case, "dratify") for case in cases]
+    monkeypatch.setattr("hdg_exact.backends.rup._PART_COST", part_cost)
+    assert [check_refutation(*case, "dratify") for case in cases] == whole
+    assert [verdict.valid for verdict in whole[:2]] == [True, False]
+
+
+@pytest.mark.parametrize(
+    "padding", ["\n", "c\n", "d 1 0\n", "-1 -6 0\n", "-1 -6 2 0 d -1 -6 2 0 ", "-1 "]
+)
+def test_padding_takes_no_memory(monkeypatch, padding):
+    monkeypatch.setattr("hdg_exact.backends.rup._PART_COST", 10_000)
+    clauses = pigeons(6, 5)
+    proof = padding * (200_000 // len(padding)) + "-1 -6 0\n" + refute(clauses)
+    assert first_fault(clauses, "0\n")  # the imports are not to be counted
+    tracemalloc.start()
+    try:
+        assert first_fault(clauses, proof) is None
+        assert tracemalloc.get_traced_memory()[1] < 500_000
+    finally:
+        tracemalloc.stop()
+
+
+def test_too_many_clauses_at_once_are_no_verdict(monkeypatch):
+    monkeypatch.setattr("hdg_exact.backends.rup._MOST_HELD", 100)
+    with pytest.raises(TooLargeError, match="drat-trim"):
+        is_valid(pigeons(6, 5), refute(pigeons(6, 5)))
