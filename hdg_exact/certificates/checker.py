@@ -10,8 +10,9 @@ import re
 import sys
 from collections.abc import Callable, Iterable
 from copy import copy
+from decimal import Decimal
 from fractions import Fraction
-from functools import cache, reduce
+from functools import cache, lru_cache, reduce
 from itertools import accumulate, compress, product
 from math import floor, gcd, lcm, prod
 from operator import le, mul, or_, sub
@@ -20,11 +21,18 @@ from typing import Any, Self
 
 Shape = tuple[int, ...]  # a coalition's number of agents in each class
 Further = dict[Shape, tuple[list[int], list[int]]]
-MODELS = {1: ("anonymous", "k-hdg", "k-tuple"), 2: ("hdg", "k-hdg", "k-tuple")}  # by classes
+CLASSES = {"hdg": range(2, 3), "k-hdg": range(1, 1001), "k-tuple": range(1, 101), "anonymous": [0]}
+KINDS = {"ranking": list, "approves": list, "utilities": dict, "peak": object}
 NOTIONS = ("nash", "individual", "rational", "any")
 OBJECTIVES = (None, "max-welfare", "min-welfare", "max-diversity", "max-egalitarian")
 MAX_BYTES, MAX_STEPS, MAX_SEATS, MAX_BITS, MAX_CELLS = 2**26, 10**6, 4 * 10**6, 4000, 10**5
-NUMBER = r"[+-]?(\d+/\d+|(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?)%?"
+MAX_DIGITS = 200_000  # above and below the line of a fraction in the manifest
+NUMBER = r"([+-]?(?:\d+\s*/\s*\d+|(?:\d+\.?\d*|\.\d+)(?:[eE]([+-]?\d+))?))\s*(%?)"
+FRACTION = rf"-?[0-9]{{1,{MAX_DIGITS}}}(/[1-9][0-9]{{0,{MAX_DIGITS - 1}}})?"
+MANIFEST_KEYS = (
+    *("format", "game", "status", "stability", "min_size", "max_size", "objective"),
+    *("value", "bound", "deviators", "partition", "prices", "proofs"),
+)
 STEP = r"narrow|peaks|closed|(form|split|seat|hall)( \d{1,9})++|bound( -?\d{1,2000})++"
 
 
@@ -37,11 +45,50 @@ def require(condition: object, fault: str, error: type[Exception] = Rejected) ->
         raise error(fault)
 
 
-@cache
-def number(written: str | int) -> Fraction:
-    text = "".join(str(written).split())
-    require(len(text) < 8000 and re.fullmatch(NUMBER, text), f"{text[:20]!r} is not a number")
-    return Fraction(text[:-1]) / 100 if text.endswith("%") else Fraction(text)
+def require_object(thing: Any, keys: Iterable[str], what: str) -> None:
+    require(type(thing) is dict, f"{what} is not an object")
+    unknown = sorted(thing.keys() - {*keys})
+    require(not unknown, f"{what} has unknown keys: {unknown!r:.60}")
+
+
+def is_name(thing: object) -> bool:
+    return isinstance(thing, str) and bool(thing.strip())
+
+
+def are_distinct(things: list[Any]) -> bool:
+    return len({*things}) == len(things)
+
+
+def parse_json(text: str) -> Any:
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        require(are_distinct([key for key, _ in pairs]), "a key appears twice in one object")
+        return dict(pairs)
+
+    return json.loads(text, parse_float=Decimal, object_pairs_hook=without_repeats)
+
+
+@lru_cache(maxsize=2**16, typed=True)
+def number(written: object) -> Fraction:
+    """As a game file may write it."""
+    text = str(written).strip()
+    match = re.fullmatch(NUMBER, text, re.ASCII) if len(text) <= 410 else None
+    if not match or abs(int(match[2] or 0)) > 200:
+        raise Rejected(f"{text[:20]!r} is not a number, or is too long")
+    exact = Fraction("".join(match[1].split())) / (100 if match[3] else 1)
+    require(max(abs(exact.numerator), exact.denominator) <= 10**200, "a number is too long")
+    return exact
+
+
+def natural(written: object) -> int:
+    exact = number(written)
+    require(exact.denominator == 1 and exact >= 0, f"{exact} is not a whole number from 0")
+    return int(exact)
+
+
+def fraction(written: Any) -> Fraction:
+    """As a manifest writes it. `int` alone would refuse more than 4,300 digits."""
+    require(type(written) is str and re.fullmatch(FRACTION, written), "a fraction is malformed")
+    return Fraction(*(int(Decimal(part)) for part in written.split("/")))
 
 
 def whole(numbers: list[Any]) -> tuple[list[int], int]:
@@ -65,22 +112,30 @@ class Game:
     """Agents count from 0 in the file's order. A value is a tuple: a share p/q is (p, q − p)."""
 
     def __init__(self, file: dict[str, Any]) -> None:
-        self.model, classes = file["model"], file.get("classes") or [None]
+        keys = "format", "model", "classes", "agents", "title", "description"
+        require_object(file, keys, "the game")
         require(file["format"] == "hdg/1", "the game's format is not hdg/1")
+        for key in ("title", "description"):
+            require(isinstance(file.get(key), str | None), f"the {key} is not text")
+        self.model, classes = file["model"], file.get("classes") or []
+        require(type(classes) is list and all(map(is_name, classes)), "the classes need names")
+        require(are_distinct(classes), "a class is listed twice")
+        require(len(classes) in CLASSES.get(self.model, ()), "the model does not fit the classes")
         self.names: list[str] = []
         self.entries: list[dict[str, Any]] = []
         for entry in file["agents"]:
-            count = int(number(entry.get("count", 1)))
+            require_object(entry, ["name", "count", *KINDS] + ["class"] * bool(classes), "an agent")
+            count = natural(entry.get("count", 1))
+            require(is_name(entry["name"]) and count, "an agent needs a name, and a count from 1")
             require(len(self.names) + count <= 5000, "there are too many agents", OverflowError)
             self.names += [entry["name"] + f"#{i + 1}" * (count > 1) for i in range(count)]
             self.entries += [entry] * count
-        self.cls = [classes.index(entry.get("class")) for entry in self.entries]
-        self.n, self.k = len(self.cls), len(classes)
-        require(len({*self.names}) == self.n > 0, "the agents need different names")
-        require(self.model in MODELS.get(self.k, ("k-hdg", "k-tuple")), "the model is unknown")
+        self.cls = [classes.index(entry["class"]) if classes else 0 for entry in self.entries]
+        self.n, self.k = len(self.cls), max(1, len(classes))
+        require(self.n and are_distinct(self.names), "the agents need different names")
         self.totals = self.shape(range(self.n))
         self.alone = [joined((0,) * self.k, cls) for cls in range(self.k)]
-        self.parse, self.scale = cache(self._parse), cache(self._scale)
+        self._parsed, self.scale = lru_cache(None, typed=True)(self._parse), cache(self._scale)
         self.utility = list(map(self._utility, self.entries, self.cls))
 
     def shape(self, agents: Iterable[int]) -> Shape:
@@ -97,11 +152,20 @@ class Game:
     def u(self, agent: int, shape: Shape) -> Fraction:
         return self.utility[agent](self.value(self.cls[agent], shape))
 
+    def parse(self, written: Any) -> Shape:
+        return self._parse(written) if type(written) is list else self._parsed(written)
+
     def _parse(self, written: Any) -> Shape:
-        if self.model in ("hdg", "k-hdg"):
-            top, bottom = number(written).as_integer_ratio()
-            return top, bottom - top
-        return self.ratio(tuple(int(number(part)) for part in str(written).split(":")))
+        if self.model == "anonymous":
+            return (natural(written),)
+        if self.model == "k-tuple":
+            parts = written if type(written) is list else str(written).split(":")
+            mix = tuple(map(natural, parts))
+            require(len(mix) == self.k and any(mix), "a mix needs a count for each class")
+            return self.ratio(mix)
+        top, bottom = number(written).as_integer_ratio()
+        require(0 <= top <= bottom, "a share is not from 0 to 1")
+        return top, bottom - top
 
     def _scale(self, cls: int) -> set[Shape]:
         own = self.totals[cls]
@@ -112,18 +176,23 @@ class Game:
     def _utility(self, entry: dict[str, Any], cls: int) -> Callable[[Shape], Fraction]:
         (kind,) = entry.keys() - {"name", "class", "count"}
         given, zero = entry[kind], Fraction(0)
+        require(isinstance(given, KINDS[kind]), f"an agent's {kind} has the wrong form")
         if kind == "peak" and self.model == "anonymous":
+            require(number(given) >= 0, "a peak is below 0")
             return lambda value: 1 - abs(value[0] - number(given)) / self.n
         if kind == "peak":
+            require(self.model != "k-tuple" and 0 <= number(given) <= 1, "a peak is not a share")
             return lambda value: 1 - abs(Fraction(value[0], sum(value)) - number(given))
         if kind == "approves":
             listed = {self.parse(value): Fraction(1) for value in given}
         elif kind == "utilities":
             listed = {self.parse(value): number(utility) for value, utility in given.items()}
+            require(len(listed) == len(given), "a value has two utilities")
         else:
-            tiers = [{*map(self.parse, t if type(t) is list else [t])} for t in entry["ranking"]]
+            tiers = [[*map(self.parse, t if type(t) is list else [t])] for t in given]
+            require(are_distinct([v for tier in tiers for v in tier]), "a value is ranked twice")
             listed, scale = {}, self.scale(cls)
-            for tier in [*tiers, {self.value(cls, self.alone[cls])}]:
+            for tier in [*tiers, [self.value(cls, self.alone[cls])]]:
                 new = [value for value in tier if value in scale and value not in listed]
                 worse, others = len(scale) - len(listed) - len(new), len(scale) - 1
                 listed |= dict.fromkeys(new, Fraction(worse, others) if others else Fraction(1))
@@ -138,9 +207,13 @@ class Claim:
         if self.objective == "min-deviators":  # welfare breaks the tie among stable partitions
             self.objective = "max-welfare"
         require(self.notion in NOTIONS and self.objective in OBJECTIVES, "no tree can show this")
-        self.sizes = range(max(1, claim["min_size"]), min(game.n, claim["max_size"] or game.n) + 1)
+        require(game.k > 1 or self.objective != "max-diversity", "diversity needs two classes")
+        least, most = claim["min_size"], claim["max_size"]
+        is_range = most is None or (type(most) is int and most >= least)
+        require(type(least) is int and least >= 1 and is_range, "the size limits make no sense")
+        self.sizes = range(least, min(game.n, most or game.n) + 1)
         self.sign = -1 if self.objective == "min-welfare" else 1
-        self.bound = None if claim["bound"] is None else self.sign * number(claim["bound"])
+        self.bound = None if claim["bound"] is None else self.sign * Fraction(claim["bound"])
         self.is_mean = self.bound is not None and self.objective != "max-egalitarian"
         has_peaks = game.k <= 2 and all("peak" in entry for entry in game.entries)
         self.has_axis = has_peaks and self.is_mean and self.objective == "max-welfare"
@@ -153,6 +226,7 @@ class Claim:
     def score(self, partition: list[list[str]]) -> Fraction:
         """The score of a partition, which must be stable."""
         game, u = self.game, self.game.u
+        require(type(partition) is list and {*map(type, partition)} == {list}, "not a partition")
         require(sorted(x for g in partition for x in g) == sorted(game.names), "not a partition")
         groups = [(g, game.shape(g)) for g in ([*map(game.names.index, g)] for g in partition)]
         require(all(len(g) in self.sizes for g, _ in groups), "a group breaks the size limits")
@@ -437,27 +511,38 @@ def replay(claim: Claim, tree: str) -> int:
 
 
 def check(game_file: Path, folder: Path) -> str:
-    """What the certificate shows. Of its manifest, only the keys that are named here are read."""
+    """What the certificate shows of this game. The manifest must say just that."""
 
     def read(path: Path) -> str:
         require(path.is_file(), f"{path.name} is missing")
         require(path.stat().st_size <= MAX_BYTES, f"{path.name} is over {MAX_BYTES >> 20} MiB")
         return path.read_text("utf-8-sig")
 
-    manifest = json.loads(read(folder / "certificate.json"), parse_float=str)
-    claim = Claim(Game(json.loads(read(game_file), parse_float=str)), manifest)
+    manifest = parse_json(read(folder / "certificate.json"))
+    require_object(manifest, MANIFEST_KEYS, "the manifest")
+    require(manifest["format"] == "hdg-certificate/1", "its format is not hdg-certificate/1")
+    figures = manifest["value"], manifest["bound"]
+    value, bound = (None if written is None else fraction(written) for written in figures)
+    claim = Claim(Game(parse_json(read(game_file))), manifest | {"bound": bound})
     about = f"{claim.notion} stability, groups of {claim.sizes.start} to {claim.sizes.stop - 1}"
+    require(type(manifest["deviators"]) is int and not manifest["deviators"], "it has deviators")
     if manifest["partition"] is None:
-        require(claim.bound is None, "it has a bound but no partition")
-        replay(claim, read(folder / "none.tree"))
-        return f"none ({about})"
-    score = claim.score(manifest["partition"])
-    if claim.bound is None:
-        return f"found ({about})"
-    require(claim.objective, "it has a bound but no objective")
-    replay(claim, read(folder / "better.tree"))
-    figures = f"{claim.objective}, value {claim.sign * score}, bound {claim.sign * claim.bound}"
-    return f"{'optimal' if score == claim.bound else 'found'} ({about}, {figures})"
+        require(value is bound is None, "it has a value or a bound but no partition")
+        status, proofs = "none", ["none"]
+    else:
+        measure = claim.sign * claim.score(manifest["partition"])
+        require(value == (measure if claim.objective else None), "it misstates its value")
+        status, proofs = "found", []
+    if bound is not None:
+        require(claim.objective, "it has a bound but no objective")
+        status, proofs = "optimal" if value == bound else "found", ["better"]
+        about += f", {claim.objective}, value {manifest['value']}, bound {manifest['bound']}"
+    require(manifest["status"] == status, f"its status is not {status}, as the rest says")
+    trees = dict.fromkeys(proofs, "tree/1")
+    require(manifest["proofs"] == trees, f"its proofs are not {json.dumps(trees)}")
+    for name in proofs:
+        replay(claim, read(folder / f"{name}.tree"))
+    return f"{status} ({about})"
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """`explain`: why no stable partition exists, in words."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import groupby
@@ -9,18 +9,12 @@ from hdg_exact.certificates.conflict import Conflict, conflicts
 from hdg_exact.certificates.follow_up import follow_up, question_of
 from hdg_exact.clock import OutOfTime, deadline_after
 from hdg_exact.errors import InputError, TooLargeError, printable
-from hdg_exact.games import stability
-from hdg_exact.games.game import Game
-from hdg_exact.games.partitions import Partition
 from hdg_exact.games.question import Question
 from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.result import Result
-from hdg_exact.games.values import with_member
 from hdg_exact.limits import EXTRA_SECONDS
 from hdg_exact.reports.preference_text import wanted
-from hdg_exact.reports.text import in_groups, listing, seen_as
-
-_LONGEST_WALK, _LONGEST_CIRCLE = 200, 12
+from hdg_exact.reports.text import in_groups, listing
 
 
 @dataclass(frozen=True)
@@ -104,49 +98,3 @@ def _words(question: Question, agents: tuple[int, ...], irreducible: bool) -> It
         yield "Time ran out; fewer of them may be enough."
     elif len(agents) > 1:
         yield "Ignore the wishes of any one of them, and the others can all be kept in place."
-    if circle := _circle(question, set(agents)):
-        yield "For example, their moves can go round in a circle:"
-        yield from (f"  {number}. {step}" for number, step in enumerate(circle, start=1))
-        yield "The groups are then as they were before step 1."
-
-
-def _circle(question: Question, agents: Collection[int]) -> list[str]:
-    """One of the agents can always move, so their moves lead back to a partition seen before."""
-    game, everyone = question.game, range(question.game.n)
-    starts: list[list[tuple[int, ...]]] = [[(agent,) for agent in everyone], [tuple(everyone)]]
-    circles = [_circle_from(question, agents, start) for start in starts] if game.n < 1000 else []
-    return min((c for c in circles if 0 < len(c) <= _LONGEST_CIRCLE), key=len, default=[])
-
-
-def _circle_from(
-    question: Question, agents: Collection[int], groups: list[tuple[int, ...]]
-) -> list[str]:
-    game, rules = question.game, question.rules
-    seen: list[list[tuple[int, ...]]] = []
-    steps: list[str] = []
-    while groups not in seen:
-        moves = (
-            m for m in stability.moves(game, groups, rules, best_only=True) if m.agent in agents
-        )
-        move = min(moves, key=lambda move: move.agent, default=None)
-        if move is None or len(steps) == _LONGEST_WALK or not stability.fits(groups, rules):
-            return []
-        seen.append(groups)
-        steps.append(_step(game, groups, move))
-        target = () if move.target is None else groups[move.target]
-        rest = (tuple(a for a in group if a != move.agent) for group in groups if group != target)
-        groups = sorted([*filter(None, rest), tuple(sorted((*target, move.agent)))])
-    return steps[seen.index(groups) :]
-
-
-def _step(game: Game, groups: Partition, move: stability.Move) -> str:
-    cls, home = game.class_of[move.agent], groups[move.source]
-    target = () if move.target is None else groups[move.target]
-    left, met = ([game.names[a] for a in group if a != move.agent] for group in (home, target))
-    leaving = f"leaves {listing(left, 6)}" if left else "is alone"
-    arriving = f"and joins {listing(met, 6)}" if met else "to be alone"
-    new, old = (
-        seen_as(game, cls, s) for s in (with_member(game.shape(target), cls), game.shape(home))
-    )
-    name = printable(game.names[move.agent])
-    return f"{name} {leaving} {arriving}, preferring {new} to {old.rsplit(' ', 1)[1]}."

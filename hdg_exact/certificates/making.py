@@ -32,6 +32,7 @@ from hdg_exact.certificates.lagrangian_bound import (
 )
 from hdg_exact.certificates.storage import (
     check_certificate_path,
+    require_readable,
     require_storable,
     write_certificate,
 )
@@ -134,6 +135,7 @@ def _strengthen(
 
 
 def _checked(game: Game, certificate: Certificate) -> _Checked:
+    require_readable(certificate)
     verdict = judge(game, certificate)
     if not verdict.valid:
         raise SolverError(f"the certificate failed its own check: {verdict.message}")

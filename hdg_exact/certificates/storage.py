@@ -1,6 +1,5 @@
 """A certificate as a folder, format hdg-certificate/1."""
 
-import json
 import os
 import re
 import shutil
@@ -10,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from hdg_exact.certificates.certificate import PROOFS, Certificate, Proof, Tree
-from hdg_exact.certificates.checker import MAX_BYTES
+from hdg_exact.certificates.checker import MANIFEST_KEYS, MAX_BYTES, MAX_DIGITS, Rejected, fraction
 from hdg_exact.certificates.formulas import ENCODINGS
 from hdg_exact.errors import (
     InputError,
@@ -21,7 +20,7 @@ from hdg_exact.errors import (
     require_known,
     unknown,
 )
-from hdg_exact.formats.exact_json import parse_json, require_format
+from hdg_exact.formats.exact_json import format_json, parse_json, require_format
 from hdg_exact.formats.files import (
     PathLike,
     file_errors,
@@ -39,11 +38,6 @@ FORMAT = "hdg-certificate/1"
 MANIFEST = "certificate.json"
 _FILES = (MANIFEST, *(f"{name}.{kind}" for name in PROOFS for kind in ("cnf", "drat", "tree")))
 _PROOF_FORMATS = (Tree.encoding, *ENCODINGS)
-_KEYS = (
-    *("format", "game", "status", "stability", "min_size", "max_size", "objective"),
-    *("value", "bound", "deviators", "partition", "prices", "proofs"),
-)
-_FRACTION = re.compile(r"-?[0-9]{1,4000}(/[1-9][0-9]{0,3999})?")
 
 
 class Invalid(Exception):
@@ -81,6 +75,14 @@ def require_storable(text: str) -> str:
     return text
 
 
+def require_readable(certificate: Certificate) -> None:
+    """Refuse numbers that `read_certificate` would not take back."""
+    too_long = 10**MAX_DIGITS
+    numbers = certificate.value, certificate.bound, *(certificate.prices or {}).values()
+    if any(x and max(abs(x.numerator), x.denominator) >= too_long for x in numbers):
+        raise TooLargeError(f"a number in the certificate would pass {MAX_DIGITS:,} digits")
+
+
 def write_certificate(certificate: Certificate, path: PathLike) -> None:
     """No file is put in place until all are written, and the manifest goes last."""
     folder, texts = Path(path), {MANIFEST: _manifest(certificate)}
@@ -107,10 +109,10 @@ def _manifest(certificate: Certificate) -> str:
         *(FORMAT, certificate.game_hash, certificate.status, rules.notion.name),
         *(rules.min_size, rules.max_size, objective.name if objective else None),
         *(certificate.value, certificate.bound, certificate.deviators),
-        *(certificate.partition, certificate.prices),
+        *(certificate.partition, certificate.prices and dict(certificate.prices)),
         {name: proof.encoding for name, proof in certificate.proofs.items()},
     )
-    lines = (f'  "{k}": {json.dumps(v, default=str)}' for k, v in zip(_KEYS, values, strict=True))
+    lines = (f'  "{k}": {format_json(v)}' for k, v in zip(MANIFEST_KEYS, values, strict=True))
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
@@ -141,7 +143,7 @@ def _is_newer(document: dict[str, Any]) -> bool:
 
 
 def _from_document(document: dict[str, Any], folder: Path) -> Certificate:
-    require_known("key", _KEYS, *document)
+    require_known("key", MANIFEST_KEYS, *document)
     objective = _field(document, "objective", str | None)
     if objective is not None and objective not in OBJECTIVES:
         raise unknown("objective", objective, OBJECTIVES)
@@ -174,9 +176,10 @@ def _field(document: dict[str, Any], key: str, kind: Any) -> Any:
 
 def _fraction(written: object) -> Fraction:
     """A welfare over peaks has more digits than a game file's numbers may."""
-    if not (isinstance(written, str) and _FRACTION.fullmatch(written)):
-        raise InputError(f'expected a fraction like "7/10", not {quoted(written)}')
-    return Fraction(written)
+    try:
+        return fraction(written)
+    except Rejected:
+        raise InputError(f'expected a fraction like "7/10", not {quoted(written)}') from None
 
 
 def _proof(folder: Path, name: str, encoding: object) -> Proof | Tree:
@@ -191,7 +194,10 @@ def _proof(folder: Path, name: str, encoding: object) -> Proof | Tree:
 def _text(file: Path, most: int = MAX_FILE_BYTES) -> str:
     with place(file.name):
         _require_size(file, most)
-        return read_text(file).replace("\r\n", "\n")
+        text = read_text(file)
+        if not text.isascii():  # one wide character makes each copy four times as large
+            raise InputError("a proof is ASCII text, and this is not")
+        return text.replace("\r\n", "\n")
 
 
 def _require_size(file: Path, most: int) -> None:

@@ -161,7 +161,8 @@ def _check_proof(name: str, proof: Proof | Tree, question: Question, above: Frac
         return _check_tree(name, proof, question, above)
     clauses = formula(question, proof.encoding, above)[1].clauses
     _require(proof.cnf == dimacs(clauses), f"{name}.cnf is not the formula of this game and claim")
-    _require("\n0\n" in f"\n{proof.drat}", f"{name}.drat is cut short: it has no empty clause")
+    has_end = proof.drat.startswith("0\n") or "\n0\n" in proof.drat
+    _require(has_end, f"{name}.drat is cut short: it has no empty clause")
     check = check_refutation(clauses, proof.drat)
     _require(check, f"{check.checker} rejects {name}.drat: {check.reason}")
     return f"{name}.drat against {len(clauses):,} clauses of {proof.encoding}, by {check.checker}"

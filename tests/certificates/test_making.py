@@ -112,15 +112,13 @@ def test_only_answers_are_certified_and_only_none_is_explained(tmp_path):
         certify(answer(PAIR), tmp_path, time_limit="soon")
 
 
-def test_an_explanation_leaves_out_bystanders_and_shows_the_circle():
+def test_an_explanation_leaves_out_bystanders_and_offers_no_circle_as_a_reason():
     game = Game("hdg", CHASE.classes, [Agent("idle", "blue", approves=[]), *CHASE.entries])
     assert str(explain(answer(game, max_size=2))).splitlines()[:3] == [
         "In every partition into groups of at most 2, one of these 2 agents would move:",
         "  r (red): red share 1",
         "  b (blue): red share 1/2",
     ]
-    assert str(explain(answer(CHASE))).splitlines()[-3:] == [
-        "  1. b is alone and joins r, preferring red share 1/2 to 0.",
-        "  2. r leaves b to be alone, preferring red share 1 to 1/2.",
-        "The groups are then as they were before step 1.",
+    assert str(explain(answer(CHASE))).splitlines()[3:] == [
+        "Ignore the wishes of any one of them, and the others can all be kept in place."
     ]
