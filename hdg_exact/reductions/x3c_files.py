@@ -19,7 +19,8 @@ def load_x3c(path: PathLike) -> X3C:
     """Read an X3C instance. Anything doubtful in it is reported as an `InputWarning`.
 
     Args:
-        path: JSON with "elements" and "sets", text with one set a line, or a DLX file.
+        path: JSON with "elements" and "sets", text with one set a line, a DLX file, or a
+            benchmark with a "p ec" line.
 
     Returns:
         The instance.

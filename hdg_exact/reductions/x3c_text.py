@@ -1,19 +1,25 @@
-"""X3C instances as text: one set a line, or Knuth's DLX format."""
+"""X3C instances as text: one set a line, Knuth's DLX format, or a "p ec" benchmark."""
 
 import re
 from collections.abc import Sequence
 from itertools import permutations
 
 from hdg_exact.errors import InputError, place, quoted
+from hdg_exact.limits import MAX_AGENTS
 from hdg_exact.reductions.x3c import X3C, Element, Triple, checked_elements, checked_set
 
-_WORD = re.compile(r'"([^"]*)"|(#.*)|([^\s,;|(){}\[\]"#]+)')
+_WORD = re.compile(r'"([^"]*)"|(#.*)|([^\s,;|(){}\[\]<>"#]+)')
 _ELEMENTS = re.compile(r'\s*"?elements\s*[:=]"?', re.IGNORECASE)
 _CELL_ERROR = re.compile(r'\s*"?(#(?:N/A|[A-Z/0]+[!?]))\s*"?[,;\t]')
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\x1a"))
 _DLX_COMMENT = re.compile(r"\|[^|]*")  # a row of a table has more bars
+_PROBLEM = re.compile(r"p\s+ec\s+(\d{1,9})(?:\s+(\d{1,9}))?")
 _COLUMN_NAME = re.compile(r"first|second|third|(element|item|member|col|column)\W?_?\d", re.I)
 _ADVICE = 'start a heading with #, or list every element on a line that starts with "elements:"'
+_NO_SECONDARY = (
+    "an exact cover holds every element once, so the secondary items or multiplicities of a DLX "
+    "file cannot be used"
+)
 
 Lines = dict[int, str]
 Rows = dict[int, list[str]]
@@ -22,8 +28,12 @@ Rows = dict[int, list[str]]
 def parse_x3c_text(text: str, suffix: str, notes: list[str]) -> X3C:
     numbered = enumerate(text.translate(_INVISIBLE).splitlines(), start=1)
     lines = {number: line.strip() for number, line in numbered if line.strip()}
-    is_dlx = suffix == ".dlx" or _has_dlx_comment(lines)
-    elements, rows = _dlx_rows(lines) if is_dlx else _plain_rows(lines, notes)
+    if any(map(_PROBLEM.fullmatch, lines.values())):
+        elements, rows = _benchmark_rows(lines)
+    elif suffix == ".dlx" or _has_dlx_comment(lines):
+        elements, rows = _dlx_rows(lines)
+    else:
+        elements, rows = _plain_rows(lines, notes)
     if not rows and elements is None:
         raise InputError("the file holds no sets")
     known, sets = None if elements is None else set(elements), dict[int, Triple]()
@@ -39,6 +49,24 @@ def parse_x3c_text(text: str, suffix: str, notes: list[str]) -> X3C:
         first = min(rows)
         _check_for_heading(first, checked_elements(rows[first]), list(sets.values())[1:], notes)
     return X3C(elements, sets.values(), warn=False)
+
+
+def _benchmark_rows(lines: Lines) -> tuple[tuple[Element, ...] | None, Rows]:
+    """The line "p ec N" gives the elements 1 to N, and may count the sets, which start with "s"."""
+    first, *others = (number for number, line in lines.items() if line[0] not in "c#")
+    if not (problem := _PROBLEM.fullmatch(lines[first])):
+        raise InputError(f'line {first}: only comments may come before the line "p ec"')
+    rows = Rows()
+    for number in others:
+        letter, *rows[number] = lines[number].split()
+        if letter != "s":
+            raise InputError(f'line {number}: expected a set, like "s 1 2 3", or a comment, "c"')
+    with place(f"line {first}"):
+        if problem[2] and int(problem[2]) != len(rows):
+            raise InputError(f"it counts {int(problem[2])} sets, but the file has {len(rows)}")
+        if int(problem[1]) > MAX_AGENTS:  # every reduction has an agent for each element
+            raise InputError(f"there are more than the limit of {MAX_AGENTS:,} elements")
+        return checked_elements(list(range(1, int(problem[1]) + 1))), rows
 
 
 def _has_dlx_comment(lines: Lines) -> bool:
@@ -59,10 +87,7 @@ def _dlx_rows(lines: Lines) -> tuple[tuple[Element, ...] | None, Rows]:
 def _primary(items: str) -> str:
     primary, _, rest = items.partition("|")
     if rest.strip():
-        raise InputError(
-            "an exact cover holds every element once, so the secondary items or multiplicities "
-            'that "|" marks in a DLX file cannot be used'
-        )
+        raise InputError(_NO_SECONDARY)
     return primary
 
 
@@ -78,7 +103,15 @@ def _plain_rows(lines: Lines, notes: list[str]) -> tuple[tuple[Element, ...] | N
                 elements = checked_elements(_words(line[start.end() :]))
             elif (words := _words(line)) and not (line.lower().startswith("sep=") and not rows):
                 rows[number] = words
-    if elements is None and _starts_with_items(list(rows.values())):
+    angled = [number for number in rows if lines[number].startswith("<")]
+    if elements is None and len(rows) > 1 and angled == [first := min(rows)]:
+        with place(f"line {first}"):  # "< a b c >" lists the items, and any others are secondary
+            items, _, secondary = lines[first].partition(">")
+            if _words(secondary):
+                raise InputError(_NO_SECONDARY)
+            elements = checked_elements(_words(_primary(items)))
+        del rows[first]
+    elif elements is None and _starts_with_items(list(rows.values())):
         with place(f"line {(first := min(rows))}"):
             del rows[first]
             elements = checked_elements(_words(_primary(lines[first])))

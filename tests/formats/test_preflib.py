@@ -35,6 +35,14 @@ def test_orders_go_to_the_voters_in_turn(tmp_path):
     ]
 
 
+@pytest.mark.parametrize("name", ["a.soi", "a.soc"])
+def test_the_count_of_alternatives_may_leave_out_one_that_nobody_ranks(tmp_path, name):
+    text = HEAD + "# NUMBER ALTERNATIVES: {}\n3: 2, 1\n"
+    assert agents(tmp_path, name, text.format(2))[0]["ranking"] == ["1/2", "1/3"]
+    with pytest.raises(InputError, match="but the file has 3; correct that line"):
+        agents(tmp_path, "a.soi", text.format(1))
+
+
 def test_two_categories_approve_and_more_rank(tmp_path):
     assert agents(tmp_path, "a.cat", HEAD + "3: {1,2},3\n")[0]["approves"] == ["1/2", "1/3"]
     assert agents(tmp_path, "a.cat", HEAD + "3: 3,{},1\n")[0]["ranking"] == ["1", "1/3"]

@@ -23,6 +23,10 @@ def read(tmp_path):
         "1 2 3\n4 5 6",
         "# two sets\r\n\r\n3,2,1\r\n4,5,6, # the rest\r\n,,\r\n",
         "{1, 2, 3}\n{4, 5, 6}\n",
+        "<1, 2, 3>\n<4, 5, 6>\n",
+        "< 1 2 3 4 5 6 >\n1 2 3;\n4 5 6;\n",
+        "c two sets\np ec 6\ns 1 2 3\nc\ns 4 5 6\n",
+        "p ec 6 2\ns 1 2 3\ns 4 5 6\n",
         'sep=;\n"1";"2";"3"\n4.0;05;6\n',
         "Elements: 1 2 3 4 5 6\n1\t2\t3\r4\u00a05 \u200b6",
         '{"elements": [1, 2, 3, 4, 5, 6], "sets": [[1, 2, 3], ["4", 5.0, 6]]}',
@@ -139,3 +143,19 @@ def test_dlx_files(read):
 def test_dlx_files_that_are_no_x3c_instances(read, name, text, message):
     with pytest.raises(InputError, match=message):
         read(text, name)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("p ec 6 2\ns 1 2 3\n", "line 1: it counts 2 sets, but the file has 1"),
+        ("p ec 3\ns 1 2 4\n", "line 2: .*4"),
+        ("p ec 3\n1 2 3\n", "line 2: expected a set"),
+        ("s 1 2 3\np ec 3\n", "line 1: only comments"),
+        ("p ec 999999999\n", "more than the limit"),
+        ("< a b c > [ d ]\na b c;\n", "secondary items"),
+    ],
+)
+def test_a_benchmark_that_is_damaged_or_asks_for_more_is_refused(read, text, message):
+    with pytest.raises(InputError, match=message):
+        read(text)

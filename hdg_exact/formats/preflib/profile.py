@@ -67,13 +67,19 @@ def parse_profile(text: str, suffix: str) -> Profile:
     alternatives = numbered(metadata, "ALTERNATIVE NAME")
     if not alternatives:
         raise InputError('no alternative is named; add lines like "# ALTERNATIVE NAME 1: 1/2"')
-    orders = []
+    orders = {}
     for at, line in lines:
         if not line.startswith("#"):
             with place(f"line {at}"):
-                orders.append(_order(line, kind, alternatives))
-    profile = Profile(kind, metadata, alternatives, orders)
-    _check_totals(profile)
+                orders[at] = _order(line, kind, alternatives)
+    profile = Profile(kind, metadata, alternatives, list(orders.values()))
+    counted = _counted_alternatives(profile)
+    for at, (_, tiers) in orders.items():
+        if kind in ("soc", "toc") and sum(map(len, tiers)) < counted:
+            raise InputError(
+                f'line {at}: a {kind} file ranks every alternative; make its type "{kind[:2]}i"'
+            )
+    _check_totals(profile, counted)
     return profile
 
 
@@ -140,19 +146,26 @@ def _order(line: str, kind: str, alternatives: Mapping[int, str]) -> tuple[int, 
         seen.add(item)
     if kind in ("soc", "soi") and any(len(tier) > 1 for tier in tiers):
         raise InputError(f'a {kind} file has no ties; make its type "t{kind[1:]}"')
-    if kind in ("soc", "toc") and len(seen) < len(alternatives):
-        raise InputError(f'a {kind} file ranks every alternative; make its type "{kind[:2]}i"')
     return int(match[1]), tiers
 
 
-def _check_totals(profile: Profile) -> None:
+def _counted_alternatives(profile: Profile) -> int:
+    """preflibtools names an alternative that nobody ranks, but may leave it out of the count."""
+    ranked = len({item for _, tiers in profile.orders for tier in tiers for item in tier})
+    is_stated = profile.metadata.get("NUMBER ALTERNATIVES") == str(ranked)
+    return ranked if is_stated else len(profile.alternatives)
+
+
+def _check_totals(profile: Profile, alternatives: int) -> None:
     if profile.voters > MAX_AGENTS:
         raise InputError(f"there are more than the limit of {MAX_AGENTS:,} voters")
-    for key, found in (("VOTERS", profile.voters), ("ALTERNATIVES", len(profile.alternatives))):
+    for key, found in (("VOTERS", profile.voters), ("ALTERNATIVES", alternatives)):
         stated = profile.metadata.get(f"NUMBER {key}")
         if stated and stated != str(found):
+            is_short = stated.isdecimal() and (len(stated) > 9 or int(stated) > found)
+            advice = "is it cut short?" if is_short else "correct that line"
             raise InputError(
-                f'"NUMBER {key}" is {quoted(stated)}, but the file has {found}; is it cut short?'
+                f'"NUMBER {key}" is {quoted(stated)}, but the file has {found}; {advice}'
             )
     if not profile.voters:
         raise InputError("the file has no voters")
