@@ -73,7 +73,11 @@ def _pairs(_context: click.Context, _option: click.Parameter, texts: Sequence[st
 _OPTIONS = [
     click.option("--wall", metavar="FILE", help="An .html page to hang up: labels and names only."),
     click.option("--canvas", metavar="FILE", help="A .csv file for Canvas's group import."),
-    click.option("--moodle", metavar="FILE", help='A .csv file for Moodle\'s "Upload users".'),
+    click.option(
+        "--moodle",
+        metavar="FILE",
+        help='A .csv file for Moodle\'s "Upload users", which also enrols.',
+    ),
     click.option("--course", metavar="NAME", help="The short name of the Moodle course."),
     click.option(
         "--id-column",

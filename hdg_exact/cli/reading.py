@@ -1,6 +1,8 @@
 """How commands read a GAME argument."""
 
-from collections.abc import Callable, Collection
+import logging
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
 from functools import partial, wraps
 from pathlib import Path
 from typing import Any
@@ -8,10 +10,12 @@ from typing import Any
 import click
 
 from hdg_exact.cli import options
+from hdg_exact.cli.group_tables import open_groups
 from hdg_exact.cli.output import for_each_file
 from hdg_exact.cli.topics import READING
 from hdg_exact.errors import unknown
-from hdg_exact.formats.loading import load, load_partition
+from hdg_exact.formats.loading import load
+from hdg_exact.formats.tables.summary import LOG
 from hdg_exact.games.game import Game
 
 Reader = Callable[..., Game]  # takes a path, and keywords of `load` that overrule the options
@@ -45,11 +49,13 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     },
     "name_column": _column("the names; repeat to join columns"),
     "class_column": {**_column("the classes"), "callback": _once},
-    "peak_column": {**_column("the ideal shares"), "callback": _once},
+    "peak_column": _column("the ideal shares; repeat if each person fills in one of several"),
     "ranking_column": _column("the rankings; repeat for the first, second, ... choice"),
     "approves_column": _column("the approved shares; repeat for tick boxes"),
     "apart_column": _column("those whom each must be apart from"),
     "together_column": _column("those whom each must be with"),
+    "ranks": {"is_flag": True, "help": "With a column for each share, 1 is best."},
+    "ratings": {"is_flag": True, "help": "With a column for each share, the highest is best."},
     "percent": {"is_flag": True, "help": "Bare numbers such as 50 are percentages."},
     "scale": {
         "metavar": "A..B",
@@ -79,7 +85,26 @@ def read_start(game: Game, start: str, words: Collection[str]) -> Any:
         return start
     if not start or (start.isalpha() and not Path(start).exists()):
         raise unknown("start", start, words)
-    return load_partition(game, start)
+    return open_groups(start).partition(game)
+
+
+class _Echo(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        click.echo(f"read {record.getMessage()}", err=True)
+
+
+@contextmanager
+def _showing_what_is_read() -> Iterator[None]:
+    handler, level, propagates = _Echo(), LOG.level, LOG.propagate
+    LOG.addHandler(handler)
+    LOG.setLevel(logging.INFO)
+    LOG.propagate = False
+    try:
+        yield
+    finally:
+        LOG.removeHandler(handler)
+        LOG.setLevel(level)
+        LOG.propagate = propagates
 
 
 def reads_games(command: Callable[..., None]) -> Callable[..., None]:
@@ -88,7 +113,8 @@ def reads_games(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def with_reader(**given: Any) -> None:
         keywords = {keyword: given.pop(READING + keyword) for keyword in _OPTIONS}
-        command(read=partial(load, **keywords), **given)
+        with _showing_what_is_read():
+            command(read=partial(load, **keywords), **given)
 
     for keyword, settings in reversed(_OPTIONS.items()):
         click.option(f"--{keyword.replace('_', '-')}", READING + keyword, **settings)(with_reader)

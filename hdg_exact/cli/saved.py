@@ -6,6 +6,7 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
+from hdg_exact.cli.output import show_warning
 from hdg_exact.cli.reading import Reader
 from hdg_exact.errors import InputError, printable, quoted
 from hdg_exact.formats.loading import GroupsFile
@@ -44,6 +45,19 @@ def contradiction(key: str, saved: object) -> InputError:
     typed = " ".join(f"{option} {' '.join(map(quoted, value))}" for value in values)
     was = f"with {typed}" if saved else f"without {option}"
     return InputError(f"the groups were saved {was}; leave out either {option} or --as-saved")
+
+
+def saved_rules(saved: SavedQuestion, game: Game) -> dict[str, Any]:
+    """The saved rules that still bind somebody. The others draw a warning."""
+    rules = saved.rules_among(game)
+    for key in ("apart", "together"):
+        for pair in saved.rules.get(key, ()):
+            if pair not in rules[key]:
+                both = " ".join(map(quoted, pair))
+                show_warning(
+                    f"the saved rule --{key} {both} is dropped, since one of them has left"
+                )
+    return rules
 
 
 def read_as_saved(read: Reader, path: str, saved: SavedQuestion | None) -> Game:

@@ -13,6 +13,7 @@ OPTION_TOPICS = {
     "Options": "",
     "Question": "--stability --maximize --minimize --keep --as-saved",
     "Rules for groups": "--min-size --max-size --groups --apart --together",
+    "Reading groups": "--group-column --group-sheet --keep-column --keep-sheet",
     "Output": (
         "--output --title --figures --certificate --proof --explain --proofs --save-to --json"
     ),

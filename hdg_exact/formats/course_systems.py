@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from hdg_exact.errors import InputError, place, quoted, require_known
+from hdg_exact.errors import InputError, place, quoted, require_known, warn
 from hdg_exact.formats.files import PathLike, check_output, write_bytes
 from hdg_exact.formats.rosters.reading import Roster
 from hdg_exact.formats.tables.cells import Cell, folded, keyword, tidy
@@ -50,6 +50,15 @@ SYSTEMS = {
     ),
 }
 
+_AROUND_CANVAS_ID = {
+    ("student", "id", "sis user id"),  # the gradebook
+    ("student", "id", "sis login id"),
+    ("name", "id", "sis_id"),  # a quiz's student analysis
+}
+_ENROLS = (
+    "uploading it also enrols everyone manually in {}, and resets the dates of a manual enrolment "
+    "that exists; Moodle cannot add people to a group by this file without that"
+)
 _NUMBER = re.compile(r"[\d.]+(?:e[+-]?\d+)?", re.I)
 _SHORTENED = re.compile(r"\d[.,]\d+e\+\d+", re.I)
 
@@ -65,7 +74,8 @@ def save_course_groups(
 ) -> None:
     """Write groups as a CSV file for Canvas's group import or for Moodle's "Upload users".
 
-    The files follow the published formats. No live system was tried.
+    The files follow the published formats. No live system was tried. Moodle's also changes
+    enrolments, and an `InputWarning` says so.
 
     Args:
         game: A roster, as `load` returns it, with a column of IDs that the system knows.
@@ -104,6 +114,8 @@ def save_course_groups(
     table = [list(rows[0]), *(row.values() for row in rows)]
     cells = [[Cell(text) for text in row] for row in table]
     write_bytes(path, format_delimited(cells, ",", for_excel=False))
+    if to == "moodle":
+        warn(_ENROLS.format(quoted(course)), about=path)
 
 
 def identities(
@@ -140,8 +152,7 @@ def identities(
 
 def _columns(records: Records, system: System, asked: Mapping[str, str]) -> dict[str, int]:
     headings = [keyword(records.heading(at)) for at in range(len(records.header.cells))]
-    # A bare "ID" is Canvas's own only in its exports. In a survey's, it numbers the responses.
-    is_from_canvas = any(re.match(r"sis[ _]", heading) for heading in headings)
+    is_from_canvas = _has_canvas_id(records, headings)
     columns = {}
     for field, usual in system.fields.items():
         usual = [*usual, "id"] if field == "canvas_user_id" and is_from_canvas else usual
@@ -159,6 +170,19 @@ def _columns(records: Records, system: System, asked: Mapping[str, str]) -> dict
             f'such column; add one, or name it as in --id-column "{system.finding[0]}=HEADING"'
         )
     return columns
+
+
+def _has_canvas_id(records: Records, headings: Sequence[str]) -> bool:
+    """Whether a bare "ID" is Canvas's own. Canvas tries it first, so a wrong one misplaces people.
+
+    It must stand where Canvas's exports have it, and not just count the rows as a survey's does.
+    """
+    if "id" not in headings:
+        return False
+    at = headings.index("id")
+    texts = [tidy(row.at(at).text) for row in records.rows]
+    is_counting = all(re.fullmatch(r"\d{0,9}", t) and int(t or 0) <= 2 * len(texts) for t in texts)
+    return tuple(headings[max(at - 1, 0) : at + 2]) in _AROUND_CANVAS_ID and not is_counting
 
 
 def _ids(records: Records, at: int) -> list[str]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from hdg_exact.errors import InputError, place, quoted, warn
 from hdg_exact.formats.files import PathLike
-from hdg_exact.formats.groups import present
+from hdg_exact.formats.groups.reading import present
 from hdg_exact.formats.loading import load_groups
 from hdg_exact.games.game import Game
 from hdg_exact.games.keeping import Change, Earlier

@@ -1,7 +1,7 @@
 """Games and partitions from and to files of any supported kind."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal, Unpack
 
@@ -17,7 +17,9 @@ from hdg_exact.formats.files import (
     write_text,
 )
 from hdg_exact.formats.game_json import format_game, parse_game
-from hdg_exact.formats.groups import format_groups, parse_groups, parse_groups_question, present
+from hdg_exact.formats.groups.layout import TableChoice
+from hdg_exact.formats.groups.reading import parse_groups, parse_groups_question, present
+from hdg_exact.formats.groups.writing import format_groups
 from hdg_exact.formats.latex import to_latex
 from hdg_exact.formats.options import ABOUT_ANSWERS, ReadKeywords, ReadOptions
 from hdg_exact.formats.preflib.profile import PREFLIB_SUFFIXES
@@ -29,6 +31,7 @@ from hdg_exact.formats.rosters.reading import notes_of, parse_roster
 from hdg_exact.formats.rosters.writing import format_roster
 from hdg_exact.formats.saved_question import SavedQuestion
 from hdg_exact.formats.tables.storage import OLD_OFFICE_MARK, TABLE_SUFFIXES, ZIP_MARK
+from hdg_exact.formats.tables.summary import log_summary
 from hdg_exact.games.game import Game
 from hdg_exact.games.partitions import NamedPartition, labelled
 from hdg_exact.games.result import Result
@@ -40,7 +43,8 @@ GAME_SUFFIXES = (".json", *TABLE_SUFFIXES, *PREFLIB_SUFFIXES, ".tex")
 def load(path: PathLike, **keywords: Unpack[ReadKeywords]) -> Game:
     """Read a game file, a roster (CSV, TSV, xlsx) or a PrefLib file.
 
-    Whatever was assumed or looks doubtful is reported as an `InputWarning`.
+    Whatever was assumed or looks doubtful is reported as an `InputWarning`. Which columns were
+    read, and which were not, is logged at the level INFO.
 
     Args:
         path: The file.
@@ -52,12 +56,15 @@ def load(path: PathLike, **keywords: Unpack[ReadKeywords]) -> Game:
         classes: All the classes, so that none is taken for a misspelling.
         name_column: The names. Several columns are joined.
         class_column: The classes.
-        peak_column: The ideal shares.
+        peak_column: The ideal shares. Of several columns, each person fills in one.
         ranking_column: The rankings. Several columns hold the first, second and later choices,
             or ranks if their headings name shares.
         approves_column: The approved shares. Several are tick boxes, each headed by a share.
         apart_column: Whom each must be apart from. One headed "apart from" is read anyway.
         together_column: Whom she must be with. So is one headed "together with".
+        ranks: Under headings that name shares, the lowest number is best. That is assumed, but
+            doubted where the numbers look like ratings.
+        ratings: There, the highest number is best.
         percent: Bare numbers, such as 50, are percentages.
         scale: Bare numbers are points on this scale, such as (1, 5), from a share of 0 to 1.
         answer: What worded answers mean, such as {"mostly French": "75%"}.
@@ -88,7 +95,9 @@ def load(path: PathLike, **keywords: Unpack[ReadKeywords]) -> Game:
         if kind == "table" and suffix_of(path) == ".tex":
             raise InputError("LaTeX is only written, never read; give the game's own file")
         if kind == "table":
-            game: Game = parse_roster(data, options)
+            roster = parse_roster(data, options)
+            log_summary(path, roster.summary)
+            game: Game = roster
         elif kind == "preflib":
             game = parse_preflib(data, path, options, notes)
             idle = options.given(
@@ -160,20 +169,29 @@ def files_of(path: PathLike) -> list[PathLike]:
 class GroupsFile:
     """A groups table, a saved reply or a list of lists. It is read once, since it may be a pipe."""
 
-    def __init__(self, path: PathLike) -> None:
+    def __init__(
+        self,
+        path: PathLike,
+        group_column: str | Sequence[str] | None = None,
+        sheet: str | None = None,
+    ) -> None:
         with place(path):
             self.path, self._data = path, read_bytes(path)
         self._is_table = _kind(path, self._data) == "table"
+        self._choice = TableChoice(group_column, sheet)
+        if (group_column or sheet) and not self._is_table:
+            warn("this is no table, so naming a column or a sheet has no effect", about=path)
 
     def groups(self, game: Game, partial: bool = False) -> dict[str, tuple[str, ...]]:
         """The groups by label, as `load_groups` gives them."""
         data, notes = self._data, list[str]()
+        written: Mapping[str, object]
         with place(self.path):
-            written: Mapping[str, object] = (
-                parse_groups(game, data, partial)
-                if self._is_table
-                else parse_partition(decode(data))
-            )
+            if self._is_table:
+                written, summary = parse_groups(game, data, self._choice, partial, notes)
+                log_summary(self.path, summary)
+            else:
+                written = parse_partition(decode(data))
             groups = present(game, written, notes) if partial else labelled(game, written)
         warn(*notes, about=self.path)
         return groups
@@ -184,16 +202,24 @@ class GroupsFile:
     def question(self) -> SavedQuestion | None:
         with place(self.path):
             if self._is_table:
-                return parse_groups_question(self._data)
+                return parse_groups_question(self._data, self._choice)
             return parse_reply_question(decode(self._data))
 
 
-def load_partition(game: Game, path: PathLike) -> NamedPartition:
+def load_partition(
+    game: Game,
+    path: PathLike,
+    *,
+    group_column: str | Sequence[str] | None = None,
+    sheet: str | None = None,
+) -> NamedPartition:
     """Read groups without their labels.
 
     Args:
         game: The game whose agents are in the groups.
         path: A groups file, a saved reply of `solve`, or a JSON list of lists of names.
+        group_column: As for `load_groups`.
+        sheet: The sheet of a workbook.
 
     Returns:
         The groups, as tuples of names.
@@ -208,19 +234,30 @@ def load_partition(game: Game, path: PathLike) -> NamedPartition:
         >>> hdg.load_partition(game, "groups.csv")
         (('a', 'b'),)
     """
-    return GroupsFile(path).partition(game)
+    return GroupsFile(path, group_column, sheet).partition(game)
 
 
-def load_groups(game: Game, path: PathLike, *, partial: bool = False) -> dict[str, tuple[str, ...]]:
+def load_groups(
+    game: Game,
+    path: PathLike,
+    *,
+    partial: bool = False,
+    group_column: str | Sequence[str] | None = None,
+    sheet: str | None = None,
+) -> dict[str, tuple[str, ...]]:
     """Read groups with their labels, such as "Table 3". Groups without one are "1", "2" and so on.
 
-    Whatever takes a partition takes the result, and reports then show the labels.
+    Whatever takes a partition takes the result, and reports then show the labels. So does `keep`,
+    for a file that needs `group_column` or `sheet`.
 
     Args:
         game: The game whose agents are in the groups.
         path: A groups file, a saved reply of `solve`, or a JSON list of lists of names.
         partial: The groups are of an earlier time. Newcomers need not be in one, and people
             whom the game no longer has are left out, with an `InputWarning`.
+        group_column: The heading of a table's groups, or a part of it. Several columns, such as
+            a section and a team, are joined.
+        sheet: The sheet of a workbook.
 
     Returns:
         The members of each group, under its label.
@@ -237,14 +274,18 @@ def load_groups(game: Game, path: PathLike, *, partial: bool = False) -> dict[st
         ...     hdg.load_groups(game, Path(folder, "groups.csv"))
         {'Blue': ('a', 'b'), 'Red': ('c',)}
     """
-    return GroupsFile(path).groups(game, partial)
+    return GroupsFile(path, group_column, sheet).groups(game, partial)
 
 
-def load_saved_rules(path: PathLike) -> dict[str, Any]:
+def load_saved_rules(
+    path: PathLike, *, group_column: str | Sequence[str] | None = None, sheet: str | None = None
+) -> dict[str, Any]:
     """Read the question that a file of groups answered.
 
     Args:
         path: A groups file or a saved reply of `solve`.
+        group_column: As for `load_groups`.
+        sheet: The sheet of a workbook.
 
     Returns:
         Keywords for `solve`, `is_stable`, `deviations` and `save_partition_report`; none if the
@@ -261,7 +302,7 @@ def load_saved_rules(path: PathLike) -> dict[str, Any]:
         >>> rules["stability"], rules["max_size"]
         ('individual', 1)
     """
-    question = GroupsFile(path).question()
+    question = GroupsFile(path, group_column, sheet).question()
     return dict(question.rules) if question else {}
 
 

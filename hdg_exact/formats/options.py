@@ -7,7 +7,10 @@ from typing import TypedDict
 from hdg_exact.formats.files import PathLike
 
 # The options that say where a roster's preferences are and how they are written.
-ABOUT_ANSWERS = ("peak_column", "ranking_column", "approves_column", "percent", "scale", "answer")
+ABOUT_ANSWERS = (
+    *("peak_column", "ranking_column", "approves_column"),
+    *("ranks", "ratings", "percent", "scale", "answer"),
+)
 
 
 class ReadKeywords(TypedDict, total=False):
@@ -17,11 +20,13 @@ class ReadKeywords(TypedDict, total=False):
     classes: Sequence[str] | None
     name_column: str | Sequence[str] | None
     class_column: str | None
-    peak_column: str | None
+    peak_column: str | Sequence[str] | None
     ranking_column: str | Sequence[str] | None
     approves_column: str | Sequence[str] | None
     apart_column: str | Sequence[str] | None
     together_column: str | Sequence[str] | None
+    ranks: bool
+    ratings: bool
     percent: bool
     scale: str | tuple[int, int] | None
     answer: Mapping[str, object] | Sequence[str] | str | None
@@ -37,11 +42,13 @@ class ReadOptions:
     classes: Sequence[str] | None = None
     name_column: str | Sequence[str] | None = None
     class_column: str | None = None
-    peak_column: str | None = None
+    peak_column: str | Sequence[str] | None = None
     ranking_column: str | Sequence[str] | None = None
     approves_column: str | Sequence[str] | None = None
     apart_column: str | Sequence[str] | None = None
     together_column: str | Sequence[str] | None = None
+    ranks: bool = False
+    ratings: bool = False
     percent: bool = False
     scale: str | tuple[int, int] | None = None
     answer: Mapping[str, object] | Sequence[str] | str | None = None

@@ -12,6 +12,7 @@ from hdg_exact.formats.rosters.reading import Roster
 from hdg_exact.formats.tables.cells import keyword, tidy
 from hdg_exact.games.fingerprints import proven_optimum
 from hdg_exact.games.game import Game
+from hdg_exact.games.names import person_finder
 from hdg_exact.games.question import OBJECTIVES
 from hdg_exact.games.result import Result
 from hdg_exact.games.rules import Rules
@@ -74,6 +75,13 @@ class SavedQuestion:
     def fields(self) -> dict[str, Any]:
         others = {key: getattr(self, key) for key in _OTHER_KEYS}
         return {**self.rules, **{key: v for key, v in others.items() if v not in (None, 0)}}
+
+    def rules_among(self, game: Game) -> dict[str, Any]:
+        """The rules without the pairs in which someone has left, since those bind nobody."""
+        rules, find = dict(self.rules), person_finder(game.names)
+        for key in rules.keys() & {"apart", "together"}:
+            rules[key] = tuple(pair for pair in rules[key] if all(map(find, pair)))
+        return rules
 
     def is_about(self, game: Game) -> bool:
         """Whether the game's shares mean what they meant when the groups were saved."""

@@ -28,6 +28,17 @@ def test_a_canvas_gradebook_gives_all_three_ids_in_plain_utf8_with_commas(tmp_pa
     ]
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "ID,Name,SIS Login ID,class\n71,a,av,x\n72,b,bo,y",
+        "Student,ID,SIS Login ID,class\na,1,av,x\nb,3,bo,y",
+    ],
+)
+def test_the_number_of_a_response_is_not_taken_for_an_id_of_canvas(tmp_path, text):
+    assert saved(tmp_path, text, "canvas")[:2] == ["name,login_id,group_name", "b,bo,Blue"]
+
+
 def test_the_ids_of_old_canvas_groups_are_left_out_since_they_would_win(tmp_path):
     text = "name,canvas_user_id,group_name,canvas_group_id,group_id,class\na,1,A,5,g,x\nb,2,A,5,g,y"
     assert saved(tmp_path, text, "canvas")[:2] == ["name,canvas_user_id,group_name", "b,2,Blue"]
@@ -46,7 +57,7 @@ def test_one_command_writes_both_from_a_moodle_export(tmp_path):
     files = ["--moodle", moodle, "--course", "FR 101", "--canvas", canvas]
     ids = ["--id-column", "login_id=email"]
     done = run("report", EXPORTS / "moodle-grades.csv", *reading.split(), *files, *ids)
-    assert done.exit_code == 0
+    assert done.exit_code == 0 and done.stderr.count('enrols everyone manually in "FR 101"') == 1
     assert moodle.read_text().splitlines()[:2] == [
         "email,idnumber,course1,group1",
         "ada@example.org,1001,FR 101,Group 1",

@@ -128,7 +128,7 @@ def test_percent_option_reads_bare_numbers_only(tmp_path):
         (TEXT.replace("Max", '"Max'), "row 5: a quotation mark is not closed"),
         ('name,class,peak,notes\na,x,1,"\nb,x,0,"\n', "row 2: a lone quotation mark"),
         (TEXT.replace("ranking", "rankng"), 'row 3: the only answer is under "rankng"'),
-        (TEXT.replace("ranking", "Peak"), 'row 1: columns 3 ("peak") and 4 ("Peak")'),
+        ("name,class,peak,Peak\na,x,0,1\n", 'row 1: columns 3 ("peak") and 4 ("Peak")'),
         (TEXT.replace("class", "clas"), 'row 1: no column is headed "class"; is "clas" meant?'),
         ("name;class;wish\na;x;1\n", 'found "name", "class", "wish". Rename the column, or name'),
         (as_text(CLEAN[:1]), "row 1: there is nobody below the headings"),

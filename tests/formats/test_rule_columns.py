@@ -51,7 +51,7 @@ def test_headings(tmp_path, heading, keywords, rule):
     assert not said
 
 
-@pytest.mark.parametrize("heading", ["appart form", "Who should not sit with you?", "Avoid"])
+@pytest.mark.parametrize("heading", ["appart form", "Who should not sit with you?", "Avoid", "Q7"])
 def test_a_column_that_looks_like_a_rule_is_not_passed_over_in_silence(tmp_path, heading):
     game, said = read(tmp_path, rows(PLAIN, "Di Orr", heading))
     assert not game.apart and "is not read as a rule" in said
@@ -65,6 +65,7 @@ def test_a_column_that_looks_like_a_rule_is_not_passed_over_in_silence(tmp_path,
         (PLAIN, "Ben Or", 'did you mean "Ben Orr"?'),
         (INVERTED, "Ben Orr", 'did you mean "Orr, Ben"?'),
         (INVERTED, "Orr, Di, Orr, Bem", 'person "Orr, Bem"; did you mean "Orr, Ben"?'),
+        (PLAIN, "Ben Orr (they quarrel)", 'did you mean "Ben Orr"?'),
         (PLAIN, "ada voss", "names herself"),
         (["a", "b", "c", "b, c", "d"], "b, c, d", "can be read in two ways"),
     ],
@@ -73,6 +74,33 @@ def test_a_doubtful_name_is_refused_with_its_place(tmp_path, names, cell, messag
     with pytest.raises(InputError) as error:
         read(tmp_path, rows(names, cell))
     assert 'row 2, column "Apart from": ' in str(error.value) and message in str(error.value)
+
+
+@pytest.mark.parametrize(
+    ("cell", "is_doubted"), [("Ben and Di", True), ("Ada", False), ("fine", False)]
+)
+def test_first_names_of_others_are_noticed_under_any_heading(tmp_path, cell, is_doubted):
+    assert ("not read as a rule" in read(tmp_path, rows(PLAIN, cell, "Q7"))[1]) == is_doubted
+
+
+@pytest.mark.parametrize(
+    ("names", "gone"),
+    [
+        (PLAIN, "Eve Orr"),
+        (INVERTED, "Orr, Eve"),
+        ([f"Student 1{i}" for i in range(4)], "Student 17"),
+    ],
+)
+@pytest.mark.parametrize("form", ["{0}, {1}", "{1}; {0}", "{0} and {1}"])
+def test_someone_who_has_left_is_dropped_and_the_other_rules_stay(tmp_path, names, gone, form):
+    game, said = read(tmp_path, rows(names, form.format(gone, names[2])))
+    assert list(map(set, game.apart)) == [{names[0], names[2]}]
+    assert f'taken to have left and dropped from "Apart from": "{gone}" (row 2)' in said
+
+
+def test_a_column_of_nothing_but_strangers_is_refused(tmp_path):
+    with pytest.raises(InputError, match='nobody under "Apart from" is in the roster'):
+        read(tmp_path, rows(PLAIN, "s101; s102; s103"))
 
 
 def test_an_unquoted_comma_does_not_turn_apart_into_together(tmp_path):

@@ -32,7 +32,8 @@ _LARGEST_SCALE = 50_000  # whose shares a range may stand for
 
 def answer_in(cell: Cell, notation: Notation) -> str:
     """The cell's text, or "" if it gives no preference. A line break parts two items."""
-    cell.read()
+    if cell.fault:  # an error that is only text may be explained by --answer
+        raise InputError(cell.fault)
     text = notation.explained("; ".join(filter(None, map(plain, cell.text.splitlines()))))
     return "" if keyword(text) in _NO_ANSWER else _BETWEEN.sub(r"\1 to ", text)
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import combinations
 
 from hdg_exact.errors import InputError, place, quoted, unknown
-from hdg_exact.formats.tables.cells import keyword, tidy, unaccented
+from hdg_exact.formats.tables.cells import is_placeholder, keyword, tidy, unaccented
 from hdg_exact.formats.tables.headings import Records
 from hdg_exact.games.values import ModelName
 from hdg_exact.limits import MAX_CLASSES
@@ -88,6 +88,12 @@ def class_column(
     of = tuple(index[key] for key in keys)
     if not declared:
         _check_spelling(records, names, of, notes)
+        notes += [
+            f"{records.where(records.rows[of.index(cls)], 'class')}: {quoted(name)} counts as a "
+            "class of its own; fill in the class, or list the classes with --classes if it is one"
+            for cls, name in enumerate(names)
+            if is_placeholder(name)
+        ]
     return names, of
 
 

@@ -1,8 +1,9 @@
-"""A preference over several columns: choices in order, ranks or tick boxes."""
+"""A preference over several columns: choices in order, ranks, ratings or tick boxes."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 
 from hdg_exact.errors import InputError, quoted
 from hdg_exact.formats.rosters.answers import Tiers, answer_in, read_tiers
@@ -10,7 +11,8 @@ from hdg_exact.formats.rosters.notation import Notation, plain
 from hdg_exact.formats.rosters.shares import NUMBER, SAY_WHAT, Span, read_span
 from hdg_exact.formats.rosters.unreadable import Faults, UnreadableError
 from hdg_exact.formats.tables.cells import Row, keyword
-from hdg_exact.formats.tables.grids import split_heading
+from hdg_exact.formats.tables.columns import original_of
+from hdg_exact.formats.tables.grids import question_of, split_heading
 from hdg_exact.formats.tables.headings import Records
 
 _TICKED = {"1", "x", "y", "yes", "true", "ok", "on", "checked", "selected", *"✓✔☑☒✅"}
@@ -19,6 +21,9 @@ _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", 
 _RANK = re.compile(
     r"(?:(?:rank|choice|option) ?)?#?([1-9]\d{0,2})(?:st|nd|rd|th|[.,]0+)?(?: choice)?"
 )
+_RATING = re.compile(r"([-+]?\d{1,6}(?:[.,]\d{1,6})?)(?: ?[-–=:(]? ?[^\W\d]\D*)?")  # "5 - love it"
+_OF_RATINGS = re.compile(r"\b(?:rat(?:e|ings?)|scores?|stars?|points?|scale|how (?:much|\w+y))\b")
+_SAY_WHICH = "give --ratings if the highest number is best, or --ranks if 1 is"
 _SHARE_IN_WORDS = re.compile(rf"(\D*?)({NUMBER}(?: ?(?:[-–]|to) ?{NUMBER})?)(\D*)")
 _QUALIFIER = re.compile(
     r"[<>≤≥+]|\b(?:than|least|most|more|less|fewer|under|over|above|below|up to|from|min\w*|max\w*"
@@ -30,7 +35,8 @@ _QUALIFIER = re.compile(
 class Grid:
     """The columns of one kind of preference, often just one.
 
-    `shares` has the share that each column's heading names, if the cells are ranks or ticks.
+    `shares` has the share that each column's heading names, if the cells are ranks, ratings or
+    ticks.
     """
 
     kind: str
@@ -41,7 +47,7 @@ class Grid:
     def read(self, records: Records, row: Row, notation: Notation, faults: Faults) -> Tiers:
         """The row's answer, which is empty if it has none."""
         tiers: Tiers = []
-        ranks: dict[int, list[Span]] = {}
+        ranks: dict[Fraction | int, list[Span]] = {}
         for at in self.columns:
             with faults.at(row, at):
                 text = answer_in(row.at(at), notation)
@@ -49,11 +55,22 @@ class Grid:
                     if text not in self._known:
                         self._known[text] = read_tiers(self.kind, text, notation) if text else []
                     tiers += self._known[text]
-                elif rank := _mark(self.kind, text, row.at(at).text, records.heading(at)):
-                    ranks.setdefault(rank, []).extend(
-                        [self.shares[at]] if at in self.shares else []
-                    )
+                    continue
+                rank: Fraction | int | None
+                if self.kind == "ranking" and notation.ratings:
+                    rank = -_rating(text) if text else None
+                else:
+                    rank = _mark(self.kind, text, row.at(at).text, records.heading(at))
+                if rank is not None and at in self.shares:
+                    ranks.setdefault(rank, []).append(self.shares[at])
+        if self.kind == "peak" and any(tier != tiers[0] for tier in tiers):
+            raise InputError("another --peak-column has another answer; keep one")
         return tiers + [ranks[rank] for rank in sorted(ranks)]
+
+    @property
+    def is_of_numbers(self) -> bool:
+        """Whether the cells are ranks or ratings."""
+        return self.kind == "ranking" and self.shares is not None
 
 
 def find_grid(records: Records, kind: str, notation: Notation, faults: Faults) -> Grid:
@@ -71,6 +88,8 @@ def find_grid(records: Records, kind: str, notation: Notation, faults: Faults) -
         are_ticks = _are_all_marks(records, kind, columns, trial)
         is_marked = (bool(naming) and are_ticks) if len(columns) == 1 else are_ticks
         is_marked |= len(columns) > 1 and bool(naming) and not is_counting
+    elif notation.ranks or notation.ratings:
+        is_marked = True
     elif is_counting:
         _require_choices(records, labels, notation)
         is_marked = False
@@ -92,6 +111,38 @@ def find_grid(records: Records, kind: str, notation: Notation, faults: Faults) -
                 )
             shares[at] = _share_named(label, notation)
     return Grid(kind, columns, shares)
+
+
+def doubt_ranks(records: Records, grid: Grid, notation: Notation) -> list[str]:
+    """Ratings that are read as ranks reverse every preference, so any sign of them is told."""
+    if not grid.is_of_numbers or notation.ranks or notation.ratings:
+        return []
+    items = len(grid.columns) + len(unread_of_question(records, grid.columns))
+    signs = []
+    for row in records.rows:
+        texts = (keyword(answer_in(row.at(at), notation)) for at in grid.columns)
+        ranks = sorted(filter(None, map(_rank, texts)))
+        if ranks and ranks[-1] > items:
+            raise InputError(
+                f"{records.table.where(row)}: {ranks[-1]} is not a rank among {items} shares, so "
+                f"these may be ratings; {_SAY_WHICH}"
+            )
+        if items == len(grid.columns) and any(rank > at for at, rank in enumerate(ranks, 1)):
+            signs.append(f"row {row.number} skips a rank")
+    heading = keyword(records.heading(grid.columns[0]))
+    if "rank" not in heading and (word := _OF_RATINGS.search(heading)):
+        signs.append(f"the heading says {quoted(word[0])}")
+    return [f"the numbers are read as ranks, but {sign}; {_SAY_WHICH}" for sign in signs[:1]]
+
+
+def unread_of_question(records: Records, used: Sequence[int]) -> list[int]:
+    """The other columns of the question that these belong to."""
+    questions = {question_of(records.heading(at)) for at in used}
+    return [
+        at
+        for at in records.unused
+        if {question_of(records.heading(at)), original_of(records.heading(at))} & questions
+    ]
 
 
 def _require_choices(records: Records, labels: dict[int, str], notation: Notation) -> None:
@@ -147,6 +198,14 @@ def _rank(text: str) -> int | None:
     return int(match[1]) if (match := _RANK.fullmatch(text)) else None
 
 
+def _rating(text: str) -> Fraction:
+    if not (match := _RATING.fullmatch(text.replace("−", "-"))):
+        raise UnreadableError(
+            text, 'is not a rating such as 4; say what it means with --answer "{text}=NUMBER"'
+        )
+    return Fraction(match[1].replace(",", "."))
+
+
 def _mark(kind: str, text: str, written: str, heading: str) -> int | None:
     """The rank in a cell, 1 for a tick, or None. Some tools tick a box by repeating its label."""
     word = re.sub(r"^([01])[.,]0+$", r"\1", keyword(text)).removesuffix("\ufe0f")
@@ -154,7 +213,8 @@ def _mark(kind: str, text: str, written: str, heading: str) -> int | None:
         if word and not _rank(word):
             raise UnreadableError(
                 text,
-                'is not a rank such as 1 or 2; say what it means with --answer "{text}=RANK"',
+                'is not a rank such as 1 or 2; say what it means with --answer "{text}=RANK", or '
+                "give --ratings if the highest number is best",
             )
         return _rank(word)
     # Under the heading "0", a 0 still says no.

@@ -59,18 +59,17 @@ def find_people(data: bytes, options: ReadOptions, notes: list[str]) -> tuple[Re
     records = _only_people(records, notation, notes)
     for row in records.rows:
         _require_aligned(records, row)
-    return with_rule_columns(records, notes), lack
+    return with_rule_columns(records), lack
 
 
 def _columns(options: ReadOptions) -> dict[str, Column]:
+    peak = Column(["peak", "peaks", "peak (%)", "peak %"], option="--peak-column")
     ranking = Column(["ranking", "rankings"], option="--ranking-column", is_grid=True)
     approves = Column(["approves", "approvals"], option="--approves-column", is_grid=True)
     return {
         **name_columns(options.name_column),
         "class": Column(["class"], options.class_column, "--class-column"),
-        "peak": Column(
-            ["peak", "peaks", "peak (%)", "peak %"], options.peak_column, "--peak-column"
-        ),
+        **peak.repeated("peak", options.peak_column),
         **ranking.repeated("ranking", options.ranking_column),
         **approves.repeated("approves", options.approves_column),
         "utilities": Column(["utilities"]),

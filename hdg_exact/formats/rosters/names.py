@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from difflib import SequenceMatcher
 
 from hdg_exact.errors import InputError, place, quoted
-from hdg_exact.formats.tables.cells import folded, keyword, tidy, unaccented
+from hdg_exact.formats.tables.cells import folded, is_placeholder, keyword, tidy, unaccented
 from hdg_exact.formats.tables.columns import Column
 from hdg_exact.formats.tables.headings import Records
 
@@ -44,6 +44,15 @@ def read_names(records: Records) -> list[str]:
                 )
         names.append(name)
     return names
+
+
+def doubt_placeholders(records: Records, names: Sequence[str]) -> list[str]:
+    return [
+        f"{records.where(row, 'name')}: {quoted(name)} counts as a person; fill in her name, or "
+        "delete the row"
+        for name, row in zip(names, records.rows, strict=True)
+        if is_placeholder(name)
+    ]
 
 
 def doubt_repeats(records: Records, names: Sequence[str]) -> list[str]:

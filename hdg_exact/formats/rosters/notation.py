@@ -26,6 +26,9 @@ class Notation:
         self.percent, self.scale = options.percent, _scale(options.scale)
         if self.percent and self.scale:
             raise InputError("give --percent or --scale, not both")
+        self.ranks, self.ratings = options.ranks, options.ratings
+        if self.ranks and self.ratings:
+            raise InputError("give --ranks or --ratings, not both")
         self.classes, self.counted = classes, counted
         self._meanings = _meanings(options.answer)
         self._unused = dict(self._meanings)

@@ -6,13 +6,13 @@ from dataclasses import replace
 from difflib import get_close_matches
 from statistics import mode
 
-from hdg_exact.errors import InputError, place, quoted, unknown
+from hdg_exact.errors import InputError, place, quoted
 from hdg_exact.formats.options import ReadOptions
-from hdg_exact.formats.tables.cells import Cell, keyword, tidy, unaccented
+from hdg_exact.formats.rosters.people import People, names_nobody, words_of
+from hdg_exact.formats.tables.cells import keyword, tidy
 from hdg_exact.formats.tables.columns import Column
 from hdg_exact.formats.tables.headings import Records
 from hdg_exact.games.game import Game
-from hdg_exact.games.names import person_finder
 from hdg_exact.games.pairs import Pair, pairs_of
 
 HEADINGS = {"apart": "apart from", "together": "together with"}
@@ -22,9 +22,8 @@ _USUAL = {
     "together": re.compile(r"(?:(?:keep|must be) )?together(?: with)?|(?:keep|must be) with"),
 }
 _TELLING = re.compile(r"\b(?:apart|together|separate|avoid|not (?:\w+ )?with)")
-_NOBODY = re.compile(r"\W*|n/?a|none|no|nobody|no[ -]one")
-_SEPARATOR = re.compile(r"(,? and | ?[,;/|&+] ?)", re.I)
-_MOST_PARTS = 6  # of one name, such as "Voss, Ada, Jr."
+_MOST_SHOWN = 10
+_FEWEST_FOREIGN = 3  # strangers, and nobody else, in a column that holds something else than names
 
 
 def asked_columns(options: ReadOptions) -> dict[str, Column]:
@@ -36,28 +35,60 @@ def asked_columns(options: ReadOptions) -> dict[str, Column]:
     return columns
 
 
-def with_rule_columns(records: Records, notes: list[str]) -> Records:
+def with_rule_columns(records: Records) -> Records:
     """Add the columns with a usual heading, such as "Apart from" and "Apart from 2"."""
     columns = dict(records.columns)
     for at in records.unused:
-        words = re.sub(r"[\W\d_]+", " ", keyword(records.heading(at))).strip()
+        words = _heading_words(records, at)
         if rule := next((rule for rule, usual in _USUAL.items() if usual.fullmatch(words)), None):
             columns[f"{rule}{len(columns)}"] = at
-        elif any(tidy(row.at(at).text) for row in records.rows) and (
-            _TELLING.search(words) or get_close_matches(words, HEADINGS.values(), 1, 0.8)
-        ):
+    return replace(records, columns=columns)
+
+
+def doubt_unread_rules(records: Records, names: Sequence[str]) -> list[str]:
+    """Warnings of columns that look like a rule, by their heading or by naming other people."""
+    notes = []
+    for at in records.unused:
+        words = _heading_words(records, at)
+        is_telling = _TELLING.search(words) or get_close_matches(words, HEADINGS.values(), 1, 0.8)
+        is_filled = any(tidy(row.at(at).text) for row in records.rows)
+        if is_filled and (is_telling or _names_others(records, at, names)):
             notes.append(
                 f"the column {quoted(records.heading(at))} is not read as a rule; if it is one, "
                 "name it with --apart-column or --together-column"
             )
-    return replace(records, columns=columns)
+    return notes
 
 
-def read_pairs(records: Records, names: Sequence[str], rule: str) -> tuple[Pair, ...]:
-    """Each person with everyone whom her cells name. It is enough that one names the other."""
+def _heading_words(records: Records, at: int) -> str:
+    return re.sub(r"[\W\d_]+", " ", keyword(records.heading(at))).strip()
+
+
+def _names_others(records: Records, at: int, names: Sequence[str]) -> bool:
+    """Whether most answers consist of words of other people's names. A small number is no name."""
+    known = {
+        word for name in names for word in words_of(name) if len(word) > 3 or not word.isdecimal()
+    }
+    verdicts = []
+    for name, row in zip(names, records.rows, strict=True):
+        if not names_nobody(text := row.at(at).text):
+            words = words_of(text) - {"and", "or"}
+            is_of_names = 2 * len(words & known) > len(words)
+            verdicts.append(is_of_names and not words & known <= words_of(name))
+    return 2 * sum(verdicts) >= len(verdicts) > 0
+
+
+def read_pairs(
+    records: Records, names: Sequence[str], rule: str, notes: list[str]
+) -> tuple[Pair, ...]:
+    """Each person with everyone whom her cells name. It is enough that one names the other.
+
+    A name like nobody's is of someone who has left. One like somebody's may be a slip, which
+    must not cost a rule.
+    """
     if not (columns := records.positions(rule)):
         return ()
-    people, pairs = _People(names), []
+    people, pairs, gone = People(names), [], dict[str, int]()
     usual_width = max(len(records.header.cells), mode(len(row.cells) for row in records.rows))
     for name, row in zip(names, records.rows, strict=True):
         for at in columns:
@@ -70,8 +101,33 @@ def read_pairs(records: Records, names: Sequence[str], rule: str) -> tuple[Pair,
                     )
                 if name in others:
                     raise InputError(f"{quoted(name)} names herself; name only the others")
-                pairs += [(name, other) for other in others]
+                for other in others:
+                    if people.find(other):
+                        pairs.append((name, other))
+                    elif other not in gone:
+                        _require_no_slip(people, other)
+                        gone[other] = row.number
+    if gone:
+        shown = ", ".join(f"{quoted(n)} (row {gone[n]})" for n in list(gone)[:_MOST_SHOWN])
+        shown += f" and {len(gone) - _MOST_SHOWN:,} more" if len(gone) > _MOST_SHOWN else ""
+        heading = quoted(records.heading(columns[0]))
+        if not pairs and len(gone) >= _FEWEST_FOREIGN:
+            raise InputError(
+                f"nobody under {heading} is in the roster: {shown}; write the names as in the "
+                "column of names, or clear these cells"
+            )
+        notes.append(
+            f"not in the roster, so taken to have left and dropped from {heading}: {shown}"
+        )
     return pairs_of(rule, pairs)
+
+
+def _require_no_slip(people: People, stranger: str) -> None:
+    if alike := people.resembling(stranger)[:4]:
+        raise InputError(
+            f"unknown person {quoted(stranger)}; did you mean {' or '.join(map(quoted, alike))}? "
+            "Correct the name, or delete it if she has left"
+        )
 
 
 def written_pairs(game: Game) -> dict[str, dict[str, str]]:
@@ -82,52 +138,3 @@ def written_pairs(game: Game) -> dict[str, dict[str, str]]:
             cells = columns.setdefault(HEADINGS[rule], {})
             cells[name] = f"{cells[name]}; {other}" if name in cells else other
     return columns
-
-
-class _People:
-    def __init__(self, names: Sequence[str]) -> None:
-        self.names, self.find = names, person_finder(names)
-
-    def named_in(self, cell: Cell) -> list[str]:
-        text = cell.read()
-        if whole := self.find(text):
-            return [whole]
-        if _NOBODY.fullmatch(keyword(text)):
-            return []
-        return [name for line in cell.text.splitlines() for name in self._in_line(tidy(line))]
-
-    def _in_line(self, line: str) -> list[str]:
-        parts = [part for part in line.split(";") if part.strip()]
-        if all(found := list(map(self.find, parts))):
-            return list(filter(None, found))
-        # A comma may part two names or stand inside one, so every way to cut the line is counted.
-        pieces = _SEPARATOR.split(line)
-        readings: dict[int, list[tuple[str, ...]]] = {0: [()]}
-        for start in range(0, len(pieces), 2):
-            for stop in range(start + 1, min(len(pieces), start + 2 * _MOST_PARTS) + 1, 2):
-                text = "".join(pieces[start:stop])
-                name = self.find(text) or self.find(text.rstrip("."))
-                if start in readings and (name or not text):
-                    longer = [(*names, name) if name else names for names in readings[start]]
-                    readings[stop + 1] = [*readings.get(stop + 1, []), *longer][:2]
-        if (ways := readings.get(len(pieces) + 1)) is None:
-            raise self._stranger(pieces[max(readings) :])
-        if len(ways) > 1:
-            raise InputError(
-                f"{quoted(line)} can be read in two ways; put semicolons between names"
-            )
-        return list(ways[0])
-
-    def _stranger(self, pieces: list[str]) -> InputError:
-        """The error for the name that these pieces start with."""
-        has_comma = "".join(pieces[1:2]).strip() == "," and all("," in n for n in self.names)
-        text = "".join(pieces[: 3 if has_comma else 1])
-        words = _words(text)
-        if alike := [name for name in self.names if words and words <= _words(name)][:4]:
-            meant = " or ".join(map(quoted, alike))
-            return InputError(f"unknown person {quoted(text)}; did you mean {meant}?")
-        return unknown("person", text, self.names)
-
-
-def _words(name: str) -> set[str]:
-    return set(re.findall(r"\w+", unaccented(name)))

@@ -1,6 +1,5 @@
 """Everyone's preference, and what looks doubtful once all are read."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from difflib import get_close_matches
@@ -8,29 +7,36 @@ from functools import cache, partial
 
 from hdg_exact.errors import InputError, quoted
 from hdg_exact.formats.rosters.answers import answer_in, preference_of, read_utilities
-from hdg_exact.formats.rosters.grids import find_grid
+from hdg_exact.formats.rosters.grids import doubt_ranks, find_grid, unread_of_question
 from hdg_exact.formats.rosters.layout import STARTS_A_NUMBER
 from hdg_exact.formats.rosters.notation import Notation
 from hdg_exact.formats.rosters.shares import format_share
 from hdg_exact.formats.rosters.unreadable import Faults
 from hdg_exact.formats.tables.cells import Row, keyword, tidy
-from hdg_exact.formats.tables.grids import question_of
 from hdg_exact.formats.tables.headings import Records
 from hdg_exact.games.preferences import KINDS, Preference
 from hdg_exact.games.scale import Scale
 
 _LONGEST_SCALE = 10
 _MOST_SHOWN = 10
-_COPY_NUMBER = re.compile(r"[._]?\d+$| ?\(\d+\)$")  # how programs tell equal headings apart
 
 
 def read_preferences(
     records: Records, notation: Notation, scales: Sequence[Scale], notes: list[str]
-) -> list[Preference | None]:
-    """One for each row, or None where it gives none. `scales` has each row's Θ."""
+) -> tuple[list[Preference | None], bool]:
+    """One for each row, or None where it gives none; and whether ranks or ratings were read.
+
+    `scales` has each row's Θ.
+    """
     faults = Faults(records)
     kinds = [kind for kind in KINDS if kind in records.columns and kind != "utilities"]
     grids = [find_grid(records, kind, notation, faults) for kind in kinds]
+    has_numbers = any(grid.is_of_numbers for grid in grids)
+    if (notation.ranks or notation.ratings) and not has_numbers:
+        raise InputError(
+            "--ranks and --ratings are about a column for each share; name those columns with "
+            "--ranking-column"
+        )
     preferences, middles = [], []
     meaning = cache(partial(preference_of, notation=notation))  # many give the same answer
     for row, scale in zip(records.rows, scales, strict=True):
@@ -51,12 +57,14 @@ def read_preferences(
         preferences.append(next(iter(given.values()), None))
     faults.require_none()
     _require_no_scale(notation)
+    notes += [doubt for grid in grids for doubt in doubt_ranks(records, grid, notation)]
     silent = [row for row, given in zip(records.rows, preferences, strict=True) if given is None]
     _require_no_misspelt_heading(records, silent)
     for row, middle in middles[:1]:
+        written = max((tidy(row.at(at).text) for at in records.positions("peak")), key=len)
         notes.append(
             f"a range given as a peak is read as its middle, such as {format_share(middle)} for "
-            f"{quoted(tidy(row.at(records.columns['peak']).text))} in row {row.number}"
+            f"{quoted(written)} in row {row.number}"
         )
     notes += [
         f"no group has a share from {format_share(low)} to {format_share(high)}, so that range "
@@ -68,7 +76,7 @@ def read_preferences(
         f"--answer {quoted(words)} has no effect: nobody gave that answer"
         for words in notation.unused_answers
     ]
-    return preferences
+    return preferences, has_numbers
 
 
 def _require_no_scale(notation: Notation) -> None:
@@ -95,14 +103,7 @@ def _doubt_unread_columns(records: Records) -> Iterator[str]:
     """The other columns of a question, of which only some are read."""
     for kind in ("ranking", "approves"):
         used = records.positions(kind)
-        questions = {question_of(records.heading(at)) for at in used}
-        others = [
-            at
-            for at in records.unused
-            if question_of(heading := records.heading(at)) in questions
-            or keyword(_COPY_NUMBER.sub("", heading)) in questions
-        ]
-        if others:
+        if others := unread_of_question(records, used):
             yield (
                 f"the column {quoted(records.heading(others[0]))} is not read"
                 + (f", nor {len(others) - 1} more like it" if others[1:] else "")

@@ -8,14 +8,16 @@ from hdg_exact.formats.options import ReadOptions
 from hdg_exact.formats.rosters.answers import INDIFFERENT
 from hdg_exact.formats.rosters.classes import Classes, doubt_class_column, read_classes
 from hdg_exact.formats.rosters.layout import SHARE_OF, find_people
-from hdg_exact.formats.rosters.names import doubt_repeats, read_names
+from hdg_exact.formats.rosters.names import doubt_placeholders, doubt_repeats, read_names
 from hdg_exact.formats.rosters.notation import Notation
-from hdg_exact.formats.rosters.pairs import read_pairs
+from hdg_exact.formats.rosters.pairs import HEADINGS, doubt_unread_rules, read_pairs
 from hdg_exact.formats.rosters.preferences import read_preferences
 from hdg_exact.formats.tables.cells import keyword
 from hdg_exact.formats.tables.headings import Records
+from hdg_exact.formats.tables.summary import counted, summarise
 from hdg_exact.games.agents import Entry
 from hdg_exact.games.game import Game
+from hdg_exact.games.preferences import KINDS
 from hdg_exact.games.values import value_of_share
 
 
@@ -23,6 +25,7 @@ class Roster(Game):
     """A game that remembers its table, one row an agent, and what was assumed in reading it.
 
     `lack` says why it has no preferences, if it has none. Everyone is then indifferent.
+    `has_numbers` says that its rankings were read from ranks or ratings.
     """
 
     def __init__(
@@ -34,12 +37,29 @@ class Roster(Game):
         notes: Sequence[str],
         lack: str | None = None,
         named: Iterable[Fraction] = (),
+        has_numbers: bool = False,
     ) -> None:
         super().__init__(classes.model, classes.names, entries)
+        notes = list(notes)
+        self.apart = read_pairs(records, self.names, "apart", notes)
+        self.together = read_pairs(records, self.names, "together", notes)
         self.records, self.options, self.notes, self._lack = records, options, tuple(notes), lack
-        self.apart = read_pairs(records, self.names, "apart")
-        self.together = read_pairs(records, self.names, "together")
-        self._named = set(map(value_of_share, named))
+        self._named, self._has_numbers = set(map(value_of_share, named)), has_numbers
+
+    @property
+    def summary(self) -> str:
+        """What was read, and which columns were not."""
+        meanings = dict(HEADINGS)
+        if self._has_numbers:
+            meanings["ranking"] = (
+                "ratings where the highest is best"
+                if self.options.ratings
+                else "ranks where 1 is best"
+            )
+        roles = ("name", "class", *KINDS, SHARE_OF, *HEADINGS)
+        read = {meanings.get(role, role): self.records.positions(role) for role in roles}
+        found = counted(self.n, "person", "people")
+        return summarise(self.records, found, read, self.records.unused)
 
 
 def notes_of(game: Game) -> tuple[str, ...]:
@@ -54,7 +74,8 @@ def parse_roster(data: bytes, options: ReadOptions) -> Roster:
     if options.sheet and records.table.sheet is None:
         notes.append("--sheet has no effect on a text file")
     names = read_names(records)
-    notes += doubt_repeats(records, names)
+    for doubt in (doubt_placeholders, doubt_repeats, doubt_unread_rules):
+        notes += doubt(records, names)
     share_of = _share_of(records, options.share_of)
     classes = read_classes(records, share_of, options.classes, notes, has_answers=not lack)
     if not (options.class_column or options.classes or share_of):
@@ -65,7 +86,7 @@ def parse_roster(data: bytes, options: ReadOptions) -> Roster:
         return Roster(classes, entries, records, options, notes, lack)
     scales = list(map(Game(classes.model, classes.names, entries).scale, classes.of))
     notation = Notation(options, classes.names, classes.names[0] if share_of else None)
-    preferences = read_preferences(records, notation, scales, notes)
+    preferences, has_numbers = read_preferences(records, notation, scales, notes)
     if silent := [index for index, given in enumerate(preferences) if given is None]:
         people = [f"{quoted(names[i])} (row {records.rows[i].number})" for i in silent[:20]]
         more = f" and {len(silent) - 20} more" if len(silent) > 20 else ""
@@ -74,7 +95,7 @@ def parse_roster(data: bytes, options: ReadOptions) -> Roster:
         Entry(name, cls, preference or INDIFFERENT)
         for name, cls, preference in zip(names, classes.of, preferences, strict=True)
     ]
-    return Roster(classes, entries, records, options, notes, named=notation.named)
+    return Roster(classes, entries, records, options, notes, None, notation.named, has_numbers)
 
 
 def _share_of(records: Records, asked: str | None) -> str | None:

@@ -1,5 +1,6 @@
 """Cells, rows and tables, and how their text is compared."""
 
+import re
 import unicodedata
 from dataclasses import dataclass
 
@@ -8,6 +9,16 @@ from hdg_exact.games.names import folded as folded
 from hdg_exact.games.names import tidy as tidy
 
 MAX_CELLS = 10_000_000
+
+# How spreadsheets write an error as text, in their languages: #N/A, #NV, #REF!, #¡VALOR!, Err:502.
+_ERROR = re.compile(r"#[¡¿]?[^\W\da-z][^\sa-z]*[!?]|#[^\W\da-z]/[^\W\da-z]|#NV|#{3,}|Err:\d{3}")
+_PLACEHOLDER = re.compile(
+    r"[-–\u2014?._/]*|(?-i:NA|na|NaN|nan|NULL|null)|n/a|n\.a\.?|tb[acd]|none|nobody|no[ -]one"
+    r"|blank|empty|missing|unknown|vacant|absent|un(?:assigned|allocated|grouped|specified)"
+    r"|not (?:yet )?(?:assigned|allocated|grouped|set|given|known|specified|applicable)(?: yet)?"
+    r"|(?:no|without(?: a)?|not in(?: a| any)?) (?:group|team|class|name|answer)s?(?: \w+)?",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,7 +36,9 @@ class Cell:
     def read(self) -> str:
         if self.fault:
             raise InputError(self.fault)
-        return tidy(self.text)
+        if _ERROR.fullmatch(text := tidy(self.text)):
+            raise InputError(error_fault(text))
+        return text
 
 
 EMPTY = Cell()
@@ -62,6 +75,15 @@ class Table:
     def where(self, row: Row) -> str:
         sheet = "" if self.sheet is None else f"sheet {quoted(self.sheet)}, "
         return f"{sheet}row {row.number}"
+
+
+def error_fault(error: object) -> str:
+    return f"the cell holds the error {quoted(str(error))[1:-1]}; type its value in"
+
+
+def is_placeholder(text: str) -> bool:
+    """Whether the text says that there is nothing here, as "", "n/a" and "(No group)" do."""
+    return bool(_PLACEHOLDER.fullmatch(tidy(text).strip("()[]<>").removesuffix(".")))
 
 
 def unaccented(text: str) -> str:

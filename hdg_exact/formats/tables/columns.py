@@ -11,6 +11,8 @@ from hdg_exact.formats.tables.grids import question_of, split_heading
 
 LONGEST_HEADING = 1000
 
+_COPY_NUMBER = re.compile(r"(?:[._ ]|(?<!\d))\d{1,3}$| ?\(\d+\)$")
+
 
 @dataclass(frozen=True)
 class Column:
@@ -56,10 +58,12 @@ class Column:
             parts = [Column(usual).among(headings) for usual in self.parts]
             if all(parts):
                 return parts
-        texts = {headings[at] for at in found}
-        if self.is_grid and len(texts) == len(found) and len(set(map(question_of, texts))) == 1:
-            return [[at] for at in found]
-        return [found]
+        originals = _without_copies(found, headings)
+        for some in (found, originals):
+            texts = {headings[at] for at in some}
+            if self.is_grid and len(texts) == len(some) and len(set(map(question_of, texts))) == 1:
+                return [[at] for at in some]
+        return [originals]
 
     def repeated(self, role: str, asked: str | Sequence[str] | None) -> dict[str, "Column"]:
         """One for each heading that a user gave, under the roles "name", "name1" and so on."""
@@ -71,6 +75,19 @@ class Column:
             _numbered(role, index): replace(self, asked=heading, is_grid=is_grid)
             for index, heading in enumerate(given or [None])
         }
+
+
+def original_of(heading: str) -> str:
+    """The keyword without the number by which programs tell equal headings apart, as in "Q.1"."""
+    return keyword(_COPY_NUMBER.sub("", heading))
+
+
+def _without_copies(found: Sequence[int], headings: Sequence[str]) -> list[int]:
+    first: dict[str, int] = {}
+    for at in found:
+        if original_of(headings[at]) not in first:
+            first.setdefault(headings[at], at)
+    return list(first.values())
 
 
 def unnumbered(role: str) -> str:

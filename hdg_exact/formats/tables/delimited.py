@@ -3,7 +3,9 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 from hdg_exact.formats.tables.cells import EMPTY, Cell, Row, Table, require_room
 from hdg_exact.formats.tables.charsets import decode_table
@@ -22,7 +24,7 @@ def read_delimited(data: bytes, charset: str | None) -> Iterator[Table]:
     text, notes = decode_table(data, charset)
     csv.field_size_limit(max(csv.field_size_limit(), len(text)))
     present = [mark for mark in DELIMITERS if mark in text]
-    for delimiter in sorted(present, key=text[:10_000].count, reverse=True) or ",":
+    for delimiter in sorted(present, key=partial(_evenness, text[:10_000]), reverse=True) or ",":
         require_room(text.count(delimiter) + max(text.count("\n"), text.count("\r")))
         rows, fault = _split(text, delimiter, strict=True)
         if fault:
@@ -49,6 +51,13 @@ def format_delimited(
     return text.encode(
         "utf-8" if text.isascii() or not for_excel else "utf-8-sig", errors="backslashreplace"
     )
+
+
+def _evenness(text: str, delimiter: str) -> tuple[int, int]:
+    """The delimiter cuts most rows to one width, while a list inside a cell varies in length."""
+    rows, _ = _split(text, delimiter, strict=False)
+    widths = Counter(len(row.cells) for row in rows if len(row.cells) > 1)
+    return max(widths.values(), default=0), text.count(delimiter)
 
 
 def _split(text: str, delimiter: str, strict: bool) -> tuple[list[Row], str | None]:

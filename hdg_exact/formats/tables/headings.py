@@ -6,8 +6,14 @@ from difflib import get_close_matches
 from functools import cached_property
 
 from hdg_exact.errors import InputError, quoted
-from hdg_exact.formats.tables.cells import Row, Table, keyword, tidy
-from hdg_exact.formats.tables.columns import LONGEST_HEADING, Column, match_columns, unnumbered
+from hdg_exact.formats.tables.cells import Row, Table, is_placeholder, keyword, tidy
+from hdg_exact.formats.tables.columns import (
+    LONGEST_HEADING,
+    Column,
+    match_columns,
+    original_of,
+    unnumbered,
+)
 from hdg_exact.formats.tables.grids import stacked
 
 _ROWS_SEARCHED = 100
@@ -19,12 +25,16 @@ class MissingColumnError(InputError):
 
 @dataclass(frozen=True)
 class Records:
-    """The rows below a header, and the position of each column that was found in it."""
+    """The rows below a header, and the position of each column that was found in it.
+
+    `copies` are further columns of one question, whose cells were moved into its first.
+    """
 
     table: Table
     header: Row
     rows: tuple[Row, ...]
     columns: Mapping[str, int]
+    copies: tuple[int, ...] = ()
 
     def positions(self, role: str) -> list[int]:
         """All the columns of a role that may have several, in the order that was asked for."""
@@ -40,7 +50,7 @@ class Records:
     @property
     def unused(self) -> list[int]:
         """The columns that have a heading and no role."""
-        used = set(self.columns.values())
+        used = {*self.columns.values(), *self.copies}
         return [at for at in range(len(self.header.cells)) if at not in used and self.heading(at)]
 
     def heading(self, column: str | int) -> str:
@@ -57,6 +67,7 @@ def find_records(
     columns: Mapping[str, Column],
     needed: Sequence[Sequence[str]],
     starts_with_headings: Callable[[Records], bool] | None = None,
+    sheet_option: str = "--sheet",
 ) -> Records:
     """The one table with a header that has a column from each list of roles in `needed`.
 
@@ -69,7 +80,8 @@ def find_records(
         if number == 0:  # split at the likeliest delimiter; any other upsets the quotation marks
             fault = table.fault
         for at, row in enumerate(table.rows[:_ROWS_SEARCHED]):
-            candidate = _Candidate(table, row, columns, needed)
+            is_likely = number == 0 or table.sheet is not None
+            candidate = _Candidate(table, row, columns, needed, is_likely)
             if starts_with_headings:
                 candidate = candidate.with_row_below(table.rows[at + 1 :], starts_with_headings)
             if candidate.is_clear:
@@ -82,7 +94,7 @@ def find_records(
     if len(found) > 1:
         sheets = ", ".join(quoted(candidate.table.sheet) for candidate in found[:8])
         raise InputError(
-            f"the sheets {sheets} all have these columns; keep one, or choose a roster with --sheet"
+            f"the sheets {sheets} all have these columns; choose one with {sheet_option}"
         )
     best = found[0] if found else nearest
     if best is None or (fault and not best.matches):
@@ -95,12 +107,13 @@ def find_records(
 
 @dataclass(frozen=True)
 class _Candidate:
-    """A row that may be the header."""
+    """A row that may be the header. It is not `is_likely` if split at an unlikely delimiter."""
 
     table: Table
     row: Row
     columns: Mapping[str, Column]
     needed: Sequence[Sequence[str]]
+    is_likely: bool
 
     @cached_property
     def matches(self) -> Mapping[str, Sequence[int]]:
@@ -133,9 +146,10 @@ class _Candidate:
         return not self.missing and is_one_each and self.likeness[-1] > 1
 
     @property
-    def likeness(self) -> tuple[int, bool, int]:
+    def likeness(self) -> tuple[int, bool, bool, int]:
         spread = len({at for positions in self.matches.values() for at in positions})
-        return spread, not self.missing, sum(bool(cell.text.strip()) for cell in self.row.cells)
+        filled = sum(bool(cell.text.strip()) for cell in self.row.cells)
+        return spread, not self.missing, self.is_likely, filled
 
 
 def _records(table: Table, header: Row, columns: Mapping[str, Column]) -> Records:
@@ -143,15 +157,12 @@ def _records(table: Table, header: Row, columns: Mapping[str, Column]) -> Record
         raise InputError(table.fault)
     positions: dict[str, int] = {}
     for role, matches in match_columns(header, columns).items():
-        first, *others = (quoted(tidy(header.at(at).text)) for at in matches)
-        if others:
+        if len(matches) > 1:
             column = columns.get(role) or columns[unnumbered(role)]
             advice = "rename one" if column.asked is None else "give more of the heading"
-            raise InputError(
-                f"{table.where(header)}: columns {matches[0] + 1} ({first}) and {matches[1] + 1} "
-                f"({others[0]}) could both be the {column.usual[0]}; {advice}"
-            )
+            raise InputError(f"{table.where(header)}: {_both(header, matches, column)}; {advice}")
         if matches[0] in positions.values():
+            first = quoted(tidy(header.at(matches[0]).text))
             raise InputError(f"{table.where(header)}: the column {first} is named by two options")
         positions[role] = matches[0]
     headings = {at: keyword(header.at(at).text) for at in positions.values()}
@@ -164,7 +175,44 @@ def _records(table: Table, header: Row, columns: Mapping[str, Column]) -> Record
     )
     if not rows:
         raise InputError(f"{table.where(header)}: there is nobody below the headings")
-    return Records(table, header, rows, positions)
+    return _with_copies_merged(Records(table, header, rows, positions), columns)
+
+
+def _both(header: Row, positions: Sequence[int], column: Column) -> str:
+    one, other = (f"{at + 1} ({quoted(tidy(header.at(at).text))})" for at in positions[:2])
+    return f"columns {one} and {other} could both be the {column.usual[0]}"
+
+
+def _with_copies_merged(records: Records, columns: Mapping[str, Column]) -> Records:
+    """A branching form has a question once for each branch, and a person answers one of them."""
+    headings = [keyword(records.heading(at)) for at in range(len(records.header.cells))]
+    role_of = {headings[at]: role for role, at in records.columns.items()}
+    for copy in records.unused:
+        if not (role := role_of.get(headings[copy]) or role_of.get(original_of(headings[copy]))):
+            continue
+        at, column = records.columns[role], columns.get(role) or columns[unnumbered(role)]
+        clashes = [row for row in records.rows if _merged(row, at, copy) is None]
+        if not clashes:
+            rows = tuple(_merged(row, at, copy) or row for row in records.rows)
+            records = replace(records, rows=rows, copies=(*records.copies, copy))
+        elif copy in column.among(headings):
+            raise InputError(
+                f"{records.table.where(records.header)}: "
+                f"{_both(records.header, [at, copy], column)}, and row {clashes[0].number} fills "
+                "in both; clear a cell if they are one question, or else rename one"
+            )
+    return records
+
+
+def _merged(row: Row, at: int, copy: int) -> Row | None:
+    """The row with its one answer at `at`, or None if it has two."""
+    own, other = row.at(at), row.at(copy)
+    if not other.fault and tidy(other.text) in ("", tidy(own.text)):
+        return row
+    if own.fault or not is_placeholder(own.text):
+        return row if is_placeholder(other.text) and not other.fault else None
+    before = tuple(map(row.at, range(at)))
+    return Row(row.number, (*before, other, *row.cells[at + 1 :]))
 
 
 def _lacking(row: Row, columns: Sequence[Column]) -> str:

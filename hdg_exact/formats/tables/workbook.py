@@ -13,7 +13,15 @@ from openpyxl.utils import range_boundaries
 
 from hdg_exact.errors import HdgError, InputError, unknown
 from hdg_exact.formats.tables.archive import unpacked
-from hdg_exact.formats.tables.cells import EMPTY, Cell, Row, Table, folded, require_room
+from hdg_exact.formats.tables.cells import (
+    EMPTY,
+    Cell,
+    Row,
+    Table,
+    error_fault,
+    folded,
+    require_room,
+)
 
 _LAST_ROW = 1_048_576
 _FORMULA = re.compile(rb"<(?:\w{1,20}:)?f[ >/]")
@@ -130,7 +138,7 @@ def _cell(cell: Any) -> Cell:
     if value is None:
         return EMPTY
     if cell.data_type == "e":
-        return Cell(str(value), fault=f"the cell holds the error {value}; type its value in")
+        return Cell(str(value), fault=error_fault(value))
     if isinstance(value, str):
         return Cell(_ESCAPE.sub(lambda match: chr(int(match[1], 16)), value))
     if isinstance(value, bool):

@@ -1,0 +1,1 @@
+"""Tables that say who is in which group."""
