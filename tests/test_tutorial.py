@@ -30,7 +30,8 @@ def assert_shown(shown, actual):
 def run_command(_, block):
     line, shown = block.removeprefix("$ hdg-exact ").split("\n", 1)
     run = CliRunner().invoke(cli, shlex.split(line))
-    assert_shown(shown, run.output)
+    is_shown = shown.startswith("read ")
+    assert_shown(shown, run.output if is_shown else re.sub(r"(?m)^read .*\n", "", run.output))
     assert run.exit_code == ("is not individually stable" in shown)
     if groups := [names.split(", ") for names in NUMBERED_GROUP.findall(shown)]:
         game = load("roster.csv")

@@ -1,7 +1,6 @@
 """Given groups in words: the verdict, and whether they still answer their saved question."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from hdg_exact.errors import printable
 from hdg_exact.formats.saved_question import SavedQuestion
@@ -10,7 +9,6 @@ from hdg_exact.games.fingerprints import fingerprint
 from hdg_exact.games.game import Game
 from hdg_exact.games.labels import called, numbers
 from hdg_exact.games.measures import count_wishes
-from hdg_exact.games.names import person_finder
 from hdg_exact.games.partitions import indexed
 from hdg_exact.games.question import OBJECTIVES, Question
 from hdg_exact.games.rules import Rules
@@ -63,13 +61,7 @@ def still_holds(game: Game, groups: Labelled, saved: SavedQuestion) -> bool | No
 
 
 def _question(game: Game, saved: SavedQuestion) -> Question:
-    rules, find = Rules.of(**saved.rules), person_finder(game.names)
-    # A rule about someone who has left binds nobody.
-    apart, together = (
-        tuple(pair for pair in pairs if all(map(find, pair)))
-        for pairs in (rules.apart, rules.together)
-    )
-    rules = replace(rules, apart=apart, together=together).among(game)
+    rules = Rules.of(**saved.rules_among(game)).among(game)
     return Question(game, rules, OBJECTIVES.get(saved.objective or ""), saved.deviators)
 
 

@@ -7,7 +7,7 @@ import click
 from hdg_exact.algorithms import ALGORITHMS, Run, run_algorithm, run_dynamics
 from hdg_exact.algorithms.catalogue import Algorithm
 from hdg_exact.algorithms.dynamics import STARTS
-from hdg_exact.cli import options
+from hdg_exact.cli import group_tables, options
 from hdg_exact.cli.output import ANSWERED, STOPPED, for_each_file, reply
 from hdg_exact.cli.reading import Reader, read_start, reads_games
 from hdg_exact.cli.saved import given
@@ -42,6 +42,7 @@ _STABILITY = {"balanced": "individual", "bei": "individual", "xp": "nash", "one-
 @click.option("--trace", is_flag=True, help="Show every step of the dynamics.")
 @options.seed
 @options.time_limit
+@group_tables.options
 @reads_games
 def command(
     name: Algorithm,

@@ -6,13 +6,12 @@ from typing import Any
 import click
 
 from hdg_exact.analysis import check_pareto
-from hdg_exact.cli import options
+from hdg_exact.cli import group_tables, options
 from hdg_exact.cli.caveats import show_caveats
 from hdg_exact.cli.output import ANSWERED, CHECK_FAILED, STOPPED, reply
 from hdg_exact.cli.reading import Reader, for_each_game
-from hdg_exact.cli.saved import contradiction, read_as_saved, require_question
+from hdg_exact.cli.saved import contradiction, read_as_saved, require_question, saved_rules
 from hdg_exact.formats.earlier import group_changes
-from hdg_exact.formats.loading import GroupsFile
 from hdg_exact.formats.result_json import changes_reply
 from hdg_exact.games.measures import welfare
 from hdg_exact.games.partitions import indexed
@@ -36,6 +35,8 @@ from hdg_exact.reports.text import describe_changes
 @click.option("--all", "every", is_flag=True, help="List every deviation, not each agent's best.")
 @click.option("--pareto", is_flag=True, help="Also test Pareto optimality, which takes a search.")
 @options.time_limit
+@group_tables.options
+@group_tables.keep_options
 @for_each_game
 def command(
     path: str,
@@ -61,10 +62,11 @@ def command(
       hdg-exact check class.csv groups.csv --min-size 3 --max-size 5
       hdg-exact check class.csv groups.csv --as-saved
     """
-    file = GroupsFile(partition_path)
+    file = group_tables.open_groups(partition_path)
     saved = require_question(file, asked) if as_saved else file.question()
     if as_saved and saved:
-        game, keywords = read_as_saved(read, path, saved), dict(saved.rules)
+        game = read_as_saved(read, path, saved)
+        keywords = saved_rules(saved, game)
         if not saved.is_about(game):
             raise contradiction("share_of", saved.share_of)
     else:
@@ -80,7 +82,8 @@ def command(
     is_judged = game.has_preferences and obeys
     found = deviations(game, partition, **keywords, best_only=not every) if is_judged else []
     holds = still_holds(game, groups, saved) if saved else None
-    changes = None if keep is None else group_changes(game, groups, keep)
+    earlier = group_tables.kept_groups(game, keep)
+    changes = None if earlier is None else group_changes(game, groups, earlier)
     verdict = None
     if pareto and obeys:
         verdict = check_pareto(game, partition, **limits, time_limit=time_limit)

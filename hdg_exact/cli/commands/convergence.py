@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from hdg_exact.algorithms.convergence import DEFAULT_MEGABYTES, STARTS, Convergence, convergence
-from hdg_exact.cli import options
+from hdg_exact.cli import group_tables, options
 from hdg_exact.cli.output import ANSWERED, STOPPED, reply, wants_json
 from hdg_exact.cli.progress import progress_line
 from hdg_exact.cli.reading import Reader, for_each_game, read_start
@@ -35,6 +35,7 @@ from hdg_exact.reports.saving import PICTURE_SUFFIXES, save_convergence
 )
 @options.seconds("--time-limit", "Whatever is undecided by then is said to be.")
 @options.number("--memory-limit", "Megabytes of stored partitions.", default=DEFAULT_MEGABYTES)
+@group_tables.options
 @for_each_game
 def command(path: str, read: Reader, start: str, output: str | None, **settings: Any) -> int:
     """Decide whether deviations can lead from a start to a stable partition, and whether they must.

@@ -5,13 +5,12 @@ from typing import Any
 import click
 
 from hdg_exact.analysis import Enumeration, count_stable, enumerate_stable
-from hdg_exact.cli import options
+from hdg_exact.cli import group_tables, options
 from hdg_exact.cli.caveats import show_caveats
 from hdg_exact.cli.output import ANSWERED, STOPPED, for_each_file, reply
 from hdg_exact.cli.reading import Reader, reads_games
 from hdg_exact.errors import place
 from hdg_exact.formats.earlier import group_changes
-from hdg_exact.formats.loading import load_groups
 from hdg_exact.formats.saved_question import RULE_KEYS
 from hdg_exact.games.clashes import describe_clash, is_impossible
 from hdg_exact.games.game import Game
@@ -34,6 +33,7 @@ from hdg_exact.reports.text import listing, number
 )
 @options.number("--limit", "List at most this many.")
 @options.time_limit
+@group_tables.options
 @reads_games
 def command(
     games: tuple[str, ...],
@@ -96,7 +96,7 @@ def command(
 
     def answer(path: str) -> int:
         game = read(path)
-        earlier = None if keep is None else load_groups(game, keep, partial=True)
+        earlier = group_tables.kept_groups(game, keep)
         with place(path):
             if not only_count:
                 found = enumerate_stable(game, distinguish=distinguish, keep=earlier, **settings)

@@ -5,15 +5,14 @@ from typing import Any
 
 import click
 
-from hdg_exact.cli import handouts, options
+from hdg_exact.cli import group_tables, handouts, options
 from hdg_exact.cli.caveats import show_caveats
 from hdg_exact.cli.output import ANSWERED, STOPPED, reply, show_warning
 from hdg_exact.cli.reading import Reader, for_each_game
-from hdg_exact.cli.saved import given, read_as_saved
+from hdg_exact.cli.saved import given, read_as_saved, saved_rules
 from hdg_exact.errors import printable
 from hdg_exact.formats.earlier import group_changes
 from hdg_exact.formats.files import check_output, suffix_of
-from hdg_exact.formats.loading import GroupsFile, load_groups
 from hdg_exact.formats.result_json import changes_reply, to_reply
 from hdg_exact.formats.saved_question import RULE_KEYS
 from hdg_exact.games.faults import warning_once
@@ -46,6 +45,8 @@ from hdg_exact.solving.solve import solve
 @options.maximize
 @options.minimize
 @options.time_limit
+@group_tables.options
+@group_tables.keep_options
 @for_each_game
 def command(
     path: str,
@@ -91,7 +92,7 @@ def command(
     if not partition_path:
         game = read(path)
         extras.check_roster(game, path)
-        result = solve(game, keep=keep, **question)
+        result = solve(game, keep=group_tables.kept_groups(game, keep), **question)
         if result.partition is None:
             files = tuple(output for output in outputs if suffix_of(output) != ".tex")
             wrote = f"Wrote {printable(', '.join(files))}." if files else "Nothing was written."
@@ -106,16 +107,19 @@ def command(
         show_caveats(caveats_of_result(result))
         return ANSWERED if result.is_complete else STOPPED
 
-    file, asked = GroupsFile(partition_path), {key: question[key] for key in RULE_KEYS}
+    file, asked = (
+        group_tables.open_groups(partition_path),
+        {key: question[key] for key in RULE_KEYS},
+    )
     saved = file.question()
     game = read_as_saved(read, path, saved)
     if saved and not saved.is_about(game):
         show_warning(f"the groups were saved {as_read(saved)}, which is another game")
     partition = file.groups(game)
     extras.check_roster(game, path)
-    keywords = {**asked, **(saved.rules if saved else {}), **given(asked)}
+    keywords = {**asked, **(saved_rules(saved, game) if saved else {}), **given(asked)}
     rules, seated = Rules.of(**keywords).among(game), indexed(game, partition)
-    earlier = None if keep is None else load_groups(game, keep, partial=True)
+    earlier = group_tables.kept_groups(game, keep)
     changes = None if earlier is None else group_changes(game, partition, earlier)
     with warning_once(game, partition, rules):
         for output in outputs:

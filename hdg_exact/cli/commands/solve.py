@@ -13,7 +13,7 @@ from hdg_exact.certificates import WrongAnswerError, certify, explain
 from hdg_exact.certificates.making import PROOF_KINDS, ProofKind
 from hdg_exact.certificates.storage import check_certificate_path
 from hdg_exact.certificates.trees import require_tree
-from hdg_exact.cli import options
+from hdg_exact.cli import group_tables, options
 from hdg_exact.cli.caveats import show_caveats
 from hdg_exact.cli.output import (
     ANSWERED,
@@ -29,7 +29,7 @@ from hdg_exact.cli.reading import Reader, reads_games
 from hdg_exact.clock import now
 from hdg_exact.errors import HdgError, place, printable
 from hdg_exact.formats.files import check_output, replaceable
-from hdg_exact.formats.loading import GROUPS_SUFFIXES, load_groups, save_groups
+from hdg_exact.formats.loading import GROUPS_SUFFIXES, save_groups
 from hdg_exact.formats.result_json import to_reply
 from hdg_exact.formats.saved_question import RULE_KEYS
 from hdg_exact.games.result import Result
@@ -67,6 +67,7 @@ from hdg_exact.solving.solve import Interrupted, solve
     is_flag=True,
     help="If none exists, name a few agents who conflict.",
 )
+@group_tables.options
 @reads_games
 def command(
     games: tuple[str, ...],
@@ -104,7 +105,7 @@ def command(
         extras = _Extras(path, time_limit)
         game = read(path)
         with replaceable():  # -o may update the groups in place
-            earlier = None if keep is None else load_groups(game, keep, partial=True)
+            earlier = group_tables.kept_groups(game, keep)
         if certificate is not None or with_reasons:  # refuse before the search, not after it
             with place(path):
                 rules = Rules.of(**{key: settings[key] for key in RULE_KEYS}).among(game)
