@@ -42,8 +42,9 @@ def question_of(result: Result) -> Question:
         raise InputError("expected the Result of solve()")
     rules = rules_of(result)
     keeping: Extensions = {} if result.changes is None else {"keep": "--keep"}
-    require_expressed(rules.extensions | keeping, "a certificate or an explanation")
-    return Question(result.game, rules, OBJECTIVES.get(result.objective or ""))
+    question = Question(result.game, rules, OBJECTIVES.get(result.objective or ""))
+    require_expressed(question.extensions | keeping, "a certificate or an explanation")
+    return question
 
 
 def follow_up(

@@ -52,14 +52,17 @@ def is_compiled(question: Question) -> bool:
 def warm_up() -> None:
     """Compile the kernels into Numba's cache."""
     from hdg_exact.engine.breakout import Breakout
+    from hdg_exact.engine.search import Search
+    from hdg_exact.engine.stages import search_all
     from hdg_exact.engine.table import Tabulation
+    from hdg_exact.engine.tree import Tree
     from hdg_exact.methods.base import Settings
-    from hdg_exact.methods.branch_and_bound import BranchAndBound
     from hdg_exact.methods.peak_order import PeakOrder
 
     large = Game("hdg", ["r", "b"], [Agent(cls, cls, peak="1/2", count=100) for cls in "rb"])
-    for method, sample in (PeakOrder(), large), (BranchAndBound(), _sample().game):
-        method.run(Question.of(sample, "any", "welfare"), Context(Settings(), lambda *_: None))
+    peaks, tree = (Context(Settings(), lambda *_: None) for _ in range(2))
+    PeakOrder().run(Question.of(large, "any", "welfare"), peaks)
+    search_all(Search(Tree(Question.of(_sample().game, "any", "welfare")), tree, 1))
     Breakout(Tabulation(_sample()), 0).advance(1)
 
 

@@ -10,6 +10,7 @@ from hdg_exact.backends.drat import refute
 from hdg_exact.backends.interface import LABELS, Job, backend
 from hdg_exact.backends.stages import optimise
 from hdg_exact.encodings.model import TRUE, Model, objective_terms, total
+from hdg_exact.errors import TooLargeError
 
 
 def random_model(seed, digits):
@@ -66,10 +67,15 @@ def test_optima_are_exact_or_say_that_they_are_not(name, digits):
         model, bounds = random_model(seed, digits), []
         terms = objective_terms(model.objective)
         worths = [total(terms, values) for values in assignments(model) if satisfies(model, values)]
-        outcome = optimise(backend(name), model, Job(on_bound=bounds.append))
+        try:
+            outcome = optimise(backend(name), model, Job(on_bound=bounds.append))
+        except TooLargeError:  # a weight was lost in the rounding of the others
+            assert digits > 12 and backend(name).PRECISION and min(bounds) >= max(worths)
+            continue
         assert (outcome.status == "infeasible") == (not worths)
-        if outcome.status == "rounded":
+        if outcome.gap:
             assert digits > 12 and backend(name).PRECISION
+            assert max(worths) - total(terms, outcome.values) <= outcome.gap
             assert 0 <= min(bounds) - max(worths) < 10 ** (digits - 10)
         elif worths:
             assert outcome.status == "solved" and satisfies(model, outcome.values)

@@ -168,7 +168,8 @@ def test_stopping_what_follows_the_answer_never_loses_it(games, traces, tmp_path
 
 @pytest.mark.parametrize("backend", [name for name in BACKENDS if name != "auto"])
 def test_a_killed_solver_is_an_error(games, traces, backend):
-    with traces.running(*hard(games, backend), "--encoding", "shapes") as process:
+    existence = [word for word in hard(games, backend) if "--minimize" not in str(word)]
+    with traces.running(*existence, "--encoding", "shapes") as process:
         at_work(traces, process, 0)[0].kill()
         reply = json.loads(traces.finish(process)[0])
     assert (process.returncode, reply["status"]) == (4, "error")
