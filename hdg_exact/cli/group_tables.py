@@ -1,12 +1,14 @@
 """How commands read a file of groups: a PARTITION, --start or --keep."""
 
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from functools import wraps
 from pathlib import Path
 from typing import Any
 
 import click
 
+from hdg_exact.formats.files import replaceable
 from hdg_exact.formats.loading import GroupsFile
 from hdg_exact.games.game import Game
 
@@ -53,8 +55,15 @@ def open_groups(path: str) -> GroupsFile:
     return GroupsFile(path, *_chosen("group"))
 
 
-def kept_groups(game: Game, keep: str | None) -> dict[str, tuple[str, ...]] | None:
+def kept_groups(
+    game: Game, keep: str | None, output: str | None = None
+) -> dict[str, tuple[str, ...]] | None:
+    """The groups of --keep, whose file the `output` may update in place."""
     if keep is None:
         return None
     (column, sheet), (own_column, own_sheet) = _chosen("group"), _chosen("keep")
-    return GroupsFile(keep, own_column or column, own_sheet or sheet).groups(game, partial=True)
+    with nullcontext() if output is None else replaceable():
+        file = GroupsFile(keep, own_column or column, own_sheet or sheet)
+    if output is not None and Path(output).is_file() and Path(output).samefile(keep):
+        file.require_replaceable(game)
+    return file.groups(game, partial=True)

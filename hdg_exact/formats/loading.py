@@ -18,7 +18,12 @@ from hdg_exact.formats.files import (
 )
 from hdg_exact.formats.game_json import format_game, parse_game
 from hdg_exact.formats.groups.layout import TableChoice
-from hdg_exact.formats.groups.reading import parse_groups, parse_groups_question, present
+from hdg_exact.formats.groups.reading import (
+    besides_groups,
+    parse_groups,
+    parse_groups_question,
+    present,
+)
 from hdg_exact.formats.groups.writing import format_groups
 from hdg_exact.formats.latex import to_latex
 from hdg_exact.formats.options import ABOUT_ANSWERS, ReadKeywords, ReadOptions
@@ -198,6 +203,12 @@ class GroupsFile:
 
     def partition(self, game: Game) -> NamedPartition:
         return tuple(self.groups(game).values())
+
+    def require_replaceable(self, game: Game) -> None:
+        """Refuse a table that holds more than new groups would bring back."""
+        with place(self.path):
+            if self._is_table and (lost := besides_groups(game, self._data, self._choice)):
+                raise InputError(f"its {lost[0]} would be lost; save under another name")
 
     def question(self) -> SavedQuestion | None:
         with place(self.path):

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import pytest
+from openpyxl import Workbook
 
 from hdg_exact import InputError, save
 from hdg_exact.formats.files import protecting_inputs, read_text, write_text
@@ -50,6 +51,50 @@ def test_groups_and_certificates_may_be_updated_in_place(again):
     words = ["solve", "pairs.json", "--stability", "is", "-o", "groups.csv"]
     assert run(*words, "--certificate", "proof").exit_code == 0
     assert run(*words, *again.split()).exit_code == 0
+
+
+@pytest.mark.parametrize(
+    ("file", "options", "lost"),
+    [
+        ("book.xlsx", [], 'sheet "Marks"'),
+        ("book.xlsx", ["--group-sheet", "Week 1"], 'sheet "Marks"'),
+        ("weeks.csv", ["--group-column", "week 1"], 'column "week 2"'),
+    ],
+)
+def test_updating_in_place_loses_no_sheet_or_column(file, options, lost):
+    rows = [[name, 1] for name in GAMES["pairs"].names]
+    book = Workbook()
+    book.active.title = "Week 1"
+    for row in [["name", "group"], *rows]:
+        book.active.append(row)
+    book.create_sheet("Marks").append(["pass"])
+    book.save("book.xlsx")
+    Path("weeks.csv").write_text("name,week 1,week 2\n" + "".join(f"{n},1,2\n" for n, _ in rows))
+    words = ["solve", "pairs.json", "--keep", file, *options, "-o"]
+    before, done = contents(), run(*words, file)
+    assert done.exit_code == 2 and f"its {lost} would be lost" in done.stderr
+    assert contents() == before
+    assert run(*words, "new.csv").exit_code == 0
+
+
+@pytest.mark.parametrize("file", ["groups.csv", "groups.xlsx", "groups.json"])
+def test_a_rosters_own_columns_do_not_stop_an_update(file):
+    Path("class.csv").write_text("first name,last name,class,peak,mark\nA,B,x,1,5\nC,D,y,0,4\n")
+    words = ["solve", "class.csv", "--share-of", "x", "-o", file]
+    assert run(*words).exit_code == 0
+    assert run(*words, "--keep", file).exit_code == 0
+
+
+@pytest.mark.parametrize(
+    "command",
+    ["reduce a.soi.dat --to nash -o a.soi", "search hdg --up-to 2 --checkpoint a.soi.dat -o a.soi"],
+)
+def test_a_table_of_voters_replaces_no_input(command):
+    if command.startswith("reduce"):
+        Path("a.soi.dat").write_text("1 2 3\n")
+    before = contents()
+    assert run(*command.split()).exit_code == 2
+    assert contents() == before
 
 
 def test_the_protection_needs_no_announcement_and_ends_with_its_block():

@@ -6,7 +6,7 @@ from hdg_exact.cli import options
 from hdg_exact.cli.output import print_game, reply
 from hdg_exact.errors import HdgError, InputError, printable
 from hdg_exact.formats.files import check_output
-from hdg_exact.formats.loading import save
+from hdg_exact.formats.loading import files_of, save
 from hdg_exact.reductions import REDUCTIONS, find_reduction, load_x3c, reduce
 from hdg_exact.reductions.catalogue import described, whereabouts
 from hdg_exact.reports.text import plural
@@ -44,7 +44,8 @@ def command(path: str, to: str, output: str | None) -> None:
     if output is None or output == "-":
         print_game(game)
         return
-    check_output(output, (), [path, to.rpartition(":")[0] or None])
+    for file in files_of(output):
+        check_output(file, (), [path, to.rpartition(":")[0] or None])
     save(game, output)
     sizes = {"elements": len(instance.elements), "sets": len(instance.sets), "agents": game.n}
     names = {"reduction": reduction.name, "stability": reduction.stability}

@@ -11,7 +11,7 @@ from hdg_exact.cli.output import ANSWERED, STOPPED, reply, wants_json
 from hdg_exact.clock import now
 from hdg_exact.errors import InputError, place, printable
 from hdg_exact.formats.game_json import to_document
-from hdg_exact.formats.loading import save
+from hdg_exact.formats.loading import files_of, save
 from hdg_exact.games.values import MODELS, ModelName
 from hdg_exact.search import CaseResult, GameClass, SearchResult, find_counterexample
 from hdg_exact.search.case import DOMAINS, DomainName
@@ -127,7 +127,8 @@ def _require_usable(output: str | None, checkpoint: str | None) -> None:
     path = Path(output).resolve()
     if path.is_dir() or not path.parent.is_dir():
         raise InputError(f"{printable(output)}: expected a file in a folder that exists")
-    if checkpoint is not None and path == Path(checkpoint).resolve():
+    written = [Path(file).resolve() for file in files_of(output)]
+    if checkpoint is not None and Path(checkpoint).resolve() in written:
         raise InputError("the game and the checkpoint need a file each")
 
 

@@ -28,7 +28,7 @@ from hdg_exact.cli.progress import progress_line
 from hdg_exact.cli.reading import Reader, reads_games
 from hdg_exact.clock import now
 from hdg_exact.errors import HdgError, place, printable
-from hdg_exact.formats.files import check_output, replaceable
+from hdg_exact.formats.files import check_output
 from hdg_exact.formats.loading import GROUPS_SUFFIXES, save_groups
 from hdg_exact.formats.result_json import to_reply
 from hdg_exact.formats.saved_question import RULE_KEYS
@@ -104,8 +104,7 @@ def command(
             check_certificate_path(certificate)
         extras = _Extras(path, time_limit)
         game = read(path)
-        with replaceable():  # -o may update the groups in place
-            earlier = group_tables.kept_groups(game, keep)
+        earlier = group_tables.kept_groups(game, keep, output)
         if certificate is not None or with_reasons:  # refuse before the search, not after it
             with place(path):
                 rules = Rules.of(**{key: settings[key] for key in RULE_KEYS}).among(game)

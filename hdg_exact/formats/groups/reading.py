@@ -12,6 +12,7 @@ from hdg_exact.formats.rosters.reading import Roster
 from hdg_exact.formats.saved_question import SavedQuestion, is_question, parse_question
 from hdg_exact.formats.tables.cells import Row, is_placeholder, keyword
 from hdg_exact.formats.tables.headings import Records
+from hdg_exact.formats.tables.storage import read_tables
 from hdg_exact.formats.tables.summary import counted, summarise
 from hdg_exact.games.game import Game
 from hdg_exact.games.labels import called
@@ -84,6 +85,20 @@ def _foreign_columns(game: Game, records: Records) -> list[int]:
         headings = copied_headings(game)
         own |= {at for at in records.unused if records.heading(at) in headings}
     return [at for at in records.unused if at not in own]
+
+
+def besides_groups(game: Game, data: bytes, choice: TableChoice) -> list[str]:
+    """The sheets and columns that a new groups file of this game would not have."""
+    charset = game.options.charset if isinstance(game, Roster) else None
+    records = group_records(data, choice, charset)
+    sheets = [table.sheet for table in read_tables(data, None, charset) if table.rows]
+    found = [f"sheet {quoted(sheet)}" for sheet in sheets if sheet != records.table.sheet]
+    members, copied = find_members(game, records).columns, copied_headings(game)
+    for at in _foreign_columns(game, records):
+        is_filled = any(row.at(at).text for row in records.rows)
+        if is_filled and at not in members and records.heading(at) not in copied:
+            found.append(f"column {quoted(records.heading(at))}")
+    return found
 
 
 def _listed(items: list[str], count: int) -> str:
