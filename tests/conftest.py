@@ -1,7 +1,7 @@
-from hdg_exact.methods.compiler import warm_up
+from hdg_exact.methods.compiler import compile_engine
 
 
 def pytest_sessionstart(session):
     """Compile once, before xdist starts its workers, so that no test depends on the cache."""
     if not hasattr(session.config, "workerinput"):
-        warm_up()
+        compile_engine()

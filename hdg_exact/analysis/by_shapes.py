@@ -9,8 +9,8 @@ from operator import add, le, mul, sub
 
 from hdg_exact.analysis.canonical_forms import CanonicalForm, leaves, next_coalitions
 from hdg_exact.encodings.ladder import Subtype
-from hdg_exact.engine.leaves import Choice, stable_choices
-from hdg_exact.engine.tree import Tree
+from hdg_exact.engine.tree.leaves import Leaf, stable_leaves
+from hdg_exact.engine.tree.problem import Problem
 from hdg_exact.errors import TooLargeError
 from hdg_exact.games.shapes import compositions
 
@@ -23,18 +23,16 @@ _Dealing = tuple[
 
 
 def seatings(
-    tree: Tree, subtypes: Sequence[Subtype], tick: Callable[[], None]
+    problem: Problem, subtypes: Sequence[Subtype], tick: Callable[[], None]
 ) -> Iterator["Seatings"]:
-    for choice in stable_choices(tree, tick):
+    for choice in stable_leaves(problem, tick):
         yield Seatings(choice, subtypes, tick)
 
 
 class Seatings:
     """`before[p]` counts the ways in which the subtypes of p's class before her take some seats."""
 
-    def __init__(
-        self, choice: Choice, subtypes: Sequence[Subtype], tick: Callable[[], None]
-    ) -> None:
+    def __init__(self, choice: Leaf, subtypes: Sequence[Subtype], tick: Callable[[], None]) -> None:
         self.subtypes, self.tick = subtypes, tick
         self.shapes, self.copies = choice.shapes, choice.copies
         self.room = [

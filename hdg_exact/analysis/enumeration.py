@@ -119,10 +119,10 @@ class Enumeration:
         """The faster way, for Nash stability where the shapes are few enough."""
         if self._question.rules.notion.name == "nash" and not self._question.extensions:
             from hdg_exact.analysis.by_shapes import seatings
-            from hdg_exact.engine.tree import Tree
+            from hdg_exact.engine.tree.problem import Problem
 
             with suppress(TooLargeError):
-                return seatings(Tree(self._question), self._subtypes, self._tick)
+                return seatings(Problem(self._question), self._subtypes, self._tick)
         return None
 
     def _tick(self) -> None:

@@ -1,40 +1,50 @@
 """Multipliers for a node of a proof, by the engine's bundle method. Floats only steer here."""
 
-from typing import NamedTuple
-
-from hdg_exact.engine.bundle import Bundle, Floats, add_cut, vacate, weigh
-from hdg_exact.engine.compiling import inner, outer
-from hdg_exact.engine.table import Ints
+from hdg_exact.engine.relaxation.bundle import (
+    Bundle,
+    add_step,
+    find_direction,
+    is_partition,
+    next_place,
+    restart,
+    squared_length,
+)
+from hdg_exact.engine.support.compiling import inner, kernel
+from hdg_exact.engine.support.records import FloatRows, Floats, IntRows, Ints, Record
 
 _NEVER = -1e30
 _WINDOW = 20  # steps, in which the bound must close a part of its gap
 _WIDEST_GAP = 2.0
-_SERIOUS, _GOOD, _PERFECT = 0.1, 0.3, 0.7  # parts of the fall that the bundle foretold
-_PATIENCE = 10
 
 
-class Relaxation(NamedTuple):
+class Relaxation(Record):
     """Each *pool* is a formed coalition or a ratio. Pool p may take, of class c, the agents in
     `order` from `start[p * k + c]` to the next start, and `earns[p]` is what each earns there. It
     takes `ratio[p]` times one of the `totals` from `first[p]` to `first[p + 1]`. Each unit above
     the least of these has `weight[p]`, and the weights must add up to the last cell of `best`."""
 
-    earns: Floats
+    earns: FloatRows
     order: Ints
     start: Ints
-    ratio: Ints
+    ratio: IntRows
     totals: Ints
     first: Ints
     weight: Ints
-    best: Floats
-    net: Floats
-    gain: Floats
+    best: FloatRows
+    gain: Floats  # for each total
+
+    # By agent
+    reduced: Floats  # her earnings less her multiplier, in the order of one pool
+    trial: Floats  # the multipliers being tried
+    seated: Floats  # how often they seat her
+
+    lowest: float  # the bound with which the last descent ended
 
 
 @inner
 def _gains(r: Relaxation, pool: int, multipliers: Floats) -> None:
     """The order is kept from step to step, so an insertion sort has little to do."""
-    k, net = r.ratio.shape[1], r.net
+    k, reduced = r.ratio.shape[1], r.reduced
     for option in range(r.first[pool], r.first[pool + 1]):
         r.gain[option] = 0
     for cls in range(k):
@@ -42,14 +52,14 @@ def _gains(r: Relaxation, pool: int, multipliers: Floats) -> None:
         for i in range(end - begin):
             agent = r.order[begin + i]
             x, j = r.earns[pool, agent] - multipliers[agent], i
-            while j and net[j - 1] < x:
-                net[j], r.order[begin + j] = net[j - 1], r.order[begin + j - 1]
+            while j and reduced[j - 1] < x:
+                reduced[j], r.order[begin + j] = reduced[j - 1], r.order[begin + j - 1]
                 j -= 1
-            net[j], r.order[begin + j] = x, agent
+            reduced[j], r.order[begin + j] = x, agent
         taken, top = 0, 0.0
         for option in range(r.first[pool], r.first[pool + 1]):
             while taken < r.totals[option] * r.ratio[pool, cls]:
-                top, taken = top + net[taken], taken + 1
+                top, taken = top + reduced[taken], taken + 1
             r.gain[option] += top
 
 
@@ -92,54 +102,38 @@ def _bound(r: Relaxation, multipliers: Floats, seated: Floats, used: Floats) -> 
     return float(bound + best[pools, room])
 
 
-@outer
+@kernel
 def descend(
     r: Relaxation,
     bundle: Bundle,
     centre: Floats,
-    used: Floats,
-    scratch: Floats,
+    used: FloatRows,
     target: float,
     progress: float,
     steps: int,
-) -> tuple[float, bool]:
-    """Move the multipliers in `centre` until their bound is below the target or stalls. Returns
-    the bound, and whether it stalled. `used` gets each cut's totals, to go with its weight."""
-    trial, seated = scratch[0], scratch[1]
-    lowest = earlier = -_NEVER
-    cuts = misses = 0
-    pace, fall = 0.0, 1.0
+) -> bool:
+    """Move the multipliers in `centre` until their bound is below the target or stalls, and return
+    whether it did. `used` gets each subgradient's totals, to go with its weight."""
+    r.lowest = earlier = -_NEVER
+    restart(bundle, 0.0)
     for step in range(1, steps + 1):
         for agent in range(len(centre)):
-            trial[agent] = centre[agent] - pace * bundle.direction[agent]
-        place = vacate(bundle, cuts)
-        cuts = max(cuts, place + 1)
-        now = _bound(r, trial, seated, used[place])
-        tilt = add_cut(bundle, cuts, place, seated)
-        bundle.error[place] = max(0.0, lowest - now - pace * tilt)
-        is_done = now < target or bundle.gram[place, place] == 0
-        if lowest - now > _SERIOUS * fall or is_done:
-            for i in range(cuts):
-                bundle.error[i] = max(0.0, bundle.error[i] + (now - lowest) + pace * bundle.tilt[i])
-            success = (lowest - now) / fall
-            pace *= 2 if success > _PERFECT else 1.2 if success > _GOOD else 1
-            bundle.error[place], lowest, misses = 0, now, 0
+            r.trial[agent] = centre[agent] - bundle.step_size * bundle.direction[agent]
+        bound = _bound(r, r.trial, r.seated, used[next_place(bundle)])
+        if add_step(bundle, r.seated, r.lowest - bound, bound < target):
+            r.lowest = bound
             for agent in range(len(centre)):
-                centre[agent] = trial[agent]
-        else:
-            misses += 1
-            if misses >= _PATIENCE and bundle.error[place] > 3 * fall:
-                pace, misses = pace * 0.7, 0
-        if is_done:
-            for i in range(cuts):
-                bundle.weight[i] = i == place
-            return lowest, True
-        gap = min(lowest - target, _WIDEST_GAP)
+                centre[agent] = r.trial[agent]
+        if bound < target or is_partition(bundle):
+            for i in range(bundle.size):
+                bundle.weight[i] = 1 if i == bundle.newest else 0
+            return True
+        gap = min(r.lowest - target, _WIDEST_GAP)
         if step == 1:
-            pace, earlier = gap / bundle.gram[0, 0], now
-        fall = max(1e-12, weigh(bundle, cuts, pace))
+            bundle.step_size, earlier = gap / squared_length(bundle), bound
+        find_direction(bundle, 1e-12)
         if step % _WINDOW == 0:
-            if earlier - lowest <= progress * gap:
-                return lowest, True
-            earlier = lowest
-    return lowest, False
+            if earlier - r.lowest <= progress * gap:
+                return True
+            earlier = r.lowest
+    return False

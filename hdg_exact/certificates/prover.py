@@ -15,8 +15,6 @@ from hdg_exact.certificates.checker import MAX_BYTES, MAX_STEPS, Node, Table, jo
 from hdg_exact.certificates.hall_sets import HallSet, match
 from hdg_exact.certificates.trees import claim_of, within_limits
 from hdg_exact.errors import TooLargeError
-from hdg_exact.games.agents import Agent
-from hdg_exact.games.game import Game
 from hdg_exact.games.question import Question
 
 if TYPE_CHECKING:
@@ -56,12 +54,6 @@ def trees(question: Question, score: Fraction) -> Iterator[tuple[Fraction, Tree]
             yield loose, other.tree
     prover.run()
     yield score, prover.tree
-
-
-def warm_up() -> None:
-    """Compile the descent into Numba's cache, by proving that one of three agents is left out."""
-    game = Game("anonymous", None, [Agent("a", approves=[2], count=3)])
-    _prover(Question.of(game, "any", "welfare"), Fraction(2, 3)).run()
 
 
 def _prover(question: Question, above: Fraction | None) -> "Prover":

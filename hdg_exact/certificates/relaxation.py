@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from hdg_exact.certificates.checker import Node, Shape, Table, times
 from hdg_exact.certificates.descent import Relaxation, descend
-from hdg_exact.engine.bundle import CUTS, Floats, bundle_for
-from hdg_exact.engine.compiling import uncompiled
-from hdg_exact.engine.seating import assign
+from hdg_exact.engine.relaxation.bundle import CAPACITY, bundle_for
+from hdg_exact.engine.support.records import Floats
+from hdg_exact.engine.tree.assignment import assign_exactly
 
 _PRECISION = 10**6  # parts of the span, to which a multiplier is written
 _STEPS = 150  # after these, the node is made smaller first
@@ -82,11 +82,13 @@ class Estimator:
         cells = (left[0] + 1) * (left[-1] + 1) * (len(node.further) + 1)
         weights = [left[1] + 1, 1] if len(left) == 2 and cells <= _MOST_CELLS else [1] * len(left)
         relaxation, multipliers = self._relaxation(node, weights), start.copy()
-        bundle, used = bundle_for(np.zeros(n)), np.zeros((CUTS, len(relaxation.ratio)))
+        bundle, used = bundle_for(np.zeros(n)), np.zeros((CAPACITY, len(relaxation.ratio)))
         bound, is_stalled = self._target, True
         if relaxation.best.size:
-            arrays = multipliers, used, np.zeros((2, n))
-            bound, is_stalled = descend(relaxation, bundle, *arrays, self._target, progress, _STEPS)
+            is_stalled = descend(
+                relaxation, bundle, multipliers, used, self._target, progress, _STEPS
+            )
+            bound = relaxation.lowest
         exact = np.array([int(x * 2**40) * self.span >> 40 for x in multipliers.tolist()], object)
         written = (self._tops + exact) * self._denominator // table.unit
         usage = dict(zip(node.further, (bundle.weight @ used)[len(node.formed) :], strict=True))
@@ -105,16 +107,18 @@ class Estimator:
         weight = ratios @ np.array(weights, np.int64)
         sure = (weight * totals[first[:-1]])[len(node.formed) :].sum()
         return Relaxation(
-            self._earns[[self._rows[game.ratio(ratio)] for ratio, _, _ in pools]],
-            order,
-            np.append(0, np.cumsum(counts)),
-            ratios,
-            totals,
-            first,
-            weight,
+            earns=self._earns[[self._rows[game.ratio(ratio)] for ratio, _, _ in pools]],
+            order=order,
+            start=np.append(0, np.cumsum(counts)),
+            ratio=ratios,
+            totals=totals,
+            first=first,
+            weight=weight,
             best=np.empty((len(pools) + 1, max(0, sum(map(mul, weights, node.left)) - sure + 1))),
-            net=np.empty(game.n),
             gain=np.empty(len(totals)),
+            reduced=np.empty(game.n),
+            trial=np.empty(game.n),
+            seated=np.empty(game.n),
         )
 
     def tempting(self, node: Node, estimate: Estimate) -> Shape | None:
@@ -160,10 +164,9 @@ class Estimator:
         multipliers = np.zeros(game.n, object)
         seating: list[list[int]] = [[] for _ in pools]
         for cls, own in enumerate(table.members):
-            home, scratch = np.zeros(len(own), np.int64), np.zeros((5, len(pools)), object)
             need = np.array([total * shape[cls] for shape, _, (total,) in pools])
-            uncompiled(assign)(earns[:, own], need, home, scratch)
-            multipliers[own] = (earns[:, own] - scratch[1][:, None]).max(axis=0)  # the seats' duals
+            home, prices = assign_exactly(earns[:, own], need)
+            multipliers[own] = (earns[:, own] - prices[:, None]).max(axis=0)
             for agent, pool in zip(own, home.tolist(), strict=True):
                 seating[pool].append(agent)
         return seating, [table.unit, *[1] * game.k, *multipliers]

@@ -19,7 +19,7 @@ def _best_and_bound(progress: Progress) -> str:
 
 @contextmanager
 def progress_line(
-    describe: Callable[[Any], str] = _best_and_bound,
+    describe: Callable[[Any], str] = _best_and_bound, doing: str = "Searching"
 ) -> Iterator[Callable[[Any], None] | None]:
     started, due = now(), _QUIET_SECONDS
 
@@ -27,7 +27,7 @@ def progress_line(
         nonlocal due
         if (seconds := now() - started) >= due:
             due = seconds + _REFRESH_SECONDS
-            line = f"\rSearching: {seconds:.0f} s{describe(progress)}\033[K"
+            line = f"\r{doing}: {seconds:.0f} s{describe(progress)}\033[K"
             print(line, end="", file=sys.stderr, flush=True)
 
     try:

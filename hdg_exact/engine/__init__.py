@@ -1,1 +1,12 @@
-"""A game with few classes as dense integer arrays, and the routines that methods share."""
+"""The branch and bound over shapes. Read `encodings/tree.md` first, and then `tree/walk.py`.
+
+| Folder        | Job                                                                     |
+|---------------|-------------------------------------------------------------------------|
+| `support`     | Compiling, records, vector instructions, the settings and the counters  |
+| `model`       | A question as arrays of integers                                        |
+| `tree`        | Nodes, the walk over them, its threads, and the debug mode              |
+| `propagation` | The rules by which stability prunes a node                              |
+| `relaxation`  | The Lagrangian bound                                                    |
+| `branching`   | The ways to split a node                                                |
+| `heuristics`  | Good partitions early. They prove nothing.                              |
+"""

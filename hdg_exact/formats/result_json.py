@@ -32,6 +32,8 @@ def to_reply(result: Result, source: str | None = None) -> dict[str, object]:
         plain["share_of"] = meant
     if proven := proven_optimum(result):
         plain["proven"] = proven
+    if result.statistics is not None:
+        plain["statistics"] = result.statistics
     if notes := notes_of(result.game):
         plain["notes"] = list(notes)
     return {"game": source, **plain, "format": FORMAT}

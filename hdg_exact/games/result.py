@@ -1,9 +1,9 @@
 """The answer to a question."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 from hdg_exact.games.clashes import CLASH
 from hdg_exact.games.game import Game
@@ -31,8 +31,8 @@ class Result:
         bound: A proven limit on the score of every stable partition: an upper one when
             maximising, a lower one when minimising.
         exact: Whether the question was answered in full, in exact arithmetic; "optimal" then has
-            `bound` equal to `value`. Without it, "optimal" and "none" rest on rounded utilities or
-            on a floating-point solver, and `message` says which.
+            `bound` equal to `value`. Without it, "optimal" and "none" rest on a floating-point
+            solver, and `message` says so.
         deviators: When minimising deviators, who would move. `value` and `bound` are then about
             welfare among the partitions with no more deviators.
         deviators_bound: A proven least number of them.
@@ -43,6 +43,8 @@ class Result:
         method: What found the partition and proved the claim.
         seconds: How long that took.
         message: Any fault or limit that was met on the way.
+        statistics: With `verbose`, the `methods` that ran and, if the branch and bound did, its
+            `nodes` and the counters of its `techniques`.
         objective: What was optimised, such as "max-welfare", or None.
         game, stability, min_size, max_size, groups, apart, together: The rest of the question.
 
@@ -77,6 +79,7 @@ class Result:
     labels: tuple[str, ...] | None = None
     changes: tuple[Change, ...] | None = None
     moved_bound: int | None = None
+    statistics: Mapping[str, Any] | None = field(default=None, repr=False, compare=False)
     game: Game = field(repr=False, compare=False)
 
     _repr_html_: ClassVar[Callable[["Result"], str]]  # for Jupyter; the package sets it

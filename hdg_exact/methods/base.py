@@ -2,13 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Container
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import Enum
 from fractions import Fraction
 from typing import Any, ClassVar
 
 from hdg_exact.algorithms.dynamics import repaired
-from hdg_exact.clock import OutOfTime, deadline_after, is_late
+from hdg_exact.clock import OutOfTime, deadline_after, is_late, now
 from hdg_exact.games.partitions import Partition
 from hdg_exact.games.question import Question
 from hdg_exact.games.values import whole_option
@@ -17,12 +17,15 @@ from hdg_exact.processes.executor import local_cores
 # The notions that every individually stable partition meets.
 LENIENT = ("individual", "contractual", "rational", "any")
 
+_COUNT_SECONDS = 0.25
+
 
 @dataclass(frozen=True)
 class Settings:
     deadline: float | None = None
     threads: int = 1
     seed: int = 0
+    is_verbose: bool = False
 
     @classmethod
     def of(
@@ -38,19 +41,41 @@ class Settings:
         return is_late(self.deadline)
 
 
-@dataclass
 class Context:
-    """`best` is the highest score of any partition found so far, by this method or another."""
+    """How a method talks to whoever runs it. `tell` passes on a kind of message and its content."""
 
-    settings: Settings
-    tell: Callable[[str, object], None]
-    best: Fraction | None = None
+    def __init__(
+        self,
+        settings: Settings,
+        tell: Callable[[str, Any], None],
+        best: Fraction | None = None,
+        parent: "Context | None" = None,
+    ) -> None:
+        self.settings, self.tell, self._parent = settings, tell, parent
+        self._offered, self._heard = best, best  # apart, since another thread hears
+        self._counted_at = now()
+
+    @property
+    def best(self) -> Fraction | None:
+        """The highest score of any partition found so far, by this method or another."""
+        scores = self._offered, self._heard, self._parent.best if self._parent else None
+        return max((score for score in scores if score is not None), default=None)
+
+    def hear(self, score: Fraction) -> None:
+        """Another method has a partition with this score, which is above all that were heard."""
+        self._heard = score
+
+    def derived(
+        self, tell: Callable[[str, Any], None], settings: Settings | None = None
+    ) -> "Context":
+        """For a part of the method's work. It goes on hearing of better scores."""
+        return Context(settings or self.settings, tell, parent=self)
 
     def offer(self, question: Question, partition: Partition) -> None:
         """Hand over a partition that answers the question."""
-        score = question.score(partition)
-        if self.best is None or score > self.best:
-            self.best = score
+        score, best = question.score(partition), self.best
+        if best is None or score > best:
+            self._offered = score
             self.tell("partition", [list(map(int, group)) for group in partition])
 
     def offer_if_stable(self, question: Question, partition: Partition) -> bool:
@@ -99,7 +124,13 @@ class Context:
             if kind == "partition":
                 self.offer(question, content)
 
-        return replace(self, tell=tell)
+        return self.derived(tell)
+
+    def count(self, statistics: Callable[[], dict[str, Any]], is_last: bool = False) -> None:
+        """Hand over the counters so far, if they are wanted and it is time."""
+        if self.settings.is_verbose and (is_last or now() >= self._counted_at + _COUNT_SECONDS):
+            self._counted_at = now()
+            self.tell("statistics", statistics())
 
     def tick(self) -> None:
         """Methods that run in the caller's process call this often."""

@@ -1,6 +1,7 @@
 """The branch and bound over the shapes of coalitions; see `encodings/tree.md`."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from math import inf
 from typing import Any
 
@@ -12,10 +13,12 @@ from hdg_exact.methods.compiler import is_compiled
 
 @dataclass(frozen=True)
 class BranchAndBound(Method):
-    """A budget of `effort`, unlike one in seconds, gives the same answer on every run."""
+    """A budget of `effort`, unlike one in seconds, gives the same answer on every run.
+    `parameters` change those of `engine/support/parameters.py`."""
 
     effort: float = inf
     cost: Cost = Cost.WORKER
+    parameters: Mapping[str, float] = field(default_factory=dict, hash=False)
     name = "branch and bound over shapes"
     is_complete = True
     uses_engine = True
@@ -30,16 +33,20 @@ class BranchAndBound(Method):
         return is_compiled(question)
 
     def run(self, question: Question, context: Context) -> bool:
-        from hdg_exact.engine.search import Search
-        from hdg_exact.engine.stages import search_all
-        from hdg_exact.engine.tree import Tree
+        from hdg_exact.engine.heuristics.stages import search_all
+        from hdg_exact.engine.support.parameters import Parameters
+        from hdg_exact.engine.tree.problem import Problem
+        from hdg_exact.engine.tree.search import Search
 
         if question.rules.notion.needs_release:
             return self._run_unconstrained(question, context)
         threads = 1 if self.cost is Cost.QUICK else context.settings.threads
-        tree = Tree(question, uses_order=True)
-        search = Search(tree, context, threads, self.effort, context.settings.seed)
-        is_done = search_all(search)
+        problem = Problem(question, Parameters(**self.parameters), uses_order=True)
+        search = Search(problem, context, threads, self.effort, context.settings.seed)
+        try:
+            is_done = search_all(search)
+        finally:
+            context.count(search.statistics, is_last=True)
         if is_done and context.best is not None:
             context.bound(context.best)
         return is_done
@@ -54,4 +61,4 @@ class BranchAndBound(Method):
                 context.tell(kind, content)
 
         rules = replace(question.rules, notion=NOTIONS["any"])
-        return self.run(replace(question, rules=rules), replace(context, tell=tell))
+        return self.run(replace(question, rules=rules), context.derived(tell))

@@ -2,21 +2,25 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
+from typing import TYPE_CHECKING
 
 from hdg_exact.clock import OutOfTime, now, seconds_left
-from hdg_exact.games.agents import Agent
-from hdg_exact.games.game import Game
 from hdg_exact.games.question import Question
 from hdg_exact.methods.base import Context, Method
+from hdg_exact.processes.executor import local_cores
 from hdg_exact.processes.pool import call
+
+if TYPE_CHECKING:
+    from hdg_exact.engine.support.compiling import Kernel
 
 
 @dataclass(frozen=True)
 class Compile(Method):
-    """Compiles for at most its `share` of the time left, and `then` runs a method that needs it."""
+    """Compiles in so many `processes`, for at most its `share` of the time left. It `then` runs a
+    method that was waiting."""
 
     then: Method | None = None
+    processes: int = 1
     share: float = 1
 
     @property
@@ -29,44 +33,36 @@ class Compile(Method):
     def run(self, question: Question, context: Context) -> bool:
         context.tell("compiling", None)
         deadline = context.settings.deadline
-        with suppress(OutOfTime):
-            call(warm_up, deadline=deadline and now() + self.share * seconds_left(deadline))
-            warm_up()  # from the disk, unless nothing can be saved there
-            context.tell("compiled", None)
-            return self.then is not None and self.then.run(question, context)
-        return False
+        if deadline is not None and self.share < 1:
+            end = now() + self.share * seconds_left(deadline)
+            with suppress(OutOfTime):  # only a process of its own can be stopped
+                call(compile_engine, question, self.processes, deadline=end)
+            if now() >= end:
+                return False
+        compile_engine(question, self.processes)
+        context.tell("compiled", None)
+        return self.then is not None and self.then.run(question, context)
 
 
-def is_compiled(question: Question) -> bool:
-    """Whether the branch and bound can start on the question at once."""
-    from hdg_exact.engine.breakout import Breakout
-    from hdg_exact.engine.table import Tabulation
-    from hdg_exact.engine.tree import Tree
-    from hdg_exact.engine.walker import Walker
+def is_compiled(question: Question | None = None) -> bool:
+    """Whether the branch and bound can start at once, on this question or on any."""
+    from hdg_exact.engine.support.building import are_compiled
 
-    if question.rules.notion.name == "core" and not Breakout(Tabulation(_sample()), 0).is_compiled:
-        return False
-    return Walker(Tree(_sample())).is_compiled
+    return are_compiled(engine_kernels(question))
 
 
-def warm_up() -> None:
-    """Compile the kernels into Numba's cache."""
-    from hdg_exact.engine.breakout import Breakout
-    from hdg_exact.engine.search import Search
-    from hdg_exact.engine.stages import search_all
-    from hdg_exact.engine.table import Tabulation
-    from hdg_exact.engine.tree import Tree
-    from hdg_exact.methods.base import Settings
-    from hdg_exact.methods.peak_order import PeakOrder
+def compile_engine(question: Question | None = None, processes: int | None = None) -> None:
+    """By default for every question, and on every core."""
+    from hdg_exact.engine.support.building import build
 
-    large = Game("hdg", ["r", "b"], [Agent(cls, cls, peak="1/2", count=100) for cls in "rb"])
-    peaks, tree = (Context(Settings(), lambda *_: None) for _ in range(2))
-    PeakOrder().run(Question.of(large, "any", "welfare"), peaks)
-    search_all(Search(Tree(Question.of(_sample().game, "any", "welfare")), tree, 1))
-    Breakout(Tabulation(_sample()), 0).advance(1)
+    build(engine_kernels(question), processes or local_cores())
 
 
-@cache
-def _sample() -> Question:
-    agents = [Agent("r", "r", peak="1/3"), Agent("b", "b", peak="1/2", count=3)]
-    return Question.of(Game("hdg", ["r", "b"], agents), "core")
+def engine_kernels(question: Question | None = None) -> "list[Kernel]":
+    from hdg_exact.engine.heuristics.breakout import break_out
+    from hdg_exact.engine.support.building import needed_by
+    from hdg_exact.engine.tree.walk import advance
+
+    if question is None or question.rules.notion.name == "core":
+        return needed_by(advance, break_out)
+    return needed_by(advance)

@@ -8,11 +8,11 @@ from hdg_exact.clock import OutOfTime
 from hdg_exact.encodings.layout import Domains
 from hdg_exact.encodings.master import Copies, Cut, Master
 from hdg_exact.encodings.seating import deal
-from hdg_exact.engine.cuts import Cuts
-from hdg_exact.engine.probing import Probing
 from hdg_exact.games.question import WELFARE, Question
 from hdg_exact.methods.base import Context
 from hdg_exact.methods.model_solver import ModelSolver
+from hdg_exact.presolve.cuts import Cuts
+from hdg_exact.presolve.probing import Probing
 
 _FIRST_GAP = 2000  # the gap starts as this part of what lies between the least and the bound
 _WIDENING = 2
@@ -28,7 +28,7 @@ class Decomposition:
         self, solver: ModelSolver, probing: Probing, question: Question, context: Context
     ) -> None:
         self.solver, self.probing, self.question, self.context = solver, probing, question, context
-        self.scaling, self.target = probing.tree.scaling, probing.least
+        self.scaling, self.target = probing.problem.scaling, probing.least
         # Without Nash's floors, a solver that has a linear relaxation needs no master.
         is_maxsat = solver.backend == "sat" and question.objective == WELFARE
         self.proposals = _PROPOSALS if is_maxsat or question.rules.notion.name == "nash" else 0
@@ -122,7 +122,7 @@ class Decomposition:
         if context.best is not None and question.score(dealt) <= context.best:
             return
         whole = [agents for _, _, agents in seated]
-        for partition in (dealt, whole) if walker.tree.merges else (dealt,):
+        for partition in (dealt, whole) if walker.problem.merges else (dealt,):
             if context.offer_if_stable(question, partition):
                 return
         # The matching does not know who would be turned away, so the solver has to seat them.

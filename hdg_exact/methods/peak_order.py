@@ -34,8 +34,8 @@ class PeakOrder(Method):
         )
 
     def run(self, question: Question, context: Context) -> bool:
-        from hdg_exact.engine.peak_axis import Axis
-        from hdg_exact.engine.peaks import BestPaths, LossTable
+        from hdg_exact.peaks.axis import Axis
+        from hdg_exact.peaks.paths import BestPaths, LossTable
 
         _require_room(question.game)
         n, rng = question.game.n, Random(context.settings.seed)

@@ -37,11 +37,11 @@ class Presolved(ModelSolver):
         return True
 
     def _solve_filtered(self, question: Question, context: Context) -> None:
-        from hdg_exact.engine.probing import Probing
-        from hdg_exact.engine.tree import Tree
-        from hdg_exact.engine.walker import Walker
+        from hdg_exact.engine.tree.problem import Problem
+        from hdg_exact.engine.tree.walker import Walker
         from hdg_exact.methods.decomposition import Decomposition
+        from hdg_exact.presolve.probing import Probing
 
         # Probing knows no objective but welfare.
         probed = question if question.is_about_welfare else replace(question, objective=None)
-        Decomposition(self, Probing(Walker(Tree(probed)), context.tick), question, context).run()
+        Decomposition(self, Probing(Walker(Problem(probed)), context.tick), question, context).run()

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hdg_exact.clock import require_time
-from hdg_exact.engine.compiling import kernel
+from hdg_exact.engine.support.compiling import cached
 from hdg_exact.search.case import Case, Groups, Profile
 
 _STEPS_A_SLICE = 2_000_000
@@ -94,7 +94,7 @@ class Finder:
             require_time(deadline)
 
 
-@kernel
+@cached
 def _advance(game: Any, tests: Any, taken: Any, depth: int) -> tuple[int, int]:
     """Go on to the next stable partition, or until a slice is over.
 
@@ -146,7 +146,7 @@ def _advance(game: Any, tests: Any, taken: Any, depth: int) -> tuple[int, int]:
     return _PAUSED, depth
 
 
-@kernel
+@cached
 def _has_deviation(game: Any, tests: Any, groups: Any, taken: Any, depth: int) -> bool:
     """Whether the latest group brings a deviation to those before it."""
     group = groups[depth]
@@ -161,7 +161,7 @@ def _has_deviation(game: Any, tests: Any, groups: Any, taken: Any, depth: int) -
     return bool(tests.blocking and _is_blocked(game, tests, groups[: depth + 1], taken))
 
 
-@kernel
+@cached
 def _would_move(game: Any, tests: Any, source: int, target: int) -> bool:
     level, _, unit, _, shape_of, present, _, fits = game
     for t in range(len(level)):
@@ -181,7 +181,7 @@ def _would_move(game: Any, tests: Any, source: int, target: int) -> bool:
     return False
 
 
-@kernel
+@cached
 def _would_swap(game: Any, tests: Any, source: int, target: int) -> bool:
     level, _, unit, _, shape_of, present, _, _ = game
     for t in range(len(level)):
@@ -197,7 +197,7 @@ def _would_swap(game: Any, tests: Any, source: int, target: int) -> bool:
     return False
 
 
-@kernel
+@cached
 def _consents(game: Any, members: int, before: int, after: int) -> bool:
     level, old, new = game.level, game.shape_of[before], game.shape_of[after]
     for t in range(len(level)):
@@ -206,7 +206,7 @@ def _consents(game: Any, members: int, before: int, after: int) -> bool:
     return True
 
 
-@kernel
+@cached
 def _is_blocked(game: Any, tests: Any, groups: Any, taken: Any) -> bool:
     """Whether some of the agents seated so far block."""
     level, shapes = game.level, game.shapes

@@ -174,7 +174,7 @@ def _for_one_solver(question: Question, backend: str, encoding: str | None, thre
         return Plan(queue=[*easier, *queue], cold=list(dict.fromkeys(cold)))
     if queue == unaided:
         return Plan(queue=queue, standby=easier)
-    cold = [unaided[0], Compile(presolved), *unaided[1:]]
+    cold = [unaided[0], Compile(presolved, threads), *unaided[1:]]
     return Plan(queue=queue, width=2, head_start=presolved.delay, standby=easier, cold=cold)
 
 
@@ -232,4 +232,4 @@ def _while_compiling(question: Question, methods: list[Method], threads: int) ->
     if threads == 1:
         return [_compile_first(question), *methods]
     others = [m for m in methods if not m.uses_engine and m.cost is not Cost.QUICK]
-    return [*others[:1], Compile(BranchAndBound()), *others[1:]]
+    return [*others[:1], Compile(BranchAndBound(), threads), *others[1:]]

@@ -14,6 +14,7 @@ from hdg_exact.processes.child import Channel
 from hdg_exact.processes.pool import Pool
 from hdg_exact.processes.worker import Worker
 from hdg_exact.solving.incumbent import Incumbent
+from hdg_exact.solving.log import Log
 from hdg_exact.solving.plan import Plan
 
 _PULSE = 0.2  # seconds between reports of progress
@@ -22,12 +23,12 @@ _PATIENCE, _PATIENT_SHARE = 2.0, 0.1  # seconds without a partition, and part of
 
 
 def schedule(
-    plan: Plan, incumbent: Incumbent, settings: Settings, pulse: Callable[[], None]
+    plan: Plan, incumbent: Incumbent, settings: Settings, log: Log, pulse: Callable[[], None]
 ) -> None:
     for method in (*plan.opening, *plan.queue):
         if not method.understands(incumbent.question):
             require_expressed(incumbent.question.extensions, method.name, method.expresses)
-    with closing(_Scheduler(plan, incumbent, settings)) as scheduler:
+    with closing(_Scheduler(plan, incumbent, settings, log)) as scheduler:
         scheduler.run(pulse)
 
 
@@ -52,8 +53,8 @@ class _Lane:
 class _Scheduler:
     """The methods that wait or run, whose messages go to the incumbent."""
 
-    def __init__(self, plan: Plan, incumbent: Incumbent, settings: Settings) -> None:
-        self.plan, self.incumbent, self.settings = plan, incumbent, settings
+    def __init__(self, plan: Plan, incumbent: Incumbent, settings: Settings, log: Log) -> None:
+        self.plan, self.incumbent, self.settings, self.log = plan, incumbent, settings, log
         self.pool, self.is_cold = Pool(), False
         self.started: list[Method] = []
         due = now() + min(_PATIENCE, _PATIENT_SHARE * seconds_left(settings.deadline))
@@ -77,6 +78,7 @@ class _Scheduler:
                 self._start_next(lane)
             else:
                 self._listen(min(_PULSE, seconds_left(self.settings.deadline)))
+                self.log.follow()
                 pulse()
 
     def close(self) -> None:
@@ -95,6 +97,7 @@ class _Scheduler:
                 raise OutOfTime
 
         self.started.append(method)
+        self.log.begin(method.name)
         context = Context(self.settings, tell, incumbent.posed_score)
         with suppress(OutOfTime):
             tell(*_run_method(method, incumbent.posed, context))
@@ -108,14 +111,25 @@ class _Scheduler:
         job = method, self.incumbent.posed, settings, self.incumbent.posed_score
         lane.running[self.pool.start(_run_in_worker, *job)] = method
         self.started.append(method)
+        self.log.begin(method.name)
 
     def _hear(self, method: Method, kind: str, content: object) -> None:
-        if kind != "uncompiled":
+        if kind == "statistics" and isinstance(content, dict):
+            self.log.count(method.name, content)
+        elif kind == "uncompiled":
+            self.log.note(f"not compiled: {method.name}")
+            self._go_on_cold(method)
+        else:
             self.incumbent.hear(method.name, kind, content)
-        elif not self.is_cold and self.plan.cold:
+            if kind in ("done", "error", "compiling", "compiled"):
+                self.log.note(f"{kind}: {method.name}")
+        self.log.follow(method.name)
+
+    def _go_on_cold(self, uncompiled: Method) -> None:
+        if self.plan.cold and not self.is_cold:
             self.is_cold = True
-            self.started.remove(method)
-            self.main.queue = [each for each in self.plan.cold if each not in self.started]
+            self.started.remove(uncompiled)
+            self.main.queue = [method for method in self.plan.cold if method not in self.started]
 
     def _listen(self, patience: float) -> None:
         speaker, end = self._hear_next(patience), now() + _LAST_WORD
@@ -155,12 +169,7 @@ def _run_in_worker(
     channel: Channel, method: Method, question: Question, settings: Settings, best: Fraction | None
 ) -> tuple[str, object]:
     context = Context(settings, lambda *message: channel.send(message), best)
-
-    def hear(score: Fraction) -> None:
-        if context.best is None or score > context.best:
-            context.best = score
-
-    channel.listen(hear)
+    channel.listen(context.hear)
     kind, content = _run_method(method, question, context)
     if isinstance(content, Exception):
         raise content  # so that a solver that has failed is not used again

@@ -25,6 +25,7 @@ from hdg_exact.games.tolerance import rounded_up
 from hdg_exact.methods.base import Settings
 from hdg_exact.methods.local_search import few_deviators
 from hdg_exact.solving.incumbent import Incumbent, ceiling
+from hdg_exact.solving.log import Figures, Log
 from hdg_exact.solving.plan import Backend, Plan, plan_for
 from hdg_exact.solving.scheduler import schedule
 
@@ -94,6 +95,7 @@ def solve(
     threads: int | None = None,
     seed: int = 0,
     progress: Callable[[Progress], None] | None = None,
+    verbose: bool = False,
 ) -> Result:
     """Decide whether a stable partition exists, or find the best one.
 
@@ -123,6 +125,8 @@ def solve(
             seed give the same partition, unless a step with a time budget is cut short.
         seed: For every random choice.
         progress: Called with a `Progress` a few times a second during a long search.
+        verbose: Write to standard error what runs and how the value and the bound move, and give
+            the result its `statistics`.
 
     Returns:
         A `Result`, whose partition has passed the exact checker. If a limit stopped the search,
@@ -150,7 +154,7 @@ def solve(
     question = Question.of(
         game, stability, maximize, minimize, min_size, max_size, groups, apart, together
     )
-    settings = Settings.of(start, time_limit, threads, seed)
+    settings = replace(Settings.of(start, time_limit, threads, seed), is_verbose=verbose)
     plan = partial(plan_for, backend=backend, encoding=encoding, threads=settings.threads)
     return solve_by(plan, keeping(question, keep), settings, start, progress)
 
@@ -188,6 +192,7 @@ class _Run:
         self.start, self.progress = start, progress
         self.incumbent = Incumbent(question.with_fewest_moved() if question.earlier else question)
         self.clash: str | None = None
+        self.log = Log(start, settings.is_verbose, self._figures)
 
     def answer(self, planner: Callable[[Question], Plan]) -> None:
         """The stages are the fewest deviators, the fewest people moved, and the objective.
@@ -205,6 +210,7 @@ class _Run:
         self._schedule(plan)
         while counts_deviators and self.incumbent.status == "none":
             self.incumbent = self.incumbent.tolerating_more()
+            self.log.note(f"deviators: at least {self.incumbent.question.tolerated}")
             self._schedule(planner(self.incumbent.question))
         if self.question.earlier and objective and self.incumbent.status == "optimal":
             self.incumbent = self.incumbent.moving_no_more(objective)
@@ -218,21 +224,24 @@ class _Run:
         with suppress(TooLargeError):
             return obeying_partition(game, rules) is None
         probe = Incumbent(Question(game, replace(rules, notion=NOTIONS["any"])))
-        schedule(planner(probe.question), probe, self.settings, self._pulse)
+        schedule(planner(probe.question), probe, self.settings, self.log, self._pulse)
         if probe.status == "none" and probe.rests_on_floats:
             self.incumbent.hear("a check of the rules", "floats", None)
         return probe.status == "none"
 
     def _schedule(self, plan: Plan) -> None:
-        schedule(plan, self.incumbent, self.settings, self._pulse)
+        schedule(plan, self.incumbent, self.settings, self.log, self._pulse)
         self.incumbent.fall_back()
+        self.log.note(f"status: {self.incumbent.status}")
 
     def _pulse(self) -> None:
         if self.progress:
-            figures = self._signed(self.incumbent.score), self._signed(self.incumbent.bound)
-            if self.incumbent.question.minimises_moved:
-                figures = None, None
-            self.progress(Progress(now() - self.start, *figures))
+            self.progress(Progress(now() - self.start, *self._figures()))
+
+    def _figures(self) -> Figures:
+        if self.incumbent.question.minimises_moved:
+            return None, None
+        return self._signed(self.incumbent.score), self._signed(self.incumbent.bound)
 
     def _signed(self, score: Fraction | None) -> Fraction | None:
         objective = self.question.objective
@@ -267,6 +276,7 @@ class _Run:
             objective=objective.name if objective else None,
             deviators_bound=incumbent.fewest_deviators if counts_deviators else None,
             message="; ".join(filter(None, [self.clash, *notes])) or None,
+            statistics=self.log.statistics() if self.settings.is_verbose else None,
             game=game,
         )
         if partition is None and (fallback := incumbent.fallback):

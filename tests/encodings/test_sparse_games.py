@@ -4,11 +4,11 @@ from fractions import Fraction
 from itertools import product
 
 import pytest
+from hdg_exact.engine.table import Tabulation
 
 from hdg_exact import Agent, Game, TooLargeError, is_stable, solve
 from hdg_exact.encodings import compact, shapes
 from hdg_exact.encodings.layout import willing
-from hdg_exact.engine.table import Tabulation
 from hdg_exact.games.question import Question
 from tests.oracle import random_game
 

@@ -7,11 +7,11 @@ from fractions import Fraction
 from itertools import product
 
 import pytest
-
-from hdg_exact import Agent, Game, InputError, solve
 from hdg_exact.engine.leaves import stable_choices
 from hdg_exact.engine.rounding import rounded
 from hdg_exact.engine.search import Search
+
+from hdg_exact import Agent, Game, InputError, solve
 from hdg_exact.engine.tree import Tree
 from hdg_exact.games.question import Question
 from hdg_exact.generators import generate

@@ -3,9 +3,9 @@
 from collections import Counter
 
 import pytest
-
 from hdg_exact.engine.breakout import Breakout
 from hdg_exact.engine.table import Tabulation
+
 from hdg_exact.games.question import Question
 from hdg_exact.generators import generate
 from hdg_exact.methods.branch_and_bound import BranchAndBound

@@ -6,10 +6,10 @@ import sys
 from fractions import Fraction
 
 import pytest
+from hdg_exact.engine.peak_axis import Axis
 
 from hdg_exact import Agent, Game
 from hdg_exact.engine import peaks
-from hdg_exact.engine.peak_axis import Axis
 from hdg_exact.games.question import Question
 from hdg_exact.methods.peak_order import PeakOrder
 from tests.agreement import assert_agrees, solve_by

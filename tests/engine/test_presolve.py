@@ -6,13 +6,13 @@ from fractions import Fraction
 from itertools import product
 
 import pytest
+from hdg_exact.engine.cuts import Cuts
+from hdg_exact.engine.probing import Probing
+from hdg_exact.engine.walker import Walker
 
 from hdg_exact import Agent, Game
 from hdg_exact.encodings.master import Master
-from hdg_exact.engine.cuts import Cuts
-from hdg_exact.engine.probing import Probing
 from hdg_exact.engine.tree import Tree, ratios
-from hdg_exact.engine.walker import Walker
 from hdg_exact.errors import SolverError
 from hdg_exact.games.question import Question
 from hdg_exact.methods.base import Context, Settings

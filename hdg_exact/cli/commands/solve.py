@@ -50,6 +50,12 @@ from hdg_exact.solving.solve import Interrupted, solve
 @options.time_limit
 @options.threads("threads", "all, up to 8")
 @options.seed
+@click.option(
+    "-v",
+    "--verbose",
+    is_flag=True,
+    help="Show on standard error what runs, and how the value and the bound move.",
+)
 @click.option("-o", "--output", metavar="FILE", help="Save the groups as .csv, .xlsx or .json.")
 @click.option(
     "--certificate",
@@ -119,7 +125,7 @@ def command(
                     game,
                     keep=earlier,
                     time_limit=extras.seconds_left,
-                    progress=progress,
+                    progress=None if settings["verbose"] else progress,
                     **settings,
                 )
         except Interrupted as interrupt:

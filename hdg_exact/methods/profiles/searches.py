@@ -108,7 +108,7 @@ def _seat(question: Question, shapes: Sequence[Shape], context: Context, spare: 
     """
     types = range(len(question.game.types))
     domains = {shape: Domain(j + spare, types) for shape, j in Counter(shapes).items()}
-    context = replace(context, settings=replace(context.settings, threads=1))
+    context = context.derived(context.tell, replace(context.settings, threads=1))
     ModelSolver("cpsat").solve_shapes(question, context, domains)
     return context.best is not None
 

@@ -1,0 +1,1 @@
+"""The ways to split a node. Each lists branches, which `tree/branches.py` then takes."""

@@ -1,0 +1,1 @@
+"""Ways to a good partition early. None of them proves anything."""

@@ -1,0 +1,64 @@
+"""The shape families of a question: each a size, with the counts that each class may have in it."""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from hdg_exact.engine.support.records import Ints
+from hdg_exact.errors import TooLargeError
+from hdg_exact.games.question import DIVERSITY, Question
+from hdg_exact.games.shapes import compositions
+from hdg_exact.games.values import Shape
+
+
+class Families(NamedTuple):
+    """By rising size. The blocks come family by family and, within one, class by class."""
+
+    sizes: Ints
+    lengths: Ints  # for each family and class, its number of blocks
+    counts: Ints  # for each block
+
+
+def families_of(question: Question, shapes_per_block: int, most_blocks: int) -> Families:
+    sizes: list[int] = []
+    lengths: list[int] = []
+    counts: list[int] = []
+    for size in question.rules.sizes(question.game.n):
+        for family in _of_size(question, size, shapes_per_block):
+            sizes.append(size)
+            if isinstance(family, tuple):
+                lengths += [1] * len(family)
+                counts += family
+            else:
+                lengths += map(len, family)
+                counts += (count for options in family for count in options)
+            if len(counts) > most_blocks:
+                raise TooLargeError("the game has too many shapes; set a maximum group size")
+    return Families(*(np.array(numbers, np.int64) for numbers in (sizes, lengths, counts)))
+
+
+def _of_size(question: Question, size: int, shapes_per_block: int) -> Iterator[Shape | list[range]]:
+    """Single shapes or, for the mixed shapes of a k-HDG, the counts of each class."""
+    game = question.game
+    k = len(game.class_sizes)
+    counts = [range(max(0, size - game.n + own), min(size, own) + 1) for own in game.class_sizes]
+    if k == 2:
+        yield from ((first, size - first) for first in counts[0])
+        return
+    shapes = compositions(size, counts)
+    if game.model != "k-hdg" or question.objective == DIVERSITY or question.rules.notion.blocking:
+        yield from shapes  # the whole shape matters, and not only an agent's own count
+        return
+    few = shapes_per_block * sum(map(len, counts))
+    if question.rules.max_size:  # the many copies of a size are then better told apart
+        few *= game.n // size
+    listed = list(islice(shapes, few + 1))
+    if len(listed) <= few:
+        yield from listed
+        return
+    yield [range(options.start, min(options.stop, size)) for options in counts]
+    for cls in range(k):
+        if size in counts[cls]:
+            yield tuple(size if other == cls else 0 for other in range(k))

@@ -1,0 +1,195 @@
+"""From a question to its `Table`, and from the table's numbers back to shapes and agents."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hdg_exact.engine.model.families import families_of
+from hdg_exact.engine.model.table import NO_RANK, NOTHING, Table
+from hdg_exact.engine.model.utilities import class_utilities
+from hdg_exact.engine.support.parameters import Parameters, Technique, uses
+from hdg_exact.engine.support.records import IntRows, Ints, Ranks, ints
+from hdg_exact.engine.support.simd import LANES
+from hdg_exact.errors import TooLargeError
+from hdg_exact.games.preferences import Peak
+from hdg_exact.games.question import DEVIATORS, WELFARE, Question
+from hdg_exact.games.values import Shape
+
+MAX_AGENTS = 5_000
+MAX_CELLS = 40_000_000  # blocks times the agents of the largest class
+
+
+class Tabulation:
+    """Family f has `sizes[f]` agents, and its blocks of class c are those from `starts[f * k + c]`
+    to the next start. `agents[c]` has the game's agent for each column of the class.
+
+    If it `is_lined_up`, the columns go by favourite value, or by `peaks` if all agents have one, so
+    that neighbours are alike. That helps only towards high welfare: where seatings tie, it leads to
+    unstable ones.
+    """
+
+    def __init__(self, question: Question, parameters: Parameters) -> None:
+        self.question, self.parameters, game = question, parameters, question.game
+        if game.n > MAX_AGENTS:
+            raise TooLargeError(f"it takes at most {MAX_AGENTS:,} agents")
+        self.class_size: Ints = np.array(game.class_sizes, np.int64)
+        self.k, self.width = len(game.class_sizes), -(-max(game.class_sizes) // LANES) * LANES
+        self.agents: list[list[int]] = [[] for _ in range(self.k)]
+        for agent, cls in enumerate(game.class_of):
+            self.agents[cls].append(agent)
+        self.is_lined_up = question.objective in (WELFARE, DEVIATORS) and not question.tolerated
+        peaks = [t.preference.peak for t in game.types if isinstance(t.preference, Peak)]
+        self.peaks = peaks if self.is_lined_up and len(peaks) == len(game.types) else []
+
+        most_blocks = MAX_CELLS // max(self.width, self.k)
+        self.sizes, lengths, self._counts = families_of(
+            question, parameters.shapes_per_block, most_blocks
+        )
+        self.starts: Ints = np.concatenate(([0], np.cumsum(lengths)))
+        family, self.block_classes = np.divmod(np.repeat(np.arange(len(lengths)), lengths), self.k)
+        self.block_sizes: Ints = self.sizes[family]
+
+        self.values: list[IntRows] = []  # by class, from that of being alone
+        self.utilities: list[NDArray[np.float64]] = []  # by class, with a row for each value
+        self.table = self._table()
+        self.first_values: Ints = np.cumsum([1, *map(len, self.values)])  # by class
+
+    def shape(self, blocks: Ints) -> Shape:
+        return tuple(self._counts[blocks].tolist())
+
+    def blocks(self, shape: Shape) -> list[int]:
+        """The blocks of the shape's own family or, if it is not listed, one for each count."""
+        if shape in self._by_shape:
+            return self._by_shape[shape]
+        return [self._by_count[cls, sum(shape), count] for cls, count in enumerate(shape)]
+
+    def rows(self, cls: int) -> slice:
+        """The values of the class."""
+        return slice(*self.first_values[cls : cls + 2])
+
+    @cached_property
+    def _by_count(self) -> dict[tuple[int, int, int], int]:
+        keys = self.block_classes.tolist(), self.block_sizes.tolist(), self._counts.tolist()
+        return {key: block for block, key in enumerate(zip(*keys, strict=True))}
+
+    @cached_property
+    def _by_shape(self) -> dict[Shape, list[int]]:
+        firsts = self.starts[:: self.k]
+        blocks = firsts[:-1][np.diff(firsts) == self.k, None] + np.arange(self.k)
+        shapes = map(tuple, self._counts[blocks].tolist())
+        return dict(zip(shapes, blocks.tolist(), strict=True))
+
+    def _table(self) -> Table:
+        rules, blocks = self.question.rules, len(self._counts)
+        value, after = ints(blocks), ints(blocks, self.k)
+        floor = np.zeros((self.k, self.width), np.int16)
+        ranks = [np.full((1, self.width), NO_RANK, np.int16)]
+        for cls, size in enumerate(self.class_size.tolist()):
+            is_own = self.block_classes == cls
+            values, seen = self._values(cls, is_own)
+            seen = np.where(seen < 0, NOTHING, seen + sum(map(len, ranks)))
+            value[is_own], after[is_own] = seen[0], seen[1:].T
+            if rules.notion.blocking == "some gain":  # an outsider could take a member's place
+                after[is_own, cls] = value[is_own]
+            ranks.append(self._ranks(cls, values))
+            if rules.implies_rationality:
+                floor[cls, :size] = ranks[-1][0, :size]
+        rank = np.concatenate(ranks)
+        axis_position = self._axis(value, rank)
+        return Table(
+            classes=self.k,
+            agents=self.question.game.n,
+            class_size=self.class_size,
+            first_agent=np.cumsum(self.class_size) - self.class_size,
+            rank=rank,
+            floor=floor,
+            tolerated=self.question.tolerated,
+            count=self._counts,
+            value=value,
+            after=after,
+            needs_consent=rules.notion.needs_welcome,
+            is_core=rules.notion.blocking is not None,
+            blockers=self._blockers() if rules.notion.blocking else ints(0),
+            least_gain=1 if rules.notion.blocking == "all gain" else 0,
+            has_axis=len(axis_position) > 0,
+            axis_position=axis_position,
+        )
+
+    def _axis(self, value: Ints, rank: Ranks) -> Ints:
+        """The rule of the axis is always safe, but pays only if most agents have one peak."""
+        n, parameters = self.question.game.n, self.parameters
+        if self.k != 2 or n > parameters.axis_agents or not uses(parameters, Technique.AXIS):
+            return ints(0)
+        order, peaked = np.argsort(self._counts[::2] / self.sizes, kind="stable"), 0
+        for cls, size in enumerate(self.class_size.tolist()):
+            seen = value[cls::2][order]
+            steps = np.diff(rank[seen[seen != NOTHING], :size], axis=0)
+            rises_after_falling = np.logical_or.accumulate(steps < 0) & (steps > 0)
+            peaked += size - rises_after_falling.any(axis=0).sum()
+        return np.argsort(order) if peaked >= parameters.axis_peaked * n else ints(0)
+
+    def _blockers(self) -> Ints:
+        """If a multiple of a shape blocks, so does a part of it in lowest terms."""
+        firsts = self.starts[: -1 : self.k]
+        if self.question.rules.min_size > 1 or self.question.game.model == "anonymous":
+            return firsts.copy()
+        in_lowest_terms: Ints = firsts[np.gcd.reduce(self._counts.reshape(-1, self.k), axis=1) == 1]
+        return in_lowest_terms
+
+    def _values(self, cls: int, is_own: NDArray[np.bool_]) -> tuple[IntRows, IntRows]:
+        """The values that the class sees, and which of them (or −1) each of its blocks has: as it
+        is, and then with a newcomer of each class."""
+        game, rules = self.question.game, self.question.rules
+        count, size = self._counts[is_own], self.block_sizes[is_own]
+        # A view is what an agent sees of a shape. A newcomer adds one to the part for her class.
+        if game.model == "k-hdg":
+            view = np.stack((count, size - count), axis=1)
+            part_of = np.where(np.arange(self.k) == cls, 0, 1)
+        else:
+            view, part_of = self._counts.reshape(-1, self.k), np.arange(self.k)
+        can_join = np.array([rules.can_join(s) for s in range(game.n + 1)])[size]
+        views, is_seen = [view], [count > 0]
+        for part in range(view.shape[1]):
+            views.append(view + (np.arange(view.shape[1]) == part))
+            if part == part_of[cls]:
+                is_seen.append(can_join & (count < self.class_size[cls]))
+            else:  # only members who may object care about a newcomer of another class
+                is_seen.append(can_join & (count > 0) & rules.notion.needs_welcome)
+        seen = np.concatenate([[game.alone(cls)], np.array(views)[np.array(is_seen)]])
+        if game.model != "anonymous":
+            seen //= np.gcd.reduce(seen, axis=1, keepdims=True)
+        values, index = _distinct(seen)
+        if len(values) > np.iinfo(np.int16).max:
+            raise TooLargeError("the game has too many values; set a maximum group size")
+        found = np.full((len(views), len(count)), -1)
+        found[np.array(is_seen)] = index[1:]
+        return values, found[np.append(0, 1 + part_of)]
+
+    def _ranks(self, cls: int, values: IntRows) -> Ranks:
+        game = self.question.game
+        types = [t for t, kind in enumerate(game.types) if kind.cls == cls]
+        by_type, utilities = class_utilities(game, cls, values)
+        if self.is_lined_up:
+            self._line_up(cls, types, values[by_type.argmax(axis=1)])
+        columns = np.searchsorted(types, [game.type_of[agent] for agent in self.agents[cls]])
+        self.values.append(values)
+        self.utilities.append(utilities[columns].T)
+        rank = np.full((len(values), self.width), NO_RANK, np.int16)
+        rank[:, : len(columns)] = by_type[columns].T
+        return rank
+
+    def _line_up(self, cls: int, types: list[int], favourites: IntRows) -> None:
+        game = self.question.game
+        positions = favourites[:, 0] / (1 if game.model == "anonymous" else favourites.sum(axis=1))
+        places = self.peaks or dict(zip(types, positions.tolist(), strict=True))
+        self.agents[cls].sort(key=lambda agent: places[game.type_of[agent]])
+
+
+def _distinct(rows: IntRows) -> tuple[IntRows, Ints]:
+    """The distinct rows, the first one first, and each row's place among them."""
+    order = np.lexsort((*rows.T, (rows != rows[0]).any(axis=1)))
+    is_new = np.append(True, (np.diff(rows[order], axis=0) != 0).any(axis=1))
+    index = np.empty_like(order)
+    index[order] = np.cumsum(is_new) - 1
+    return rows[order[is_new]], index

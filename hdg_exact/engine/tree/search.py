@@ -1,0 +1,240 @@
+"""Walk a node to its end on several threads, and turn its leaves into checked partitions."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
+from math import inf
+from threading import Lock
+from typing import Any, Protocol
+
+from hdg_exact.encodings.seating import deal
+from hdg_exact.engine.heuristics.breakout import Breakout
+from hdg_exact.engine.model.least_utility import LeastUtility
+from hdg_exact.engine.support.monitor import Monitor, count, monitor_for, statistics_of
+from hdg_exact.engine.support.parameters import Technique
+from hdg_exact.engine.support.records import Ints
+from hdg_exact.engine.tree.branches import halves
+from hdg_exact.engine.tree.frontier import Frontier
+from hdg_exact.engine.tree.node import NO_BOUND, node_at
+from hdg_exact.engine.tree.problem import Problem, in_lowest_terms
+from hdg_exact.engine.tree.walk import Stop
+from hdg_exact.engine.tree.walker import Walker
+from hdg_exact.engine.tree.workspace import Mode
+from hdg_exact.games.partitions import Partition
+from hdg_exact.games.question import EGALITARIAN, Question
+from hdg_exact.games.values import Shape
+
+
+class Listener(Protocol):
+    """Whoever runs the search. `methods.base.Context` describes these."""
+
+    @property
+    def best(self) -> Fraction | None: ...
+    def offer(self, question: Question, partition: Partition) -> None: ...
+    def offer_if_stable(self, question: Question, partition: Partition) -> bool: ...
+    def offer_repaired(self, question: Question, partition: Partition) -> Partition | None: ...
+    def offer_with_deviators(self, partition: Partition) -> None: ...
+    def bound(self, score: Fraction) -> None: ...
+    def count(self, statistics: Callable[[], dict[str, Any]]) -> None: ...
+    def tick(self) -> None: ...
+
+
+class Search:
+    """`effort` is what all walks together may spend."""
+
+    def __init__(
+        self, problem: Problem, listener: Listener, threads: int, effort: float = inf, seed: int = 0
+    ) -> None:
+        self.problem, self.question, self.parameters = problem, problem.question, problem.parameters
+        self.listener, self.effort, self.seed = listener, effort, seed
+        self.walkers = [Walker(problem)]
+        self.walkers += [Walker(problem, self.walkers[0]) for _ in range(threads - 1)]
+        self.monitor: Monitor = monitor_for(self.parameters)  # for what happens between walks
+        self.multipliers = problem.tops  # of the last root
+        self.shapes: list[Shape] = []  # of the last partition by which this search improved
+        self.is_diving = False
+        self.least_utility: LeastUtility | None = None
+        if self.question.objective == EGALITARIAN:
+            self.least_utility = LeastUtility(problem.tabulation)
+        self._threshold: Fraction | None = None
+        self._lock, self._reported = Lock(), problem.ceiling
+        self._spent, self._allowed = 0, effort
+        self._unmerged: set[object] = set()
+        self._breakouts: dict[Walker, Breakout] = {}
+        # The strict core is nearly always empty, so a local search would find nothing.
+        if self.question.rules.notion.name == "core" and problem.uses(Technique.BREAKOUT):
+            # Several threads get other seeds than a probe on one, which has failed by then.
+            for own, walker in enumerate(self.walkers, seed + threads):
+                self._breakouts[walker] = Breakout(problem.tabulation, own)
+
+    @property
+    def mode(self) -> Mode:
+        if self.question.objective is None and not self.problem.scaling.steers:
+            return Mode.HALL_SETS
+        if self.question.rules.has_few_stable_partitions and self.listener.best is None:
+            return Mode.HALL_SETS  # until one is known, the bound only costs time
+        if not self.problem.uses(Technique.LAGRANGIAN):
+            return Mode.HALL_SETS
+        return Mode.DIVE if self.is_diving else Mode.BOUND
+
+    @property
+    def is_spent(self) -> bool:
+        return self._spent >= self.effort
+
+    def statistics(self) -> dict[str, Any]:
+        return statistics_of([self.monitor, *(walker.work.monitor for walker in self.walkers)])
+
+    def require_more_than(self, threshold: Fraction) -> Fraction:
+        """Look only for a higher least utility. Returns the highest one that this leaves out."""
+        assert self.least_utility is not None
+        self._threshold = threshold
+        return self.least_utility.require_more_than(threshold)
+
+    def explore(self, root: Ints, effort: float = inf, is_whole: bool = False) -> bool:
+        """Whether no better partition is left in the node. Its bounds are told if it `is_whole`."""
+        frontier, first = self._begin(effort), self.walkers[0]
+        first.load(root)
+        # Step by step until the root branches, to keep its multipliers.
+        self._plunge(first, frontier, 1, lambda _: first.node(0).branches > 0)
+        self.multipliers = first.node(0).multiplier.copy()
+        return self._walk(first.unload(), frontier, is_whole)
+
+    def explore_each(self, roots: Sequence[Ints], effort: float) -> bool:
+        """A short walk is mostly its root, which threads cannot share, so they take one each."""
+        return self._walk(roots, self._begin(effort * len(roots)), is_whole=False)
+
+    def _begin(self, effort: float) -> Frontier:
+        self._allowed, self._unmerged = min(self.effort, self._spent + effort), set()
+        return Frontier(self.parameters.frontier_bytes)
+
+    def _walk(self, nodes: Sequence[Ints], frontier: Frontier, is_whole: bool) -> bool:
+        frontier.add(nodes)
+        with ThreadPoolExecutor(len(self.walkers)) as threads:
+            helpers = [threads.submit(self._work, w, frontier, is_whole) for w in self.walkers[1:]]
+            self._work(self.walkers[0], frontier, is_whole)
+            for helper in helpers:
+                helper.result()
+        return frontier.bound is None or frontier.bound < self._target(self.listener.best)
+
+    def _target(self, best: Fraction | None) -> int:
+        """What a node must earn. For the least utility, the floors rise instead."""
+        scaling = self.problem.scaling
+        if self.least_utility is not None:
+            with self._lock:
+                if best is not None and (self._threshold is None or best > self._threshold):
+                    self.require_more_than(best)
+            return scaling.least
+        return NO_BOUND if scaling.steers and best is not None else scaling.target(best)
+
+    def _work(self, walker: Walker, frontier: Frontier, is_whole: bool) -> None:
+        """One thread takes nodes from the frontier, and puts back what is left of each."""
+
+        def is_due(spent: int) -> bool:
+            is_long = spent >= self.parameters.plunge_effort and self.mode is Mode.BOUND
+            return frontier.is_hungry or (is_long and not frontier.is_full)
+
+        try:
+            while True:
+                if is_whole and self.question.objective and not self.problem.scaling.steers:
+                    self._report_bound(frontier)
+                if (node := frontier.take(walker, self._target(self.listener.best))) is None:
+                    return
+                walker.load(node)
+                self._plunge(walker, frontier, self.parameters.slice_effort, is_due)
+                left = walker.unload()
+                if frontier.is_hungry and left and node_at(left[0]).branches > 1:
+                    left[:1] = halves(left[0])
+                frontier.add(left, walker)
+        finally:
+            frontier.pause()
+
+    def _plunge(
+        self, walker: Walker, frontier: Frontier, stride: int, is_due: Callable[[int], bool]
+    ) -> None:
+        """Walk depth first, a stride of effort at a time, until it `is_due` to stop."""
+        spent = 0
+        while walker.stack.depth:
+            self.listener.tick()
+            best = self.listener.best  # once, since another thread may raise it
+            denominator = self.problem.scaling.denominator(best)
+            stop = walker.advance(stride, self._target(best), self.mode, denominator)
+            used = stride - walker.work.effort
+            spent += used
+            with self._lock:
+                self._spent += used
+                self.listener.count(self.statistics)
+                unmerged = self._take_leaf(walker) if stop is Stop.LEAF else None
+            if self._breakouts:
+                self._break_out(self._breakouts[walker], used)
+            if self._spent >= self._allowed:
+                frontier.pause()
+            if unmerged is not None:
+                frontier.add([unmerged])
+                return
+            if stop in (Stop.STACK_EMPTY, Stop.STACK_FULL) or frontier.is_paused or is_due(spent):
+                return
+
+    def _break_out(self, breakout: Breakout, effort: int) -> None:
+        """Local search finds a core partition long before the tree, but only the tree can show that
+        there is none. So each gets half of the effort."""
+        while effort > 0 and self.listener.best is None:
+            self.listener.tick()
+            partition = breakout.advance(part := min(effort, self.parameters.slice_effort))
+            with self._lock:
+                self._spent, effort = self._spent + part, effort - part
+                count(self.monitor, Technique.BREAKOUT, partition is not None)
+                if partition is not None and self.listener.best is None:
+                    self.listener.offer(self.question, partition)
+                    self.shapes = list(map(self.question.game.shape, partition))
+
+    def _report_bound(self, frontier: Frontier) -> None:
+        with self._lock:
+            bound, best, scaling = frontier.bound, self.listener.best, self.problem.scaling
+            if bound is not None and scaling.target(best) <= bound < self._reported:
+                self._reported, score = bound, scaling.score(bound)
+                self.listener.bound(score if best is None else max(score, best))
+
+    def _take_leaf(self, walker: Walker) -> Ints | None:
+        """Offer the leaf's partition. Returns a node with what is left of a merged leaf."""
+        node, best, unmerged = walker.node(), self.listener.best, None
+        if node.is_merged and not self.problem.table.is_core:
+            unmerged = self._offer_merged(walker)
+        else:
+            self._offer(walker)
+        if self.listener.best != best:
+            self.shapes = list(walker.choice().elements())
+            if node.is_dive:
+                walker.work.monitor.effects[Technique.KNAPSACK_DIVE] += 1
+        return unmerged
+
+    def _offer(self, walker: Walker) -> None:
+        question, node, scaling = self.question, walker.node(), self.problem.scaling
+        self.listener.offer(question, walker.partition())
+        node.is_open = self.least_utility is not None  # another seating may meet the next floors
+        best = self.listener.best
+        if scaling.is_rounded and not scaling.steers and node.bound >= scaling.target(best):
+            walker.seat_exactly()
+            is_better = best is None or question.score(walker.partition()) > best
+            if is_better and not walker.branch_on_deviation():
+                self.listener.offer(question, walker.partition())
+
+    def _offer_merged(self, walker: Walker) -> Ints | None:
+        question, node, choice = self.question, walker.node(), walker.choice()
+        if (key := frozenset(in_lowest_terms(choice).items())) in self._unmerged:
+            return None
+        if self.problem.scaling.is_rounded and not self.problem.scaling.steers:
+            walker.seat_exactly()
+        seated, best = walker.seated(), self.listener.best
+        # One large coalition is the likeliest to hold someone who would turn a newcomer away.
+        whole = [slot.agents for slot in seated]
+        dealt = [part for slot in seated for part in deal(question.game, slot.shape, slot.agents)]
+        is_beaten = best is not None and question.score(whole) <= best
+        is_settled = is_beaten or any(
+            self.listener.offer_if_stable(question, p) for p in (whole, dealt)
+        )
+        count(self.monitor, Technique.LOWEST_TERMS, is_settled)
+        if is_settled:
+            node.is_open = self.least_utility is not None
+            return None
+        self._unmerged.add(key)
+        return self.problem.multiples(choice, node.multiplier, node.bound)

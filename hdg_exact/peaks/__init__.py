@@ -1,0 +1,1 @@
+"""The highest welfare when every agent has a peak. `encodings/peaks.md` gives the argument."""
