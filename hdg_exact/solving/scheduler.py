@@ -96,8 +96,7 @@ class _Scheduler:
             if incumbent.is_settled or not self._is_wanted(method):
                 raise OutOfTime
 
-        self.started.append(method)
-        self.log.begin(method.name)
+        self._note_start(method)
         context = Context(self.settings, tell, incumbent.posed_score)
         with suppress(OutOfTime):
             tell(*_run_method(method, incumbent.posed, context))
@@ -110,6 +109,9 @@ class _Scheduler:
         settings = replace(self.settings, threads=max(1, self.settings.threads // share))
         job = method, self.incumbent.posed, settings, self.incumbent.posed_score
         lane.running[self.pool.start(_run_in_worker, *job)] = method
+        self._note_start(method)
+
+    def _note_start(self, method: Method) -> None:
         self.started.append(method)
         self.log.begin(method.name)
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 
 from benchmarks import plots, tables
+from benchmarks.ablation import ABLATIONS
 from benchmarks.measuring import Row, measure
 from benchmarks.suites import FAMILIES, SUITES
 from hdg_exact.processes.worker import kill_all
@@ -17,8 +18,25 @@ from hdg_exact.processes.worker import kill_all
 @click.option("--family", "families", multiple=True, type=click.Choice(list(FAMILIES)))
 @click.option("--seed", default=1, show_default=True, help="Of each series' first game.")
 @click.option("-o", "--output", default="benchmark", show_default=True, type=Path, metavar="FOLDER")
-def main(suites: tuple[str, ...], families: tuple[str, ...], seed: int, output: Path) -> None:
+@click.option(
+    "--ablation",
+    type=click.Choice(list(ABLATIONS)),
+    help="Instead, print what each of these is worth, by switching it off.",
+)
+def main(
+    suites: tuple[str, ...],
+    families: tuple[str, ...],
+    seed: int,
+    output: Path,
+    ablation: str | None,
+) -> None:
     """Run these suites, or all, and write rows.jsonl, tables.md, cactus.png and growth.png."""
+    if ablation:
+        if suites or families:
+            raise click.UsageError("--ablation has games of its own")
+        for line in ABLATIONS[ablation](seed):
+            click.echo(line)
+        return
     output.mkdir(parents=True, exist_ok=True)
     rows: list[Row] = []
     plan = [

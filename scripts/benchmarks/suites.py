@@ -8,7 +8,7 @@ from functools import partial
 from random import Random
 from typing import Any
 
-from hdg_exact import Game, Result, solve
+from hdg_exact import Agent, Game, Result, solve
 from hdg_exact.algorithms import run_algorithm
 from hdg_exact.formats.game_json import format_game
 from hdg_exact.generators import FAMILIES as PREFERENCES
@@ -36,6 +36,20 @@ def _x3c(to: str, n: int, seed: int) -> Game:
     return reduced(max(1, bisect_right(range(1, _MOST_SETS), n, key=lambda sets: reduced(sets).n)))
 
 
+def _round_peaks(n: int, seed: int) -> Game:
+    """As people answer, so that many partitions tie."""
+    rng = Random(seed)
+    agents = [Agent(f"a{i}", "rb"[i % 2], peak=f"{rng.randint(0, 10)}/10") for i in range(n)]
+    return Game("hdg", ["r", "b"], agents, warn=False)
+
+
+def _one_size(n: int, seed: int) -> Game:
+    rng = Random(seed)
+    return Game(
+        "anonymous", None, [Agent(f"a{i}", approves=[rng.randint(1, 60)]) for i in range(n)]
+    )
+
+
 FAMILIES: dict[str, Callable[[int, int], Game]] = {
     **{name: partial(_classes, name, (1, 1)) for name in PREFERENCES},
     "unequal": partial(_classes, None, (3, 1)),
@@ -44,6 +58,8 @@ FAMILIES: dict[str, Callable[[int, int], Game]] = {
     "anonymous": partial(_classes, None, (1,)),
     "x3c-nash": partial(_x3c, "nash"),
     "x3c-individual": partial(_x3c, "individual"),
+    "round-peaks": _round_peaks,
+    "one-size": _one_size,
     "three-reds": lambda n, seed: generate("impartial", (3, n - 3), seed=seed),
 }
 TASKS: dict[str, dict[str, Any]] = {
@@ -56,6 +72,8 @@ TASKS: dict[str, dict[str, Any]] = {
     "egalitarian": {"stability": "individual", "maximize": "egalitarian"},
     "diversity": {"stability": "individual", "maximize": "diversity"},
     "worst": {"stability": "individual", "minimize": "welfare"},
+    "contractual-worst": {"stability": "contractual", "minimize": "welfare"},
+    "individual-deviators": {"stability": "individual", "minimize": "deviators", "min_size": 3},
     "core": {"stability": "core"},
     "strict-core": {"stability": "strict-core"},
     "rooms-exchange": {
@@ -82,7 +100,7 @@ def _classroom(names: Sequence[str]) -> dict[str, Any]:
     return {**sizes, "apart": apart, "together": together}
 
 
-def _options(game: Game, task: str, limit: float) -> dict[str, Any]:
+def options_for(game: Game, task: str, limit: float) -> dict[str, Any]:
     """Before a task, "class:" adds rules, and "late:" has the last agent join such groups."""
     setting, _, task = task.rpartition(":")
     if setting != "late":
@@ -95,7 +113,7 @@ def _options(game: Game, task: str, limit: float) -> dict[str, Any]:
 
 def run(method: str, game: Game, task: str, limit: float) -> Result:
     if method in _SOLVERS:
-        options = {"threads": 2} | _options(game, task, limit) | _SOLVERS[method]
+        options = {"threads": 2} | options_for(game, task, limit) | _SOLVERS[method]
         return solve(game, **options, time_limit=limit)
     return run_algorithm(game, method, time_limit=limit)
 

@@ -41,6 +41,8 @@ class Descent(Record):
     bundle: Bundle
     solutions: Solutions  # one for each subgradient of the bundle
 
+    is_smoothed: bool
+
     steps: int
     granularity: int  # divides all that the node's partitions can earn
     target: int  # the least such total that is wanted
@@ -57,9 +59,11 @@ def descent_for(tabulation: Tabulation) -> Descent:
     table, sizes, n = tabulation.table, tabulation.sizes, tabulation.table.agents
     slots, entries = len(sizes) + n, len(table.count) + n * (n + table.classes)
     items = int((n // sizes).sum())
+    smoothing = _smoothing(tabulation)
     return Descent(
+        is_smoothed=smoothing.any(),
         lagrangian=lagrangian_for(table, tabulation.parameters, slots, entries, items),
-        bundle=bundle_for(_smoothing(tabulation)),
+        bundle=bundle_for(smoothing),
         solutions=solutions_for(table, CAPACITY),
         best_copies=ints(slots),
         usage=np.zeros(entries),
@@ -135,6 +139,8 @@ def _begin(profits: Profits, node: Node, descent: Descent, monitor: Monitor, tar
     else:
         granularity = 1
     descent.granularity, descent.target = granularity, -(-target // granularity) * granularity
+    if descent.is_smoothed:
+        count(monitor, Technique.SMOOTHING, 1)
     descent.steps, descent.lowest = 0, NO_BOUND
     restart(descent.bundle, float(node.step_size))
 

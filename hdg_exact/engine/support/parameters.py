@@ -1,7 +1,7 @@
 """Every technique and every setting of the branch and bound.
 
-No setting changes an answer, only how long it takes. `scripts/benchmark --ablation` measures each
-technique by switching it off.
+No setting changes an answer, only how long it takes. `scripts/benchmark --ablation techniques`
+measures each technique by switching it off.
 
 *Effort* is counted in entries and agents looked at. Unlike seconds, it is the same on every run. A
 million take some tens of milliseconds.

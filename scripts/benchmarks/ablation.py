@@ -1,0 +1,183 @@
+"""What each technique of the engine, and each row of `auto`'s table, is worth: switch it off."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from math import exp, log
+from statistics import fmean
+from typing import Any, NamedTuple
+from unittest.mock import patch
+
+from benchmarks.suites import FAMILIES, options_for
+from hdg_exact import Result, solve
+from hdg_exact.clock import now
+from hdg_exact.engine.support.parameters import ESSENTIAL, Technique, switches
+from hdg_exact.games.question import Question
+from hdg_exact.methods.base import Settings
+from hdg_exact.methods.branch_and_bound import BranchAndBound
+from hdg_exact.methods.compiler import compile_engine
+from hdg_exact.processes.executor import Executor
+from hdg_exact.solving import plan
+from hdg_exact.solving.solve import solve_by
+
+_SHIFT = 0.05  # seconds, added to each time so that trivial games do not decide a mean
+_TECHNIQUE_LIMIT, _ROW_LIMIT = 1.5, 4.0
+
+# A family, a task, the agents, and the number of seeds. Five seeds make one game of each kind of
+# preferences. The largest games are not settled, and so show what a heuristic finds.
+_FOR_TECHNIQUES = (
+    ("2-hdg", "nash", 140, 10),
+    ("3-hdg", "nash", 60, 5),
+    ("5-hdg", "nash", 60, 5),
+    ("2-hdg", "nash-welfare", 80, 5),
+    ("2-hdg", "individual-welfare", 80, 10),
+    ("2-hdg", "individual-welfare", 200, 5),
+    ("3-hdg", "individual-welfare", 48, 5),
+    ("5-hdg", "individual-welfare", 50, 5),
+    ("5-hdg", "individual-welfare", 120, 5),
+    ("anonymous", "individual-welfare", 100, 5),
+    ("round-peaks", "individual-welfare", 60, 5),
+    ("2-hdg", "groups-3-to-5", 101, 5),
+    ("4-hdg", "groups-3-to-5", 203, 5),
+    ("2-hdg", "deviators", 30, 5),
+    ("2-hdg", "egalitarian", 70, 10),
+    ("2-hdg", "diversity", 100, 5),
+    ("2-hdg", "worst", 30, 10),
+    ("2-hdg", "core", 50, 5),
+    ("2-hdg", "strict-core", 100, 5),
+)
+_FOR_ROWS = (
+    *((family, task, 6, 3) for family in ("2-hdg", "3-hdg") for task in ("nash", "egalitarian")),
+    ("2-hdg", "individual", 1000, 3),
+    ("5-hdg", "individual", 200, 3),
+    ("one-size", "nash", 2000, 2),
+    ("three-reds", "nash", 600, 2),
+    ("x3c-nash", "nash", 3000, 2),
+    ("symsp", "individual-welfare", 600, 2),
+    ("upsp", "individual-welfare", 400, 2),
+    ("2-hdg", "nash", 200, 3),
+    ("2-hdg", "individual-welfare", 100, 3),
+    ("2-hdg", "worst", 30, 5),
+    ("10-hdg", "individual-welfare", 30, 5),
+    ("3-hdg", "groups-3-to-5", 61, 3),
+    ("2-hdg", "contractual-worst", 8, 3),
+    ("2-hdg", "individual-deviators", 25, 3),
+    ("3-hdg", "class:individual-welfare", 30, 3),
+    ("3-hdg", "class:egalitarian", 20, 3),
+    ("unequal", "class:individual-welfare", 120, 2),
+    ("symsp", "rooms-envy-free", 60, 3),
+)
+
+
+class Case(NamedTuple):
+    family: str
+    task: str
+    agents: int
+    seed: int
+
+
+class Outcome(NamedTuple):
+    seconds: float
+    is_settled: bool
+    score: Fraction | None  # higher is better
+    ran: frozenset[str]  # the techniques or methods
+
+
+def _cases(table: tuple[tuple[str, str, int, int], ...], first_seed: int) -> list[Case]:
+    return [
+        Case(family, task, agents, seed)
+        for family, task, agents, seeds in table
+        for seed in range(first_seed, first_seed + seeds)
+    ]
+
+
+def _outcome(result: Result, ran: Any) -> Outcome:
+    score = result.value
+    if score is not None:
+        score = (-score if result.objective == "min-welfare" else score) - len(
+            result.deviators or ()
+        )
+    return Outcome(result.seconds, result.is_complete, score, frozenset(ran))
+
+
+def _with_technique_off(job: tuple[Case, Technique | None]) -> Outcome:
+    """On one thread, with no other method."""
+    (family, task, agents, seed), technique = job
+    game = FAMILIES[family](agents, seed)
+    question = Question.of(game, **options_for(game, task, _TECHNIQUE_LIMIT))
+    method = BranchAndBound(parameters={"off": switches(technique) if technique else 0})
+    compile_engine(processes=1)
+    settings = Settings(now() + _TECHNIQUE_LIMIT, is_verbose=True)
+    with patch("hdg_exact.solving.log._write"):
+        result = solve_by(lambda _: plan.Plan(opening=[method]), question, settings, now())
+    return _outcome(result, (result.statistics or {}).get("techniques", ()))
+
+
+def techniques(first_seed: int) -> Iterator[str]:
+    """One game runs on each core."""
+    cases = _cases(_FOR_TECHNIQUES, first_seed)
+    with Executor() as executor:
+
+        def run(cases: list[Case], off: Technique | None) -> dict[Case, Outcome]:
+            jobs = [(case, off) for case in cases]
+            return {job[0]: outcome for job, outcome in executor.map(_with_technique_off, jobs)}
+
+        full = run(cases, None)
+        yield from _heading("Technique")
+        for technique in Technique:
+            if technique not in ESSENTIAL:
+                name = technique.name.lower()
+                yield _line(name, full, run([c for c in cases if name in full[c].ran], technique))
+
+
+def _with_rows(case: Case, table: tuple[plan.Row, ...]) -> Outcome:
+    """`ran` has the numbers of the rows whose methods started."""
+    game = FAMILIES[case.family](case.agents, case.seed)
+    options = options_for(game, case.task, _ROW_LIMIT)
+    started: list[object] = []
+    with (
+        patch.object(plan, "TABLE", table),
+        patch("hdg_exact.solving.scheduler._Scheduler._note_start", started.append),
+    ):
+        result = solve(game, **options, time_limit=_ROW_LIMIT, threads=2)
+    question = Question.of(game, **options)
+    suited = (i for i, row in enumerate(plan.TABLE) if row.method in started and row.when(question))
+    return _outcome(result, map(str, suited))
+
+
+def rows(first_seed: int) -> Iterator[str]:
+    """On two threads."""
+    compile_engine()
+    cases = _cases(_FOR_ROWS, first_seed)
+    _with_rows(cases[0], plan.TABLE)  # to start a worker
+    full = {case: _with_rows(case, plan.TABLE) for case in cases}
+    yield from _heading("Row")
+    for number, row in enumerate(plan.TABLE):
+        table = plan.TABLE[:number] + plan.TABLE[number + 1 :]
+        without = {c: _with_rows(c, table) for c in cases if str(number) in full[c].ran}
+        yield _line(f"{number + 1}. {row.method.name}", full, without)
+
+
+def _heading(subject: str) -> Iterator[str]:
+    yield f"| {subject} | Games | Time without | Most | Settled with | Without | Better with | Without |"
+    yield "|" + " --- |" * 8
+
+
+def _line(name: str, full: dict[Case, Outcome], without: dict[Case, Outcome]) -> str:
+    """The last two count the games in which that side ends with a better partition."""
+    pairs = [(full[case], outcome) for case, outcome in without.items()]
+    ratios = [
+        (off.seconds + _SHIFT) / (on.seconds + _SHIFT)
+        for on, off in pairs
+        if on.is_settled or off.is_settled
+    ]
+    times = [f"{exp(fmean(map(log, ratios))):.2f}", f"{max(ratios):.1f}"] if ratios else ["–"] * 2
+    settled = [sum(pair[side].is_settled for pair in pairs) for side in (0, 1)]
+    better = [sum(_is_better(pair[side], pair[1 - side]) for pair in pairs) for side in (0, 1)]
+    return "| " + " | ".join(map(str, [name, len(pairs), *times, *settled, *better])) + " |"
+
+
+def _is_better(one: Outcome, other: Outcome) -> bool:
+    return one.score is not None and (other.score is None or one.score > other.score)
+
+
+ABLATIONS = {"techniques": techniques, "rows": rows}
