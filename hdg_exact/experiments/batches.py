@@ -14,12 +14,15 @@ from hdg_exact.games.game import Game
 from hdg_exact.games.measures import average_diversity, average_size
 from hdg_exact.games.result import Result
 from hdg_exact.generators.draws import draw
+from hdg_exact.methods.compiler import compile_engine
 
 _STEP_LIMIT = "the step limit was reached"
 
 
 def run_batch(batch: Batch) -> list[Row]:
     rows, setting = [], batch.setting
+    if any(method not in HEURISTICS for _, methods in batch.jobs for method in methods):
+        compile_engine(processes=1)  # each machine of a cluster needs code of its own
     for seed, methods in batch.jobs:
         drawn = draw(setting.family, setting.sizes, seed, setting.model)
         is_quick = setting.model == "hdg" and set(methods) <= set(HEURISTICS)

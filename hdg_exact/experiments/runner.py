@@ -14,6 +14,7 @@ from hdg_exact.experiments.summary import Estimate, format_summary, summarise
 from hdg_exact.experiments.sweep import HEURISTICS, Sweep, setting_of
 from hdg_exact.formats.files import PathLike, write_text
 from hdg_exact.games.reprs import short_repr
+from hdg_exact.methods.compiler import compile_before_timing
 from hdg_exact.processes.executor import Executor
 
 FigureFormat = Literal["png", "pdf", "svg"]
@@ -102,6 +103,8 @@ def run_experiment(
             ("exact", plan.exact_methods(sweep), plan.exact_batches(sweep, rows)),
         ):
             done, total = plan.count(sweep, methods, rows)
+            if stage == "exact" and done < total and scheduler is None:
+                compile_before_timing(workers)
             if progress and total:
                 progress(stage, done, total)
             for _, finished in executor.map(run_batch, batches):

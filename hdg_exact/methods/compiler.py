@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from hdg_exact.clock import OutOfTime, now, seconds_left
+from hdg_exact.errors import warn
 from hdg_exact.games.question import Question
 from hdg_exact.methods.base import Context, Method
 from hdg_exact.processes.executor import local_cores
@@ -12,6 +13,11 @@ from hdg_exact.processes.pool import call
 
 if TYPE_CHECKING:
     from hdg_exact.engine.support.compiling import Kernel
+
+COMPILING = (
+    "the branch and bound is compiling, as it does once after installing. What is finished is kept "
+    'for the next run; "hdg-exact compile" does it all now'
+)
 
 
 @dataclass(frozen=True)
@@ -54,8 +60,17 @@ def is_compiled(question: Question | None = None) -> bool:
 def compile_engine(question: Question | None = None, processes: int | None = None) -> None:
     """By default for every question, and on every core."""
     from hdg_exact.engine.support.building import build
+    from hdg_exact.peaks.paths import compile_extension
 
-    build(engine_kernels(question), processes or local_cores())
+    others = [compile_extension] if question is None else []
+    build(engine_kernels(question), processes or local_cores(), others)
+
+
+def compile_before_timing(processes: int | None = None) -> None:
+    """For a long run, which would otherwise count compiling against its first games."""
+    if not is_compiled():
+        warn(COMPILING)
+    compile_engine(processes=processes)
 
 
 def engine_kernels(question: Question | None = None) -> "list[Kernel]":

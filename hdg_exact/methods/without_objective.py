@@ -23,6 +23,10 @@ class WithoutObjective(Method):
     def name(self) -> str:  # type: ignore[override]
         return f"{self.method.name} without the objective"
 
+    @property
+    def uses_engine(self) -> bool:  # type: ignore[override]
+        return self.method.uses_engine
+
     def understands(self, question: Question) -> bool:
         return self.method.understands(existence(question))
 

@@ -70,6 +70,9 @@ class Outcome:
 
 def attempt(task: Task) -> Outcome:
     """Work on one part of a case. Whatever stops it, the refinements so far come back."""
+    from hdg_exact.search.stable import compile_finder
+
+    compile_finder()  # each machine of a cluster needs code of its own
     outcome, started = Outcome(), _cpu_seconds()
     guesses: deque[Profile] = deque(maxlen=_GUESSES_REMEMBERED)
     deadline = None if task.ends_at is None else now() + task.ends_at - time.time()

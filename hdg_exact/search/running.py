@@ -15,6 +15,7 @@ from hdg_exact.errors import InputError, SolverError, TooLargeError, require_kno
 from hdg_exact.formats.files import PathLike, make_folder, write_text
 from hdg_exact.games.game import Game
 from hdg_exact.games.rules import Notion, Rules, Stability
+from hdg_exact.methods.compiler import compile_before_timing
 from hdg_exact.processes.executor import Executor, local_cores
 from hdg_exact.search.attempt import Cube, Outcome, Proof, Task, attempt, cube_literals, prove
 from hdg_exact.search.case import Case, Profile
@@ -82,9 +83,13 @@ def find_counterexample(
         >>> result.status, result.game.n, result.proven_up_to
         ('found', 3, 2)
     """
-    started = now()
+    from hdg_exact.search.stable import compile_finder
+
     if not isinstance(games, GameClass):
         raise InputError('expected a class of games, like GameClass("hdg", up_to=4)')
+    compile_before_timing(workers)  # `solve` confirms a game that is found
+    compile_finder()
+    started = now()
     deadline = deadline_after(time_limit, started)
     rules = Rules.of(stability, min_size, max_size)
     if not any(map(rules.counts, games.totals)):

@@ -4,6 +4,7 @@ Nothing here is trusted: forbidding any partition is sound, and `solve` confirms
 """
 
 from collections.abc import Iterator
+from functools import cache
 from itertools import islice
 from math import prod
 from typing import Any, NamedTuple
@@ -12,7 +13,8 @@ import numpy as np
 
 from hdg_exact.clock import require_time
 from hdg_exact.engine.support.compiling import cached
-from hdg_exact.search.case import Case, Groups, Profile
+from hdg_exact.games.rules import Rules
+from hdg_exact.search.case import DOMAINS, Case, Groups, Profile
 
 _STEPS_A_SLICE = 2_000_000
 _FOUND, _PAUSED, _DONE = range(3)
@@ -38,6 +40,12 @@ class _Tests(NamedTuple):
     partner_change: int  # the least sign of the partner's change with which a swap counts
     blocking: bool
     ties_join: bool
+
+
+@cache
+def compile_finder() -> None:
+    """Compile the backtracking now, by running it on one agent."""
+    next(Finder(Case("anonymous", (1,), DOMAINS["strict"], Rules.of("nash"))).partitions(((0,),)))
 
 
 class Finder:

@@ -13,13 +13,10 @@ from hdg_exact.games.result import Status
 from hdg_exact.games.stability import deviators, obeys
 from hdg_exact.games.utility import PeakUtility
 from hdg_exact.games.vetoes import Moderated
+from hdg_exact.methods.compiler import COMPILING
 
 _FALSE_NONE = "it said that no stable partition exists, but one does"
 _UNSUPPORTED = "it claimed a proof that its own bound does not support"
-_COMPILING = (
-    "the branch and bound is compiling, as it does once after installing. What is finished is kept "
-    'for the next run; "hdg-exact compile" does it all now'
-)
 _REJECTED = "the exact check rejected its partition"
 
 
@@ -103,7 +100,7 @@ class Incumbent:
         elif kind in ("compiling", "compiled"):
             self.is_compiling = kind == "compiling"
             if self.is_compiling:
-                warn(_COMPILING)
+                warn(COMPILING)
         elif kind == "floats":
             self._has_floats = True
         elif kind == "done" and isinstance(content, bool):

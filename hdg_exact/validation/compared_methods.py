@@ -1,6 +1,7 @@
 """Every way to answer a question, each with the signature of `solve`."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from functools import partial
 from types import MappingProxyType
 from typing import Any
@@ -15,35 +16,61 @@ from hdg_exact.games.game import Game
 from hdg_exact.games.question import WELFARE, Question
 from hdg_exact.games.result import Result
 from hdg_exact.limits import MAX_BRUTE_AGENTS
+from hdg_exact.methods.base import Method as SolvingMethod
 from hdg_exact.methods.base import Settings
 from hdg_exact.methods.branch_and_bound import BranchAndBound
 from hdg_exact.methods.compiler import Compile
-from hdg_exact.solving.plan import Backend, Plan
+from hdg_exact.methods.model_solver import ModelSolver
+from hdg_exact.solving.plan import Backend, Plan, plan_for
 from hdg_exact.solving.solve import solve, solve_by
 
 # Called with a game and the keywords stability, maximize, minimize, min_size, max_size and
 # time_limit. It returns None if the game or the question is outside its domain.
 Method = Callable[..., Result | None]
 
+INDEPENDENT = (
+    "unpresolved"  # the method that is added if all that answer share the engine's pruning
+)
 
-def _solver(backend: Backend, encoding: Encoding | None = None) -> Method:
-    def method(game: Game, **question: Any) -> Result | None:
-        if backend == "brute" and game.n > MAX_BRUTE_AGENTS:
+
+@dataclass(frozen=True)
+class _Solver:
+    backend: Backend
+    encoding: Encoding | None = None
+
+    def __call__(self, game: Game, **question: Any) -> Result | None:
+        if self.backend == "brute" and game.n > MAX_BRUTE_AGENTS:
             return None
-        return solve(game, backend=backend, encoding=encoding, threads=1, **question)
+        return solve(game, backend=self.backend, encoding=self.encoding, threads=1, **question)
 
-    return method
+
+def _alone(method: SolvingMethod, question: Question, time_limit: float | None) -> Result | None:
+    start, plan = now(), Plan(queue=[method], cold=[Compile(method)])
+    result = solve_by(lambda _: plan, question, Settings.of(start, time_limit), start)
+    is_too_large = result.status == "unknown" and result.message is not None
+    return None if is_too_large else result
+
+
+def _unpresolved(game: Game, time_limit: float | None, **options: Any) -> Result | None:
+    """CP-SAT on every shape, without the presolve that `cpsat/shapes` takes from the engine."""
+    return _alone(ModelSolver("cpsat"), Question.of(game, **options), time_limit)
+
+
+def shares_pruning(method: Method, question: Question) -> bool:
+    """Whether the engine's rules may have a part in its answer, so that one fault in them could
+    mislead it and others alike."""
+    if method is solve:
+        method = METHODS["auto"]
+    if not isinstance(method, _Solver):
+        return method is _lagrangian
+    plan = plan_for(question, method.backend, method.encoding, threads=1)
+    return any(each.uses_engine for each in (*plan.opening, *plan.queue))
 
 
 def _lagrangian(game: Game, time_limit: float | None, **options: Any) -> Result | None:
     """`auto` leaves small games to a solver, so branch and bound is also asked by itself."""
-    question, start = Question.of(game, **options), now()
-    if question.objective != WELFARE:
-        return None
-    plan = Plan(queue=[BranchAndBound()], cold=[Compile(BranchAndBound())])
-    result = solve_by(lambda _: plan, question, Settings.of(start, time_limit), start)
-    is_too_large = result.status == "unknown" and result.message is not None
-    return None if is_too_large else result
+    question = Question.of(game, **options)
+    return _alone(BranchAndBound(), question, time_limit) if question.objective == WELFARE else None
 
 
 def _algorithm(run: Callable[[Game, str, float | None], Result | None], *notions: str) -> Method:
@@ -76,13 +103,14 @@ def _dynamics(game: Game, stability: str, time_limit: float | None) -> Result | 
 
 METHODS: Mapping[str, Method] = MappingProxyType(
     {
-        "auto": _solver("auto"),
-        "brute": _solver("brute"),
+        "auto": _Solver("auto"),
+        "brute": _Solver("brute"),
         **{
-            f"{backend}/{encoding}": _solver(backend, encoding)
+            f"{backend}/{encoding}": _Solver(backend, encoding)
             for backend in ("sat", "cpsat", "ilp", "cbc")
             for encoding in ("shapes", "assignment")
         },
+        INDEPENDENT: _unpresolved,
         "prices": _lagrangian,
         "balanced": _algorithm(partial(_named, "balanced"), "individual"),
         "bei": _algorithm(partial(_named, "bei"), "individual"),

@@ -1,7 +1,7 @@
 """Putting one question to several methods, and judging their answers."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import permutations
 from typing import Any
@@ -17,18 +17,22 @@ from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.result import Result
 from hdg_exact.games.stability import deviators, holds, obeys
 from hdg_exact.reductions.catalogue import described
-from hdg_exact.validation.compared_methods import Method
+from hdg_exact.validation.compared_methods import INDEPENDENT, METHODS, Method, shares_pruning
 
 
 @dataclass(frozen=True)
 class Answer:
-    """What one method said. Besides a `Result`'s, `status` may be "skipped" or "failed"."""
+    """What one method said. Besides a `Result`'s, `status` may be "skipped" or "failed".
+
+    If it `shares_pruning` with the branch and bound, one fault there could mislead both.
+    """
 
     method: str
     status: str
     result: Result | None = None
     message: str | None = None
     seconds: float = field(default=0.0, compare=False)
+    shares_pruning: bool = False
 
     @property
     def is_decided(self) -> bool:
@@ -55,7 +59,8 @@ class Comparison:
         game: The game.
         question: The keywords that `solve` takes for it.
         answers: Each has a `method`, its `result`, and a `status`: the result's, or else
-            "skipped" or "failed".
+            "skipped" or "failed". `shares_pruning` says whether it relies on the branch and
+            bound's rules. If all that decide do, the method "unpresolved" is added.
         conflicts: Each has a `message`, and the `methods` of which at least one is wrong.
 
     Examples:
@@ -90,12 +95,16 @@ class Comparison:
 def compare(
     game: Game, question: Mapping[str, Any], methods: Mapping[str, Method], time_limit: float | None
 ) -> Comparison:
-    asked = Question.of(game, **question)
-    answers = tuple(
-        _answer(name, method, game, {**question, "time_limit": time_limit})
-        for name, method in methods.items()
-    )
-    return Comparison(game, question, answers, tuple(_conflicts(asked, answers)))
+    asked, options = Question.of(game, **question), {**question, "time_limit": time_limit}
+    answers = []
+    for name, method in methods.items():
+        answer = _answer(name, method, game, options)
+        is_shared = answer.result is not None and shares_pruning(method, asked)
+        answers.append(replace(answer, shares_pruning=is_shared))
+    sharing = {answer.shares_pruning for answer in answers if answer.is_decided}
+    if sharing == {True} and INDEPENDENT not in methods:
+        answers.append(_answer(INDEPENDENT, METHODS[INDEPENDENT], game, options))
+    return Comparison(game, question, tuple(answers), tuple(_conflicts(asked, tuple(answers))))
 
 
 def _answer(name: str, method: Method, game: Game, options: Mapping[str, Any]) -> Answer:

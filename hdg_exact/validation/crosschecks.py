@@ -16,7 +16,7 @@ from hdg_exact.games.question import Maximize, Minimize, Question
 from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.rules import Rules, Stability
 from hdg_exact.games.values import plain
-from hdg_exact.validation.compared_methods import METHODS, Method
+from hdg_exact.validation.compared_methods import INDEPENDENT, METHODS, Method
 from hdg_exact.validation.comparison import Comparison, compare
 from hdg_exact.validation.evidence import save_files
 from hdg_exact.validation.shrinking import shrink, smaller_games
@@ -180,7 +180,8 @@ def shrink_disagreement(
     """
     if not comparison.conflicts:
         raise InputError("only a comparison with a conflict can be shrunk")
-    names, known = comparison.conflicts[0].methods, chosen_methods(methods)
+    names = comparison.conflicts[0].methods
+    known = {INDEPENDENT: METHODS[INDEPENDENT], **chosen_methods(methods)}
     require_known("method", known, *names)
     involved = {name: known[name] for name in names}
     failed = {comparison.game: comparison}

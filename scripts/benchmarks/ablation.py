@@ -1,9 +1,12 @@
 """What each technique of the engine, and each row of `auto`'s table, is worth: switch it off."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cache
 from math import exp, log
 from statistics import fmean
+from time import process_time
 from typing import Any, NamedTuple
 from unittest.mock import patch
 
@@ -99,16 +102,38 @@ def _outcome(result: Result, ran: Any) -> Outcome:
     return Outcome(result.seconds, result.is_complete, score, frozenset(ran))
 
 
+@dataclass(frozen=True)
+class _CpuSettings(Settings):
+    """With a deadline in CPU seconds, which other work on the machine does not move."""
+
+    end: float = 0
+
+    @property
+    def is_late(self) -> bool:
+        return process_time() >= self.end
+
+
+@cache
+def _question(case: Case) -> Question:
+    game = FAMILIES[case.family](case.agents, case.seed)
+    question = Question.of(game, **options_for(game, case.task, _TECHNIQUE_LIMIT))
+    assert game.types  # made now, and not within the first run's time
+    return question
+
+
 def _with_technique_off(job: tuple[Case, Technique | None]) -> Outcome:
     """On one thread, with no other method."""
-    (family, task, agents, seed), technique = job
-    game = FAMILIES[family](agents, seed)
-    question = Question.of(game, **options_for(game, task, _TECHNIQUE_LIMIT))
+    question, technique = _question(job[0]), job[1]
     method = BranchAndBound(parameters={"off": switches(technique) if technique else 0})
-    compile_engine(processes=1)
-    settings = Settings(now() + _TECHNIQUE_LIMIT, is_verbose=True)
-    with patch("hdg_exact.solving.log._write"):
+    compile_engine(question, processes=1)
+    with (
+        patch("hdg_exact.solving.log._write"),
+        patch("hdg_exact.solving.solve.few_deviators", return_value=None),
+    ):
+        start = process_time()
+        settings = _CpuSettings(is_verbose=True, end=start + _TECHNIQUE_LIMIT)
         result = solve_by(lambda _: plan.Plan(opening=[method]), question, settings, now())
+    result = replace(result, seconds=process_time() - start)
     return _outcome(result, (result.statistics or {}).get("techniques", ()))
 
 
@@ -158,7 +183,8 @@ def rows(first_seed: int) -> Iterator[str]:
 
 
 def _heading(subject: str) -> Iterator[str]:
-    yield f"| {subject} | Games | Time without | Most | Settled with | Without | Better with | Without |"
+    figures = "Games | Time without | Most | Settled with | Without | Better with | Without"
+    yield f"| {subject} | {figures} |"
     yield "|" + " --- |" * 8
 
 

@@ -45,7 +45,7 @@ def test_lists_and_counts_match_brute_force(stability):
 
 
 def test_nash_without_the_table_of_shapes(monkeypatch):
-    monkeypatch.setattr("hdg_exact.engine.table.MAX_CELLS", 0)
+    monkeypatch.setattr("hdg_exact.engine.model.tabulation.MAX_CELLS", 0)
     assert_enumerates("nash", range(100, 150))
 
 

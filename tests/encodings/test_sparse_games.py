@@ -4,11 +4,11 @@ from fractions import Fraction
 from itertools import product
 
 import pytest
-from hdg_exact.engine.table import Tabulation
 
 from hdg_exact import Agent, Game, TooLargeError, is_stable, solve
 from hdg_exact.encodings import compact, shapes
 from hdg_exact.encodings.layout import willing
+from hdg_exact.engine.tree.problem import Problem
 from hdg_exact.games.question import Question
 from tests.oracle import random_game
 
@@ -31,7 +31,7 @@ def test_the_model_does_not_grow_with_the_counts():
 def test_auto_settles_a_game_that_no_table_holds(stability):
     game = choosy([2000, 4000])
     with pytest.raises(TooLargeError, match="at most 5,000 agents"):
-        Tabulation(Question.of(game))
+        Problem(Question.of(game))
     result = solve(game, stability, threads=1)
     assert result.status == "found" and is_stable(game, result.partition, stability)
 

@@ -7,12 +7,13 @@ from fractions import Fraction
 from itertools import product
 
 import pytest
-from hdg_exact.engine.leaves import stable_choices
-from hdg_exact.engine.rounding import rounded
-from hdg_exact.engine.search import Search
 
 from hdg_exact import Agent, Game, InputError, solve
-from hdg_exact.engine.tree import Tree
+from hdg_exact.engine.heuristics.rounding import rounded
+from hdg_exact.engine.support.parameters import ESSENTIAL, Parameters, Technique, switches
+from hdg_exact.engine.tree.leaves import stable_leaves
+from hdg_exact.engine.tree.problem import Problem
+from hdg_exact.engine.tree.search import Search
 from hdg_exact.games.question import Question
 from hdg_exact.generators import generate
 from hdg_exact.methods.branch_and_bound import BranchAndBound
@@ -35,11 +36,11 @@ def shapes_of(game, partition):
     return Counter(game.shape(group) for group in partition)
 
 
-def test_the_tree_has_every_nash_stable_choice_of_shapes_once(frames):
-    for _, game, limits in cases(0, 250, **frames):
+def test_the_tree_has_every_nash_stable_choice_of_shapes_once(families):
+    for _, game, limits in cases(0, 250, **families):
         found = [
             frozenset(zip(choice.shapes, choice.copies, strict=True))
-            for choice in stable_choices(Tree(Question.of(game, **limits)), lambda: None)
+            for choice in stable_leaves(Problem(Question.of(game, **limits)), lambda: None)
         ]
         stable = {frozenset(shapes_of(game, p).items()) for p in Oracle(game, **limits).stable()}
         assert Counter(found) == Counter(stable), (game.entries, limits)
@@ -60,31 +61,39 @@ def is_taken(game, options):
 
 
 @pytest.mark.parametrize("stability", ["nash", "individual", "core", "strict-core"])
-def test_branch_and_bound(frames, stability):
+def test_branch_and_bound(families, stability):
     goals = [{}, *GOALS, *OTHER_GOALS]
-    for seed, game, limits in cases(300, 72 if "core" in stability else 216, **frames):
+    for seed, game, limits in cases(300, 72 if "core" in stability else 216, **families):
         if is_taken(game, options := {"stability": stability, **goals[seed // 3 % 6], **limits}):
             assert_agrees(solve_by([BranchAndBound()], game, **options), options)
 
 
+def test_any_techniques_can_be_switched_off(families):
+    optional = sorted(set(Technique) - ESSENTIAL)
+    for seed in range(2500, 2650):
+        game, rng = random_game(seed, most=7, **families), random.Random(seed)
+        off = rng.sample(optional, rng.choice([1, 5, len(optional) // 2, len(optional)]))
+        method = BranchAndBound(parameters={"off": switches(*off)})
+        if is_taken(game, options := random_options(seed, game)):
+            assert_agrees(solve_by([method], game, **options), options)
+
+
 @pytest.mark.parametrize("kinds", [("peak",), ("ranking", "approves", "utilities")])
-def test_the_rule_of_the_axis_is_safe_for_any_preferences(kinds, monkeypatch):
-    monkeypatch.setattr("hdg_exact.engine.table._PEAKED", 0)
+def test_the_rule_of_the_axis_is_safe_for_any_preferences(kinds, tune):
+    tune(axis_peaked=0)
     for seed in range(800, 950):
         game = random_game(seed, most=7, model="hdg", kinds=kinds)
         if is_taken(game, options := random_options(seed, game)):
-            assert len(Tree(Question.of(game, **options)).table.rank)
+            assert Problem(Question.of(game, **options)).table.has_axis
             assert_agrees(solve_by([BranchAndBound()], game, **options), options)
 
 
-def test_branch_and_bound_on_several_threads(frames, monkeypatch):
+def test_branch_and_bound_on_several_threads(families, tune):
     """The threads trade nodes after every step, and every stage is cut short."""
-    for name in "search._SLICE", "search._DIVE", "stages._STAGE", "stages._PROBE", "stages._DIVE":
-        monkeypatch.setattr(f"hdg_exact.engine.{name}", 1)
-    monkeypatch.setattr("hdg_exact.engine.stages._FIRST_SIZE", 1)
-    monkeypatch.setattr("hdg_exact.engine.stages._MANY", 1)
+    tune(slice_effort=1, plunge_effort=1, part_effort=1, bisection_effort=1, diving_effort=1)
+    tune(first_small_size=1, rounding_groups=1)
     for seed in range(600, 720):
-        game = random_game(seed, most=7, **frames)
+        game = random_game(seed, most=7, **families)
         if is_taken(game, options := random_options(seed, game)):
             assert_agrees(solve_by([BranchAndBound()], game, threads=3, **options), options)
 
@@ -99,37 +108,39 @@ def coarse_peaks(seed, n):
 
 
 @pytest.mark.parametrize("stability", ["individual", "rational", "nash"])
-def test_ties_are_pruned_but_no_better_partition(stability, monkeypatch):
-    monkeypatch.setattr("hdg_exact.engine.scaling._BITS", 11)
+def test_ties_are_pruned_but_no_better_partition(stability, tune):
+    tune(profit_bits=11)
     rounded = 0
     for seed in range(60):
         game, options = coarse_peaks(seed, 7), {"stability": stability, **GOALS[seed % 2]}
-        rounded += Tree(Question.of(game, **options)).scaling.objective.unit > 0
+        rounded += Problem(Question.of(game, **options)).scaling.profits.unit > 0
         assert_agrees(solve_by([BranchAndBound()], game, **options), options)
     assert rounded >= 50
 
 
 @pytest.mark.parametrize("stability", ["individual", "rational", "any"])
-def test_the_bound_of_consecutive_peaks_keeps_the_best_partition(frames, stability):
+def test_the_bound_of_consecutive_peaks_keeps_the_best_partition(families, stability):
     options = {"stability": stability, "maximize": "welfare"}
     for seed in range(1500, 1550):
-        game = random_game(seed, most=7, least=6, model=frames.get("model", "hdg"), kinds=("peak",))
-        tree = Tree(Question.of(game, **options), uses_order=True)
-        assert tree.merges and tree.scaling.objective.is_ordered
+        game = random_game(
+            seed, most=7, least=6, model=families.get("model", "hdg"), kinds=("peak",)
+        )
+        tree = Problem(Question.of(game, **options), uses_order=True)
+        assert tree.merges and tree.scaling.profits.is_ordered
         assert_agrees(solve_by([BranchAndBound()], game, **options), options)
 
 
-def test_doors_of_candidates_keep_the_worst_partition():
+def test_consents_of_candidates_keep_the_worst_partition():
     options = {"stability": "individual", "minimize": "welfare"}
     for seed in range(1000, 1100):
         game = random_game(seed, most=7, least=6, model="hdg")
         assert_agrees(solve_by([BranchAndBound()], game, **options), options)
 
 
-def test_polishing_loses_no_partition(frames, monkeypatch):
-    """The dive counts as unfinished, so that polishing gets its turn."""
-    monkeypatch.setattr("hdg_exact.engine.stages._FAILURES", 3)
-    kept, root, explore = [], Tree.root, Search.explore
+def test_neighbourhoods_lose_no_partition(families, monkeypatch, tune):
+    """The dive counts as unfinished, so that they get their turn."""
+    tune(neighbourhood_failures=3)
+    kept, root, explore = [], Problem.root, Search.explore
 
     def noted_root(tree, *arguments, **options):
         kept.extend(options.get("kept", ()))
@@ -138,20 +149,22 @@ def test_polishing_loses_no_partition(frames, monkeypatch):
     def short_dive(search, *arguments, **options):
         return explore(search, *arguments, **options) and not search.is_diving
 
-    monkeypatch.setattr(Tree, "root", noted_root)
+    monkeypatch.setattr(Problem, "root", noted_root)
     monkeypatch.setattr(Search, "explore", short_dive)
-    for seed, game, limits in cases(1200, 40, **frames):
+    for seed, game, limits in cases(1200, 40, **families):
         options = {"stability": "individual", **GOALS[seed % 2], **limits}
         assert_agrees(solve_by([BranchAndBound()], game, **options), options)
     assert len(kept) >= 20
 
 
-def test_rounding_seats_its_shapes_best(frames):
+def test_rounding_seats_its_shapes_best(families):
     for seed in range(1300, 1360):
-        game = random_game(seed, most=7, **frames)
+        game = random_game(seed, most=7, **families)
         limits = random_limits(seed, game.n)
         oracle = Oracle(game, **limits)
-        partition = rounded(Question.of(game, minimize="deviators", **limits), lambda: None)
+        partition = rounded(
+            Question.of(game, minimize="deviators", **limits), Parameters(), lambda: None
+        )
         partition = tuple(sorted(tuple(sorted(group)) for group in partition))
         scores = {
             p: (-len(oracle.deviators(p)), oracle.welfare(p))
@@ -165,9 +178,9 @@ def test_a_shape_earns_its_own_diversity_once_its_copies_are_apart():
     game = generate("impartial", [3, 3, 2, 2], seed=114)
     options = {"stability": "individual", "maximize": "diversity"}
     assert solve_by([BranchAndBound()], game, **options).value == Fraction(2, 3)
-    tree = Tree(Question.of(game, **options))
+    tree = Problem(Question.of(game, **options))
     for shape in product(range(1, 4), range(4), range(3), range(3)):
-        bonus = tree.scaling.objective.bonus[tree.tabulation.blocks(shape)[0]]
+        bonus = tree.scaling.profits.bonus[tree.tabulation.blocks(shape)[0]]
         assert bonus == (sum(shape) - max(shape)) * tree.scaling.scale * Fraction(4, 3)
 
 

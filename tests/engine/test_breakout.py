@@ -3,9 +3,10 @@
 from collections import Counter
 
 import pytest
-from hdg_exact.engine.breakout import Breakout
-from hdg_exact.engine.table import Tabulation
 
+from hdg_exact.engine.heuristics.breakout import Breakout
+from hdg_exact.engine.model.tabulation import Tabulation
+from hdg_exact.engine.support.parameters import Parameters
 from hdg_exact.games.question import Question
 from hdg_exact.generators import generate
 from hdg_exact.methods.branch_and_bound import BranchAndBound
@@ -20,7 +21,9 @@ def test_it_reaches_a_stable_partition_and_never_another():
         options = {"stability": "core", **(random_limits(seed, game.n) if seed % 2 else {})}
         oracle = Oracle(game, **options)
         if oracle.partitions():
-            partition = Breakout(Tabulation(Question.of(game, **options)), seed).advance(200_000)
+            partition = Breakout(
+                Tabulation(Question.of(game, **options), Parameters()), seed
+            ).advance(200_000)
             if partition is None:
                 assert not oracle.stable(), (game.entries, options)
             else:
@@ -32,9 +35,8 @@ def test_it_reaches_a_stable_partition_and_never_another():
 
 
 @pytest.mark.parametrize("threads", [1, 3])
-def test_taking_turns_with_the_tree_changes_no_answer(threads, monkeypatch):
-    monkeypatch.setattr("hdg_exact.engine.search._SLICE", 1)
-    monkeypatch.setattr("hdg_exact.engine.breakout._LOOKS", 1000)
+def test_taking_turns_with_the_tree_changes_no_answer(threads, monkeypatch, tune):
+    tune(slice_effort=1, breakout_looks=1000)
     found, advance = [], Breakout.advance
     monkeypatch.setattr(Breakout, "advance", lambda *a: found.append(p := advance(*a)) or p)
     for seed in range(200, 280):

@@ -5,9 +5,9 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hdg_exact.engine.utilities import class_utilities
 
 from hdg_exact import Agent, Game
+from hdg_exact.engine.model.utilities import class_utilities
 from hdg_exact.games.scale import Scale
 from hdg_exact.games.values import lowest_terms
 from tests.oracle import random_game

@@ -11,11 +11,11 @@ import numba
 import pytest
 
 import hdg_exact
-from hdg_exact.engine import compiling
+from hdg_exact.engine.support import cache
 
-HEAD = "from hdg_exact.engine.compiling import kernel\n"
-INNER = HEAD + "STEP = 1\n@kernel\ndef inner(x):\n    return 2 * x\n"
-OUTER = HEAD + "from inner import STEP, inner\n@kernel\ndef outer(x):\n    return inner(x) + STEP\n"
+HEAD = "from hdg_exact.engine.support.compiling import cached\n"
+INNER = HEAD + "STEP = 1\n@cached\ndef inner(x):\n    return 2 * x\n"
+OUTER = HEAD + "from inner import STEP, inner\n@cached\ndef outer(x):\n    return inner(x) + STEP\n"
 
 
 @pytest.fixture
@@ -27,7 +27,7 @@ def call(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
     monkeypatch.setattr(numba.config, "CACHE_DIR", "")
     monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
-    compiling._warn_uncached.cache_clear()
+    cache._warn_uncached.cache_clear()
 
     def call():
         outer = importlib.import_module("outer").outer
@@ -55,12 +55,9 @@ def test_a_damaged_file_is_compiled_again_and_mended(call, tmp_path, suffix):
 
 
 USE_A_KERNEL = """
-from hdg_exact.engine.compiling import kernel
-from hdg_exact.engine.peaks import _extend
-import numpy as np
-extend, row, rows = kernel(_extend), np.zeros(1, np.int64), np.zeros((0, 7), np.int64)
-extend(rows, rows, row, row, True)
-print("loaded" if extend.stats.cache_hits else "compiled")
+from hdg_exact.engine.relaxation.fixing import fix_copies
+print("loaded" if fix_copies.load() else "compiled")
+fix_copies.compile()
 """
 
 
@@ -74,11 +71,13 @@ def test_a_change_in_an_engine_file_without_kernels_is_compiled_again(tmp_path):
         return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True).strip()
 
     assert [run(), run()] == ["compiled", "loaded"]
-    [table] = (tmp_path / "hdg_exact/engine").rglob("table.py")
-    source = table.read_text(encoding="utf-8")
-    swapped = source.replace("level: Levels\n    floor: Levels", "floor: Levels\n    level: Levels")
-    assert swapped != source and "@inner" not in source
-    table.write_text(swapped, encoding="utf-8")
+    [record] = (tmp_path / "hdg_exact/engine").rglob("profits.py")
+    source = record.read_text(encoding="utf-8")
+    swapped = source.replace(
+        "    unit: int\n    denominator: Ints", "    denominator: Ints\n    unit: int"
+    )
+    assert swapped != source and "@" not in source
+    record.write_text(swapped, encoding="utf-8")
     assert [run(), run()] == ["compiled", "loaded"]
 
 
@@ -100,3 +99,18 @@ def test_an_index_that_cannot_be_replaced_costs_only_time(call, tmp_path):
     index.mkdir()
     with pytest.warns(RuntimeWarning, match="NUMBA_CACHE_DIR"):
         assert call() == (21, False)
+
+
+def test_the_work_of_a_stopped_build_is_kept(tmp_path):
+    script = """
+from hdg_exact.engine.relaxation.convolution import convolve
+from hdg_exact.engine.relaxation.fixing import fix_copies
+from hdg_exact.engine.support.building import build
+print(sum(kernel.load() for kernel in (convolve, fix_copies)))
+build([convolve, fix_copies], progress=lambda _: exit())
+"""
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    runs = [
+        subprocess.check_output([sys.executable, "-c", script], env=environment) for _ in range(3)
+    ]
+    assert list(map(int, runs)) == [0, 1, 2]

@@ -6,17 +6,18 @@ from fractions import Fraction
 from itertools import product
 
 import pytest
-from hdg_exact.engine.cuts import Cuts
-from hdg_exact.engine.probing import Probing
-from hdg_exact.engine.walker import Walker
 
 from hdg_exact import Agent, Game
 from hdg_exact.encodings.master import Master
-from hdg_exact.engine.tree import Tree, ratios
+from hdg_exact.engine.support.parameters import Technique
+from hdg_exact.engine.tree.problem import Problem, in_lowest_terms
+from hdg_exact.engine.tree.walker import Walker
 from hdg_exact.errors import SolverError
 from hdg_exact.games.question import Question
 from hdg_exact.methods.base import Context, Settings
 from hdg_exact.methods.presolved import Presolved
+from hdg_exact.presolve.cuts import Cuts
+from hdg_exact.presolve.probing import Probing
 from tests.agreement import assert_agrees, solve_by
 from tests.engine.test_against_brute_force import shapes_of
 from tests.oracle import Oracle, random_game, random_limits
@@ -37,8 +38,8 @@ def targets(maximize, number, **kind):
     for seed, game, limits in cases(900, number, **kind):
         stability = ["nash", "individual", "rational", "any"][seed % 4 if maximize else 0]
         question = Question.of(game, stability, maximize, **limits)
-        probing = Probing(Walker(Tree(question)), lambda: None)
-        oracle, scaling = Oracle(game, stability, **limits), probing.tree.scaling
+        probing = Probing(Walker(Problem(question)), lambda: None)
+        oracle, scaling = Oracle(game, stability, **limits), probing.problem.scaling
         welfare = {partition: oracle.welfare(partition) for partition in oracle.stable()}
         if maximize and welfare:
             assert scaling.score(probing.bound) >= max(welfare.values())
@@ -54,11 +55,11 @@ def holds(cut, copies):
 
 
 @pytest.mark.parametrize("maximize", [None, "welfare"])
-def test_probing_keeps_the_shapes_and_seats_of_every_answer(frames, maximize):
+def test_probing_keeps_the_shapes_and_seats_of_every_answer(families, maximize):
     dropped = kept = 0
-    for probing, target, answers in targets(maximize, 60, **frames):
-        game, domains = probing.tree.question.game, probing.unmerged(probing.survivors(target))
-        limits = probing.tree.question.rules.min_size, probing.tree.question.rules.max_size
+    for probing, target, answers in targets(maximize, 60, **families):
+        game, domains = probing.problem.question.game, probing.unmerged(probing.survivors(target))
+        limits = probing.problem.question.rules.min_size, probing.problem.question.rules.max_size
         rational = Oracle(game, "rational", *limits).stable()
         dropped += any(game.shape(group) not in domains for p in rational for group in p)
         for partition in answers:
@@ -71,14 +72,14 @@ def test_probing_keeps_the_shapes_and_seats_of_every_answer(frames, maximize):
 
 
 @pytest.mark.parametrize("maximize", [None, "welfare"])
-def test_every_answer_meets_every_cut(frames, maximize):
+def test_every_answer_meets_every_cut(families, maximize):
     bites = Counter()
-    for probing, target, answers in targets(maximize, 60, **frames):
-        question = probing.tree.question
+    for probing, target, answers in targets(maximize, 60, **families):
+        question = probing.problem.question
 
-        def choices(partitions, game=question.game, merges=probing.tree.merges):
+        def choices(partitions, game=question.game, merges=probing.problem.merges):
             found = (shapes_of(game, partition) for partition in partitions)
-            found = {frozenset((ratios(c.items()) if merges else c).items()) for c in found}
+            found = {frozenset((in_lowest_terms(c) if merges else c).items()) for c in found}
             return [Counter(dict(choice)) for choice in sorted(map(sorted, found))]
 
         # Every shape is put in, so that the cuts have work left on a small game.
@@ -106,8 +107,8 @@ GOALS = [{}, *WELFARE, {"maximize": "egalitarian"}, {"minimize": "deviators"}]
 
 
 @pytest.mark.parametrize("backend", BACKENDS)
-def test_presolved_back_ends(frames, backend):
-    for seed, game, limits in cases(1500, 15, **frames):
+def test_presolved_back_ends(families, backend):
+    for seed, game, limits in cases(1500, 15, **families):
         options = {"stability": ["nash", "individual"][seed % 2], **GOALS[seed % 5], **limits}
         assert_agrees(solve_by([Presolved(backend)], game, **options), options)
 
@@ -167,17 +168,19 @@ def test_only_floats_make_an_answer_inexact(backend, stability):
 def test_the_bound_is_not_run_on_more_shapes_than_its_arrays_hold():
     agents = [Agent(f"{c}{i}", c, peak=Fraction(i, 5)) for c in "abcd" for i in range(1, 5)]
     question = Question.of(Game("k-hdg", list("abcd"), agents), "any", "welfare", max_size=15)
-    probing = Probing(Walker(Tree(question)), lambda: None)
+    probing = Probing(Walker(Problem(question)), lambda: None)
     most = dict.fromkeys(sorted(product(range(5), repeat=4), key=sum)[1:-1], 1)
-    assert len(most) > len(probing.walker.pricing.kept)
-    assert probing.survives(probing.tree.slots(most), {(1, 1, 1, 1): 1}, probing.least + 1)
-    assert not probing.walker.pricing.gain[len(probing.tree.table.count) :].any()
+    assert len(most) > len(probing.walker.work.descent.best_copies)
+    calls = probing.walker.work.monitor.calls
+    before = calls[Technique.LAGRANGIAN]
+    assert probing.survives(probing.problem.slots(most), {(1, 1, 1, 1): 1}, probing.least + 1)
+    assert calls[Technique.LAGRANGIAN] == before > 0
 
 
 def test_the_example_of_the_manual():
     reds, blues = {"ranking": ["1/2"], "count": 2}, {"ranking": ["2/3", "1/2"], "count": 2}
     game = Game("hdg", ["r", "b"], [Agent("r", "r", **reds), Agent("b", "b", **blues)])
-    probing = Probing(Walker(Tree(Question.of(game))), lambda: None)
+    probing = Probing(Walker(Problem(Question.of(game))), lambda: None)
     most = {shape: domain.copies for shape, domain in probing.survivors(probing.least).items()}
     assert most == {(1, 1): 2, (2, 2): 1}
 

@@ -10,7 +10,7 @@ import pytest
 from hdg_exact import Agent, Game, check_pareto, prices, solve
 from hdg_exact.analysis import Prices
 from hdg_exact.backends.interface import FLOATING_POINT, Outcome, backend
-from hdg_exact.engine.tree import Tree
+from hdg_exact.engine.tree.problem import Problem
 from hdg_exact.formats.game_json import from_document, to_document
 from hdg_exact.formats.result_json import to_reply
 from hdg_exact.games.question import Question
@@ -155,7 +155,7 @@ def test_a_rounded_bound_leads_to_the_exact_optimum_beyond_brute_force():
         "hdg", ["r", "b"], [Agent(str(p), "rb"[i % 2], peak=p) for i, p in enumerate(peaks)]
     )
     options = {"stability": "rational", "maximize": "welfare"}
-    assert Tree(Question.of(game, **options)).scaling.is_rounded
+    assert Problem(Question.of(game, **options)).scaling.is_rounded
     results = [solve_by([m], game, **options) for m in (BranchAndBound(), ModelSolver("cpsat"))]
     assert {(result.exact, result.value, result.bound) for result in results} == {
         (True, results[1].value, results[1].value)
@@ -201,8 +201,8 @@ def test_a_veto_costs_the_search_no_precision(limits):
     tables[0][Fraction(1, 2)] = -(10**20)
     agents = [Agent(f"a{i}", "rb"[i % 2], utilities=table) for i, table in enumerate(tables)]
     question = Question.of(Game("hdg", ["r", "b"], agents), "individual", "welfare", **limits)
-    assert Tree(question).scaling.is_rounded
-    assert not Tree(Moderated(question).question).scaling.is_rounded
+    assert Problem(question).scaling.is_rounded
+    assert not Problem(Moderated(question).question).scaling.is_rounded
 
 
 @pytest.mark.parametrize(

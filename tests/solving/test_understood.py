@@ -7,7 +7,7 @@ import pytest
 
 from hdg_exact import InputError, certify, export, solve
 from hdg_exact.encodings import assignment, shapes
-from hdg_exact.engine.tree import Tree
+from hdg_exact.engine.tree.problem import Problem
 from hdg_exact.games import question as questions
 from hdg_exact.games.question import Objective, Question
 from hdg_exact.games.rules import NOTIONS, Notion, Rules
@@ -49,7 +49,7 @@ def test_only_brute_force_takes_a_new_objective_or_notion(added, options, tmp_pa
         certify(solve_by([BruteForce()], GAME, **options), tmp_path / "proof")
 
 
-@pytest.mark.parametrize("build", [Tree, shapes.encode, assignment.encode])
+@pytest.mark.parametrize("build", [Problem, shapes.encode, assignment.encode])
 def test_no_objective_falls_through_to_another(added, build):
     with pytest.raises(InputError, match="cannot express the fewest groups"):
         build(Question.of(GAME, minimize="groups"))

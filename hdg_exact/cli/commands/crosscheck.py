@@ -134,6 +134,8 @@ class _Run:
             f"{word} ({game.model}, {plural(game.n, 'agent')}; "
             f"{plural(len(decided), 'answer')} from {plural(len(set(decided)), 'method')})"
         ]
+        if sharing := dict.fromkeys(a.method for a in answers if a.is_decided and a.shares_pruning):
+            lines[0] += f"; sharing the engine's pruning: {', '.join(sharing)}"
         reply = {
             "agree": found.agree,
             "model": game.model,
@@ -186,6 +188,7 @@ def _answer_reply(answer: Answer) -> dict[str, object]:
         "value": result and result.value,
         "bound": result and result.bound,
         "exact": result and result.exact,
+        "shares_pruning": answer.shares_pruning,
         "message": answer.message,
         "seconds": round(answer.seconds, 4),
     }

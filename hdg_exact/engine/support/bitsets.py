@@ -49,4 +49,4 @@ def shifted(sets: IntRows, row: int, word: int, by: int, words: int) -> int:
 def between(word: int, low: int, high: int) -> int:
     """This word of the set of all numbers from low to high. The two must overlap."""
     start = word * LANES
-    return ALL << max(0, low - start) & ALL >> max(0, start + LANES - 1 - high)
+    return int(ALL << max(0, low - start) & ALL >> max(0, start + LANES - 1 - high))

@@ -36,7 +36,7 @@ _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrap
 
 
 def kernel(function: Callable[_P, _R]) -> Callable[_P, _R]:
-    return Kernel(function)
+    return cast(Callable[_P, _R], Kernel(function))
 
 
 def inner(function: Callable[_P, _R], **options: object) -> Callable[_P, _R]:

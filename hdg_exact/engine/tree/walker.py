@@ -20,7 +20,7 @@ from hdg_exact.engine.tree.node import (
 )
 from hdg_exact.engine.tree.problem import Problem
 from hdg_exact.engine.tree.walk import Stop, advance, branch_on_deviation
-from hdg_exact.engine.tree.workspace import Mode, workspace_for
+from hdg_exact.engine.tree.workspace import Mode, Workspace, workspace_for
 from hdg_exact.games.values import Shape
 
 
@@ -35,7 +35,7 @@ class Seated(NamedTuple):
 class Walker:
     def __init__(self, problem: Problem, peer: "Walker | None" = None) -> None:
         self.problem = problem
-        self.work = workspace_for(
+        self.work: Workspace = workspace_for(
             problem.tabulation, problem.scaling.profits, peer.work if peer else None
         )
         self.stack, self.seats = self.work.stack, self.work.seats

@@ -6,12 +6,12 @@ import sys
 from fractions import Fraction
 
 import pytest
-from hdg_exact.engine.peak_axis import Axis
 
 from hdg_exact import Agent, Game
-from hdg_exact.engine import peaks
 from hdg_exact.games.question import Question
 from hdg_exact.methods.peak_order import PeakOrder
+from hdg_exact.peaks import paths as peaks
+from hdg_exact.peaks.axis import Axis
 from tests.agreement import assert_agrees, solve_by
 from tests.oracle import Oracle, random_limits
 
