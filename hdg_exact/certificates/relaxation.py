@@ -60,6 +60,10 @@ class Estimator:
         is_seat = np.array([*table.earns])[:, self._classes] > 0
         self._tops = np.where(is_seat, earns, earns.min()).max(axis=0)
         losses = np.where(is_seat, earns - self._tops, 0)
+        if table.claim.is_mean:
+            # One loss beyond the slack misses the target, so a veto need not set the scale.
+            slack = max(table.unit, self._tops.sum() - table.target)
+            losses = np.maximum(losses, -game.n * slack)
         self.span: int = -losses.min() or table.unit
         if table.claim.is_mean:
             self._earns = (losses / self.span).astype(float)

@@ -146,8 +146,9 @@ def techniques(first_seed: int) -> Iterator[str]:
             jobs = [(case, off) for case in cases]
             return {job[0]: outcome for job, outcome in executor.map(_with_technique_off, jobs)}
 
-        full = run(cases, None)
+        control, full = run(cases, None), run(cases, None)
         yield from _heading("Technique")
+        yield _line("(none, to show the noise)", full, control)
         for technique in Technique:
             if technique not in ESSENTIAL:
                 name = technique.name.lower()

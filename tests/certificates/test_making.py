@@ -1,11 +1,14 @@
+import random
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
 import pytest
 
-from hdg_exact import Agent, Game, InputError, TooLargeError
-from hdg_exact.certificates import WrongAnswerError, certify, explain, formulas, verify
+from hdg_exact import Agent, Game, InputError, TooLargeError, solve
+from hdg_exact.certificates import WrongAnswerError, certify, checker, explain, formulas, verify
+from hdg_exact.certificates.relaxation import Estimator
+from hdg_exact.certificates.trees import claim_of
 from hdg_exact.games.question import Question
 from tests.certificates.helpers import CHASE, answer
 
@@ -122,3 +125,14 @@ def test_an_explanation_leaves_out_bystanders_and_offers_no_circle_as_a_reason()
     assert str(explain(answer(CHASE))).splitlines()[3:] == [
         "Ignore the wishes of any one of them, and the others can all be kept in place."
     ]
+
+
+def test_a_veto_does_not_set_the_scale_of_the_provers_bound():
+    rng, shares = random.Random(0), [Fraction(i, 6) for i in range(7)]
+    tables = [{share: rng.randrange(10) for share in shares} for _ in range(12)]
+    tables[0][Fraction(1, 2)] = -(10**20)
+    agents = [Agent(f"a{i}", "rb"[i % 2], utilities=table) for i, table in enumerate(tables)]
+    question = Question.of(Game("hdg", ["r", "b"], agents), "individual", "welfare", max_size=6)
+    best = solve(question.game, "individual", maximize="welfare", max_size=6).value
+    table = checker.Table(claim_of(question, best))
+    assert Estimator(table).span < 10**4 * table.unit

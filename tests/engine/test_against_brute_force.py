@@ -12,8 +12,12 @@ from hdg_exact import Agent, Game, InputError, solve
 from hdg_exact.engine.heuristics.rounding import rounded
 from hdg_exact.engine.support.parameters import ESSENTIAL, Parameters, Technique, switches
 from hdg_exact.engine.tree.leaves import stable_leaves
+from hdg_exact.engine.tree.node import chosen
 from hdg_exact.engine.tree.problem import Problem
 from hdg_exact.engine.tree.search import Search
+from hdg_exact.engine.tree.walk import Stop
+from hdg_exact.engine.tree.walker import Walker
+from hdg_exact.engine.tree.workspace import Mode
 from hdg_exact.games.question import Question
 from hdg_exact.generators import generate
 from hdg_exact.methods.branch_and_bound import BranchAndBound
@@ -240,3 +244,17 @@ def test_a_stopped_search_for_the_fewest_deviators_still_gives_groups():
         assert partition in oracle.partitions()
         assert {game.index[name] for name in result.deviators} == oracle.deviators(partition)
         assert result.bound >= max(map(oracle.welfare, oracle.partitions()))
+
+
+def test_the_tree_in_the_manual():
+    reds = [Agent("Ann", "red", ranking=["1/3"]), Agent("Amy", "red", ranking=["2/3"])]
+    blues = [Agent(name, "blue", ranking=["1/3", "2/3"]) for name in ("Ben", "Bob")]
+    walker = Walker(problem := Problem(Question.of(Game("hdg", ["red", "blue"], reds + blues))))
+    walker.load(problem.root())
+    visits, stop = [], None
+    while stop is not Stop.LEAF:
+        stop, node = walker.advance(1, 0, Mode.HALL_SETS), walker.node()
+        if walker.work.monitor.nodes > len(visits):
+            visits.append([walker.shape(node, slot) for slot in chosen(node)])
+    assert visits == [[], [(2, 0)], [(1, 0)], [(1, 0), (1, 2)]]
+    assert walker.partition() == [[1], [0, 2, 3]]

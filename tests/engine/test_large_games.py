@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from hdg_exact.engine.support.parameters import Technique
+from hdg_exact.engine.support.parameters import Parameters, Technique
 from hdg_exact.engine.tree.debugging import _Watch, cut_off_by
 from hdg_exact.engine.tree.node import DROPPED, entry_count
 from hdg_exact.engine.tree.workspace import Mode
@@ -22,8 +22,12 @@ from tests.oracle import Oracle, random_game, random_limits
 MODES = Mode.HALL_SETS, Mode.BOUND
 
 
-def assert_kept(question, partition, mode):
-    culprit = cut_off_by(question, partition, mode)
+# These answers are far from the best, so that a long descent would prune nothing.
+BRIEF = Parameters(window=2, progress=1, root_progress=1)
+
+
+def assert_kept(question, partition, mode, parameters=None):
+    culprit = cut_off_by(question, partition, mode, parameters)
     assert culprit is None, f"{culprit.name} cuts off an answer"
 
 
@@ -45,7 +49,7 @@ def test_no_technique_cuts_off_an_answer_of_the_dynamics(first):
     cases = list(filter(None, map(with_a_known_answer, range(first, first + 12))))
     assert len(cases) >= 8
     for number, (question, partition) in enumerate(cases):
-        assert_kept(question, partition, MODES[number % 2])
+        assert_kept(question, partition, MODES[number % 2], BRIEF)
 
 
 @pytest.mark.parametrize("stability", ["nash", "core", "strict-core"])
@@ -78,7 +82,7 @@ def test_the_debug_mode_names_the_technique_that_does_the_harm(technique, monkey
         if number == technique:
             node = watch.walker.node()
             blocks = node.entry[: entry_count(node)]
-            blocks[blocks == watch.coalitions[0].blocks[0]] = DROPPED
+            blocks[blocks == next(iter(watch.known.copies)).blocks[0]] = DROPPED
         hear(watch, number, effect)
 
     monkeypatch.setattr(_Watch, "_hear", after_harm)

@@ -235,3 +235,15 @@ def test_the_games_asked_for_are_run_or_the_output_says_why_not(tmp_path, words,
     rest = ["--sizes", "1", "--families", "usp", "--figures", "none", "--workers", "1"]
     done = CliRunner().invoke(cli, ["experiment", *words.split(), *rest, "-o", tmp_path])
     assert (len(timeless(tmp_path)), "--exact-games" in done.stdout) == (rows, is_told)
+
+
+def test_compiling_is_announced_and_done_before_any_game_is_timed(tmp_path, monkeypatch):
+    events = []
+    monkeypatch.setattr("hdg_exact.methods.compiler.is_compiled", lambda *_: False)
+    monkeypatch.setattr(
+        "hdg_exact.engine.support.building.build", lambda *_: events.append("build")
+    )
+    monkeypatch.setattr("hdg_exact.experiments.batches.now", lambda: events.append("clock") or 0)
+    with pytest.warns(UserWarning, match="is compiling"):
+        run_experiment(Sweep("2+2", "usp", "nash", games=1), tmp_path, workers=1, figures=[])
+    assert events[:3] == ["build", "build", "clock"]  # here, and then on the worker's machine

@@ -8,6 +8,7 @@ from hdg_exact import Agent, Game, InputError, TooLargeError, load
 from hdg_exact.formats.game_json import format_game, parse_game
 from hdg_exact.games.preferences import KINDS
 from hdg_exact.games.values import MODELS
+from hdg_exact.generators import generate
 from hdg_exact.validation import METHODS, crosscheck, random_games, shrink_disagreement
 from hdg_exact.validation.shrinking import shrink, smaller_games
 
@@ -138,3 +139,14 @@ def test_random_and_shrunk_games_are_varied_and_can_be_saved():
             assert parse_game(format_game(smaller)) == smaller
     with pytest.raises(InputError, match="no random game"):
         next(random_games(1, max_agents=2, where=lambda game: game.n > 2))
+
+
+def test_a_method_without_the_engines_pruning_always_takes_part():
+    game = generate("upsp", [4, 4], seed=0)
+
+    def answers(*methods):
+        found = crosscheck(game, "nash", maximize=None, methods=methods)
+        return {answer.method: answer.shares_pruning for answer in found.comparisons[0].answers}
+
+    assert answers("auto", "sat/shapes") == {"auto": True, "sat/shapes": True, "unpresolved": False}
+    assert answers("auto", "brute") == {"auto": True, "brute": False}

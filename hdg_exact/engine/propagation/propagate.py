@@ -100,8 +100,7 @@ def _clean_up(
 ) -> bool:
     """Compact the node. With more than two classes, one dropped entry can first doom others."""
     if table.classes > 2:
-        tests_families = uses(monitor.parameters, Technique.SLOT_SUMS)
-        dropped = drop_outside_shapes(table, node, work.sums, first_new, tests_families)
+        dropped = drop_outside_shapes(table, node, work.sums, first_new)
         report(monitor, Technique.SLOT_SUMS, dropped)
     return compact(node, node, room)
 

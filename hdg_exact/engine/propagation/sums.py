@@ -38,9 +38,7 @@ def sums_for(table: Table) -> Sums:
 
 
 @kernel
-def drop_outside_shapes(
-    table: Table, node: Node, sums: Sums, first_new: int, tests_families: bool
-) -> int:
+def drop_outside_shapes(table: Table, node: Node, sums: Sums, first_new: int) -> int:
     """Keep the entries that are in some shape of their slot's size, and return how many are not. A
     slot before the first new one is tested only if it has lost an entry."""
     dropped = 0
@@ -52,7 +50,7 @@ def drop_outside_shapes(
             continue
         if is_decided(node, slot):
             dropped += _test_shape(table, node, slot)
-        elif tests_families:
+        else:
             _add_up_forwards(table, node, sums, slot)
             dropped += _test_backwards(table, node, sums, slot)
     return dropped

@@ -66,6 +66,7 @@ ESSENTIAL = frozenset(
     {
         Technique.FLOORS,
         Technique.CEILINGS,
+        Technique.SLOT_SUMS,
         Technique.ASSIGNMENT,
         Technique.HALL_BRANCHING,
         Technique.FRACTIONAL_BRANCHING,
