@@ -1,4 +1,4 @@
-"""Which methods answer a question, and in what order. `docs/solving.md` shows the same table."""
+"""Which methods answer a question, and in what order. `docs/architecture.md` has the table too."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass

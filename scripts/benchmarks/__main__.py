@@ -23,18 +23,24 @@ from hdg_exact.processes.worker import kill_all
     type=click.Choice(list(ABLATIONS)),
     help="Instead, print what each of these is worth, by switching it off.",
 )
+@click.option(
+    "--only", multiple=True, metavar="NAME", help="With --ablation: a technique, or a row's number."
+)
 def main(
     suites: tuple[str, ...],
     families: tuple[str, ...],
     seed: int,
     output: Path,
     ablation: str | None,
+    only: tuple[str, ...],
 ) -> None:
     """Run these suites, or all, and write rows.jsonl, tables.md, cactus.png and growth.png."""
+    if only and not ablation:
+        raise click.UsageError("--only goes with --ablation")
     if ablation:
         if suites or families:
             raise click.UsageError("--ablation has games of its own")
-        for line in ABLATIONS[ablation](seed):
+        for line in ABLATIONS[ablation](seed, only):
             click.echo(line)
         return
     output.mkdir(parents=True, exist_ok=True)

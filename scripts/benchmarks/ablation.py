@@ -1,9 +1,10 @@
 """What each technique of the engine, and each row of `auto`'s table, is worth: switch it off."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
+from itertools import product
 from math import exp, log
 from statistics import fmean
 from time import process_time
@@ -14,6 +15,7 @@ from benchmarks.suites import FAMILIES, options_for
 from hdg_exact import Result, solve
 from hdg_exact.clock import now
 from hdg_exact.engine.support.parameters import ESSENTIAL, Technique, switches
+from hdg_exact.errors import require_known
 from hdg_exact.games.question import Question
 from hdg_exact.methods.base import Settings
 from hdg_exact.methods.branch_and_bound import BranchAndBound
@@ -23,7 +25,6 @@ from hdg_exact.solving import plan
 from hdg_exact.solving.solve import solve_by
 
 _SHIFT = 0.05  # seconds, added to each time so that trivial games do not decide a mean
-_TECHNIQUE_LIMIT, _ROW_LIMIT = 1.5, 4.0
 
 # A family, a task, the agents, and the number of seeds. Five seeds make one game of each kind of
 # preferences. The largest games are not settled, and so show what a heuristic finds.
@@ -48,15 +49,25 @@ _FOR_TECHNIQUES = (
     ("2-hdg", "core", 50, 5),
     ("2-hdg", "strict-core", 100, 5),
 )
+_LARGE = (
+    ("2-hdg", "nash", 220, 5),
+    ("5-hdg", "nash", 80, 5),
+    ("2-hdg", "individual-welfare", 150, 5),
+    ("3-hdg", "individual-welfare", 90, 5),
+    ("round-peaks", "individual-welfare", 120, 3),
+    ("2-hdg", "groups-3-to-5", 298, 5),
+    ("4-hdg", "groups-3-to-5", 47, 5),
+    ("2-hdg", "deviators", 44, 5),
+)
 _FOR_ROWS = (
     *((family, task, 6, 3) for family in ("2-hdg", "3-hdg") for task in ("nash", "egalitarian")),
-    ("2-hdg", "individual", 1000, 3),
+    ("symsp", "individual", 1000, 3),
     ("5-hdg", "individual", 200, 3),
     ("one-size", "nash", 2000, 2),
-    ("three-reds", "nash", 600, 2),
+    ("three-reds", "nash", 400, 2),
     ("x3c-nash", "nash", 3000, 2),
     ("symsp", "individual-welfare", 600, 2),
-    ("upsp", "individual-welfare", 400, 2),
+    ("upsp", "individual-welfare", 320, 2),
     ("2-hdg", "nash", 200, 3),
     ("2-hdg", "individual-welfare", 100, 3),
     ("2-hdg", "worst", 30, 5),
@@ -70,12 +81,15 @@ _FOR_ROWS = (
     ("symsp", "rooms-envy-free", 60, 3),
 )
 
+_Table = tuple[tuple[str, str, int, int], ...]
+
 
 class Case(NamedTuple):
     family: str
     task: str
     agents: int
     seed: int
+    limit: float  # seconds
 
 
 class Outcome(NamedTuple):
@@ -85,9 +99,9 @@ class Outcome(NamedTuple):
     ran: frozenset[str]  # the techniques or methods
 
 
-def _cases(table: tuple[tuple[str, str, int, int], ...], first_seed: int) -> list[Case]:
+def _cases(table: _Table, first_seed: int, limit: float) -> list[Case]:
     return [
-        Case(family, task, agents, seed)
+        Case(family, task, agents, seed, limit)
         for family, task, agents, seeds in table
         for seed in range(first_seed, first_seed + seeds)
     ]
@@ -116,7 +130,7 @@ class _CpuSettings(Settings):
 @cache
 def _question(case: Case) -> Question:
     game = FAMILIES[case.family](case.agents, case.seed)
-    question = Question.of(game, **options_for(game, case.task, _TECHNIQUE_LIMIT))
+    question = Question.of(game, **options_for(game, case.task, case.limit))
     assert game.types  # made now, and not within the first run's time
     return question
 
@@ -131,56 +145,68 @@ def _with_technique_off(job: tuple[Case, Technique | None]) -> Outcome:
         patch("hdg_exact.solving.solve.few_deviators", return_value=None),
     ):
         start = process_time()
-        settings = _CpuSettings(is_verbose=True, end=start + _TECHNIQUE_LIMIT)
+        settings = _CpuSettings(is_verbose=True, end=start + job[0].limit)
         result = solve_by(lambda _: plan.Plan(opening=[method]), question, settings, now())
     result = replace(result, seconds=process_time() - start)
     return _outcome(result, (result.statistics or {}).get("techniques", ()))
 
 
-def techniques(first_seed: int) -> Iterator[str]:
+def _on_and_off(job: tuple[Case, Technique]) -> tuple[Outcome, Outcome]:
+    """One right after the other, and in either order, since a machine's pace drifts."""
+    if job[0].seed % 2:
+        return _with_technique_off((job[0], None)), _with_technique_off(job)
+    off = _with_technique_off(job)
+    return _with_technique_off((job[0], None)), off
+
+
+def techniques(table: _Table, limit: float, first_seed: int, only: Sequence[str]) -> Iterator[str]:
     """One game runs on each core."""
-    cases = _cases(_FOR_TECHNIQUES, first_seed)
+    optional = {each.name.lower(): each for each in Technique if each not in ESSENTIAL}
+    require_known("technique", optional, *only)
+    cases = _cases(table, first_seed, limit)
     with Executor() as executor:
-
-        def run(cases: list[Case], off: Technique | None) -> dict[Case, Outcome]:
-            jobs = [(case, off) for case in cases]
-            return {job[0]: outcome for job, outcome in executor.map(_with_technique_off, jobs)}
-
-        control, full = run(cases, None), run(cases, None)
+        ran = {
+            job[0]: run.ran
+            for job, run in executor.map(_with_technique_off, product(cases, [None]))
+        }
         yield from _heading("Technique")
-        yield _line("(none, to show the noise)", full, control)
-        for technique in Technique:
-            if technique not in ESSENTIAL:
-                name = technique.name.lower()
-                yield _line(name, full, run([c for c in cases if name in full[c].ran], technique))
+        for name in only or optional:
+            jobs = [(case, optional[name]) for case in cases if name in ran[case]]
+            yield _line(name, [pair for _, pair in executor.map(_on_and_off, jobs)])
 
 
 def _with_rows(case: Case, table: tuple[plan.Row, ...]) -> Outcome:
     """`ran` has the numbers of the rows whose methods started."""
     game = FAMILIES[case.family](case.agents, case.seed)
-    options = options_for(game, case.task, _ROW_LIMIT)
+    options = options_for(game, case.task, case.limit)
     started: list[object] = []
     with (
         patch.object(plan, "TABLE", table),
         patch("hdg_exact.solving.scheduler._Scheduler._note_start", started.append),
     ):
-        result = solve(game, **options, time_limit=_ROW_LIMIT, threads=2)
+        result = solve(game, **options, time_limit=case.limit, threads=2)
     question = Question.of(game, **options)
-    suited = (i for i, row in enumerate(plan.TABLE) if row.method in started and row.when(question))
+    suited = (
+        i for i, row in enumerate(plan.TABLE, 1) if row.method in started and row.when(question)
+    )
     return _outcome(result, map(str, suited))
 
 
-def rows(first_seed: int) -> Iterator[str]:
+def rows(first_seed: int, only: Sequence[str]) -> Iterator[str]:
     """On two threads."""
+    numbered = {str(number): row for number, row in enumerate(plan.TABLE, 1)}
+    require_known("row", numbered, *only)
     compile_engine()
-    cases = _cases(_FOR_ROWS, first_seed)
+    cases = _cases(_FOR_ROWS, first_seed, limit=4)
     _with_rows(cases[0], plan.TABLE)  # to start a worker
     full = {case: _with_rows(case, plan.TABLE) for case in cases}
     yield from _heading("Row")
-    for number, row in enumerate(plan.TABLE):
-        table = plan.TABLE[:number] + plan.TABLE[number + 1 :]
-        without = {c: _with_rows(c, table) for c in cases if str(number) in full[c].ran}
-        yield _line(f"{number + 1}. {row.method.name}", full, without)
+    for number in only or numbered:
+        table = tuple(row for row in plan.TABLE if row is not numbered[number])
+        pairs = [
+            (full[case], _with_rows(case, table)) for case in cases if number in full[case].ran
+        ]
+        yield _line(f"{number}. {numbered[number].method.name}", pairs)
 
 
 def _heading(subject: str) -> Iterator[str]:
@@ -189,9 +215,8 @@ def _heading(subject: str) -> Iterator[str]:
     yield "|" + " --- |" * 8
 
 
-def _line(name: str, full: dict[Case, Outcome], without: dict[Case, Outcome]) -> str:
+def _line(name: str, pairs: list[tuple[Outcome, Outcome]]) -> str:
     """The last two count the games in which that side ends with a better partition."""
-    pairs = [(full[case], outcome) for case, outcome in without.items()]
     ratios = [
         (off.seconds + _SHIFT) / (on.seconds + _SHIFT)
         for on, off in pairs
@@ -207,4 +232,8 @@ def _is_better(one: Outcome, other: Outcome) -> bool:
     return one.score is not None and (other.score is None or one.score > other.score)
 
 
-ABLATIONS = {"techniques": techniques, "rows": rows}
+ABLATIONS = {
+    "techniques": partial(techniques, _FOR_TECHNIQUES, 1.5),
+    "large": partial(techniques, _LARGE, 4),
+    "rows": rows,
+}

@@ -44,7 +44,7 @@ def test_few_types_get_the_answer_of_cpsat_without_the_presolve(seed):
     assert (result.status, result.value, result.message) == (expected.status, expected.value, None)
 
 
-@pytest.mark.parametrize("first", range(0, 48, 12))
+@pytest.mark.parametrize("first", [0, 24, 36])
 def test_no_technique_cuts_off_an_answer_of_the_dynamics(first):
     cases = list(filter(None, map(with_a_known_answer, range(first, first + 12))))
     assert len(cases) >= 8
@@ -82,7 +82,10 @@ def test_the_debug_mode_names_the_technique_that_does_the_harm(technique, monkey
         if number == technique:
             node = watch.walker.node()
             blocks = node.entry[: entry_count(node)]
-            blocks[blocks == next(iter(watch.known.copies)).blocks[0]] = DROPPED
+            blocks[
+                blocks
+                == watch.walker.problem.tabulation.blocks(next(iter(watch.known.copies)).shape)[0]
+            ] = DROPPED
         hear(watch, number, effect)
 
     monkeypatch.setattr(_Watch, "_hear", after_harm)

@@ -245,5 +245,7 @@ def test_compiling_is_announced_and_done_before_any_game_is_timed(tmp_path, monk
     )
     monkeypatch.setattr("hdg_exact.experiments.batches.now", lambda: events.append("clock") or 0)
     with pytest.warns(UserWarning, match="is compiling"):
-        run_experiment(Sweep("2+2", "usp", "nash", games=1), tmp_path, workers=1, figures=[])
+        run_experiment(
+            Sweep("2+2", families="usp", methods="nash", games=1), tmp_path, workers=1, figures=[]
+        )
     assert events[:3] == ["build", "build", "clock"]  # here, and then on the worker's machine

@@ -20,8 +20,8 @@ from tests.solving.faulty import Idle
 
 
 def test_the_manual_shows_the_table():
-    page = (Path(__file__).parents[2] / "docs/solving.md").read_text(encoding="utf-8")
-    section = page.split("## What `auto` runs")[1].split("\n## ")[0]
+    page = (Path(__file__).parents[2] / "docs/architecture.md").read_text(encoding="utf-8")
+    section = page.split("## The table of methods")[1].split("\n## ")[0]
     rows = re.findall(r"^\| \[(.*?)\]\(.*?\) \|.*\| (yes|no) \| (.*) \|$", section, re.MULTILINE)
     declared = [(m.name, "yes" if m.is_complete else "no", m.cost.value) for m, *_ in TABLE]
     assert rows == declared

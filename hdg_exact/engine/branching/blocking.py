@@ -13,13 +13,14 @@ _TIE_BREAK = 1e-5  # in favour of the agent who needs least
 
 @kernel
 def branch_on_blocking(table: Table, node: Node, seats: Seats, had: Ranks) -> bool:
-    """Whether there is such a member, if the agents have these ranks."""
-    highest = 0.0
+    """Whether any shape blocks, if the agents have these ranks. There is no branch if none of its
+    members can get more."""
+    highest, is_blocked = 0.0, False
     for shape in table.blockers:
         too_many = excess(table, shape, had)
         if too_many == 0:
             continue
-        size = 0
+        size, is_blocked = 0, True
         for cls in range(table.classes):
             size += table.count[shape + cls]
         for cls in range(table.classes):
@@ -39,4 +40,4 @@ def branch_on_blocking(table: Table, node: Node, seats: Seats, had: Ranks) -> bo
                     highest = score
                     start_branching(node, False)
                     add_branch(node, Branch(FLOOR, table.first_agent[cls] + a, int(floor), NONE))
-    return highest > 0
+    return is_blocked

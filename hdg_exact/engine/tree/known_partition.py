@@ -11,8 +11,9 @@ from scipy.sparse.csgraph import maximum_bipartite_matching
 from hdg_exact.engine.model.table import NOTHING
 from hdg_exact.engine.model.tabulation import Tabulation
 from hdg_exact.engine.propagation.seats import NO_SEAT, Seats, groups
-from hdg_exact.engine.tree.node import ADMITS, REFUSES, Node, entry_count
+from hdg_exact.engine.tree.node import ADMITS, DROPPED, REFUSES, Node, entry_count
 from hdg_exact.games.partitions import Partition
+from hdg_exact.games.values import Shape
 
 
 class _Objector(NamedTuple):
@@ -23,8 +24,7 @@ class _Objector(NamedTuple):
 class _Coalition(NamedTuple):
     """All that a node can say about one."""
 
-    size: int
-    blocks: tuple[int, ...]  # by class
+    shape: Shape
     objectors: tuple[_Objector, ...]
 
 
@@ -45,7 +45,7 @@ class KnownPartition:
                 loses = (after != NOTHING) & (self.table.rank[after, a] < self.rank[cls, a])
                 if self.table.needs_consent and loses.any():
                     objectors.append(_Objector(cls, frozenset(np.flatnonzero(loses).tolist())))
-            self.copies[_Coalition(len(members), tuple(blocks), tuple(objectors))] += 1
+            self.copies[_Coalition(game.shape(members), tuple(objectors))] += 1
 
     def below_floors(self, seats: Seats) -> int:
         """How many agents, or else chosen seats, the seats leave no place for."""
@@ -90,16 +90,20 @@ class KnownPartition:
 
     def _fitting(self, node: Node) -> np.ndarray:
         """For each slot and each distinct coalition, whether it can be one of the slot's."""
-        k, blocks = node.classes, node.entry[: entry_count(node)]
-        slot_of_entry = np.repeat(
-            np.arange(node.slots), np.diff(node.start[: node.slots * k + 1 : k])
-        )
-        consents = node.consents[: node.slots * k].reshape(-1, k)
-        fits = np.zeros((node.slots, len(self.copies)), np.bool_)
+        k, slots, blocks = node.classes, node.slots, node.entry[: entry_count(node)]
+        lengths = np.diff(node.start[: slots * k + 1])
+        slot, cls = np.divmod(np.repeat(np.arange(slots * k), lengths), k)
+        count = np.where(blocks == DROPPED, -1, self.table.count[blocks])
+        consents = node.consents[: slots * k].reshape(-1, k)
+        fits = np.zeros((slots, len(self.copies)), np.bool_)
         for index, coalition in enumerate(self.copies):
-            having = [slot_of_entry[blocks == block].tolist() for block in coalition.blocks]
-            for slot in set(having[0]).intersection(*having):
-                fits[slot, index] = _consents_alike(consents[slot].tolist(), coalition)
+            classes_met = np.bincount(
+                slot[count == np.array(coalition.shape)[cls]], minlength=slots
+            )
+            for own in np.flatnonzero(
+                (classes_met == k) & (node.size[:slots] == sum(coalition.shape))
+            ):
+                fits[own, index] = _consents_alike(consents[own].tolist(), coalition)
         return fits
 
 
