@@ -149,8 +149,7 @@ class Cost(Enum):
 class Method(ABC):
     """A way to answer questions. It is pickled to reach a worker process.
 
-    One that `is_complete` settles every question that it takes, given time and memory. On a small
-    game it waits `delay` seconds before it joins a rival, which has usually finished by then.
+    One that `is_complete` settles every question that it takes, given time and memory.
     One that `only_finds` is of no use once a partition is known.
     It is never given a question with an extension that its own class does not list in `expresses`.
     """
@@ -160,7 +159,6 @@ class Method(ABC):
     only_finds = False
     uses_engine = False
     cost = Cost.WORKER
-    delay = 2.0
     expresses: ClassVar[Container[str]] = ()
 
     def __init_subclass__(cls) -> None:

@@ -17,7 +17,6 @@ class _Everything:
 class BruteForce(Method):
     name = "brute force"
     is_complete = True
-    delay = 0.5
     expresses = _Everything()  # it asks only the exact checker
 
     def run(self, question: Question, context: Context) -> bool:

@@ -19,13 +19,11 @@ from hdg_exact.methods.branch_and_bound import BranchAndBound
 from hdg_exact.methods.brute_force import BruteForce
 from hdg_exact.methods.compiler import Compile
 from hdg_exact.methods.dynamics import Dynamics
-from hdg_exact.methods.highs_partitions import HighsPartitions
 from hdg_exact.methods.model_solver import ModelSolver
 from hdg_exact.methods.one_size import OneSize
 from hdg_exact.methods.peak_order import PeakOrder
 from hdg_exact.methods.presolved import Presolved
 from hdg_exact.methods.profiles import EveryProfile, ProfileWalk
-from hdg_exact.methods.stars import Stars
 from hdg_exact.methods.without_objective import WithoutObjective, existence
 from hdg_exact.methods.xp import Xp
 
@@ -33,12 +31,13 @@ Backend = Literal["auto", "sat", "cpsat", "ilp", "cbc", "brute"]
 BACKENDS = ("auto", *LABELS, "brute")
 
 _TINY = 6  # agents: PySAT answers before Numba has loaded
-_BRUTE = 8  # agents: trying every partition takes under a second, however long the numbers
-_FEW = 30  # agents: the solvers answer long before the branch and bound is compiled
+_FEW_FOR_PROFILES = 8  # agents: a solver needs no help with so few
+_FEW = 30  # agents: the solvers mostly answer long before the branch and bound is compiled
 _SEATED_QUICKLY = 40  # agents: with rules, a solver soon has a partition of so many
 _LARGE = 300  # agents: beyond this a presolve costs more than it saves
 _SMALL_CELLS = 300_000  # shapes times agents: no step of a quick method takes long
 _FEW_SEATS = 40_000  # shapes times types: a solver's model is small enough to be worth a thread
+_HEAD_START = 2.0  # seconds: on a small game, the first worker has usually finished by then
 _PROBE = 3e7  # of effort: about what it takes to start a worker
 _BUDGET = 1e9  # on one thread, the solvers get their turn after this
 
@@ -61,12 +60,15 @@ class Plan:
 
 
 class Row(NamedTuple):
-    """A method runs if it takes the question, and `when` says that it is worth running. With
-    `parallel` True or False, it runs only on several threads, or only on one."""
+    """A method runs if it takes the question, and `when` says that it is worth running. On one
+    thread, its `stand_in` runs in its place."""
 
     method: Method
     when: Callable[[Question], bool] = lambda _: True
-    parallel: bool | None = None
+    stand_in: Method | None = None
+
+    def method_for(self, threads: int) -> Method:
+        return self.stand_in if self.stand_in and threads == 1 else self.method
 
 
 def _is_small(question: Question) -> bool:
@@ -123,23 +125,17 @@ def _wants_cpsat_first(question: Question) -> bool:
 TABLE = (
     Row(OneSize()),
     Row(Balanced()),
-    Row(Stars(), lambda q: q.objective is not None and q.game.n > _LARGE),
     Row(ModelSolver("cpsat"), _wants_cpsat_first),
     Row(Dynamics(), lambda q: not Balanced().takes(q)),
     Row(Xp(), lambda q: not _is_small(q)),
     Row(PeakOrder(), lambda q: not _is_tiny(q) and q.rules.notion.name != "nash"),
     Row(BranchAndBound(_PROBE, Cost.QUICK), lambda q: _is_small(q) and not _is_tiny(q)),
     Row(BranchAndBound(inf, Cost.ALL_THREADS), _is_beyond_solvers),
-    Row(BranchAndBound(_BUDGET / 10), lambda q: q.game.n <= _FEW and not _is_small(q)),
-    Row(BranchAndBound(_BUDGET), lambda q: q.game.n > _FEW, parallel=False),
-    Row(BranchAndBound(), lambda q: q.game.n > _FEW, parallel=True),
-    Row(BruteForce(), lambda q: q.objective is not None and _TINY < q.game.n <= _BRUTE),
-    Row(EveryProfile(), lambda q: q.objective is not None and q.game.n > _BRUTE),
+    Row(BranchAndBound(), lambda q: not _is_tiny(q), stand_in=BranchAndBound(_BUDGET)),
+    Row(EveryProfile(), lambda q: q.objective is not None and q.game.n > _FEW_FOR_PROFILES),
     Row(ProfileWalk(), _wants_a_start),
     Row(ModelSolver("sat"), _suits_sat),
     Row(ModelSolver("cpsat"), lambda q: not _wants_cpsat_first(q)),
-    Row(HighsPartitions(), lambda q: not _is_tiny(q)),
-    Row(ModelSolver("sat"), lambda q: not (_suits_sat(q) or q.is_about_welfare or _is_sparse(q))),
     Row(ModelSolver("sat", "assignment"), _suits_sat),
     Row(ModelSolver("cpsat", "assignment"), lambda q: not _suits_sat(q)),
 )
@@ -175,7 +171,7 @@ def _for_one_solver(question: Question, backend: str, encoding: str | None, thre
     if queue == unaided:
         return Plan(queue=queue, standby=easier)
     cold = [unaided[0], Compile(presolved, threads), *unaided[1:]]
-    return Plan(queue=queue, width=2, head_start=presolved.delay, standby=easier, cold=cold)
+    return Plan(queue=queue, width=2, head_start=_HEAD_START, standby=easier, cold=cold)
 
 
 def _from_table(question: Question, threads: int) -> Plan:
@@ -192,17 +188,16 @@ def _from_table(question: Question, threads: int) -> Plan:
         standby = []
     opening = [m for m in methods if m.cost is Cost.QUICK and _is_small(question)]
     queue = [method for method in methods if method not in opening]
-    head_start = min((method.delay for method in queue[1:]), default=0) if opening else 0
+    head_start = _HEAD_START if opening else 0
     cold = _while_compiling(question, methods, threads)
     return Plan(opening, queue, min(2, threads), head_start, standby, cold)
 
 
 def _rows(question: Question, threads: int) -> list[Method]:
     return [
-        method
-        for method, when, parallel in TABLE
-        if parallel in (None, threads > 1) and method.understands(question)
-        if method.takes(question) and when(question)
+        row.method_for(threads)
+        for row in TABLE
+        if row.method.understands(question) and row.method.takes(question) and row.when(question)
     ]
 
 

@@ -21,6 +21,7 @@ from hdg_exact.methods.base import Settings
 from hdg_exact.methods.branch_and_bound import BranchAndBound
 from hdg_exact.methods.compiler import compile_engine
 from hdg_exact.processes.executor import Executor
+from hdg_exact.processes.worker import kill_all
 from hdg_exact.solving import plan
 from hdg_exact.solving.solve import solve_by
 
@@ -180,6 +181,7 @@ def _with_rows(case: Case, table: tuple[plan.Row, ...]) -> Outcome:
     game = FAMILIES[case.family](case.agents, case.seed)
     options = options_for(game, case.task, case.limit)
     started: list[object] = []
+    kill_all()  # or the second of two runs would find its workers started
     with (
         patch.object(plan, "TABLE", table),
         patch("hdg_exact.solving.scheduler._Scheduler._note_start", started.append),
@@ -187,7 +189,9 @@ def _with_rows(case: Case, table: tuple[plan.Row, ...]) -> Outcome:
         result = solve(game, **options, time_limit=case.limit, threads=2)
     question = Question.of(game, **options)
     suited = (
-        i for i, row in enumerate(plan.TABLE, 1) if row.method in started and row.when(question)
+        i
+        for i, row in enumerate(plan.TABLE, 1)
+        if row.method_for(threads=2) in started and row.when(question)
     )
     return _outcome(result, map(str, suited))
 
@@ -198,14 +202,12 @@ def rows(first_seed: int, only: Sequence[str]) -> Iterator[str]:
     require_known("row", numbered, *only)
     compile_engine()
     cases = _cases(_FOR_ROWS, first_seed, limit=4)
-    _with_rows(cases[0], plan.TABLE)  # to start a worker
-    full = {case: _with_rows(case, plan.TABLE) for case in cases}
+    ran = {case: _with_rows(case, plan.TABLE).ran for case in cases}
     yield from _heading("Row")
     for number in only or numbered:
         table = tuple(row for row in plan.TABLE if row is not numbered[number])
-        pairs = [
-            (full[case], _with_rows(case, table)) for case in cases if number in full[case].ran
-        ]
+        own = (case for case in cases if number in ran[case])
+        pairs = [(_with_rows(case, plan.TABLE), _with_rows(case, table)) for case in own]
         yield _line(f"{number}. {numbered[number].method.name}", pairs)
 
 

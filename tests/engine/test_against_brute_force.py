@@ -227,7 +227,6 @@ def test_auto(threads, monkeypatch):
     monkeypatch.setattr("hdg_exact.solving.plan._TINY", 3)
     monkeypatch.setattr("hdg_exact.solving.plan._FEW", 4)
     monkeypatch.setattr("hdg_exact.solving.plan._FEW_SEATS", 60)
-    monkeypatch.setattr("hdg_exact.solving.plan._BRUTE", 4)
     for seed in range(80):
         game = random_game(2100 + seed)
         options = random_options(seed, game)

@@ -74,7 +74,7 @@ def test_the_debug_mode_finds_every_answer_of_a_small_game(families, stability):
     assert followed >= 30
 
 
-@pytest.mark.parametrize("technique", [Technique.SEAT_SUPPLY, Technique.CLASS_SUMS])
+@pytest.mark.parametrize("technique", [Technique.SEAT_SUPPLY, Technique.TEMPTED_OUTSIDERS])
 def test_the_debug_mode_names_the_technique_that_does_the_harm(technique, monkeypatch):
     hear = _Watch._hear
 

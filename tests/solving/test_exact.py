@@ -9,7 +9,7 @@ import pytest
 
 from hdg_exact import Agent, Game, check_pareto, prices, solve
 from hdg_exact.analysis import Prices
-from hdg_exact.backends.interface import FLOATING_POINT, Outcome, backend
+from hdg_exact.backends.interface import FLOATING_POINT
 from hdg_exact.engine.tree.problem import Problem
 from hdg_exact.formats.game_json import from_document, to_document
 from hdg_exact.formats.result_json import to_reply
@@ -225,11 +225,8 @@ def test_only_a_floating_point_solver_may_leave_the_gap_that_it_declares(said, s
     assert incumbent.status == status
 
 
-def test_auto_believes_nothing_that_highs_claims(monkeypatch):
-    monkeypatch.setattr(backend("ilp"), "solve", lambda *_: Outcome("infeasible"))
-    users = [row.method for row in TABLE if "HiGHS" in row.method.name]
-    result = solve_by(users, GAME, stability="core", maximize="welfare", max_size=2)
-    assert users and (result.status, result.message) == ("unknown", None)
+def test_auto_has_no_method_that_computes_in_floats():
+    assert not any(getattr(row.method, "backend", None) in FLOATING_POINT for row in TABLE)
 
 
 def test_a_stopped_search_is_not_exact():

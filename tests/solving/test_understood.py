@@ -37,12 +37,10 @@ def added(monkeypatch):
 @pytest.mark.parametrize("options", [{"minimize": "groups"}, {"stability": "new"}])
 def test_only_brute_force_takes_a_new_objective_or_notion(added, options, tmp_path):
     question = Question.of(GAME, **options)
-    assert [row.method.name for row in TABLE if row.method.understands(question)] == ["brute force"]
-    for backend in set(BACKENDS) - {"auto", "brute"}:
+    assert not any(row.method.understands(question) for row in TABLE)
+    for backend in set(BACKENDS) - {"brute"}:
         with pytest.raises(InputError, match="cannot express"):
             solve(GAME, backend=backend, **options)
-    with pytest.raises(InputError, match="cannot express"):
-        solve(generate("upsp", [9, 9], seed=0), **options)
     with pytest.raises(InputError, match="cannot express"):
         export(GAME, tmp_path / "model.lp", to="lp", **options)
     with pytest.raises(InputError, match="cannot express"):

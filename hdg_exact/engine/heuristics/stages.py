@@ -29,8 +29,6 @@ def search_all(search: Search) -> bool:
     if problem.question.is_about_welfare and search.mode is Mode.BOUND:
         if problem.uses(Technique.ROUNDING):
             _round(search)
-        if problem.uses(Technique.FULL_GROUPS):
-            _try_full_groups(search)
         if problem.uses(Technique.SMALL_GROUPS):
             _try_small_groups(search)
         if problem.uses(Technique.DIVING) and _dive(search):
@@ -60,17 +58,6 @@ def _round(search: Search) -> None:
             search.shapes = list(map(question.game.shape, stable))
         elif question.counts_deviators:
             listener.offer_with_deviators(partition)
-
-
-def _try_full_groups(search: Search) -> None:
-    """Nobody can join a full group, so try as few groups as possible."""
-    problem, sizes = search.problem, search.problem.tabulation.sizes
-    if problem.question.rules.max_size is None:
-        return
-    empty_seats, missing = -problem.n % sizes[-1], sizes[-1] - sizes
-    most = np.where(missing > 0, empty_seats // np.maximum(missing, 1), problem.n)
-    with _counted(search, Technique.FULL_GROUPS):
-        search.explore(problem.root(search.multipliers, most), search.parameters.part_effort)
 
 
 def _try_small_groups(search: Search) -> None:

@@ -12,12 +12,11 @@ from hdg_exact.engine.propagation.seats import Seats, lay_out_seats
 from hdg_exact.engine.propagation.sums import (
     Sums,
     drop_outside_shapes,
-    drop_outside_totals,
     sums_for,
 )
-from hdg_exact.engine.propagation.supply import drop_unsupplied, stamp_of
+from hdg_exact.engine.propagation.supply import drop_unsupplied
 from hdg_exact.engine.support.compiling import inner, kernel
-from hdg_exact.engine.support.monitor import REFUTED, Monitor, count, report
+from hdg_exact.engine.support.monitor import REFUTED, Monitor, report
 from hdg_exact.engine.support.parameters import Technique, uses
 from hdg_exact.engine.support.records import Record
 from hdg_exact.engine.tree.node import NONE, Node, chosen, compact, is_pending
@@ -37,8 +36,9 @@ def propagation_for(table: Table) -> Propagation:
 @kernel
 def propagate(table: Table, node: Node, seats: Seats, work: Propagation, monitor: Monitor) -> bool:
     """Leave the node compacted, and the seats true of it. False if it has no completion."""
-    # A leaf relies on every chosen slot adding up. A root has no stamp, and all its slots are new.
-    first_new = node.candidates if node.stamp[0] else 0
+    # A leaf relies on every chosen slot adding up. A child's candidates were tested in its parent.
+    first_new = 0 if node.is_fresh else node.candidates
+    node.is_fresh = False
     if not _clean_up(table, node, work, monitor, first_new, table.agents):
         return False
     seated_blocks = NONE
@@ -72,25 +72,9 @@ def _apply_rules(
     if not table.needs_consent and uses(parameters, Technique.TEMPTED_OUTSIDERS):
         dropped = drop_too_tempting(table, node, seats)
         report(monitor, Technique.TEMPTED_OUTSIDERS, dropped)
-    if dropped == 0 and uses(parameters, Technique.CLASS_SUMS):
-        dropped = _drop_outside_all_totals(table, node, seats, work.sums)
-        report(monitor, Technique.CLASS_SUMS, dropped)
     if dropped == 0 and table.has_axis:
         dropped = drop_off_axis(table, node, seats, work.axis)
         report(monitor, Technique.AXIS, dropped)
-    return dropped
-
-
-@inner
-def _drop_outside_all_totals(table: Table, node: Node, seats: Seats, sums: Sums) -> int:
-    dropped = 0
-    for cls in range(table.classes):
-        found = drop_outside_totals(table, node, seats, sums, cls)
-        if found == REFUTED:
-            return REFUTED
-        dropped += found
-        if table.classes == 2:
-            break  # if one class and all agents add up, so does the other
     return dropped
 
 
@@ -123,11 +107,6 @@ def _update_seats(table: Table, node: Node, seats: Seats, monitor: Monitor) -> b
     report(monitor, Technique.FLOORS, 0)
     counts_members = uses(monitor.parameters, Technique.SEAT_SUPPLY)
     for cls in range(table.classes):
-        stamp = stamp_of(table, seats, cls)
-        if node.stamp[cls] == stamp and uses(monitor.parameters, Technique.SKIP_UNCHANGED):
-            count(monitor, Technique.SKIP_UNCHANGED, 1)
-            continue
-        node.stamp[cls] = stamp
         dropped = drop_unsupplied(table, node, seats, cls, counts_members)
         report(monitor, Technique.SEAT_SUPPLY, dropped)
     return True

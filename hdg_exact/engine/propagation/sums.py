@@ -1,19 +1,15 @@
-"""Drop the entries that cannot add up: to their slot's size, or to the agents who are left."""
+"""Drop the entries that cannot add up to their slot's size."""
 
 from hdg_exact.engine.model.table import Table
-from hdg_exact.engine.propagation.seats import Seats
-from hdg_exact.engine.support.bitsets import bitsets, clear, contains, insert, shifted, words_up_to
+from hdg_exact.engine.support.bitsets import bitsets, clear, insert, shifted, words_up_to
 from hdg_exact.engine.support.compiling import inlined, inner, kernel
-from hdg_exact.engine.support.monitor import REFUTED
 from hdg_exact.engine.support.records import IntRows, Record
 from hdg_exact.engine.tree.node import (
     DROPPED,
     Node,
-    chosen,
     entries,
     first_entry,
     is_decided,
-    is_pending,
     slot_entries,
 )
 
@@ -23,18 +19,11 @@ class Sums(Record):
 
     before: IntRows  # by class: what the classes before it can add up to in one slot
     completed: IntRows  # by class: the sums of those that it and the later ones can complete
-    held: IntRows  # by number of agents: how many of one class the candidates for so many can hold
-    wanted: IntRows  # one row: how many of that class the chosen slots can leave to the candidates
 
 
 def sums_for(table: Table) -> Sums:
     k, n = table.classes, table.agents
-    return Sums(
-        before=bitsets(k, n),
-        completed=bitsets(k + 1, n),
-        held=bitsets(n + 1, n),
-        wanted=bitsets(1, n),
-    )
+    return Sums(before=bitsets(k, n), completed=bitsets(k + 1, n))
 
 
 @kernel
@@ -101,60 +90,3 @@ def _test_backwards(table: Table, node: Node, sums: Sums, slot: int) -> int:
                 node.entry[e] = DROPPED
                 dropped += 1
     return dropped
-
-
-@kernel
-def drop_outside_totals(table: Table, node: Node, seats: Seats, sums: Sums, cls: int) -> int:
-    """Keep the candidates' entries that are in some way to seat what is left of the class, and of
-    all agents. Returns how many are not, or `REFUTED` if there is no way."""
-    words, dropped = words_up_to(seats.unseated[cls]), 0
-    _find_held(table, node, sums.held, cls, seats.room, words)
-    _find_wanted(table, node, sums.wanted, cls, seats.unseated[cls])
-    if not _adds_up(sums, seats.room, 0, words):
-        return REFUTED
-    for slot in range(node.candidates):
-        for e in entries(node, slot, cls):
-            if not _adds_up(sums, seats.room - node.size[slot], table.count[node.entry[e]], words):
-                node.entry[e] = DROPPED
-                dropped += 1
-    return dropped
-
-
-@inner
-def _find_held(table: Table, node: Node, held: IntRows, cls: int, room: int, words: int) -> None:
-    """A knapsack with any number of copies."""
-    for agents in range(room + 1):
-        clear(held, agents, words)
-    insert(held, 0, 0)
-    for slot in range(node.candidates):
-        size = node.size[slot]
-        for e in entries(node, slot, cls):
-            count = table.count[node.entry[e]]
-            if contains(held, size, count):
-                continue  # smaller slots add up to it, so it adds nothing
-            for agents in range(size, room + 1):
-                for word in range(words):
-                    held[agents, word] |= shifted(held, agents - size, word, count, words)
-
-
-@inner
-def _find_wanted(table: Table, node: Node, wanted: IntRows, cls: int, unseated: int) -> None:
-    words = words_up_to(unseated)
-    clear(wanted, 0, words)
-    insert(wanted, 0, unseated)
-    for slot in chosen(node):
-        if is_pending(node, slot, cls):
-            for word in range(words):  # in place, since a word depends only on later ones
-                rest = 0
-                for e in entries(node, slot, cls):
-                    rest |= shifted(wanted, 0, word, -table.count[node.entry[e]], words)
-                wanted[0, word] = rest
-
-
-@inlined
-def _adds_up(sums: Sums, agents: int, count: int, words: int) -> bool:
-    """Whether the count, with what candidates for so many agents can hold, is a wanted number."""
-    met = 0
-    for word in range(words):
-        met |= sums.held[agents, word] & shifted(sums.wanted, 0, word, -count, words)
-    return met != 0

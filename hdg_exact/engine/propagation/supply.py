@@ -1,13 +1,11 @@
 """Drop the blocks for which there are too few agents, once the chosen slots have theirs."""
 
 from hdg_exact.engine.model.table import NOTHING, Table, chunks, ranks, reaching
-from hdg_exact.engine.propagation.seats import Seats, groups
+from hdg_exact.engine.propagation.seats import Seats
 from hdg_exact.engine.support.compiling import inlined, kernel
 from hdg_exact.engine.support.records import Ranks
-from hdg_exact.engine.support.simd import LANES, at_least, load, popcount, sum_of_lanes
+from hdg_exact.engine.support.simd import at_least, load, popcount
 from hdg_exact.engine.tree.node import DROPPED, Node, entries, is_chosen, is_pending
-
-_HASH_FACTOR = 1_000_003
 
 
 @kernel
@@ -72,15 +70,3 @@ def _count(
         staying += popcount(stays)
         either += popcount(sits | stays)
     return sitting, staying, either
-
-
-@inlined
-def stamp_of(table: Table, seats: Seats, cls: int) -> int:
-    """A hash of all that `drop_unsupplied` reads, and never 0. Should two collide, some entries are
-    only dropped later."""
-    stamp = seats.unseated[cls] * _HASH_FACTOR + seats.others[cls]
-    for at in chunks(table, cls):
-        stamp = stamp * _HASH_FACTOR + sum_of_lanes(load(seats.floor, cls, at))
-        for group in groups(table, seats, cls):
-            stamp = stamp * _HASH_FACTOR + seats.allowed[group, at // LANES]
-    return int(2 * stamp + 1)

@@ -20,10 +20,8 @@ class Technique(IntEnum):
     FLOORS = auto()  # the chosen coalitions set each agent's floor, and who may sit where
     CEILINGS = auto()  # refute a node in which an agent can get no seat
     SEAT_SUPPLY = auto()  # drop a block that would leave itself or a chosen one short of members
-    SKIP_UNCHANGED = auto()  # do not repeat that test for a class whose seats are as they were
     TEMPTED_OUTSIDERS = auto()  # drop a block that cannot hold all who would join it
     SLOT_SUMS = auto()  # drop a block that is in no shape of its slot's size
-    CLASS_SUMS = auto()  # drop a block with which the class cannot add up
     AXIS = auto()  # drop the copies that cannot add up in the order of their shares
     BLOCKING_FLOORS = auto()  # in the cores, raise the floors of all who would complete a blocker
 
@@ -46,7 +44,6 @@ class Technique(IntEnum):
     COUNT_BRANCHING = auto()  # decide how many of a class a chosen coalition has, if that is less
     RATINGS = auto()  # weigh Hall sets by how much their blocks have lately ruled out
     FRACTIONAL_BRANCHING = auto()  # on a shape that the bound uses in part
-    PSEUDO_COSTS = auto()  # choose that shape by how far such branching has lowered the bound
     CONSENT_BRANCHING = auto()  # at a leaf, on whether a coalition admits those who would join
     BLOCKING_BRANCHING = auto()  # at a leaf, on whether an agent gets enough to refuse a blocker
     EARLY_STABILITY_BRANCHING = auto()  # do those two before the leaf, from a forecast seating
@@ -54,7 +51,6 @@ class Technique(IntEnum):
     # Heuristics. The effect is the better partitions found.
     KNAPSACK_DIVE = auto()  # try the bound's own choice of shapes at once
     ROUNDING = auto()  # for many groups, round the root's mean solution
-    FULL_GROUPS = auto()  # under a maximum size, first try as few groups as possible
     SMALL_GROUPS = auto()  # first try small groups only
     DIVING = auto()  # first follow what the bound is surest of
     NEIGHBOURHOODS = auto()  # keep most shapes of the best partition, and choose the others anew
@@ -99,8 +95,7 @@ class Parameters(Record):
     # Branching on the bound's mean solution
     family_weight: float = 0.3  # taking a size alone decides less than taking a shape
     whole_weight: float = 0.01  # of a slot that is used a whole number of times
-    usual_size: int = 8  # of a coalition of average pseudo-cost
-    size_exponent: float = 1.5  # how the fall to expect grows with a coalition's size
+    size_exponent: float = 3  # how much larger coalitions are preferred
     diving_exponent: float = 0.3  # how much a dive prefers large coalitions
     forecast_usage: float = 0.3  # the copies from which a block seats agents in the forecast
     tempting_usage: float = 0.1  # and from which it may tempt them
@@ -127,7 +122,7 @@ class Parameters(Record):
 
     # Heuristics
     rounding_groups: int = 10  # with fewer groups, the bound uses hardly any whole copies
-    part_effort: int = 1_000_000  # for each likely part of the tree
+    part_effort: int = 1_000_000  # for each try with small groups
     first_small_size: int = 8  # of the small groups that are tried first; it then doubles
     diving_effort: int = 3_000_000  # for the dive from the root
     neighbourhood_effort: int = 300_000  # for each, with up to the usual agents

@@ -115,7 +115,6 @@ def _split_slot(node: Node, branch: Branch, child: Node) -> bool:
     elif is_candidate:
         join_twin(child)
 
-    child.is_forced_in = True
     if entry != NONE:
         child.taken_block, child.parent_entries = node.entry[entry], entry_count(node)
     return True
@@ -154,7 +153,7 @@ def take_choice(node: Node, copies: Ints, memory: Ints) -> bool:
     child = empty_child(node, memory, min(node.candidates, unchosen_agents(node)))
     if not compact(node, child, 0):
         return False
-    child.is_dive, child.branched_on = True, NONE
+    child.is_dive = True
     for slot in range(node.candidates):
         if copies[slot] > 0:
             add_chosen(node, slot, NONE, copies[slot], child)

@@ -45,15 +45,9 @@ class Node(Packed):
     step_size: int  # with which the last descent ended
     descents: int  # since the node last changed by a branch
 
-    stamp: Ints  # by class, a hash of the seats against which its entries were last tested
+    is_fresh: bool  # whether Python made it, and no rule has seen it yet
     taken_block: int  # the block by which the node was made, until it is rated
     parent_entries: int  # how many entries there were before
-
-    # The last fractional branching, until its pseudo-cost is learnt
-    branched_on: int  # the row of its pseudo-costs, or `NONE`
-    is_forced_in: bool  # whether this is its child, and not what was left
-    fraction: float  # the part of a copy that the mean solution had
-    earlier_bound: int
 
 
 node_at = viewer(Node)
@@ -67,7 +61,6 @@ def lay_out(memory: Ints, classes: int, agents: int, limited: int, slots: int, r
     node, at = node_at(memory), _HEAD
     node.classes = classes
     node.multiplier, at = memory[at : at + agents], at + agents
-    node.stamp, at = memory[at : at + classes], at + classes
     node.least_rank, at = memory[at : at + limited], at + limited
     node.highest_rank, at = memory[at : at + limited], at + limited
     node.size, at = memory[at : at + slots], at + slots
@@ -89,7 +82,7 @@ def most_branches(classes: int, entries: int) -> int:
 @inlined
 def words_for(classes: int, agents: int, slots: int, room: int) -> int:
     """Enough for `lay_out`."""
-    arrays = 3 * agents + classes + (2 + 2 * classes) * slots + 1 + room
+    arrays = 3 * agents + (2 + 2 * classes) * slots + 1 + room
     return _HEAD + arrays + BRANCH_WORDS * most_branches(classes, room)
 
 
@@ -230,13 +223,10 @@ def empty_child(node: Node, memory: Ints, extra: int) -> Node:
     for agent in range(len(node.least_rank)):
         child.least_rank[agent] = node.least_rank[agent]
         child.highest_rank[agent] = node.highest_rank[agent]
-    for cls in range(k):
-        child.stamp[cls] = node.stamp[cls]
     child.is_merged, child.is_dive = node.is_merged, node.is_dive
     child.bound, child.own_bound, child.step_size = node.bound, node.own_bound, node.step_size
-    child.branched_on, child.is_forced_in = node.branched_on, node.is_forced_in
-    child.fraction, child.earlier_bound = node.fraction, node.earlier_bound
-    child.branches, child.is_open, child.descents, child.taken_block = 0, True, 0, NONE
+    child.branches = child.descents = 0
+    child.is_open, child.is_fresh, child.taken_block = True, False, NONE
     return child
 
 

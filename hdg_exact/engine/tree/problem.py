@@ -110,8 +110,8 @@ class Problem:
         node.start[1:], node.consents[:] = np.cumsum(slots.lengths), UNDECIDED
         node.multiplier[:], node.highest_rank[:] = multipliers, _ANY_RANK
         node.bound, node.own_bound = bound, NO_BOUND
-        node.is_merged, node.is_open = is_merged, True
-        node.taken_block = node.branched_on = NONE
+        node.is_open = node.is_fresh = True
+        node.is_merged, node.taken_block = is_merged, NONE
         return words[: node.fixed_words]
 
 

@@ -10,7 +10,7 @@ from math import gcd
 from hdg_exact.engine.branching.blocking import branch_on_blocking
 from hdg_exact.engine.branching.consent import branch_on_move
 from hdg_exact.engine.branching.forecast import make_forecast
-from hdg_exact.engine.branching.fractional import branch_on_fraction, learn
+from hdg_exact.engine.branching.fractional import branch_on_fraction
 from hdg_exact.engine.branching.hall import Choice, branch_on_hall_set, rate
 from hdg_exact.engine.branching.temptation import branch_on_temptation
 from hdg_exact.engine.propagation.propagate import propagate
@@ -125,11 +125,8 @@ def bound_and_branch(work: Workspace, node: Node) -> None:
     node.descents += 1
     work.effort -= work.descent.steps * _cost(node)
     if progress == Progress.BELOW_TARGET:
-        learn(node, work.pseudo_costs, work.monitor, target)
         node.bound = min(node.bound, work.target - 1)
         return
-    if progress == Progress.STALLED:
-        learn(node, work.pseudo_costs, work.monitor, node.own_bound)
     if work.mode == Mode.PROBE:
         return
     if progress == Progress.STALLED:
@@ -171,7 +168,7 @@ def _branch_on_bound(work: Workspace, node: Node) -> None:
         report(work.monitor, Technique.EARLY_STABILITY_BRANCHING, node.branches)
     if node.branches == 0:
         is_diving = work.mode == Mode.DIVE
-        branch_on_fraction(table, node, descent.usage, work.pseudo_costs, parameters, is_diving)
+        branch_on_fraction(table, node, descent.usage, parameters, is_diving)
         report(work.monitor, Technique.FRACTIONAL_BRANCHING, node.branches)
 
 

@@ -5,7 +5,6 @@ from enum import IntEnum, auto
 import numpy as np
 
 from hdg_exact.engine.branching.forecast import Forecast, forecast_for
-from hdg_exact.engine.branching.fractional import PseudoCosts, pseudo_costs_for
 from hdg_exact.engine.branching.hall import Hall, hall_for
 from hdg_exact.engine.model.profits import Profits
 from hdg_exact.engine.model.table import Table
@@ -58,7 +57,6 @@ class Workspace(Record):
     forecast: Forecast
     assignment: Assignment
 
-    pseudo_costs: PseudoCosts
     monitor: Monitor
 
 
@@ -79,6 +77,5 @@ def workspace_for(tabulation: Tabulation, profits: Profits, peer: Workspace | No
         descent=descent_for(tabulation),
         forecast=forecast_for(table),
         assignment=assignment_for(table),
-        pseudo_costs=peer.pseudo_costs if peer else pseudo_costs_for(table),
         monitor=monitor_for(tabulation.parameters),
     )
