@@ -37,18 +37,14 @@ def solve(model: Model, job: Job) -> Outcome:
     if job.seconds is not None:
         options.max_time_in_seconds = job.seconds
     if model.objective is not None:
-        options.linearization_level = 2
-        if not model.wants_cuts:
-            options.cut_level, options.add_lp_constraints_lazily = 0, False
-        if job.threads > 1:
-            options.extra_subsolvers.append("max_lp")
+        _choose_search(options, model, job.threads)
 
         def on_bound(bound: float) -> None:
             if isfinite(bound):
                 job.on_bound(floor(bound + 0.5))
 
         solver.best_bound_callback = on_bound
-    status = solver.solve(_translate(model), _Solutions(job))
+    status = solver.solve(_translate(model, job.wanted), _Solutions(job))
     if status == cp_model.INFEASIBLE:
         return Outcome("infeasible")
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
@@ -59,7 +55,21 @@ def solve(model: Model, job: Job) -> Outcome:
     raise SolverError(f"CP-SAT ended with the status {solver.status_name(status)}")
 
 
-def _translate(model: Model) -> cp_model.CpModel:
+def _choose_search(options: cp_model.SatParameters, model: Model, threads: int) -> None:
+    if model.search == "lean":
+        options.linearization_level, options.add_lp_constraints_lazily = 1, False
+        options.cp_model_probing_level = options.symmetry_level = 0
+        is_led = bool(model.first_choices)
+        options.search_branching = cp_model.PARTIAL_FIXED_SEARCH if is_led else cp_model.LP_SEARCH
+        return
+    options.linearization_level = 2
+    if model.search == "without cuts":
+        options.cut_level, options.add_lp_constraints_lazily = 0, False
+    if threads > 1:
+        options.extra_subsolvers.append("max_lp")
+
+
+def _translate(model: Model, wanted: int | None = None) -> cp_model.CpModel:
     target = cp_model.CpModel()
     variables = [target.new_int_var(model.lower[x], model.upper[x], "") for x in model.variables]
 
@@ -82,4 +92,9 @@ def _translate(model: Model) -> cp_model.CpModel:
             constraint.enforcement_literal.append(index(only_if))
     if terms := objective_terms(model.objective or ()):
         target.maximize(expression(terms))
+        if wanted is not None:  # CP-SAT minimises the negated terms
+            target.proto.objective.domain.extend([cp_model.INT_MIN + 1, -wanted])
+    if model.first_choices:
+        first = [variables[x - 1] for x in model.first_choices]
+        target.add_decision_strategy(first, cp_model.CHOOSE_FIRST, cp_model.SELECT_MIN_VALUE)
     return target

@@ -18,13 +18,15 @@ def _ignore(_: object) -> None:
 
 @dataclass(frozen=True)
 class Job:
-    """The callbacks hear of progress as it is made."""
+    """The callbacks hear of progress as it is made. A solver may call a model infeasible if no
+    solution's objective reaches what is `wanted`."""
 
     deadline: float | None = None
     threads: int = 1
     seed: int = 0
     on_solution: Callable[[Values], None] = _ignore
     on_bound: Callable[[int], None] = _ignore
+    wanted: int | None = None
 
     @property
     def seconds(self) -> float | None:

@@ -33,7 +33,8 @@ def optimise(backend: Backend, model: Model, job: Job) -> Outcome:
         def on_bound(bound: int, settled: int = settled, unit: int = unit) -> None:
             job.on_bound(settled + unit * bound)
 
-        outcome = backend.solve(model, replace(job, on_bound=on_bound))
+        wanted = None if job.wanted is None or chains is not original else -(-job.wanted // unit)
+        outcome = backend.solve(model, replace(job, on_bound=on_bound, wanted=wanted))
         if outcome.values is not None:
             job.on_solution(outcome.values)
         if outcome.status == "infeasible" and chains is not original:

@@ -27,7 +27,7 @@ def encode(question: Question) -> Encoded:
     classes, sizes = range(len(game.class_sizes)), question.rules.sizes(game.n)
     layout = Layout(sizes={size: [supply.counts(cls, size) for cls in classes] for size in sizes})
     encoded = _Counted(question, None).build(layout, None, exact=True)
-    encoded.model.wants_cuts = False
+    encoded.model.search = "without cuts"
     return encoded
 
 

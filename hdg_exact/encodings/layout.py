@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
+from math import comb, prod
 from typing import NamedTuple
 
 from hdg_exact.encodings.model import require_size
@@ -41,6 +42,14 @@ def willing(question: Question) -> Supply:
     game, is_rational = question.game, question.is_rational
     alone = [kind.utility(game.alone(kind.cls)) if is_rational else None for kind in game.types]
     return Supply(game, [(kind, kind.count, u) for kind, u in zip(game.types, alone, strict=True)])
+
+
+def shape_count(question: Question) -> int:
+    """No more shapes are within the size limits. It is quick at any size."""
+    game, k = question.game, len(question.game.class_sizes)
+    sizes = question.rules.sizes(game.n)
+    within_limits = comb(sizes[-1] + k, k) - comb(sizes[0] - 1 + k, k)
+    return min(prod(size + 1 for size in game.class_sizes), within_limits)
 
 
 def most_copies(supply: Supply, shape: Shape) -> int:

@@ -5,7 +5,7 @@ A variable is a positive number. A literal is a 0/1 variable, or its negative fo
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from hdg_exact.errors import TooLargeError
 from hdg_exact.limits import MAX_MODEL_TERMS
@@ -28,15 +28,21 @@ class Linear(NamedTuple):
 
 
 class Model:
-    """`objective` is maximised. It is None when any solution will do. A model without `wants_cuts`
-    is solved faster by branching on its plain linear relaxation."""
+    """`objective` is maximised. It is None when any solution will do.
+
+    The rest are hints. The `search` says how to use the linear relaxation: "without cuts", or
+    "lean", with cuts but only the constraints that always hold. The `first_choices` are the
+    variables to branch on first, low values first.
+    """
 
     def __init__(self) -> None:
         self.lower, self.upper = [0, 1, 0], [0, 1, 0]
         self.clauses: list[list[int]] = []
         self.linear: list[Linear] = []
         self.objective: list[Chain] | None = None
-        self.size, self.wants_cuts = 0, True
+        self.size = 0
+        self.search: Literal["full", "without cuts", "lean"] = "full"
+        self.first_choices: list[int] = []
         self._positive: dict[int, int] = {}
 
     @property

@@ -36,7 +36,7 @@ def integer_scale(game: Game, denominators: Iterable[int]) -> int:
     return common_denominator(denominators, 2**40 if has_peaks else 2**200) or ROUNDING_SCALE
 
 
-def _exact_scale(denominators: Sequence[int]) -> int:
+def exact_scale(denominators: Sequence[int]) -> int:
     bits = min(_MAX_BITS // max(1, len(denominators)), 2**22)
     if scale := common_denominator(denominators, 1 << bits):
         return scale
@@ -72,7 +72,7 @@ def set_objective(
 def welfare(model: Model, game: Game, ladders: Ladders, sign: int, exact: bool) -> Score:
     """Each agent earns her utility above her lowest level, perhaps rounded up unless `exact`."""
     denominators = [u.denominator for ladder in ladders.values() for u in ladder.levels]
-    scale = _exact_scale(denominators) if exact else integer_scale(game, denominators)
+    scale = exact_scale(denominators) if exact else integer_scale(game, denominators)
     base, chains = Fraction(0), []
     for subtype, ladder in ladders.items():
         weights = [-(-sign * u.numerator * scale // u.denominator) for u in ladder.levels]

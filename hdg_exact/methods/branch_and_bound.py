@@ -2,13 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from math import inf
 from typing import Any
 
+from hdg_exact.engine.model.relaxed import needs_solver
 from hdg_exact.games.question import DEVIATORS, WELFARE, Question
 from hdg_exact.games.rules import NOTIONS
 from hdg_exact.methods.base import Context, Cost, Method
 from hdg_exact.methods.compiler import is_compiled
+from hdg_exact.methods.model_solver import ModelSolver, seat
 
 
 @dataclass(frozen=True)
@@ -22,11 +25,15 @@ class BranchAndBound(Method):
     name = "branch and bound over shapes"
     is_complete = True
     uses_engine = True
+    expresses = ModelSolver.expresses  # what the tree does not know, the solver at its leaves does
 
     def takes(self, question: Question) -> bool:
         rules = question.rules
+        if needs_solver(question):
+            is_guided = question.is_about_welfare and not question.minimises_moved
+            return self.cost is not Cost.QUICK and (is_guided or rules.notion.includes_nash)
         if rules.notion.needs_release:
-            return question.objective in (WELFARE, DEVIATORS) and rules.min_size == 1
+            return question.objective in (WELFARE, DEVIATORS) and rules.min_size == 1 and not rules.groups
         return not (rules.notion.needs_welcome and question.tolerated)
 
     def is_ready(self, question: Question) -> bool:
@@ -38,11 +45,11 @@ class BranchAndBound(Method):
         from hdg_exact.engine.tree.problem import Problem
         from hdg_exact.engine.tree.search import Search
 
-        if question.rules.notion.needs_release:
+        if question.rules.notion.needs_release and not needs_solver(question):
             return self._run_unconstrained(question, context)
         threads = 1 if self.cost is Cost.QUICK else context.settings.threads
         problem = Problem(question, Parameters(**self.parameters), uses_order=True)
-        search = Search(problem, context, threads, self.effort, context.settings.seed)
+        search = Search(problem, context, partial(seat, context=context), threads, self.effort, context.settings.seed)
         try:
             is_done = search_all(search)
         finally:

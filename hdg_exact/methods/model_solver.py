@@ -151,3 +151,10 @@ def _badly_dealt(question: Question, partition: Partition) -> set[Shape]:
         if move.partner is not None or rules.notion.needs_release:
             faulty.add(move.source)
     return {shapes[index] for index in faulty if shapes.count(shapes[index]) > 1}
+
+
+def seat(question: Question, domains: Domains, context: Context) -> None:
+    """Offer the best answer within the domains, which are small enough for one thread."""
+    own = context.without_bounds(question)
+    own.settings = replace(context.settings, threads=1)
+    ModelSolver("cpsat").solve_shapes(question, own, domains)

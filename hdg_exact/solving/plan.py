@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from math import comb, inf, prod
+from math import inf, prod
 from typing import Literal, NamedTuple
 
 from hdg_exact.backends.interface import LABELS
 from hdg_exact.encodings.catalogue import require_encoding
 from hdg_exact.encodings.compact import has_large_counts
-from hdg_exact.encodings.layout import willing
+from hdg_exact.encodings.layout import shape_count, willing
 from hdg_exact.errors import unknown
 from hdg_exact.games.question import Question
 from hdg_exact.games.rules import require_expressed
@@ -17,13 +17,13 @@ from hdg_exact.methods.balanced import Balanced
 from hdg_exact.methods.base import Cost, Method
 from hdg_exact.methods.branch_and_bound import BranchAndBound
 from hdg_exact.methods.brute_force import BruteForce
+from hdg_exact.methods.by_blocks import ByBlocks
 from hdg_exact.methods.compiler import Compile
 from hdg_exact.methods.dynamics import Dynamics
 from hdg_exact.methods.model_solver import ModelSolver
 from hdg_exact.methods.one_size import OneSize
 from hdg_exact.methods.peak_order import PeakOrder
 from hdg_exact.methods.presolved import Presolved
-from hdg_exact.methods.profiles import EveryProfile, ProfileWalk
 from hdg_exact.methods.without_objective import WithoutObjective, existence
 from hdg_exact.methods.xp import Xp
 
@@ -31,9 +31,9 @@ Backend = Literal["auto", "sat", "cpsat", "ilp", "cbc", "brute"]
 BACKENDS = ("auto", *LABELS, "brute")
 
 _TINY = 6  # agents: PySAT answers before Numba has loaded
-_FEW_FOR_PROFILES = 8  # agents: a solver needs no help with so few
 _FEW = 30  # agents: the solvers mostly answer long before the branch and bound is compiled
-_SEATED_QUICKLY = 40  # agents: with rules, a solver soon has a partition of so many
+_MANY_GROUPS = 10  # from here on, the linear relaxation over blocks is nearly whole
+_MANY_ALIKE = 3  # agents of a type, on average: the tree would pay for each of them
 _LARGE = 300  # agents: beyond this a presolve costs more than it saves
 _SMALL_CELLS = 300_000  # shapes times agents: no step of a quick method takes long
 _FEW_SEATS = 40_000  # shapes times types: a solver's model is small enough to be worth a thread
@@ -81,10 +81,7 @@ def _is_tiny(question: Question) -> bool:
 
 
 def _has_few_seats(question: Question) -> bool:
-    game, k = question.game, len(question.game.class_sizes)
-    largest = question.rules.sizes(game.n)[-1]
-    shapes = min(prod(size + 1 for size in game.class_sizes), comb(largest + k, k))
-    return shapes * len(game.types) <= _FEW_SEATS
+    return shape_count(question) * len(question.game.types) <= _FEW_SEATS
 
 
 def _suits_sat(question: Question) -> bool:
@@ -109,13 +106,18 @@ def _is_beyond_solvers(question: Question) -> bool:
     """Without an objective to lead it, the tree sees who is welcome only at its leaves."""
     is_blind = question.rules.notion.needs_welcome and question.objective is None
     is_modest = question.game.n <= _FEW or _has_few_seats(question) or _is_sparse(question)
+    is_modest = is_modest or (_has_many_groups(question) and ByBlocks().takes(question))
     return not (is_blind or is_modest)
 
 
-def _wants_a_start(question: Question) -> bool:
-    """The walk is led by floors and welfare, so it knows nothing of use about swaps alone."""
-    is_guided = question.objective is not None or question.rules.notion.moves is not None
-    return is_guided and question.game.n > _SEATED_QUICKLY
+def _has_many_groups(question: Question) -> bool:
+    return question.rules.counts(question.game.n).start >= _MANY_GROUPS
+
+
+def _wants_blocks_first(question: Question) -> bool:
+    game = question.game
+    has_few_types = game.n >= _MANY_ALIKE * len(game.types)
+    return _has_many_groups(question) and (has_few_types or bool(question.extensions))
 
 
 def _wants_cpsat_first(question: Question) -> bool:
@@ -130,10 +132,10 @@ TABLE = (
     Row(Xp(), lambda q: not _is_small(q)),
     Row(PeakOrder(), lambda q: not _is_tiny(q) and q.rules.notion.name != "nash"),
     Row(BranchAndBound(_PROBE, Cost.QUICK), lambda q: _is_small(q) and not _is_tiny(q)),
+    Row(ByBlocks(), _wants_blocks_first),
     Row(BranchAndBound(inf, Cost.ALL_THREADS), _is_beyond_solvers),
     Row(BranchAndBound(), lambda q: not _is_tiny(q), stand_in=BranchAndBound(_BUDGET)),
-    Row(EveryProfile(), lambda q: q.objective is not None and q.game.n > _FEW_FOR_PROFILES),
-    Row(ProfileWalk(), _wants_a_start),
+    Row(ByBlocks(), lambda q: _has_many_groups(q) and not _wants_blocks_first(q)),
     Row(ModelSolver("sat"), _suits_sat),
     Row(ModelSolver("cpsat"), lambda q: not _wants_cpsat_first(q)),
     Row(ModelSolver("sat", "assignment"), _suits_sat),

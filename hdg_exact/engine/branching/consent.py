@@ -1,6 +1,6 @@
 """Individual stability: branch on whether a coalition admits a class, and on who objects if not."""
 
-from hdg_exact.engine.model.table import NOTHING, Table, chunks, objectors
+from hdg_exact.engine.model.table import NOTHING, Table, chunks, is_named, objectors
 from hdg_exact.engine.propagation.seats import Seats, slot_of
 from hdg_exact.engine.support.compiling import inlined, inner, kernel
 from hdg_exact.engine.support.records import Ints
@@ -88,7 +88,8 @@ def _movers(table: Table, node: Node, seats: Seats, home: Ints, slot: int, cls: 
     for a in range(table.class_size[cls]):
         group = home[table.first_agent[cls] + a]
         is_outside = slot_of(node, seats, group) != slot or node.copies[slot] > 1
-        if is_outside and table.rank[offer, a] > table.rank[seats.value[group], a]:
+        gains = table.rank[offer, a] > table.rank[seats.value[group], a]
+        if is_outside and gains and not is_named(table, cls, a):
             movers += 1
     return movers
 

@@ -2,7 +2,7 @@
 
 from hdg_exact.engine.branching.consent import branch_on_consent
 from hdg_exact.engine.branching.forecast import Forecast, expected_copies
-from hdg_exact.engine.model.table import Table
+from hdg_exact.engine.model.table import Table, is_named
 from hdg_exact.engine.propagation.seats import Seats
 from hdg_exact.engine.support.compiling import inlined, inner, kernel
 from hdg_exact.engine.support.parameters import Parameters
@@ -98,6 +98,8 @@ def _tempted(
     """Those who would join, and one more if the block is sure to raise any floor."""
     floors, tempted, raises_floors = seats.second_floor if has_copies else seats.floor, 0, False
     for a in range(table.class_size[cls]):
+        if is_named(table, cls, a):
+            continue
         offered = table.rank[table.after[block, cls], a]
         is_member = forecast.value[cls, a] == table.value[block]
         can_join = not is_member or (has_copies and offered > seats.floor[cls, a])

@@ -48,7 +48,7 @@ def _counted(search: Search, technique: Technique) -> Iterator[None]:
 def _round(search: Search) -> None:
     question, listener, problem = search.question, search.listener, search.problem
     has_many_groups = problem.n >= search.parameters.rounding_groups * problem.tabulation.sizes[-1]
-    if problem.scaling.sign < 0 or not has_many_groups:
+    if problem.scaling.sign < 0 or not has_many_groups or problem.asked.extensions:
         return
     with _counted(search, Technique.ROUNDING):
         partition = rounded(question, search.parameters, listener.tick)

@@ -25,7 +25,8 @@ def families_of(question: Question, shapes_per_block: int, most_blocks: int) -> 
     sizes: list[int] = []
     lengths: list[int] = []
     counts: list[int] = []
-    for size in question.rules.sizes(question.game.n):
+    rules, n = question.rules, question.game.n
+    for size in rules.usable_sizes(n) if rules.groups else rules.sizes(n):
         for family in _of_size(question, size, shapes_per_block):
             sizes.append(size)
             if isinstance(family, tuple):

@@ -9,10 +9,11 @@ from typing import Any
 
 from hdg_exact.engine.support.compiling import inlined
 from hdg_exact.engine.support.records import IntRows, Ints, Ranks, Record
-from hdg_exact.engine.support.simd import LANES, at_least, load
+from hdg_exact.engine.support.simd import LANES, at_least, load, select
 
 NOTHING = 0  # the value of an empty block, and of joining a coalition that cannot be joined
 NO_RANK = -1  # the rank of `NOTHING`, and every rank of the columns that pad a row
+IN_TEAM = -1  # she must stay with someone, and so has no move at all
 
 
 class Table(Record):
@@ -24,6 +25,10 @@ class Table(Record):
     rank: Ranks  # by value and column
     floor: Ranks  # by class and column: the least rank that an agent may have
     tolerated: int  # how many agents may sit below their floors
+
+    groups: int  # how many coalitions a partition has, or 0 if any number will do
+    unnamed: IntRows  # by class: the set of those whom no rule about pairs names
+    rivals: IntRows  # by class and column: how many agents she must be apart from, or `IN_TEAM`
 
     count: Ints  # by block: the agents that it seats
     value: Ints  # by block: what they see
@@ -48,6 +53,17 @@ def chunks(table: Table, cls: int) -> range:
 def ranks(table: Table, value: int, at: int) -> Any:
     """How the 32 agents from this column rank the value."""
     return load(table.rank, value, at)
+
+
+@inlined
+def offers(table: Table, value: int, cls: int, at: int) -> Any:
+    """The same for the value of joining a coalition, which a rule may close to those it names."""
+    return select(ranks(table, value, at), table.unnamed[cls, at // LANES], NO_RANK)
+
+
+@inlined
+def is_named(table: Table, cls: int, a: int) -> bool:
+    return bool(table.rivals[cls, a] != 0)
 
 
 @inlined

@@ -1,12 +1,13 @@
 """From a question to its `Table`, and from the table's numbers back to shapes and agents."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hdg_exact.engine.model.families import families_of
-from hdg_exact.engine.model.table import NO_RANK, NOTHING, Table
+from hdg_exact.engine.model.table import IN_TEAM, NO_RANK, NOTHING, Table
 from hdg_exact.engine.model.utilities import class_utilities
 from hdg_exact.engine.support.parameters import Parameters, Technique, uses
 from hdg_exact.engine.support.records import IntRows, Ints, Ranks, ints
@@ -93,9 +94,11 @@ class Tabulation:
             if rules.notion.blocking == "some gain":  # an outsider could take a member's place
                 after[is_own, cls] = value[is_own]
             ranks.append(self._ranks(cls, values))
-            if rules.implies_rationality:
+            if replace(rules, together=()).implies_rationality:
                 floor[cls, :size] = ranks[-1][0, :size]
-        rank = np.concatenate(ranks)
+        rank, rivals = np.concatenate(ranks), self._rivals()
+        floor[rivals == IN_TEAM] = 0
+        is_unnamed = (rivals == 0).reshape(self.k, -1, LANES)
         axis_position = self._axis(value, rank)
         return Table(
             classes=self.k,
@@ -105,6 +108,9 @@ class Tabulation:
             rank=rank,
             floor=floor,
             tolerated=self.question.tolerated,
+            groups=rules.groups or 0,
+            unnamed=is_unnamed @ (1 << np.arange(LANES, dtype=np.int64)),
+            rivals=rivals,
             count=self._counts,
             value=value,
             after=after,
@@ -115,6 +121,13 @@ class Tabulation:
             has_axis=len(axis_position) > 0,
             axis_position=axis_position,
         )
+
+    def _rivals(self) -> IntRows:
+        pairs, rivals = self.question.rules.pairs(self.question.game), ints(self.k, self.width)
+        for cls, agents in enumerate(self.agents):
+            for a, agent in enumerate(agents):
+                rivals[cls, a] = IN_TEAM if agent in pairs.team else len(pairs.rivals.get(agent, ()))
+        return rivals
 
     def _axis(self, value: Ints, rank: Ranks) -> Ints:
         """The rule of the axis is always safe, but pays only if most agents have one peak."""

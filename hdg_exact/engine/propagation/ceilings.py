@@ -1,6 +1,6 @@
 """Each agent's ceiling, and the blocks that would tempt too many agents away from theirs."""
 
-from hdg_exact.engine.model.table import NO_RANK, Table, chunks, ranks, reaching
+from hdg_exact.engine.model.table import NO_RANK, Table, chunks, offers, ranks, reaching
 from hdg_exact.engine.propagation.seats import Seats
 from hdg_exact.engine.support.compiling import inlined, kernel
 from hdg_exact.engine.support.simd import ALL, at_least, filled, load, maximum, popcount, store
@@ -54,7 +54,7 @@ def _deviators(table: Table, seats: Seats, cls: int, block: int) -> int:
     """How many agents would move if the block formed, beyond those who have no seat anyway."""
     willing = unwilling = 0
     for at in chunks(table, cls):
-        offered = ranks(table, table.after[block, cls], at)
+        offered = offers(table, table.after[block, cls], cls, at)
         tempted = ~at_least(load(seats.ceiling, cls, at), offered) & ALL
         if tempted:
             tempted &= _may_get_seat(seats, cls, at)

@@ -8,6 +8,7 @@ from hdg_exact.engine.model.table import Table
 from hdg_exact.engine.propagation.axis import Axis, axis_for, drop_off_axis
 from hdg_exact.engine.propagation.blocking import cap_ceilings, raise_against_blocking
 from hdg_exact.engine.propagation.ceilings import drop_too_tempting, find_ceilings
+from hdg_exact.engine.propagation.groups import drop_surplus_copies
 from hdg_exact.engine.propagation.seats import Seats, lay_out_seats
 from hdg_exact.engine.propagation.sums import (
     Sums,
@@ -69,7 +70,10 @@ def _apply_rules(
 ) -> int:
     """The cheapest come first. Once one has dropped something, the node must be compacted."""
     parameters, dropped = monitor.parameters, 0
-    if not table.needs_consent and uses(parameters, Technique.TEMPTED_OUTSIDERS):
+    if table.groups:
+        dropped = drop_surplus_copies(table, node)
+        report(monitor, Technique.GROUP_COUNT, dropped)
+    if dropped == 0 and not table.needs_consent and uses(parameters, Technique.TEMPTED_OUTSIDERS):
         dropped = drop_too_tempting(table, node, seats)
         report(monitor, Technique.TEMPTED_OUTSIDERS, dropped)
     if dropped == 0 and table.has_axis:

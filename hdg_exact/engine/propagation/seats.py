@@ -6,15 +6,17 @@ each copy, are a group of their own.
 
 import numpy as np
 
-from hdg_exact.engine.model.table import NOTHING, Table, chunks, objectors, ranks
+from hdg_exact.engine.model.table import NOTHING, Table, chunks, objectors, offers, ranks
 from hdg_exact.engine.support.compiling import inlined, inner, kernel
 from hdg_exact.engine.support.monitor import REFUTED
 from hdg_exact.engine.support.records import IntRows, Ints, Ranks, Record, ints
 from hdg_exact.engine.support.simd import (
+    ALL,
     LANES,
     at_least,
     filled,
     load,
+    lowest_bit,
     maximum,
     minimum,
     popcount,
@@ -168,11 +170,34 @@ def _raise_floors(table: Table, node: Node, seats: Seats, cls: int) -> None:
     for slot in chosen(node):
         offer, has_copies = _offer(table, node, slot, cls), node.copies[slot] > 1
         for at in chunks(table, cls):
-            offered, floor = ranks(table, offer, at), load(seats.floor, cls, at)
+            offered, floor = offers(table, offer, cls, at), load(seats.floor, cls, at)
             # A member of one copy could still join another.
             second = offered if has_copies else minimum(offered, floor)
             store(seats.second_floor, cls, at, maximum(load(seats.second_floor, cls, at), second))
             store(seats.floor, cls, at, maximum(floor, offered))
+    for at in chunks(table, cls):
+        named = ~table.unnamed[cls, at // LANES] & ALL
+        while named:
+            a, named = at + lowest_bit(named), named & (named - 1)
+            if table.rivals[cls, a] > 0:
+                _raise_past_rivals(table, node, seats, cls, a)
+
+
+@inner
+def _raise_past_rivals(table: Table, node: Node, seats: Seats, cls: int, a: int) -> None:
+    """Each of her rivals may close one coalition to her, so as many best offers do not count."""
+    rivals = table.rivals[cls, a]
+    for slot in chosen(node):
+        offered, as_good = table.rank[_offer(table, node, slot, cls), a], 0
+        if offered <= seats.second_floor[cls, a]:
+            continue
+        for other in chosen(node):
+            if table.rank[_offer(table, node, other, cls), a] >= offered:
+                as_good += node.copies[other]
+        if as_good > rivals:
+            seats.floor[cls, a] = max(seats.floor[cls, a], offered)
+        if as_good > rivals + 1:
+            seats.second_floor[cls, a] = offered
 
 
 @inner

@@ -1,6 +1,6 @@
 """Drop the blocks for which there are too few agents, once the chosen slots have theirs."""
 
-from hdg_exact.engine.model.table import NOTHING, Table, chunks, ranks, reaching
+from hdg_exact.engine.model.table import NOTHING, Table, chunks, offers, reaching
 from hdg_exact.engine.propagation.seats import Seats
 from hdg_exact.engine.support.compiling import inlined, kernel
 from hdg_exact.engine.support.records import Ranks
@@ -65,7 +65,7 @@ def _count(
     sitting = staying = either = table.tolerated
     for at in chunks(table, cls):
         sits = reaching(table, value, seats.floor, cls, at)
-        stays = at_least(load(seat, row, at), ranks(table, offer, at))
+        stays = at_least(load(seat, row, at), offers(table, offer, cls, at))
         sitting += popcount(sits)
         staying += popcount(stays)
         either += popcount(sits | stays)

@@ -1,7 +1,7 @@
 """The knapsack that picks copies of the candidates, so that they seat just the agents who are left.
 
-An *item* is one copy. Its weight is a number of rows and of columns: the agents of the first class
-and the others or, if classes are not told apart, no rows and all its agents.
+An *item* is one copy. Its weight is a number of rows and of columns. By default that is no rows and
+all its agents; `lagrangian.py` also uses the rows to count groups, or the agents of one class.
 """
 
 from hdg_exact.engine.model.table import Table
@@ -29,7 +29,7 @@ class Knapsack(Record):
 
 
 def knapsack_for(table: Table, slots: int, items: int, most_cells: int) -> Knapsack:
-    rows = int(table.class_size[0]) + 1 if table.classes == 2 else 1
+    rows = 1 + max(table.groups, int(table.class_size[0]) if table.classes == 2 else 0)
     return Knapsack(
         first_item=ints(slots + 1),
         slot=ints(items),

@@ -7,6 +7,7 @@ import numpy as np
 
 from hdg_exact.engine.model.profits import Profits
 from hdg_exact.engine.model.table import Table
+from hdg_exact.engine.propagation.groups import groups_left, size_range
 from hdg_exact.engine.propagation.seats import Seats, groups, unmet_refusal
 from hdg_exact.engine.relaxation.convolution import Convolution, convolution_for, convolve
 from hdg_exact.engine.relaxation.knapsack import Knapsack, add_items, knapsack_for, pack
@@ -55,10 +56,11 @@ class Lagrangian(Record):
 def lagrangian_for(
     table: Table, parameters: Parameters, slots: int, entries: int, items: int
 ) -> Lagrangian:
+    cells = max(parameters.knapsack_cells, parameters.group_cells if table.groups else 0)
     return Lagrangian(
         members=members_for(table),
         convolution=convolution_for(table, entries),
-        knapsack=knapsack_for(table, slots, items, parameters.knapsack_cells),
+        knapsack=knapsack_for(table, slots, items, cells),
         block_threshold=ints(len(table.count)),
         group_threshold=ints(table.agents),
         copies=ints(slots),
@@ -209,11 +211,35 @@ def _add_gains(work: Lagrangian, first: int, agents: int, threshold: int) -> int
 def _weigh_items(
     table: Table, node: Node, seats: Seats, knapsack: Knapsack, monitor: Monitor
 ) -> None:
-    """With two classes the knapsack counts each of them, if that is cheap enough."""
-    reds, blues = seats.unseated[0], seats.room - seats.unseated[0]
+    """The knapsack counts the groups or each of two classes too, if that is cheap enough."""
     knapsack.rows, knapsack.columns = 0, seats.room
-    if table.classes != 2 or not uses(monitor.parameters, Technique.TWO_CLASS_KNAPSACK):
-        return
+    if table.groups and uses(monitor.parameters, Technique.GROUP_KNAPSACK):
+        _count_groups(table, node, seats, knapsack, monitor)
+    elif table.classes == 2 and uses(monitor.parameters, Technique.TWO_CLASS_KNAPSACK):
+        _count_classes(table, node, seats, knapsack, monitor)
+
+
+@inner
+def _count_groups(
+    table: Table, node: Node, seats: Seats, knapsack: Knapsack, monitor: Monitor
+) -> None:
+    """A group is a row. Its columns are its agents beyond the least size, which are fewer."""
+    left, least = groups_left(table, node), size_range(node)[0]
+    surplus = seats.room - left * least
+    if knapsack.items * (left + 1) * (surplus // LANES + 1) <= monitor.parameters.group_cells:
+        count(monitor, Technique.GROUP_KNAPSACK, 1)
+        knapsack.rows, knapsack.columns = left, surplus
+        for item in range(knapsack.items):
+            knapsack.item_rows[item] = 1
+            knapsack.item_columns[item] -= least
+
+
+@inner
+def _count_classes(
+    table: Table, node: Node, seats: Seats, knapsack: Knapsack, monitor: Monitor
+) -> None:
+    """An agent of the first class is a row, and one of the second a column."""
+    reds, blues = seats.unseated[0], seats.room - seats.unseated[0]
     cells = knapsack.items * (reds + 1) * (blues // LANES + 1)
     if reds > 0 and cells <= monitor.parameters.knapsack_cells:
         count(monitor, Technique.TWO_CLASS_KNAPSACK, 1)

@@ -22,6 +22,7 @@ class Technique(IntEnum):
     SEAT_SUPPLY = auto()  # drop a block that would leave itself or a chosen one short of members
     TEMPTED_OUTSIDERS = auto()  # drop a block that cannot hold all who would join it
     SLOT_SUMS = auto()  # drop a block that is in no shape of its slot's size
+    GROUP_COUNT = auto()  # drop the copies that leave too many or too few agents for the other groups
     AXIS = auto()  # drop the copies that cannot add up in the order of their shares
     BLOCKING_FLOORS = auto()  # in the cores, raise the floors of all who would complete a blocker
 
@@ -30,6 +31,7 @@ class Technique(IntEnum):
     COPY_FIXING = auto()  # drop the copies whose reduced profit is too low
     ENTRY_FIXING = auto()  # drop such entries of a shape family
     TWO_CLASS_KNAPSACK = auto()  # make each of two classes add up, and not only their sum
+    GROUP_KNAPSACK = auto()  # make a fixed number of groups add up
     OBJECTOR_SEATS = auto()  # price the objector whom a coalition of one class needs
     PEAK_ORDER = auto()  # where all have peaks, a block takes consecutive agents
     PROFIT_GCD = auto()  # round the bound down to a total that the node's blocks can earn
@@ -40,6 +42,8 @@ class Technique(IntEnum):
     # The tree, in `encodings/tree.md`. The effect is the branches listed.
     LOWEST_TERMS = auto()  # let a shape stand for its multiples until a leaf
     ASSIGNMENT = auto()  # the best seating of a leaf
+    SEAT_PRICES = auto()  # under rules, refute a leaf or some of its seats before a solver sees it
+    SOLVER_SEATING = auto()  # have a solver seat such a leaf; the effect is the better partitions
     HALL_BRANCHING = auto()  # one of some agents who outnumber their seats needs a further block
     COUNT_BRANCHING = auto()  # decide how many of a class a chosen coalition has, if that is less
     RATINGS = auto()  # weigh Hall sets by how much their blocks have lately ruled out
@@ -63,7 +67,9 @@ ESSENTIAL = frozenset(
         Technique.FLOORS,
         Technique.CEILINGS,
         Technique.SLOT_SUMS,
+        Technique.GROUP_COUNT,
         Technique.ASSIGNMENT,
+        Technique.SOLVER_SEATING,
         Technique.HALL_BRANCHING,
         Technique.FRACTIONAL_BRANCHING,
         Technique.CONSENT_BRANCHING,
@@ -104,6 +110,7 @@ class Parameters(Record):
 
     # The bound
     knapsack_cells: int = 3000  # rows of lanes: the most with which it counts two classes
+    group_cells: int = 200_000  # and the most with which it counts the groups
     most_steps: int = 400  # of one descent, after which the node is propagated again
     window: int = 30  # steps, in which the bound must close...
     progress: float = 0.025  # ...this part of its gap, or it has stalled
@@ -119,6 +126,9 @@ class Parameters(Record):
     slice_effort: int = 200_000  # between two looks at the clock and at the best score
     plunge_effort: int = 2_000_000  # after this, a thread turns to the node with the highest bound
     frontier_bytes: int = 400 * 2**20  # beyond this, threads stay depth first
+
+    # Leaves under rules
+    seating_effort: int = 1_000_000  # what a call of the solver counts for
 
     # Heuristics
     rounding_groups: int = 10  # with fewer groups, the bound uses hardly any whole copies

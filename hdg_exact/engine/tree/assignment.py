@@ -25,8 +25,9 @@ class Paths(Record):
 class Assignment(Record):
     home: Ints  # by agent: her seat group
     rank: Ranks  # by class and column: her rank there
+    price: Ints  # by seat group: the dual value of a seat
 
-    earned: IntRows  # for one class, by seat group and column; less the penalty if she may not sit
+    earned: IntRows  # for one class, by seat group and column; less the fine if she may not sit
     paths: Paths
 
 
@@ -36,6 +37,7 @@ def assignment_for(table: Table) -> Assignment:
     return Assignment(
         home=ints(table.agents),
         rank=np.zeros_like(table.floor),
+        price=ints(table.agents),
         earned=ints(width, width),
         paths=Paths(
             vacancies=vacancies, price=price, distance=distance, mover=mover, is_final=is_final
@@ -44,20 +46,24 @@ def assignment_for(table: Table) -> Assignment:
 
 
 @kernel
-def best_seating(table: Table, profits: Profits, node: Node, seats: Seats, work: Assignment) -> int:
+def best_seating(
+    table: Table, profits: Profits, node: Node, seats: Seats, work: Assignment, fine: int
+) -> int:
     """Seat everyone, and return what they earn. Each of the tolerated agents who is not below her
-    floor adds a penalty, and each beyond them costs one."""
-    earned = table.tolerated * profits.penalty
+    floor adds a fine, and each beyond them costs one."""
+    earned = table.tolerated * fine
     for slot in chosen(node):
         earned += node.copies[slot] * profits.bonus[only_block(node, slot, 0)]
     for cls in range(table.classes):
         first, agents = table.first_agent[cls], table.class_size[cls]
         for group in groups(table, seats, cls):
             for a in range(agents):
-                penalty = profits.penalty if seats.rank[group, a] == NO_SEAT else 0
-                work.earned[group - first, a] = profits.profit[seats.value[group], a] - penalty
+                fined = fine if seats.rank[group, a] == NO_SEAT else 0
+                work.earned[group - first, a] = profits.profit[seats.value[group], a] - fined
         home = work.home[first : first + agents]
         assign(work.earned, seats.need[first : seats.end_group[cls]], home, work.paths)
+        for group in groups(table, seats, cls):
+            work.price[group] = work.paths.price[group - first]
         for a in range(agents):
             earned += work.earned[home[a], a]
             home[a] += first

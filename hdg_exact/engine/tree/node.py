@@ -152,6 +152,14 @@ def unchosen_agents(node: Node) -> int:
 
 
 @inlined
+def chosen_coalitions(node: Node) -> int:
+    coalitions = 0
+    for slot in chosen(node):
+        coalitions += node.copies[slot]
+    return coalitions
+
+
+@inlined
 def consent(node: Node, slot: int, newcomer: int) -> int:
     return int(node.consents[slot * node.classes + newcomer])
 

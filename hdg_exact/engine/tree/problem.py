@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hdg_exact.engine.model.relaxed import relaxed
 from hdg_exact.engine.model.scaling import Scaling
 from hdg_exact.engine.model.tabulation import Tabulation
 from hdg_exact.engine.support.parameters import Parameters, Technique, uses
@@ -29,6 +30,7 @@ class Problem:
     """If it `merges`, a shape in lowest terms stands for its multiples until a leaf is reached. A
     coalition splits into such shapes with the same utilities, so this loses no welfare.
 
+    The tree answers the `question`, which may be a relaxation of the one that was `asked`.
     A bound that `uses_order` holds for every partition, but says nothing about who can sit where.
     `tops` are what each agent can earn at most, and no partition earns more than the `ceiling`.
     """
@@ -36,8 +38,9 @@ class Problem:
     def __init__(
         self, question: Question, parameters: Parameters | None = None, uses_order: bool = False
     ) -> None:
-        self.question, self.parameters = question, parameters or Parameters()
-        self.tabulation = Tabulation(question, self.parameters)
+        self.asked, self.question = question, relaxed(question)
+        self.parameters = parameters or Parameters()
+        self.tabulation = Tabulation(self.question, self.parameters)
         self.table, self.k, self.n = self.tabulation.table, self.tabulation.k, question.game.n
         self.scaling = Scaling(self.tabulation, uses_order and self.uses(Technique.PEAK_ORDER))
         self.merges = self._may_merge() and self.uses(Technique.LOWEST_TERMS)
@@ -57,6 +60,8 @@ class Problem:
             return False  # without a bound, it would only put off the test of stability
         if notion.name == "nash" or (self.scaling.sign < 0 and notion.needs_welcome):
             return False  # these are held up by the moves that merging ignores
+        if self.asked.extensions:
+            return False  # splitting a coalition can break a rule
         return not question.rules.is_limited and question.game.model != "anonymous"
 
     def root(

@@ -2,14 +2,17 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from fractions import Fraction
 from math import inf
 from threading import Lock
 from typing import Any, Protocol
 
+from hdg_exact.encodings.layout import Domains
 from hdg_exact.encodings.seating import deal
 from hdg_exact.engine.heuristics.breakout import Breakout
 from hdg_exact.engine.model.least_utility import LeastUtility
+from hdg_exact.engine.model.relaxed import needs_solver
 from hdg_exact.engine.support.monitor import Monitor, count, monitor_for, statistics_of
 from hdg_exact.engine.support.parameters import Technique
 from hdg_exact.engine.support.records import Ints
@@ -17,6 +20,7 @@ from hdg_exact.engine.tree.branches import halves
 from hdg_exact.engine.tree.frontier import Frontier
 from hdg_exact.engine.tree.node import NO_BOUND, node_at
 from hdg_exact.engine.tree.problem import Problem, in_lowest_terms
+from hdg_exact.engine.tree.ruled_leaf import RuledLeaf
 from hdg_exact.engine.tree.walk import Stop
 from hdg_exact.engine.tree.walker import Walker
 from hdg_exact.engine.tree.workspace import Mode
@@ -40,13 +44,20 @@ class Listener(Protocol):
 
 
 class Search:
-    """`effort` is what all walks together may spend."""
+    """`effort` is what all walks together may spend. If the question `needs_solver`, `seat` must
+    offer the best answer within some domains."""
 
     def __init__(
-        self, problem: Problem, listener: Listener, threads: int, effort: float = inf, seed: int = 0
+        self,
+        problem: Problem,
+        listener: Listener,
+        seat: Callable[[Question, Domains], None],
+        threads: int,
+        effort: float = inf,
+        seed: int = 0,
     ) -> None:
         self.problem, self.question, self.parameters = problem, problem.question, problem.parameters
-        self.listener, self.effort, self.seed = listener, effort, seed
+        self.listener, self.seat, self.effort, self.seed = listener, seat, effort, seed
         self.walkers = [Walker(problem)]
         self.walkers += [Walker(problem, self.walkers[0]) for _ in range(threads - 1)]
         self.monitor: Monitor = monitor_for(self.parameters)  # for what happens between walks
@@ -60,6 +71,7 @@ class Search:
         self._lock, self._reported = Lock(), problem.ceiling
         self._spent, self._allowed = 0, effort
         self._unmerged: set[object] = set()
+        self._seated: set[object] = set()
         self._breakouts: dict[Walker, Breakout] = {}
         # The strict core is nearly always empty, so a local search would find nothing.
         if self.question.rules.notion.name == "core" and problem.uses(Technique.BREAKOUT):
@@ -123,6 +135,8 @@ class Search:
             with self._lock:
                 if best is not None and (self._threshold is None or best > self._threshold):
                     self.require_more_than(best)
+            return scaling.least
+        if self.problem.asked.minimises_moved:
             return scaling.least
         return NO_BOUND if scaling.steers and best is not None else scaling.target(best)
 
@@ -197,7 +211,9 @@ class Search:
     def _take_leaf(self, walker: Walker) -> Ints | None:
         """Offer the leaf's partition. Returns a node with what is left of a merged leaf."""
         node, best, unmerged = walker.node(), self.listener.best, None
-        if node.is_merged and not self.problem.table.is_core:
+        if needs_solver(self.problem.asked):
+            self._offer_ruled(walker)
+        elif node.is_merged and not self.problem.table.is_core:
             unmerged = self._offer_merged(walker)
         else:
             self._offer(walker)
@@ -217,6 +233,27 @@ class Search:
             is_better = best is None or question.score(walker.partition()) > best
             if is_better and not walker.branch_on_deviation():
                 self.listener.offer(question, walker.partition())
+
+    def _offer_ruled(self, walker: Walker) -> None:
+        asked, listener = self.problem.asked, self.listener
+        leaf, before = RuledLeaf(asked, walker), listener.best
+        is_open = leaf.restrict_by_prices(self._target(before))
+        if is_open and asked.earlier:
+            if asked.minimises_moved and before is not None:
+                asked = replace(asked, most_moved=-int(before) - 1)
+            is_open = asked.most_moved is None or leaf.fewest_moved() <= asked.most_moved
+        count(self.monitor, Technique.SEAT_PRICES, not is_open)
+        if not is_open:
+            return
+        if listener.offer_if_stable(asked, leaf.dealt()):
+            if walker.node().bound < self._target(listener.best):
+                return
+        key = frozenset(leaf.domains().items())
+        if key not in self._seated:
+            self._seated.add(key)
+            self._spent += self.parameters.seating_effort
+            self.seat(asked, leaf.domains())
+            count(self.monitor, Technique.SOLVER_SEATING, listener.best != before)
 
     def _offer_merged(self, walker: Walker) -> Ints | None:
         question, node, choice = self.question, walker.node(), walker.choice()

@@ -93,7 +93,8 @@ def _evaluate(work: Workspace, node: Node) -> bool:
 
 @inner
 def _evaluate_leaf(work: Workspace, node: Node) -> bool:
-    earned = best_seating(work.table, work.profits, node, work.seats, work.assignment)
+    table, profits = work.table, work.profits
+    earned = best_seating(table, profits, node, work.seats, work.assignment, profits.penalty)
     node.bound = min(node.bound, earned)
     report(work.monitor, Technique.ASSIGNMENT, REFUTED if node.bound < work.target else 0)
     return node.bound >= work.target and not branch_on_deviation(work, node)

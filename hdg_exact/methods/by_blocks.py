@@ -1,0 +1,116 @@
+"""The highest welfare in many small groups, by counting blocks; see `encodings/blocks.md`."""
+
+from collections import Counter
+from dataclasses import replace
+from fractions import Fraction
+from math import floor
+
+from hdg_exact.backends.interface import Job, backend
+from hdg_exact.backends.stages import optimise
+from hdg_exact.clock import OutOfTime, seconds_left
+from hdg_exact.encodings.block_moves import forbid_moves
+from hdg_exact.encodings.blocks import BlocksModel
+from hdg_exact.encodings.layout import shape_count
+from hdg_exact.encodings.model import Values, objective_terms, total
+from hdg_exact.games.question import DEVIATORS, WELFARE, Question
+from hdg_exact.games.values import Shape
+from hdg_exact.methods.base import Context, Method
+from hdg_exact.methods.model_solver import seat
+
+_NOTIONS = ("nash", "individual", "rational", "any")
+_MOST_SHAPES = 25_000
+_FIRST_GAP = 50  # it starts as this part of the most that one agent can gain
+_WIDENING = 2
+_MOST_EXCLUDED = 50  # profiles: a relaxation that needs more is too loose
+
+
+class ByBlocks(Method):
+    name = "blocks model on CP-SAT"
+    expresses = ("groups", "apart", "together")
+
+    def takes(self, question: Question) -> bool:
+        is_known = question.objective in (WELFARE, DEVIATORS)
+        is_known = is_known and question.rules.notion.name in _NOTIONS
+        return is_known and shape_count(question) <= _MOST_SHAPES
+
+    def run(self, question: Question, context: Context) -> bool:
+        return _Search(question, context).run()
+
+
+class _Search:
+    def __init__(self, question: Question, context: Context) -> None:
+        from hdg_exact.backends.duals import relax
+
+        self.question, self.context = question, context
+        self.whole = BlocksModel(question)
+        self.relaxation = relax(self.whole.model, seconds_left(context.settings.deadline))
+
+    def run(self) -> bool:
+        """Look near the linear bound, and then ever further from it."""
+        whole, context = self.whole, self.context
+        least, most = whole.utility_range
+        bound = min(most, self.relaxation.bound * whole.unit)
+        gap = (most - least or Fraction(1)) / (_FIRST_GAP * self.question.game.n)
+        context.bound(bound)
+        while context.best is None or context.best < bound:
+            threshold = self.relaxation.bound * whole.unit - gap
+            if not self._look_above(threshold):
+                return False
+            if threshold < least or (context.best is not None and context.best >= threshold):
+                break
+            gap *= _WIDENING
+        return True
+
+    def _at_least_the_best(self, score: Fraction) -> Fraction:
+        best = self.context.best
+        return score if best is None else max(score, best)
+
+    def _look_above(self, threshold: Fraction) -> bool:
+        """Find the best answer that scores more, if there is one. False if it gave up."""
+        excluded: list[Counter[Shape]] = []
+        while len(excluded) < _MOST_EXCLUDED:
+            threshold = self._at_least_the_best(threshold)
+            seating = self._model_above(threshold)
+            for profile in excluded:
+                seating.exclude(profile)
+            values = self._solve(seating, threshold)
+            if values is None or self._score(seating, values) <= self._at_least_the_best(threshold):
+                self.context.bound(self._at_least_the_best(threshold))
+                return True
+            seat(self.question, seating.domains(values, is_seated=False), self.context)
+            if self._score(seating, values) > self._at_least_the_best(threshold):
+                excluded.append(seating.profile(values))
+        return False
+
+    def _model_above(self, threshold: Fraction) -> BlocksModel:
+        """Reduced-cost fixing: it has only the choices that cost the bound little enough."""
+        whole, target = self.whole, threshold / self.whole.unit
+        limits = {
+            key: most
+            for key, variable in whole.choices.items()
+            if (most := self.relaxation.most(whole.model, variable, target)) > 0
+        }
+        seating = BlocksModel(self.question, limits, like=whole)
+        forbid_moves(seating)
+        return seating
+
+    def _score(self, seating: BlocksModel, values: Values) -> Fraction:
+        return seating.unit * total(objective_terms(seating.model.objective or ()), values)
+
+    def _solve(self, seating: BlocksModel, threshold: Fraction) -> Values | None:
+        """The model's best solution, or perhaps None if that is not above the threshold."""
+        context, settings = self.context, self.context.settings
+
+        def on_solution(values: Values) -> None:
+            if self._score(seating, values) > self._at_least_the_best(threshold):
+                seat(self.question, seating.domains(values, is_seated=True), context)
+
+        def on_bound(bound: int) -> None:
+            context.bound(self._at_least_the_best(max(threshold, bound * seating.unit)))
+
+        job = Job(settings.deadline, settings.threads, settings.seed, on_solution, on_bound)
+        wanted = floor(threshold / seating.unit) + 1
+        outcome = optimise(backend("cpsat"), seating.model, replace(job, wanted=wanted))
+        if outcome.status == "stopped":
+            raise OutOfTime
+        return outcome.values
