@@ -450,14 +450,17 @@ class Node:
             least, weight = min(gain), sum(map(mul, weights, ratio))
             lack, room = lack - gain[least], room - least * weight
             extras[ratio] = {t: ((t - least) * weight, gain[t] - gain[least]) for t in gain}
-        best = {0: 0}
+        # A weight that no choice has stays below the lack, even with each extra taken twice.
+        never = -abs(lack) - 2 * sum(abs(x) for own in extras.values() for _, x in own.values()) - 1
+        best = [0] + [never] * room
         for options in extras.values():
-            for (weight, more), (cell, x) in product([*options.values()][1:], [*best.items()]):
-                if cell + weight <= room and best.get(cell + weight, x + more) <= x + more:
-                    best[cell + weight] = x + more
+            before = best.copy()
+            for weight, more in [*options.values()][1:]:
+                pairs = zip(best[weight:], before, strict=False)
+                best[weight:] = [x if x > (z := y + more) else z for x, y in pairs]
 
         def reaches(weight: int, more: int) -> bool:
-            return room - weight in best and best[room - weight] + more >= lack
+            return weight <= room and best[room - weight] + more >= lack
 
         self.is_empty = not reaches(0, 0)
         kept = {r: [t for t, extra in extras[r].items() if reaches(*extra)] for r in extras}

@@ -20,8 +20,8 @@ _WIDEST_GAP = 2.0
 class Relaxation(Record):
     """Each *pool* is a formed coalition or a ratio. Pool p may take, of class c, the agents in
     `order` from `start[p * k + c]` to the next start, and `earns[p]` is what each earns there. It
-    takes `ratio[p]` times one of the `totals` from `first[p]` to `first[p + 1]`. Each unit above
-    the least of these has `weight[p]`, and the weights must add up to the last cell of `best`."""
+    takes `ratio[p]` times one of the `totals` from `first[p]` to `end[p]`. Each unit has
+    `weight[p]`, and the weights must add up to the `capacity`."""
 
     earns: FloatRows
     order: Ints
@@ -29,8 +29,10 @@ class Relaxation(Record):
     ratio: IntRows
     totals: Ints
     first: Ints
+    end: Ints
     weight: Ints
-    best: FloatRows
+    capacity: int
+    best: FloatRows  # the knapsack after each pool, by the weight above the least totals
     gain: Floats  # for each total
 
     # By agent
@@ -45,7 +47,7 @@ class Relaxation(Record):
 def _gains(r: Relaxation, pool: int, multipliers: Floats) -> None:
     """The order is kept from step to step, so an insertion sort has little to do."""
     k, reduced = r.ratio.shape[1], r.reduced
-    for option in range(r.first[pool], r.first[pool + 1]):
+    for option in range(r.first[pool], r.end[pool]):
         r.gain[option] = 0
     for cls in range(k):
         begin, end = r.start[pool * k + cls], r.start[pool * k + cls + 1]
@@ -57,7 +59,7 @@ def _gains(r: Relaxation, pool: int, multipliers: Floats) -> None:
                 j -= 1
             reduced[j], r.order[begin + j] = x, agent
         taken, top = 0, 0.0
-        for option in range(r.first[pool], r.first[pool + 1]):
+        for option in range(r.first[pool], r.end[pool]):
             while taken < r.totals[option] * r.ratio[pool, cls]:
                 top, taken = top + reduced[taken], taken + 1
             r.gain[option] += top
@@ -66,8 +68,12 @@ def _gains(r: Relaxation, pool: int, multipliers: Floats) -> None:
 @inner
 def _bound(r: Relaxation, multipliers: Floats, seated: Floats, used: Floats) -> float:
     """Also tells how often each agent is seated, and which total each pool uses."""
-    (pools, k), room, best = r.ratio.shape, r.best.shape[1] - 1, r.best
+    (pools, k), room, best = r.ratio.shape, r.capacity, r.best
     bound = 0.0
+    for pool in range(pools):
+        room -= r.totals[r.first[pool]] * r.weight[pool]
+    if room < 0:
+        return _NEVER
     for agent in range(len(seated)):
         bound, seated[agent] = bound + multipliers[agent], 0
     for cell in range(room + 1):
@@ -79,7 +85,7 @@ def _bound(r: Relaxation, multipliers: Floats, seated: Floats, used: Floats) -> 
         old, new = best[pool], best[pool + 1]
         for cell in range(room + 1):
             new[cell] = old[cell]
-        for option in range(least + 1, r.first[pool + 1]):
+        for option in range(least + 1, r.end[pool]):
             weight = (r.totals[option] - r.totals[least]) * r.weight[pool]
             more, shifted = r.gain[option] - r.gain[least], new[weight:]
             for cell in range(room + 1 - weight):

@@ -1,6 +1,6 @@
 """The search that writes a tree. It takes the checker's own steps, and only chooses among them."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from fractions import Fraction
 from functools import cached_property
 from itertools import compress
@@ -19,14 +19,16 @@ from hdg_exact.games.question import Question
 
 if TYPE_CHECKING:
     from hdg_exact.certificates.relaxation import Estimate, Estimator
+    from hdg_exact.certificates.splits import StrongBranching
 
 Multipliers = NDArray[np.float64]
+Child = tuple[Node, Multipliers]
 # A generator that closes a node. It yields each child, and goes on once that is closed.
-Closing = Iterator[tuple[Node, Multipliers]]
+Closing = Iterator[Child]
 
-_PROGRESS, _ROOT_PROGRESS = 0.1, 0.005  # parts of its gap that a bound must go on closing
+_PROGRESS, _ROOT_PROGRESS = 0.02, 0.005  # parts of its gap that a bound must go on closing
 _FAR = 1  # in spans; a bound that far above the target says less than Nash stability does
-_FIRST_BRANCHES = 1000  # a tree that needs more is preceded by one for a looser bound
+_FIRST_BRANCHES = 200  # a tree that needs more is preceded by one for a looser bound
 
 
 class Wanted(Exception):
@@ -85,6 +87,12 @@ class Prover:
 
         return Estimator(self.table)
 
+    @cached_property
+    def _strong_branching(self) -> "StrongBranching":
+        from hdg_exact.certificates.splits import StrongBranching
+
+        return StrongBranching(self.estimator)
+
     def run(self, branches: float = inf) -> bool:
         """Go on until the tree is whole, or has so many branches. Returns whether it is whole."""
         while self._stack and self._branches < branches:
@@ -119,6 +127,12 @@ class Prover:
         vars(node).update(vars(children[1]))
         return children[0]
 
+    def _close_if_below_target(self, node: Node, estimate: "Estimate") -> None:
+        """An estimate leaves room for rounding, so this step is left to the final check."""
+        if estimate.is_below_target:
+            self._write("bound", *self.estimator.numbers(estimate))
+            node.is_empty = True
+
     def _agents(self, who: int) -> list[int]:
         return list(compress(range(self.game.n), self.table.flags(who)))
 
@@ -134,9 +148,8 @@ class Prover:
                 yield from self._by_hall_set(node, found, multipliers)
             else:
                 estimate = self._lower_bound(node, multipliers)
-                multipliers = estimate.multipliers
                 if not node.is_empty:
-                    yield from self._by_estimate(node, estimate)
+                    multipliers = yield from self._by_estimate(node, estimate)
 
     def _by_hall_set(self, node: Node, hall: HallSet, multipliers: Multipliers) -> Closing:
         """Large shapes go first: the early branches keep the most shapes, but these leave least."""
@@ -149,25 +162,33 @@ class Prover:
         """Go on while the bound falls or the node shrinks much."""
         while True:
             size, progress = len(node.further), _PROGRESS if self._branches else _ROOT_PROGRESS
-            estimate = self.estimator.estimate(node, multipliers, progress)
+            estimate = self.estimator.relax(node).estimate(multipliers, progress)
             multipliers = estimate.multipliers
             if self.table.claim.is_mean and not self._branches:
                 self.gap = estimate.excess / self.game.n * (self.estimator.span / self.table.unit)
-            if self._shrink(node, "bound", *estimate.numbers):
+            self._close_if_below_target(node, estimate)
+            if self._shrink(node, "bound", *self.estimator.numbers(estimate)):
                 self._shrink(node, "narrow")
             if node.is_empty or (estimate.is_stalled and 3 * len(node.further) >= 2 * size):
                 return estimate
 
-    def _by_estimate(self, node: Node, estimate: "Estimate") -> Closing:
+    def _by_estimate(self, node: Node, estimate: "Estimate") -> Generator[Child, None, Multipliers]:
+        """Split children off, and return the multipliers for what is left of the node."""
         is_far = self._is_plain and self.table.claim.notion == "nash" and estimate.excess > _FAR
         if is_far and isinstance(hall := match(node), HallSet):
             yield from self._by_hall_set(node, hall, estimate.multipliers)
         elif shape := self.estimator.tempting(node, estimate):
             yield self._branch(node, "form", *shape), estimate.multipliers
-        elif numbers := estimate.in_doubt(node):
-            yield self._branch(node, "split", *numbers), estimate.multipliers
+        elif any(len(totals) > 1 for _, totals in node.further.values()):
+            split, high, low = self._strong_branching.choose(node, estimate)
+            first = self._branch(node, "split", split.least, *split.ratio)
+            self._close_if_below_target(first, high)
+            yield first, high.multipliers
+            self._close_if_below_target(node, low)
+            return low.multipliers
         elif child := self._seated(node):
             yield child, estimate.multipliers
+        return estimate.multipliers
 
     def _seated(self, node: Node) -> Node | None:
         """Every total is known. The best seating closes the node, or shows what to branch on."""

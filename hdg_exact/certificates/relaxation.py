@@ -14,35 +14,62 @@ from hdg_exact.engine.support.records import Floats
 from hdg_exact.engine.tree.assignment import assign_exactly
 
 _PRECISION = 10**6  # parts of the span, to which a multiplier is written
+_TRIAL_STEPS = 40  # for each child of a split that is tried
 _STEPS = 150  # after these, the node is made smaller first
-_MOST_CELLS = 30_000  # of a knapsack that counts two classes, times its ratios
+_MOST_CELLS = 300_000  # of a knapsack that counts two classes, times its ratios
 _USED, _SOMEWHAT_USED = 0.3, 0.1  # totals in the bound's mean solution
 _LEAST_TEMPTATION = 0.5
-_TRACE = 0.01  # the doubt about a ratio that is used a whole number of times
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """`numbers` are those of a `bound` step, whose bound is `excess` spans above the target.
+    """With these multipliers and weights, a node's bound is `excess` spans above the target.
     `usage` has each ratio's total in the bound's mean solution."""
 
     multipliers: Floats
-    numbers: list[int]
+    weights: list[int]
     excess: float
     is_stalled: bool
     usage: dict[Shape, float]
 
-    def in_doubt(self, node: Node) -> tuple[int, ...] | None:
-        """The numbers of the `split` that leaves the fewest agents in doubt, if there is one."""
-        doubts = {}
-        for ratio, (_, totals) in node.further.items():
-            if len(totals) > 1:
-                used = self.usage[ratio]
-                at = next((i for i, total in enumerate(totals) if i and total > used - 0.001), -1)
-                doubt = max(0, min(used - totals[at - 1], totals[at] - used))
-                doubt += _TRACE * min(used - totals[0], 1)
-                doubts[totals[at], *ratio] = doubt * sum(ratio)
-        return max(doubts, key=doubts.__getitem__, default=None)
+    @property
+    def is_below_target(self) -> bool:
+        return self.excess < 0
+
+
+class RelaxedNode:
+    """The arrays of one narrowed node, on which its descents run."""
+
+    def __init__(
+        self, node: Node, relaxation: Relaxation, weights: list[int], target: float
+    ) -> None:
+        self._relaxation, self._weights, self._target = relaxation, weights, target
+        self._pools = {ratio: pool for pool, ratio in enumerate(node.further, len(node.formed))}
+        self._bundle = bundle_for(np.zeros(node.table.game.n))
+        self._used = np.zeros((CAPACITY, len(relaxation.ratio)))
+
+    def estimate(self, start: Floats, progress: float, steps: int = _STEPS) -> Estimate:
+        """Lower the bound while it closes this part of its gap."""
+        relaxation, bundle, multipliers = self._relaxation, self._bundle, start.copy()
+        is_stalled = descend(
+            relaxation, bundle, multipliers, self._used, self._target, progress, steps
+        )
+        mean = (bundle.weight[: bundle.size] @ self._used[: bundle.size]).tolist()
+        usage = {ratio: mean[pool] for ratio, pool in self._pools.items()}
+        excess = relaxation.lowest - self._target
+        return Estimate(multipliers, self._weights, excess, is_stalled, usage)
+
+    def try_split(self, ratio: Shape, least: int, parent: Estimate) -> tuple[Estimate, Estimate]:
+        """Short descents for the two children of a `split`."""
+        relaxation, pool = self._relaxation, self._pools[ratio]
+        first, end = relaxation.first[pool], relaxation.end[pool]
+        middle = first + relaxation.totals[first:end].tolist().index(least)
+        children = []
+        for totals in (middle, end), (first, middle):
+            relaxation.first[pool], relaxation.end[pool] = totals
+            children.append(self.estimate(parent.multipliers, 0.0, _TRIAL_STEPS))
+        relaxation.first[pool], relaxation.end[pool] = first, end
+        return children[0], children[1]
 
 
 class Estimator:
@@ -80,24 +107,18 @@ class Estimator:
         flags = b"".join(self.table.flags(who) for _, who, _ in pools)
         return np.frombuffer(flags, np.uint8).reshape(len(pools), -1) > 0
 
-    def estimate(self, node: Node, start: Floats, progress: float) -> Estimate:
-        """Lower the bound of a narrowed node, while it closes this part of its gap."""
-        table, left, n = self.table, node.left, self.table.game.n
+    def relax(self, node: Node) -> RelaxedNode:
+        """A knapsack that counts each class costs more, but often leaves a tenth of the tree."""
+        left = node.left
         cells = (left[0] + 1) * (left[-1] + 1) * (len(node.further) + 1)
         weights = [left[1] + 1, 1] if len(left) == 2 and cells <= _MOST_CELLS else [1] * len(left)
-        relaxation, multipliers = self._relaxation(node, weights), start.copy()
-        bundle, used = bundle_for(np.zeros(n)), np.zeros((CAPACITY, len(relaxation.ratio)))
-        bound, is_stalled = self._target, True
-        if relaxation.best.size:
-            is_stalled = descend(
-                relaxation, bundle, multipliers, used, self._target, progress, _STEPS
-            )
-            bound = relaxation.lowest
-        exact = np.array([int(x * 2**40) * self.span >> 40 for x in multipliers.tolist()], object)
-        written = (self._tops + exact) * self._denominator // table.unit
-        usage = dict(zip(node.further, (bundle.weight @ used)[len(node.formed) :], strict=True))
-        numbers = [self._denominator, *weights, *written]
-        return Estimate(multipliers, numbers, bound - self._target, is_stalled, usage)
+        return RelaxedNode(node, self._relaxation(node, weights), weights, self._target)
+
+    def numbers(self, estimate: Estimate) -> list[int]:
+        """Those of the estimate's `bound` step."""
+        exact = [int(x * 2**40) * self.span >> 40 for x in estimate.multipliers.tolist()]
+        written = (self._tops + np.array(exact, object)) * self._denominator // self.table.unit
+        return [self._denominator, *estimate.weights, *written]
 
     def _relaxation(self, node: Node, weights: list[int]) -> Relaxation:
         game, pools = self.table.game, _pools(node)
@@ -109,16 +130,19 @@ class Estimator:
         totals = np.array([total for _, _, own in pools for total in own], np.int64)
         first = np.array([*accumulate((len(own) for _, _, own in pools), initial=0)], np.int64)
         weight = ratios @ np.array(weights, np.int64)
-        sure = (weight * totals[first[:-1]])[len(node.formed) :].sum()
+        weight[: len(node.formed)] = 0
+        capacity = sum(map(mul, weights, node.left))
         return Relaxation(
             earns=self._earns[[self._rows[game.ratio(ratio)] for ratio, _, _ in pools]],
             order=order,
             start=np.append(0, np.cumsum(counts)),
             ratio=ratios,
             totals=totals,
-            first=first,
+            first=first[:-1].copy(),
+            end=first[1:].copy(),
+            capacity=capacity,
             weight=weight,
-            best=np.empty((len(pools) + 1, max(0, sum(map(mul, weights, node.left)) - sure + 1))),
+            best=np.empty((len(pools) + 1, capacity + 1)),
             gain=np.empty(len(totals)),
             reduced=np.empty(game.n),
             trial=np.empty(game.n),
