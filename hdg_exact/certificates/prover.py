@@ -169,7 +169,10 @@ class Prover:
             self._close_if_below_target(node, estimate)
             if self._shrink(node, "bound", *self.estimator.numbers(estimate)):
                 self._shrink(node, "narrow")
-            if node.is_empty or (estimate.is_stalled and 3 * len(node.further) >= 2 * size):
+            if node.is_empty:
+                return estimate
+            is_done = estimate.is_stalled and 3 * len(node.further) >= 2 * size
+            if is_done and not self.estimator.starts_counting_classes(node, multipliers, progress):
                 return estimate
 
     def _by_estimate(self, node: Node, estimate: "Estimate") -> Generator[Child, None, Multipliers]:

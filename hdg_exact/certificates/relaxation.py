@@ -16,7 +16,8 @@ from hdg_exact.engine.tree.assignment import assign_exactly
 _PRECISION = 10**6  # parts of the span, to which a multiplier is written
 _TRIAL_STEPS = 40  # for each child of a split that is tried
 _STEPS = 150  # after these, the node is made smaller first
-_MOST_CELLS = 300_000  # of a knapsack that counts two classes, times its ratios
+_FEW_CELLS, _MANY_CELLS = 30_000, 300_000  # up to these, two classes are counted always, or ever
+_WORTH_COUNTING = 0.03  # the part of a gap that counting must close, to be used on many cells
 _USED, _SOMEWHAT_USED = 0.3, 0.1  # totals in the bound's mean solution
 _LEAST_TEMPTATION = 0.5
 
@@ -81,6 +82,7 @@ class Estimator:
 
     def __init__(self, table: Table) -> None:
         self.table, game = table, table.game
+        self._counting_pays: bool | None = None
         self._rows = {ratio: row for row, ratio in enumerate(table.earns)}
         self._classes = np.array(game.cls)
         earns = np.array([*table.earns.values()], object)
@@ -108,11 +110,22 @@ class Estimator:
         return np.frombuffer(flags, np.uint8).reshape(len(pools), -1) > 0
 
     def relax(self, node: Node) -> RelaxedNode:
-        """A knapsack that counts each class costs more, but often leaves a tenth of the tree."""
+        return self._relax(node, _MANY_CELLS if self._counting_pays else _FEW_CELLS)
+
+    def _relax(self, node: Node, most_cells: int) -> RelaxedNode:
         left = node.left
-        cells = (left[0] + 1) * (left[-1] + 1) * (len(node.further) + 1)
-        weights = [left[1] + 1, 1] if len(left) == 2 and cells <= _MOST_CELLS else [1] * len(left)
+        weights = [left[1] + 1, 1] if _cells(node) <= most_cells else [1] * len(left)
         return RelaxedNode(node, self._relaxation(node, weights), weights, self._target)
+
+    def starts_counting_classes(self, node: Node, multipliers: Floats, progress: float) -> bool:
+        """Whether large knapsacks count each class from now on. That divides some games' trees by
+        ten and only slows others, so it is tried once, from multipliers that have stalled."""
+        if self._counting_pays is not None or not _FEW_CELLS < _cells(node) <= _MANY_CELLS:
+            return False
+        by_size = self._relax(node, 0).estimate(multipliers, progress)
+        by_class = self._relax(node, _MANY_CELLS).estimate(multipliers, progress)
+        self._counting_pays = by_class.excess < (1 - _WORTH_COUNTING) * by_size.excess
+        return self._counting_pays
 
     def numbers(self, estimate: Estimate) -> list[int]:
         """Those of the estimate's `bound` step."""
@@ -198,6 +211,13 @@ class Estimator:
             for agent, pool in zip(own, home.tolist(), strict=True):
                 seating[pool].append(agent)
         return seating, [table.unit, *[1] * game.k, *multipliers]
+
+
+def _cells(node: Node) -> float:
+    """Of a knapsack that counts two classes, times its ratios."""
+    if len(node.left) != 2:
+        return np.inf
+    return (node.left[0] + 1) * (node.left[1] + 1) * (len(node.further) + 1)
 
 
 def _pools(node: Node) -> list[tuple[Shape, int, list[int]]]:
