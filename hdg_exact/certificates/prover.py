@@ -172,7 +172,7 @@ class Prover:
             if node.is_empty:
                 return estimate
             is_done = estimate.is_stalled and 3 * len(node.further) >= 2 * size
-            if is_done and not self.estimator.starts_counting_classes(node, multipliers, progress):
+            if is_done and not self.estimator.starts_counting_classes(node, multipliers):
                 return estimate
 
     def _by_estimate(self, node: Node, estimate: "Estimate") -> Generator[Child, None, Multipliers]:

@@ -17,7 +17,8 @@ _PRECISION = 10**6  # parts of the span, to which a multiplier is written
 _TRIAL_STEPS = 40  # for each child of a split that is tried
 _STEPS = 150  # after these, the node is made smaller first
 _FEW_CELLS, _MANY_CELLS = 30_000, 300_000  # up to these, two classes are counted always, or ever
-_WORTH_COUNTING = 0.03  # the part of a gap that counting must close, to be used on many cells
+_COMPARED_STEPS = 400  # for each knapsack, stalled or not: counting is slow to show its gain
+_WORTH_COUNTING = 0.02  # the part of a gap that counting must close, to be used on many cells
 _USED, _SOMEWHAT_USED = 0.3, 0.1  # totals in the bound's mean solution
 _LEAST_TEMPTATION = 0.5
 
@@ -117,13 +118,13 @@ class Estimator:
         weights = [left[1] + 1, 1] if _cells(node) <= most_cells else [1] * len(left)
         return RelaxedNode(node, self._relaxation(node, weights), weights, self._target)
 
-    def starts_counting_classes(self, node: Node, multipliers: Floats, progress: float) -> bool:
+    def starts_counting_classes(self, node: Node, multipliers: Floats) -> bool:
         """Whether large knapsacks count each class from now on. That divides some games' trees by
         ten and only slows others, so it is tried once, from multipliers that have stalled."""
         if self._counting_pays is not None or not _FEW_CELLS < _cells(node) <= _MANY_CELLS:
             return False
-        by_size = self._relax(node, 0).estimate(multipliers, progress)
-        by_class = self._relax(node, _MANY_CELLS).estimate(multipliers, progress)
+        by_size = self._relax(node, 0).estimate(multipliers, -np.inf, _COMPARED_STEPS)
+        by_class = self._relax(node, _MANY_CELLS).estimate(multipliers, -np.inf, _COMPARED_STEPS)
         self._counting_pays = by_class.excess < (1 - _WORTH_COUNTING) * by_size.excess
         return self._counting_pays
 
