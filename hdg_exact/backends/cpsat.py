@@ -56,11 +56,12 @@ def solve(model: Model, job: Job) -> Outcome:
 
 
 def _choose_search(options: cp_model.SatParameters, model: Model, threads: int) -> None:
-    if model.search == "lean":
+    if model.search in ("lean", "lean, by conflicts"):
         options.linearization_level, options.add_lp_constraints_lazily = 1, False
         options.cp_model_probing_level = options.symmetry_level = 0
-        is_led = bool(model.first_choices)
-        options.search_branching = cp_model.PARTIAL_FIXED_SEARCH if is_led else cp_model.LP_SEARCH
+        if model.search == "lean":
+            given, by_relaxation = cp_model.PARTIAL_FIXED_SEARCH, cp_model.LP_SEARCH
+            options.search_branching = given if model.first_choices else by_relaxation
         return
     options.linearization_level = 2
     if model.search == "without cuts":
@@ -94,7 +95,7 @@ def _translate(model: Model, wanted: int | None = None) -> cp_model.CpModel:
         target.maximize(expression(terms))
         if wanted is not None:  # CP-SAT minimises the negated terms
             target.proto.objective.domain.extend([cp_model.INT_MIN + 1, -wanted])
-    if model.first_choices:
+    if model.first_choices and model.search == "lean":
         first = [variables[x - 1] for x in model.first_choices]
         target.add_decision_strategy(first, cp_model.CHOOSE_FIRST, cp_model.SELECT_MIN_VALUE)
     return target

@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from hdg_exact.encodings.blocks import Block, BlocksModel, sum_of
-from hdg_exact.encodings.model import ZERO, Term, ones
+from hdg_exact.encodings.model import Term, ones
 from hdg_exact.games.values import Shape, with_member
 
 Objections = frozenset[int]  # the classes whose arrival would leave a member worse off
@@ -37,7 +37,9 @@ class _Moves:
         for team, places in seating.teams.items():
             for agent in self.pairs.rivals.keys() & team:
                 for shape, place in places.items():
-                    self._places[agent][seating.block(self.game.class_of[agent], shape)].append(place)
+                    self._places[agent][seating.block(self.game.class_of[agent], shape)].append(
+                        place
+                    )
 
     def _objections(self, agent_type: int, shape: Shape) -> Objections:
         utility = self.seating.utility
@@ -147,6 +149,10 @@ class _Moves:
                     continue
                 seen.add((hers, his))
                 both = [s for s in hers.shapes if seating.block(his.cls, s) is his]
-                either = [(1, hers.copies), (1, his.copies), *((-1, seating.copies[s]) for s in both)]
+                either = [
+                    (1, hers.copies),
+                    (1, his.copies),
+                    *((-1, seating.copies[s]) for s in both),
+                ]
                 for place in places[0]:
                     self.model.at_least([*either, *((-1, x) for x in places[1])], 1, only_if=place)

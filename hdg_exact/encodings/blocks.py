@@ -3,7 +3,7 @@
 It counts the copies of each shape, and seats agents by block and not by shape.
 """
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -54,7 +54,9 @@ class BlocksModel:
         self.choices: dict[Hashable, int] = {}
         self.pairs = self.rules.pairs(self.game)
         self.model.search = "lean"
-        self.utility: Callable[[int, Shape], Fraction] = like.utility if like else cache(self._utility)
+        self.utility: Callable[[int, Shape], Fraction] = (
+            like.utility if like else cache(self._utility)
+        )
         self._alone = [kind.utility(self.game.alone(kind.cls)) for kind in self.game.types]
         self._earnings: list[tuple[Fraction, int]] = []
 

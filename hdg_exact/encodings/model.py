@@ -16,6 +16,9 @@ Values = Sequence[int]  # indexed by variable
 # Pairs (variable, weight) whose variables never rise along the chain. Each unit earns the weight of
 # the last variable that counts it, so rounding every weight errs by less than one for each unit.
 Chain = list[tuple[int, int]]
+# How to use the linear relaxation. A lean one has only the constraints that always hold, and leads
+# the branching unless that goes by conflicts.
+Search = Literal["full", "without cuts", "lean", "lean, by conflicts"]
 
 
 class Linear(NamedTuple):
@@ -30,9 +33,7 @@ class Linear(NamedTuple):
 class Model:
     """`objective` is maximised. It is None when any solution will do.
 
-    The rest are hints. The `search` says how to use the linear relaxation: "without cuts", or
-    "lean", with cuts but only the constraints that always hold. The `first_choices` are the
-    variables to branch on first, low values first.
+    The rest are hints: how to `search`, and the `first_choices` to branch on, low values first.
     """
 
     def __init__(self) -> None:
@@ -41,7 +42,7 @@ class Model:
         self.linear: list[Linear] = []
         self.objective: list[Chain] | None = None
         self.size = 0
-        self.search: Literal["full", "without cuts", "lean"] = "full"
+        self.search: Search = "full"
         self.first_choices: list[int] = []
         self._positive: dict[int, int] = {}
 

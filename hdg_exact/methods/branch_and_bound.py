@@ -33,7 +33,11 @@ class BranchAndBound(Method):
             is_guided = question.is_about_welfare and not question.minimises_moved
             return self.cost is not Cost.QUICK and (is_guided or rules.notion.includes_nash)
         if rules.notion.needs_release:
-            return question.objective in (WELFARE, DEVIATORS) and rules.min_size == 1 and not rules.groups
+            return (
+                question.objective in (WELFARE, DEVIATORS)
+                and rules.min_size == 1
+                and not rules.groups
+            )
         return not (rules.notion.needs_welcome and question.tolerated)
 
     def is_ready(self, question: Question) -> bool:
@@ -49,7 +53,14 @@ class BranchAndBound(Method):
             return self._run_unconstrained(question, context)
         threads = 1 if self.cost is Cost.QUICK else context.settings.threads
         problem = Problem(question, Parameters(**self.parameters), uses_order=True)
-        search = Search(problem, context, partial(seat, context=context), threads, self.effort, context.settings.seed)
+        search = Search(
+            problem,
+            context,
+            partial(seat, context=context),
+            threads,
+            self.effort,
+            context.settings.seed,
+        )
         try:
             is_done = search_all(search)
         finally:

@@ -1,7 +1,7 @@
 """The highest welfare in many small groups, by counting blocks; see `encodings/blocks.md`."""
 
 from collections import Counter
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from math import floor
 
@@ -19,14 +19,23 @@ from hdg_exact.methods.model_solver import seat
 
 _NOTIONS = ("nash", "individual", "rational", "any")
 _MOST_SHAPES = 25_000
-_FIRST_GAP = 50  # it starts as this part of the most that one agent can gain
+_FIRST_CHOICES = 20  # the first gap lets in one in so many of the choices that have a cost
+_NOISE = 10**6  # a smaller part of the highest cost is none
 _WIDENING = 2
 _MOST_EXCLUDED = 50  # profiles: a relaxation that needs more is too loose
 
 
+@dataclass(frozen=True)
 class ByBlocks(Method):
-    name = "blocks model on CP-SAT"
+    """How long CP-SAT takes varies widely with its choices, so one that `is_rival` and makes others is worth
+    a second thread."""
+
+    is_rival: bool = False
     expresses = ("groups", "apart", "together")
+
+    @property
+    def name(self) -> str:  # type: ignore[override]
+        return "blocks model on CP-SAT" + (", by another search" if self.is_rival else "")
 
     def takes(self, question: Question) -> bool:
         is_known = question.objective in (WELFARE, DEVIATORS)
@@ -34,14 +43,14 @@ class ByBlocks(Method):
         return is_known and shape_count(question) <= _MOST_SHAPES
 
     def run(self, question: Question, context: Context) -> bool:
-        return _Search(question, context).run()
+        return _Search(question, context, self.is_rival).run()
 
 
 class _Search:
-    def __init__(self, question: Question, context: Context) -> None:
+    def __init__(self, question: Question, context: Context, is_rival: bool) -> None:
         from hdg_exact.backends.duals import relax
 
-        self.question, self.context = question, context
+        self.question, self.context, self.is_rival = question, context, is_rival
         self.whole = BlocksModel(question)
         self.relaxation = relax(self.whole.model, seconds_left(context.settings.deadline))
 
@@ -50,7 +59,7 @@ class _Search:
         whole, context = self.whole, self.context
         least, most = whole.utility_range
         bound = min(most, self.relaxation.bound * whole.unit)
-        gap = (most - least or Fraction(1)) / (_FIRST_GAP * self.question.game.n)
+        gap = self._first_gap() * whole.unit
         context.bound(bound)
         while context.best is None or context.best < bound:
             threshold = self.relaxation.bound * whole.unit - gap
@@ -60,6 +69,12 @@ class _Search:
                 break
             gap *= _WIDENING
         return True
+
+    def _first_gap(self) -> Fraction:
+        cost = self.relaxation.cost
+        costs = sorted((cost[x] for x in self.whole.choices.values() if x in cost), key=float)
+        real = [own for own in costs if own * _NOISE > costs[-1]]
+        return real[len(real) // _FIRST_CHOICES] / 4 if real else Fraction(1)
 
     def _at_least_the_best(self, score: Fraction) -> Fraction:
         best = self.context.best
@@ -92,6 +107,8 @@ class _Search:
         }
         seating = BlocksModel(self.question, limits, like=whole)
         forbid_moves(seating)
+        if self.is_rival:
+            seating.model.search = "lean, by conflicts"
         return seating
 
     def _score(self, seating: BlocksModel, values: Values) -> Fraction:

@@ -13,6 +13,7 @@ from hdg_exact.errors import unknown
 from hdg_exact.games.question import Question
 from hdg_exact.games.rules import require_expressed
 from hdg_exact.games.utility import TableUtility
+from hdg_exact.methods.annealing import Annealing
 from hdg_exact.methods.balanced import Balanced
 from hdg_exact.methods.base import Cost, Method
 from hdg_exact.methods.branch_and_bound import BranchAndBound
@@ -33,7 +34,8 @@ BACKENDS = ("auto", *LABELS, "brute")
 _TINY = 6  # agents: PySAT answers before Numba has loaded
 _FEW = 30  # agents: the solvers mostly answer long before the branch and bound is compiled
 _MANY_GROUPS = 10  # from here on, the linear relaxation over blocks is nearly whole
-_MANY_ALIKE = 3  # agents of a type, on average: the tree would pay for each of them
+_MANY_ALIKE = 4  # agents of a type, on average: the tree would pay for each of them
+_SEATED_QUICKLY = 40  # agents: with rules, a solver soon has a partition of so many
 _LARGE = 300  # agents: beyond this a presolve costs more than it saves
 _SMALL_CELLS = 300_000  # shapes times agents: no step of a quick method takes long
 _FEW_SEATS = 40_000  # shapes times types: a solver's model is small enough to be worth a thread
@@ -106,18 +108,26 @@ def _is_beyond_solvers(question: Question) -> bool:
     """Without an objective to lead it, the tree sees who is welcome only at its leaves."""
     is_blind = question.rules.notion.needs_welcome and question.objective is None
     is_modest = question.game.n <= _FEW or _has_few_seats(question) or _is_sparse(question)
-    is_modest = is_modest or (_has_many_groups(question) and ByBlocks().takes(question))
+    is_modest = is_modest or _suits_blocks(question)
     return not (is_blind or is_modest)
 
 
-def _has_many_groups(question: Question) -> bool:
-    return question.rules.counts(question.game.n).start >= _MANY_GROUPS
+def _suits_blocks(question: Question) -> bool:
+    has_many_groups = question.rules.counts(question.game.n).start >= _MANY_GROUPS
+    return has_many_groups and ByBlocks().understands(question) and ByBlocks().takes(question)
 
 
 def _wants_blocks_first(question: Question) -> bool:
-    game = question.game
+    """The tree's bound does not see pairs, so it needs the floors of Nash stability to prune."""
+    game, rules = question.game, question.rules
     has_few_types = game.n >= _MANY_ALIKE * len(game.types)
-    return _has_many_groups(question) and (has_few_types or bool(question.extensions))
+    is_loose = bool(rules.together or rules.apart) and not rules.notion.includes_nash
+    return _suits_blocks(question) and (has_few_types or is_loose)
+
+
+def _wants_a_start(question: Question) -> bool:
+    is_large = question.game.n > _SEATED_QUICKLY
+    return is_large and (bool(question.extensions) or _wants_blocks_first(question))
 
 
 def _wants_cpsat_first(question: Question) -> bool:
@@ -132,10 +142,12 @@ TABLE = (
     Row(Xp(), lambda q: not _is_small(q)),
     Row(PeakOrder(), lambda q: not _is_tiny(q) and q.rules.notion.name != "nash"),
     Row(BranchAndBound(_PROBE, Cost.QUICK), lambda q: _is_small(q) and not _is_tiny(q)),
+    Row(Annealing(), _wants_a_start),
     Row(ByBlocks(), _wants_blocks_first),
+    Row(ByBlocks(is_rival=True), _wants_blocks_first),
     Row(BranchAndBound(inf, Cost.ALL_THREADS), _is_beyond_solvers),
     Row(BranchAndBound(), lambda q: not _is_tiny(q), stand_in=BranchAndBound(_BUDGET)),
-    Row(ByBlocks(), lambda q: _has_many_groups(q) and not _wants_blocks_first(q)),
+    Row(ByBlocks(), lambda q: _suits_blocks(q) and not _wants_blocks_first(q)),
     Row(ModelSolver("sat"), _suits_sat),
     Row(ModelSolver("cpsat"), lambda q: not _wants_cpsat_first(q)),
     Row(ModelSolver("sat", "assignment"), _suits_sat),

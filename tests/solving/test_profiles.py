@@ -3,12 +3,12 @@
 import random
 
 import pytest
+from hdg_exact.methods.profiles import EveryProfile, ProfileWalk, searches
+from hdg_exact.methods.profiles.bounds import Profiles
 
 from hdg_exact.games.question import Question
 from hdg_exact.methods.base import Context, Settings
 from hdg_exact.methods.brute_force import BruteForce
-from hdg_exact.methods.profiles import EveryProfile, ProfileWalk, searches
-from hdg_exact.methods.profiles.bounds import Profiles
 from tests.agreement import assert_agrees, random_options, solve_by
 from tests.oracle import Oracle, random_earlier, random_game, random_rules
 

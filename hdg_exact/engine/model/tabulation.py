@@ -126,7 +126,9 @@ class Tabulation:
         pairs, rivals = self.question.rules.pairs(self.question.game), ints(self.k, self.width)
         for cls, agents in enumerate(self.agents):
             for a, agent in enumerate(agents):
-                rivals[cls, a] = IN_TEAM if agent in pairs.team else len(pairs.rivals.get(agent, ()))
+                rivals[cls, a] = (
+                    IN_TEAM if agent in pairs.team else len(pairs.rivals.get(agent, ()))
+                )
         return rivals
 
     def _axis(self, value: Ints, rank: Ranks) -> Ints:

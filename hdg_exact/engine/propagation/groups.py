@@ -24,7 +24,11 @@ def size_range(node: Node) -> tuple[int, int]:
 def drop_surplus_copies(table: Table, node: Node) -> int:
     """The other groups that are left must hold the other agents who are left. Returns how many
     copies that rules out, or `REFUTED`."""
-    left, room, (least, greatest) = groups_left(table, node), unchosen_agents(node), size_range(node)
+    left, room, (least, greatest) = (
+        groups_left(table, node),
+        unchosen_agents(node),
+        size_range(node),
+    )
     surplus, vacancies = room - left * least, left * greatest - room
     if left < 0 or surplus < 0 or vacancies < 0 or (left > 0 and room == 0):
         return REFUTED

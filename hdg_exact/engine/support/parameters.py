@@ -22,7 +22,9 @@ class Technique(IntEnum):
     SEAT_SUPPLY = auto()  # drop a block that would leave itself or a chosen one short of members
     TEMPTED_OUTSIDERS = auto()  # drop a block that cannot hold all who would join it
     SLOT_SUMS = auto()  # drop a block that is in no shape of its slot's size
-    GROUP_COUNT = auto()  # drop the copies that leave too many or too few agents for the other groups
+    GROUP_COUNT = (
+        auto()
+    )  # drop the copies that leave too many or too few agents for the other groups
     AXIS = auto()  # drop the copies that cannot add up in the order of their shares
     BLOCKING_FLOORS = auto()  # in the cores, raise the floors of all who would complete a blocker
 
@@ -142,6 +144,12 @@ class Parameters(Record):
     neighbourhood_failures: int = 25  # in a row, after which the whole tree is walked
     bisections: int = 10  # thresholds that are tried
     bisection_effort: int = 3_000_000  # for each
+
+    # Annealing. Its figures are parts of what an agent gains by her best value.
+    first_heat: float = 0.5
+    last_heat: float = 0.05
+    first_fine: float = 0.2  # for a deviator; it starts low so that the shapes can still change
+    last_fine: float = 4
 
     # The local search for the core
     breakout_changes: int = 500  # in a round

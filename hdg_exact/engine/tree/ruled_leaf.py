@@ -3,7 +3,6 @@
 `encodings/tree.md` gives the arguments.
 """
 
-from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
@@ -64,11 +63,15 @@ class RuledLeaf:
         """At any prices of seats, no seating earns more than all seats cost, with the most that
         each agent or team can earn beyond the price."""
         walker, work = self.walker, self.walker.work
-        bound = best_seating(work.table, work.profits, walker.node(), work.seats, work.assignment, fine)
+        bound = best_seating(
+            work.table, work.profits, walker.node(), work.seats, work.assignment, fine
+        )
         used = max(work.seats.end_group)
         earned = work.profits.profit[work.seats.value[:used]]
         fined = fine * (work.seats.rank[:used] == NO_SEAT)
-        surplus: IntRows = self._by_agent(earned - fined - work.assignment.price[:used, None], _NOWHERE)
+        surplus: IntRows = self._by_agent(
+            earned - fined - work.assignment.price[:used, None], _NOWHERE
+        )
         loss = surplus.max(axis=1, keepdims=True) - surplus
         slack = bound - target
         for team in self.teams:
@@ -89,7 +92,9 @@ class RuledLeaf:
         classes, staying = np.eye(len(self.game.class_sizes), dtype=np.int64), []
         for is_able in (self.may_sit, self.may_sit & self.reaches_floor):
             kept = [
-                np.minimum(self.shapes, is_able[list(g)].T @ classes[[self.game.class_of[a] for a in g]]).sum(axis=1)
+                np.minimum(
+                    self.shapes, is_able[list(g)].T @ classes[[self.game.class_of[a] for a in g]]
+                ).sum(axis=1)
                 for g in earlier.groups
             ]
             weights = np.repeat(np.reshape(kept, (-1, len(copies))), copies, axis=1)

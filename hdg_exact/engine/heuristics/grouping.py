@@ -1,0 +1,172 @@
+"""A partition with every coalition told apart, and how many agents would leave their places.
+
+Here an agent is her number in an array over all agents, and a set of them is a row of `words`.
+"""
+
+import numpy as np
+
+from hdg_exact.engine.model.profits import Profits
+from hdg_exact.engine.model.table import IN_TEAM, NOTHING, Table, chunks, ranks
+from hdg_exact.engine.model.tabulation import Tabulation
+from hdg_exact.engine.support.compiling import inlined, inner
+from hdg_exact.engine.support.records import IntRows, Ints, Ranks, Record, ints
+from hdg_exact.engine.support.simd import LANES, at_least, load, popcount
+from hdg_exact.engine.tree.node import NONE
+
+
+class Roster(Record):
+    """What does not change."""
+
+    cls: Ints  # by agent
+    next_in_team: Ints  # by agent; it leads round her team and back to her
+    first_rival: Ints  # by agent: where hers begin in `rival`
+    rival: Ints
+    words: int  # for each class
+    movable: Ints  # the set of those who are in no team
+    block: IntRows  # by size, and by class and count; `NONE` where no shape has it
+
+
+class Grouping(Record):
+    home: Ints  # by agent
+    rank: Ranks  # by class and column: hers in her coalition
+
+    # By coalition
+    size: Ints
+    member: IntRows
+    block: IntRows  # by class
+    offer: IntRows  # by class: the value that an outsider would get, if she may come
+    closed_to: IntRows  # the set of its members and their rivals
+    earned: Ints
+
+    counts: Ints  # by class, in the coalition that was last updated
+
+
+def roster_of(tabulation: Tabulation) -> Roster:
+    table, question = tabulation.table, tabulation.question
+    agents = [agent for own in tabulation.agents for agent in own]
+    number = {agent: index for index, agent in enumerate(agents)}
+    pairs, next_in_team = question.rules.pairs(question.game), np.arange(len(agents))
+    for team in pairs.team.values():
+        members = [number[agent] for agent in team]
+        next_in_team[members] = np.roll(members, 1)
+    rivals = [[number[rival] for rival in pairs.rivals.get(agent, ())] for agent in agents]
+    sizes = tabulation.block_sizes
+    block = np.full((sizes.max() + 1, table.classes * (sizes.max() + 1)), NONE)
+    block[sizes, tabulation.block_classes * len(block) + table.count] = np.arange(len(sizes))
+    return Roster(
+        cls=np.repeat(np.arange(table.classes), table.class_size),
+        next_in_team=next_in_team,
+        first_rival=np.cumsum([0, *map(len, rivals)]),
+        rival=np.array([rival for own in rivals for rival in own], np.int64),
+        words=tabulation.width // LANES,
+        movable=(table.rivals != IN_TEAM).reshape(-1, LANES) @ (1 << np.arange(LANES)),
+        block=block,
+    )
+
+
+def grouping_for(table: Table, roster: Roster, coalitions: int) -> Grouping:
+    """Nobody is in it yet."""
+    return Grouping(
+        home=ints(table.agents),
+        rank=np.full_like(table.floor, np.iinfo(np.int16).max),
+        size=ints(coalitions),
+        member=ints(coalitions, table.agents),
+        block=ints(coalitions, table.classes),
+        offer=ints(coalitions, table.classes),
+        closed_to=ints(coalitions, table.classes * roster.words),
+        earned=ints(coalitions),
+        counts=ints(table.classes),
+    )
+
+
+@inlined
+def enter(grouping: Grouping, agent: int, coalition: int) -> None:
+    grouping.member[coalition, grouping.size[coalition]] = agent
+    grouping.size[coalition] += 1
+    grouping.home[agent] = coalition
+
+
+@inner
+def move(grouping: Grouping, agent: int, coalition: int) -> None:
+    """Both coalitions must then be updated."""
+    home, place = grouping.home[agent], 0
+    while grouping.member[home, place] != agent:
+        place += 1
+    grouping.size[home] -= 1
+    grouping.member[home, place] = grouping.member[home, grouping.size[home]]
+    enter(grouping, agent, coalition)
+
+
+@inner
+def update(
+    table: Table, profits: Profits, roster: Roster, grouping: Grouping, coalition: int
+) -> bool:
+    """Work out what follows from its members. False if it breaks a rule."""
+    if not _find_blocks(table, roster, grouping, coalition):
+        return False
+    grouping.earned[coalition] = 0
+    for word in range(table.classes * roster.words):
+        grouping.closed_to[coalition, word] = 0
+    for place in range(grouping.size[coalition]):
+        agent = grouping.member[coalition, place]
+        _seat(table, profits, roster, grouping, agent)
+        _close(table, roster, grouping, coalition, agent)
+        for at in range(roster.first_rival[agent], roster.first_rival[agent + 1]):
+            if grouping.home[roster.rival[at]] == coalition:
+                return False
+            _close(table, roster, grouping, coalition, roster.rival[at])
+    return True
+
+
+@inlined
+def _find_blocks(table: Table, roster: Roster, grouping: Grouping, coalition: int) -> bool:
+    size, counts = grouping.size[coalition], grouping.counts
+    if size >= len(roster.block):
+        return False
+    for cls in range(table.classes):
+        counts[cls] = 0
+    for place in range(size):
+        counts[roster.cls[grouping.member[coalition, place]]] += 1
+    for cls in range(table.classes):
+        block = roster.block[size, cls * len(roster.block) + counts[cls]]
+        if block == NONE:
+            return False
+        grouping.block[coalition, cls] = block
+        grouping.offer[coalition, cls] = table.after[block, cls]
+    return True
+
+
+@inlined
+def _seat(table: Table, profits: Profits, roster: Roster, grouping: Grouping, agent: int) -> None:
+    cls, coalition = roster.cls[agent], grouping.home[agent]
+    a, block = agent - table.first_agent[cls], grouping.block[coalition, cls]
+    rank = grouping.rank[cls, a] = table.rank[table.value[block], a]
+    grouping.earned[coalition] += profits.profit[table.value[block], a]
+    if table.needs_consent:
+        for newcomer in range(table.classes):
+            after = table.after[block, newcomer]
+            if after != NOTHING and table.rank[after, a] < rank:
+                grouping.offer[coalition, newcomer] = NOTHING
+
+
+@inlined
+def _close(table: Table, roster: Roster, grouping: Grouping, coalition: int, agent: int) -> None:
+    cls = roster.cls[agent]
+    a = agent - table.first_agent[cls]
+    grouping.closed_to[coalition, cls * roster.words + a // LANES] |= 1 << a % LANES
+
+
+@inner
+def deviators(table: Table, roster: Roster, grouping: Grouping) -> int:
+    count = 0
+    for cls in range(table.classes):
+        for at in chunks(table, cls):
+            word, own = cls * roster.words + at // LANES, load(grouping.rank, cls, at)
+            tempted = ~at_least(own, load(table.floor, cls, at))
+            for coalition in range(len(grouping.size)):
+                offer = grouping.offer[coalition, cls]
+                if offer != NOTHING:
+                    gains = ~at_least(own, ranks(table, offer, at))
+                    tempted |= gains & ~grouping.closed_to[coalition, word]
+            count += popcount(tempted & roster.movable[word])
+    return count
