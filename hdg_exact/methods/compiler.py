@@ -74,14 +74,15 @@ def compile_before_timing(processes: int | None = None) -> None:
 
 
 def engine_kernels(question: Question | None = None) -> "list[Kernel]":
+    from hdg_exact.engine.classes.listing import list_profiles
     from hdg_exact.engine.heuristics.annealing import anneal
     from hdg_exact.engine.heuristics.breakout import break_out
     from hdg_exact.engine.support.building import needed_by
     from hdg_exact.engine.tree.walk import advance
 
-    entries = [advance]
+    entries: list[object] = [advance]
     if question is None or question.rules.notion.name == "core":
         entries.append(break_out)
     if question is None or question.rules.counts(question.game.n).start > 1:
-        entries.append(anneal)
+        entries += [anneal, list_profiles]
     return needed_by(*entries)

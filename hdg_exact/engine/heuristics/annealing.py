@@ -11,12 +11,10 @@ import numpy as np
 
 from hdg_exact.engine.heuristics.grouping import (
     Grouping,
-    Roster,
     deviators,
     enter,
     grouping_for,
     move,
-    roster_of,
     update,
 )
 from hdg_exact.engine.model.profits import Profits
@@ -30,7 +28,6 @@ _STAGES = 40  # of cooling
 
 
 class Annealing(Record):
-    roster: Roster
     grouping: Grouping
     heat: float  # in profit, like the fine
     fine: float  # for each deviator
@@ -51,13 +48,12 @@ def annealed(
     """The best partition that so many steps pass."""
     table, profits, parameters = problem.table, problem.scaling.profits, problem.parameters
     agents = [agent for own in problem.tabulation.agents for agent in own]
-    number, roster = {agent: at for at, agent in enumerate(agents)}, roster_of(problem.tabulation)
-    grouping = grouping_for(table, roster, len(start))
+    number = {agent: at for at, agent in enumerate(agents)}
+    grouping = grouping_for(problem.tabulation, len(start))
     for coalition, members in enumerate(start):
         for agent in members:
             enter(grouping, number[agent], coalition)
     work = Annealing(
-        roster=roster,
         grouping=grouping,
         best_home=grouping.home.copy(),
         best_deviators=problem.n + 1,
@@ -84,12 +80,12 @@ def annealed(
 @kernel
 def anneal(table: Table, profits: Profits, work: Annealing, steps: int, seed: int) -> None:
     np.random.seed(seed)
-    roster, grouping = work.roster, work.grouping
+    grouping = work.grouping
     work.earned = 0
     for coalition in range(len(grouping.size)):
-        update(table, profits, roster, grouping, coalition)
+        update(table, profits, grouping, coalition)
         work.earned += grouping.earned[coalition]
-    work.deviators = deviators(table, roster, grouping)
+    work.deviators = deviators(table, grouping)
     _keep_if_best(work)
     for _ in range(steps):
         here, there = _below(len(grouping.size)), _below(len(grouping.size))
@@ -104,18 +100,18 @@ def _below(end: int) -> int:
 
 @inner
 def _try_exchange(table: Table, profits: Profits, work: Annealing, here: int, there: int) -> None:
-    roster, grouping = work.roster, work.grouping
+    grouping = work.grouping
     before, work.moves = grouping.earned[here] + grouping.earned[there], 0
-    _send(work, here, there)
+    _send(table, work, here, there)
     for _ in range(work.moves):  # mostly as many come back
         if _below(4) > 0:
-            _send(work, there, here)
-    is_allowed = update(table, profits, roster, grouping, here)
-    if is_allowed and update(table, profits, roster, grouping, there):
+            _send(table, work, there, here)
+    is_allowed = update(table, profits, grouping, here)
+    if is_allowed and update(table, profits, grouping, there):
         gain = grouping.earned[here] + grouping.earned[there] - before
         # The loss that is put up with is drawn first, since it often saves counting the deviators.
         allowance = gain - work.heat * log(1 - np.random.random()) + work.fine * work.deviators
-        moving = deviators(table, roster, grouping) if allowance >= 0 else table.agents
+        moving = deviators(table, grouping) if allowance >= 0 else table.agents
         if allowance >= work.fine * moving:
             work.deviators, work.earned = moving, work.earned + gain
             _keep_if_best(work)
@@ -123,12 +119,12 @@ def _try_exchange(table: Table, profits: Profits, work: Annealing, here: int, th
     for at in range(work.moves):
         agent = work.moved[at]
         move(grouping, agent, here + there - grouping.home[agent])
-    update(table, profits, roster, grouping, here)
-    update(table, profits, roster, grouping, there)
+    update(table, profits, grouping, here)
+    update(table, profits, grouping, there)
 
 
 @inner
-def _send(work: Annealing, source: int, target: int) -> None:
+def _send(table: Table, work: Annealing, source: int, target: int) -> None:
     """A random member with her team, unless she has just come."""
     grouping = work.grouping
     first = agent = grouping.member[source, _below(grouping.size[source])]
@@ -138,7 +134,7 @@ def _send(work: Annealing, source: int, target: int) -> None:
     while True:
         move(grouping, agent, target)
         work.moved[work.moves], work.moves = agent, work.moves + 1
-        agent = work.roster.next_in_team[agent]
+        agent = table.links.next_in_team[agent]
         if agent == first:
             return
 

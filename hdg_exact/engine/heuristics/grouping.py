@@ -1,10 +1,11 @@
 """A partition with every coalition told apart, and how many agents would leave their places.
 
-Here an agent is her number in an array over all agents, and a set of them is a row of `words`.
+Here an agent is her place in an array over all agents, and a set of them is a row of `words`.
 """
 
 import numpy as np
 
+from hdg_exact.engine.model.links import rivals_of
 from hdg_exact.engine.model.profits import Profits
 from hdg_exact.engine.model.table import IN_TEAM, NOTHING, Table, chunks, ranks
 from hdg_exact.engine.model.tabulation import Tabulation
@@ -14,19 +15,11 @@ from hdg_exact.engine.support.simd import LANES, at_least, load, popcount
 from hdg_exact.engine.tree.node import NONE
 
 
-class Roster(Record):
-    """What does not change."""
-
-    cls: Ints  # by agent
-    next_in_team: Ints  # by agent; it leads round her team and back to her
-    first_rival: Ints  # by agent: where hers begin in `rival`
-    rival: Ints
-    words: int  # for each class
-    movable: Ints  # the set of those who are in no team
-    block: IntRows  # by size, and by class and count; `NONE` where no shape has it
-
-
 class Grouping(Record):
+    words: int  # of a set, for each class
+    movable: Ints  # the set of those who are in no team
+    block_for: IntRows  # by size, and by class and count; `NONE` where no shape has it
+
     home: Ints  # by agent
     rank: Ranks  # by class and column: hers in her coalition
 
@@ -41,39 +34,22 @@ class Grouping(Record):
     counts: Ints  # by class, in the coalition that was last updated
 
 
-def roster_of(tabulation: Tabulation) -> Roster:
-    table, question = tabulation.table, tabulation.question
-    agents = [agent for own in tabulation.agents for agent in own]
-    number = {agent: index for index, agent in enumerate(agents)}
-    pairs, next_in_team = question.rules.pairs(question.game), np.arange(len(agents))
-    for team in pairs.team.values():
-        members = [number[agent] for agent in team]
-        next_in_team[members] = np.roll(members, 1)
-    rivals = [[number[rival] for rival in pairs.rivals.get(agent, ())] for agent in agents]
-    sizes = tabulation.block_sizes
-    block = np.full((sizes.max() + 1, table.classes * (sizes.max() + 1)), NONE)
-    block[sizes, tabulation.block_classes * len(block) + table.count] = np.arange(len(sizes))
-    return Roster(
-        cls=np.repeat(np.arange(table.classes), table.class_size),
-        next_in_team=next_in_team,
-        first_rival=np.cumsum([0, *map(len, rivals)]),
-        rival=np.array([rival for own in rivals for rival in own], np.int64),
-        words=tabulation.width // LANES,
-        movable=(table.rivals != IN_TEAM).reshape(-1, LANES) @ (1 << np.arange(LANES)),
-        block=block,
-    )
-
-
-def grouping_for(table: Table, roster: Roster, coalitions: int) -> Grouping:
+def grouping_for(tabulation: Tabulation, coalitions: int) -> Grouping:
     """Nobody is in it yet."""
+    table, sizes, words = tabulation.table, tabulation.block_sizes, tabulation.width // LANES
+    block_for = np.full((sizes.max() + 1, table.classes * (sizes.max() + 1)), NONE)
+    block_for[sizes, tabulation.block_classes * len(block_for) + table.count] = range(len(sizes))
     return Grouping(
+        words=words,
+        movable=(table.rivals != IN_TEAM).reshape(-1, LANES) @ (1 << np.arange(LANES)),
+        block_for=block_for,
         home=ints(table.agents),
         rank=np.full_like(table.floor, np.iinfo(np.int16).max),
         size=ints(coalitions),
         member=ints(coalitions, table.agents),
         block=ints(coalitions, table.classes),
         offer=ints(coalitions, table.classes),
-        closed_to=ints(coalitions, table.classes * roster.words),
+        closed_to=ints(coalitions, table.classes * words),
         earned=ints(coalitions),
         counts=ints(table.classes),
     )
@@ -99,36 +75,36 @@ def move(grouping: Grouping, agent: int, coalition: int) -> None:
 
 @inner
 def update(
-    table: Table, profits: Profits, roster: Roster, grouping: Grouping, coalition: int
+    table: Table, profits: Profits, grouping: Grouping, coalition: int
 ) -> bool:
     """Work out what follows from its members. False if it breaks a rule."""
-    if not _find_blocks(table, roster, grouping, coalition):
+    if not _find_blocks(table, grouping, coalition):
         return False
     grouping.earned[coalition] = 0
-    for word in range(table.classes * roster.words):
+    for word in range(table.classes * grouping.words):
         grouping.closed_to[coalition, word] = 0
     for place in range(grouping.size[coalition]):
         agent = grouping.member[coalition, place]
-        _seat(table, profits, roster, grouping, agent)
-        _close(table, roster, grouping, coalition, agent)
-        for at in range(roster.first_rival[agent], roster.first_rival[agent + 1]):
-            if grouping.home[roster.rival[at]] == coalition:
+        _seat(table, profits, grouping, agent)
+        _close(table, grouping, coalition, agent)
+        for at in rivals_of(table.links, agent):
+            if grouping.home[table.links.rival[at]] == coalition:
                 return False
-            _close(table, roster, grouping, coalition, roster.rival[at])
+            _close(table, grouping, coalition, table.links.rival[at])
     return True
 
 
 @inlined
-def _find_blocks(table: Table, roster: Roster, grouping: Grouping, coalition: int) -> bool:
+def _find_blocks(table: Table, grouping: Grouping, coalition: int) -> bool:
     size, counts = grouping.size[coalition], grouping.counts
-    if size >= len(roster.block):
+    if size >= len(grouping.block_for):
         return False
     for cls in range(table.classes):
         counts[cls] = 0
     for place in range(size):
-        counts[roster.cls[grouping.member[coalition, place]]] += 1
+        counts[table.links.cls[grouping.member[coalition, place]]] += 1
     for cls in range(table.classes):
-        block = roster.block[size, cls * len(roster.block) + counts[cls]]
+        block = grouping.block_for[size, cls * len(grouping.block_for) + counts[cls]]
         if block == NONE:
             return False
         grouping.block[coalition, cls] = block
@@ -137,8 +113,8 @@ def _find_blocks(table: Table, roster: Roster, grouping: Grouping, coalition: in
 
 
 @inlined
-def _seat(table: Table, profits: Profits, roster: Roster, grouping: Grouping, agent: int) -> None:
-    cls, coalition = roster.cls[agent], grouping.home[agent]
+def _seat(table: Table, profits: Profits, grouping: Grouping, agent: int) -> None:
+    cls, coalition = table.links.cls[agent], grouping.home[agent]
     a, block = agent - table.first_agent[cls], grouping.block[coalition, cls]
     rank = grouping.rank[cls, a] = table.rank[table.value[block], a]
     grouping.earned[coalition] += profits.profit[table.value[block], a]
@@ -150,23 +126,23 @@ def _seat(table: Table, profits: Profits, roster: Roster, grouping: Grouping, ag
 
 
 @inlined
-def _close(table: Table, roster: Roster, grouping: Grouping, coalition: int, agent: int) -> None:
-    cls = roster.cls[agent]
+def _close(table: Table, grouping: Grouping, coalition: int, agent: int) -> None:
+    cls = table.links.cls[agent]
     a = agent - table.first_agent[cls]
-    grouping.closed_to[coalition, cls * roster.words + a // LANES] |= 1 << a % LANES
+    grouping.closed_to[coalition, cls * grouping.words + a // LANES] |= 1 << a % LANES
 
 
 @inner
-def deviators(table: Table, roster: Roster, grouping: Grouping) -> int:
+def deviators(table: Table, grouping: Grouping) -> int:
     count = 0
     for cls in range(table.classes):
         for at in chunks(table, cls):
-            word, own = cls * roster.words + at // LANES, load(grouping.rank, cls, at)
+            word, own = cls * grouping.words + at // LANES, load(grouping.rank, cls, at)
             tempted = ~at_least(own, load(table.floor, cls, at))
             for coalition in range(len(grouping.size)):
                 offer = grouping.offer[coalition, cls]
                 if offer != NOTHING:
                     gains = ~at_least(own, ranks(table, offer, at))
                     tempted |= gains & ~grouping.closed_to[coalition, word]
-            count += popcount(tempted & roster.movable[word])
+            count += popcount(tempted & grouping.movable[word])
     return count

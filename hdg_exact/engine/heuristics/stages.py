@@ -26,6 +26,7 @@ def search_all(search: Search) -> bool:
         return search.explore(problem.root())
     if problem.question.is_about_welfare:
         search.listener.bound(problem.scaling.score(problem.ceiling))
+    search.use_class_profiles()
     if problem.question.is_about_welfare and search.mode is Mode.BOUND:
         if problem.uses(Technique.ROUNDING):
             _round(search)

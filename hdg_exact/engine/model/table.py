@@ -7,6 +7,7 @@ compares exact utilities.
 
 from typing import Any
 
+from hdg_exact.engine.model.links import Links
 from hdg_exact.engine.support.compiling import inlined
 from hdg_exact.engine.support.records import IntRows, Ints, Ranks, Record
 from hdg_exact.engine.support.simd import LANES, at_least, load, select
@@ -27,6 +28,7 @@ class Table(Record):
     tolerated: int  # how many agents may sit below their floors
 
     groups: int  # how many coalitions a partition has, or 0 if any number will do
+    links: Links
     unnamed: IntRows  # by class: the set of those whom no rule about pairs names
     rivals: IntRows  # by class and column: how many agents she must be apart from, or `IN_TEAM`
 

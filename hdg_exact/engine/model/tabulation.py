@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hdg_exact.engine.model.families import families_of
+from hdg_exact.engine.model.links import links_of
 from hdg_exact.engine.model.table import IN_TEAM, NO_RANK, NOTHING, Table
 from hdg_exact.engine.model.utilities import class_utilities
 from hdg_exact.engine.support.parameters import Parameters, Technique, uses
@@ -109,6 +110,7 @@ class Tabulation:
             floor=floor,
             tolerated=self.question.tolerated,
             groups=rules.groups or 0,
+            links=links_of(self.question, self.agents),
             unnamed=is_unnamed @ (1 << np.arange(LANES, dtype=np.int64)),
             rivals=rivals,
             count=self._counts,

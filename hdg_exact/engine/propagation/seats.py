@@ -104,7 +104,7 @@ def unmet_refusal(table: Table, node: Node, slot: int, cls: int) -> int:
 
 
 @inlined
-def _offer(table: Table, node: Node, slot: int, cls: int) -> int:
+def sure_offer(table: Table, node: Node, slot: int, cls: int) -> int:
     """The value that an outsider of the class is sure to get by joining the chosen slot."""
     block = only_block(node, slot, cls)
     if block == NONE or (table.needs_consent and consent(node, slot, cls) != ADMITS):
@@ -168,7 +168,7 @@ def _raise_floors(table: Table, node: Node, seats: Seats, cls: int) -> None:
             least = max(table.floor[cls, a], node.least_rank[table.first_agent[cls] + a])
             seats.floor[cls, a] = seats.second_floor[cls, a] = least
     for slot in chosen(node):
-        offer, has_copies = _offer(table, node, slot, cls), node.copies[slot] > 1
+        offer, has_copies = sure_offer(table, node, slot, cls), node.copies[slot] > 1
         for at in chunks(table, cls):
             offered, floor = offers(table, offer, cls, at), load(seats.floor, cls, at)
             # A member of one copy could still join another.
@@ -188,11 +188,11 @@ def _raise_past_rivals(table: Table, node: Node, seats: Seats, cls: int, a: int)
     """Each of her rivals may close one coalition to her, so as many best offers do not count."""
     rivals = table.rivals[cls, a]
     for slot in chosen(node):
-        offered, as_good = table.rank[_offer(table, node, slot, cls), a], 0
+        offered, as_good = table.rank[sure_offer(table, node, slot, cls), a], 0
         if offered <= seats.second_floor[cls, a]:
             continue
         for other in chosen(node):
-            if table.rank[_offer(table, node, other, cls), a] >= offered:
+            if table.rank[sure_offer(table, node, other, cls), a] >= offered:
                 as_good += node.copies[other]
         if as_good > rivals:
             seats.floor[cls, a] = max(seats.floor[cls, a], offered)
@@ -229,7 +229,7 @@ def _add_group(
     """So many seats in each copy, for the objector with this number unless that is `NONE`. False if
     too few agents are allowed there."""
     group, block = seats.end_group[cls], only_block(node, slot, cls)
-    value, offer, supply = table.value[block], _offer(table, node, slot, cls), 0
+    value, offer, supply = table.value[block], sure_offer(table, node, slot, cls), 0
     for at in chunks(table, cls):
         rank, floor = ranks(table, value, at), load(seats.floor, cls, at)
         sets_floor = at_least(ranks(table, offer, at), floor)

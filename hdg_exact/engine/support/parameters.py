@@ -41,11 +41,15 @@ class Technique(IntEnum):
     SMOOTHING = auto()  # move the multipliers of agents with like wishes together
     EARLY_PROPAGATION = auto()  # interrupt the descent once fixing has halved the knapsack
 
+    # Each class by itself, in `encodings/class-profiles.md`.
+    CLASS_PROFILES = auto()  # bound a node, and drop copies, by the profiles that each class can have
+
     # The tree, in `encodings/tree.md`. The effect is the branches listed.
     LOWEST_TERMS = auto()  # let a shape stand for its multiples until a leaf
     ASSIGNMENT = auto()  # the best seating of a leaf
-    SEAT_PRICES = auto()  # under rules, refute a leaf or some of its seats before a solver sees it
-    SOLVER_SEATING = auto()  # have a solver seat such a leaf; the effect is the better partitions
+    PAIR_SEATING = auto()  # the best one that keeps the pairs
+    MOST_STAYING = auto()  # refute a leaf for which too many would leave their earlier groups
+    SOLVER_SEATING = auto()  # where the tree does not know every rule, a solver seats the leaf
     HALL_BRANCHING = auto()  # one of some agents who outnumber their seats needs a further block
     COUNT_BRANCHING = auto()  # decide how many of a class a chosen coalition has, if that is less
     RATINGS = auto()  # weigh Hall sets by how much their blocks have lately ruled out
@@ -129,7 +133,13 @@ class Parameters(Record):
     plunge_effort: int = 2_000_000  # after this, a thread turns to the node with the highest bound
     frontier_bytes: int = 400 * 2**20  # beyond this, threads stay depth first
 
+    # Class profiles
+    listing_effort: int = 100_000_000  # for each class
+    most_class_profiles: int = 400_000  # of each class
+    unneeded_weight: float = 10  # in shapes, of a look that no live profile needs again
+
     # Leaves under rules
+    pair_nodes: int = 2000  # assignments, after which the solver takes over
     seating_effort: int = 1_000_000  # what a call of the solver counts for
 
     # Heuristics

@@ -25,45 +25,41 @@ class Paths(Record):
 class Assignment(Record):
     home: Ints  # by agent: her seat group
     rank: Ranks  # by class and column: her rank there
-    price: Ints  # by seat group: the dual value of a seat
 
-    earned: IntRows  # for one class, by seat group and column; less the fine if she may not sit
+    earned: IntRows  # for one class, by seat group and column; less the penalty if she may not sit
     paths: Paths
 
 
 def assignment_for(table: Table) -> Assignment:
     width = table.floor.shape[1]
-    vacancies, price, distance, mover, is_final = ints(5, width)
     return Assignment(
         home=ints(table.agents),
         rank=np.zeros_like(table.floor),
-        price=ints(table.agents),
         earned=ints(width, width),
-        paths=Paths(
-            vacancies=vacancies, price=price, distance=distance, mover=mover, is_final=is_final
-        ),
+        paths=paths_for(width),
     )
 
 
+def paths_for(groups: int) -> Paths:
+    vacancies, price, distance, mover, is_final = ints(5, groups)
+    return Paths(vacancies=vacancies, price=price, distance=distance, mover=mover, is_final=is_final)
+
+
 @kernel
-def best_seating(
-    table: Table, profits: Profits, node: Node, seats: Seats, work: Assignment, fine: int
-) -> int:
+def best_seating(table: Table, profits: Profits, node: Node, seats: Seats, work: Assignment) -> int:
     """Seat everyone, and return what they earn. Each of the tolerated agents who is not below her
-    floor adds a fine, and each beyond them costs one."""
-    earned = table.tolerated * fine
+    floor adds a penalty, and each beyond them costs one."""
+    earned = table.tolerated * profits.penalty
     for slot in chosen(node):
         earned += node.copies[slot] * profits.bonus[only_block(node, slot, 0)]
     for cls in range(table.classes):
         first, agents = table.first_agent[cls], table.class_size[cls]
         for group in groups(table, seats, cls):
             for a in range(agents):
-                fined = fine if seats.rank[group, a] == NO_SEAT else 0
-                work.earned[group - first, a] = profits.profit[seats.value[group], a] - fined
+                penalty = profits.penalty if seats.rank[group, a] == NO_SEAT else 0
+                work.earned[group - first, a] = profits.profit[seats.value[group], a] - penalty
         home = work.home[first : first + agents]
         assign(work.earned, seats.need[first : seats.end_group[cls]], home, work.paths)
-        for group in groups(table, seats, cls):
-            work.price[group] = work.paths.price[group - first]
         for a in range(agents):
             earned += work.earned[home[a], a]
             home[a] += first
@@ -87,9 +83,19 @@ def assign(earned: IntRows, need: Ints, home: Ints, paths: Any) -> None:
     """Give group g `need[g]` agents so that they earn most, by shortest augmenting paths."""
     for group in range(len(need)):
         paths.vacancies[group], paths.price[group] = need[group], 0
+    for agent in range(len(home)):
+        home[agent] = NONE
+    seat_homeless(earned, len(need), home, paths)
+
+
+@inner
+def seat_homeless(earned: IntRows, groups: int, home: Ints, paths: Any) -> None:
+    """Complete an assignment in which all who have a home like it best at the prices."""
     for newcomer in range(len(home)):
-        end = _shortest_path(earned, len(need), home, paths, newcomer)
-        for group in range(len(need)):
+        if home[newcomer] != NONE:
+            continue
+        end = _shortest_path(earned, groups, home, paths, newcomer)
+        for group in range(groups):
             if paths.is_final[group]:
                 paths.price[group] += paths.distance[end] - paths.distance[group]
         paths.vacancies[end] -= 1
@@ -111,7 +117,7 @@ def _shortest_path(earned: IntRows, groups: int, home: Ints, paths: Any, newcome
         if paths.vacancies[nearest] > 0:
             return nearest
         paths.is_final[nearest] = 1
-        for agent in range(newcomer):
+        for agent in range(len(home)):
             if home[agent] != nearest:
                 continue
             leaving = distance[nearest] + earned[nearest, agent] - price[nearest]

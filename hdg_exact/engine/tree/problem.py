@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hdg_exact.engine.classes.profiles import ClassProfiles, can_be_listed, listed
 from hdg_exact.engine.model.relaxed import relaxed
 from hdg_exact.engine.model.scaling import Scaling
 from hdg_exact.engine.model.tabulation import Tabulation
@@ -44,6 +45,7 @@ class Problem:
         self.table, self.k, self.n = self.tabulation.table, self.tabulation.k, question.game.n
         self.scaling = Scaling(self.tabulation, uses_order and self.uses(Technique.PEAK_ORDER))
         self.merges = self._may_merge() and self.uses(Technique.LOWEST_TERMS)
+        self.class_profiles: ClassProfiles | None = None  # once they are listed
         profits = self.scaling.profits
         best = np.maximum.reduceat(profits.profit, self.tabulation.first_values[:-1])
         self.tops = np.concatenate(
@@ -53,6 +55,12 @@ class Problem:
 
     def uses(self, technique: Technique) -> bool:
         return uses(self.parameters, technique)
+
+    def list_class_profiles(self, threads: int) -> bool:
+        """Whether they are few enough. Only walkers that are made later have them."""
+        if self.uses(Technique.CLASS_PROFILES) and can_be_listed(self.tabulation):
+            self.class_profiles = listed(self.tabulation, self.scaling.profits, threads)
+        return self.class_profiles is not None
 
     def _may_merge(self) -> bool:
         question, notion = self.question, self.question.rules.notion

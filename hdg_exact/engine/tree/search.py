@@ -28,6 +28,8 @@ from hdg_exact.games.partitions import Partition
 from hdg_exact.games.question import EGALITARIAN, Question
 from hdg_exact.games.values import Shape
 
+_BOUNDED = Mode.BOUND, Mode.CLASS_PROFILES
+
 
 class Listener(Protocol):
     """Whoever runs the search. `methods.base.Context` describes these."""
@@ -41,6 +43,11 @@ class Listener(Protocol):
     def bound(self, score: Fraction) -> None: ...
     def count(self, statistics: Callable[[], dict[str, Any]]) -> None: ...
     def tick(self) -> None: ...
+
+
+def _walkers(problem: Problem, threads: int) -> list[Walker]:
+    first = Walker(problem)
+    return [first, *(Walker(problem, first) for _ in range(threads - 1))]
 
 
 class Search:
@@ -58,8 +65,8 @@ class Search:
     ) -> None:
         self.problem, self.question, self.parameters = problem, problem.question, problem.parameters
         self.listener, self.seat, self.effort, self.seed = listener, seat, effort, seed
-        self.walkers = [Walker(problem)]
-        self.walkers += [Walker(problem, self.walkers[0]) for _ in range(threads - 1)]
+        self.walkers = _walkers(problem, threads)
+        self._retired: list[Monitor] = []  # of earlier walkers
         self.monitor: Monitor = monitor_for(self.parameters)  # for what happens between walks
         self.multipliers = problem.tops  # of the last root
         self.shapes: list[Shape] = []  # of the last partition by which this search improved
@@ -81,6 +88,8 @@ class Search:
 
     @property
     def mode(self) -> Mode:
+        if self.problem.class_profiles is not None:
+            return Mode.CLASS_PROFILES
         if self.question.objective is None and not self.problem.scaling.steers:
             return Mode.HALL_SETS
         if self.question.rules.has_few_stable_partitions and self.listener.best is None:
@@ -94,7 +103,16 @@ class Search:
         return self._spent >= self.effort
 
     def statistics(self) -> dict[str, Any]:
-        return statistics_of([self.monitor, *(walker.work.monitor for walker in self.walkers)])
+        walking = [walker.work.monitor for walker in self.walkers]
+        return statistics_of([self.monitor, *self._retired, *walking])
+
+    def use_class_profiles(self) -> bool:
+        """Whether they could be listed."""
+        if not self.problem.list_class_profiles(len(self.walkers)):
+            return False
+        self._retired += [walker.work.monitor for walker in self.walkers]
+        self.walkers = _walkers(self.problem, len(self.walkers))
+        return True
 
     def require_more_than(self, threshold: Fraction) -> Fraction:
         """Look only for a higher least utility. Returns the highest one that this leaves out."""
@@ -144,7 +162,7 @@ class Search:
         """One thread takes nodes from the frontier, and puts back what is left of each."""
 
         def is_due(spent: int) -> bool:
-            is_long = spent >= self.parameters.plunge_effort and self.mode is Mode.BOUND
+            is_long = spent >= self.parameters.plunge_effort and self.mode in _BOUNDED
             return frontier.is_hungry or (is_long and not frontier.is_full)
 
         try:
@@ -235,25 +253,24 @@ class Search:
                 self.listener.offer(question, walker.partition())
 
     def _offer_ruled(self, walker: Walker) -> None:
-        asked, listener = self.problem.asked, self.listener
-        leaf, before = RuledLeaf(asked, walker), listener.best
-        is_open = leaf.restrict_by_prices(self._target(before))
-        if is_open and asked.earlier:
-            if asked.minimises_moved and before is not None:
-                asked = replace(asked, most_moved=-int(before) - 1)
-            is_open = asked.most_moved is None or leaf.fewest_moved() <= asked.most_moved
-        count(self.monitor, Technique.SEAT_PRICES, not is_open)
-        if not is_open:
-            return
-        if listener.offer_if_stable(asked, leaf.dealt()):
-            if walker.node().bound < self._target(listener.best):
+        asked, listener, best = self.problem.asked, self.listener, self.listener.best
+        leaf = RuledLeaf(asked, walker)
+        if asked.minimises_moved and best is not None:
+            asked = replace(asked, most_moved=-int(best) - 1)
+        if asked.most_moved is not None and self.problem.uses(Technique.MOST_STAYING):
+            is_refuted = leaf.fewest_moved() > asked.most_moved
+            count(self.monitor, Technique.MOST_STAYING, is_refuted)
+            if is_refuted:
                 return
-        key = frozenset(leaf.domains().items())
-        if key not in self._seated:
+        listener.offer_if_stable(asked, leaf.dealt())
+        if walker.node().bound < self._target(listener.best):
+            return
+        domains = leaf.domains()
+        if (key := frozenset(domains.items())) not in self._seated:
             self._seated.add(key)
             self._spent += self.parameters.seating_effort
-            self.seat(asked, leaf.domains())
-            count(self.monitor, Technique.SOLVER_SEATING, listener.best != before)
+            self.seat(asked, domains)
+            count(self.monitor, Technique.SOLVER_SEATING, 1)
 
     def _offer_merged(self, walker: Walker) -> Ints | None:
         question, node, choice = self.question, walker.node(), walker.choice()

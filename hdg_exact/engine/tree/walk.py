@@ -13,6 +13,7 @@ from hdg_exact.engine.branching.forecast import make_forecast
 from hdg_exact.engine.branching.fractional import branch_on_fraction
 from hdg_exact.engine.branching.hall import Choice, branch_on_hall_set, rate
 from hdg_exact.engine.branching.temptation import branch_on_temptation
+from hdg_exact.engine.classes.filtering import branch_on_look, filter_profiles
 from hdg_exact.engine.propagation.propagate import propagate
 from hdg_exact.engine.relaxation.descent import Progress, descend
 from hdg_exact.engine.support.compiling import inlined, inner, kernel
@@ -21,6 +22,7 @@ from hdg_exact.engine.support.parameters import Technique, uses
 from hdg_exact.engine.tree.assignment import best_seating
 from hdg_exact.engine.tree.branches import close, start_branching, take_branch, take_choice
 from hdg_exact.engine.tree.node import Node, entry_count, is_chosen, is_decided, length, node_at
+from hdg_exact.engine.tree.pair_seating import seat_pairs
 from hdg_exact.engine.tree.workspace import Mode, Stack, Workspace
 
 
@@ -86,6 +88,8 @@ def _evaluate(work: Workspace, node: Node) -> bool:
         close(node)
     elif choice == Choice.COMPLETE:
         return _evaluate_leaf(work, node)
+    elif work.mode == Mode.CLASS_PROFILES:
+        _filter_and_branch(work, node)
     elif work.mode != Mode.HALL_SETS and node.branches:
         bound_and_branch(work, node)
     return False
@@ -93,10 +97,14 @@ def _evaluate(work: Workspace, node: Node) -> bool:
 
 @inner
 def _evaluate_leaf(work: Workspace, node: Node) -> bool:
-    table, profits = work.table, work.profits
-    earned = best_seating(table, profits, node, work.seats, work.assignment, profits.penalty)
-    node.bound = min(node.bound, earned)
+    table, profits, seats, pairs = work.table, work.profits, work.seats, work.pair_seating
+    node.bound = min(node.bound, best_seating(table, profits, node, seats, work.assignment))
     report(work.monitor, Technique.ASSIGNMENT, REFUTED if node.bound < work.target else 0)
+    if pairs.is_on and node.bound >= work.target:
+        earned = seat_pairs(table, profits, node, seats, work.assignment, pairs, work.target)
+        node.bound = min(node.bound, earned)
+        report(work.monitor, Technique.PAIR_SEATING, REFUTED if node.bound < work.target else 0)
+        work.effort -= pairs.nodes * table.agents * (node.slots - node.candidates)
     return node.bound >= work.target and not branch_on_deviation(work, node)
 
 
@@ -113,6 +121,17 @@ def branch_on_deviation(work: Workspace, node: Node) -> bool:
         report(work.monitor, Technique.CONSENT_BRANCHING, node.branches)
         return deviates
     return False
+
+
+@inner
+def _filter_and_branch(work: Workspace, node: Node) -> None:
+    """Replace the branches on a Hall set by those that the class profiles suggest."""
+    close(node)
+    dropped = filter_profiles(work.table, node, work.filter, work.target)
+    if dropped != REFUTED:
+        branch_on_look(work.table, node, work.filter, work.monitor.parameters.unneeded_weight)
+    report(work.monitor, Technique.CLASS_PROFILES, dropped)
+    work.effort -= len(work.filter.live)
 
 
 @kernel

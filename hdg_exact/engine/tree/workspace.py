@@ -6,6 +6,8 @@ import numpy as np
 
 from hdg_exact.engine.branching.forecast import Forecast, forecast_for
 from hdg_exact.engine.branching.hall import Hall, hall_for
+from hdg_exact.engine.classes.filtering import Filter, filter_for
+from hdg_exact.engine.classes.profiles import ClassProfiles, no_profiles
 from hdg_exact.engine.model.profits import Profits
 from hdg_exact.engine.model.table import Table
 from hdg_exact.engine.model.tabulation import Tabulation
@@ -16,6 +18,7 @@ from hdg_exact.engine.support.monitor import Monitor, monitor_for
 from hdg_exact.engine.support.records import Ints, Record, ints
 from hdg_exact.engine.tree.assignment import Assignment, assignment_for
 from hdg_exact.engine.tree.node import words_for
+from hdg_exact.engine.tree.pair_seating import PairSeating, pair_seating_for
 
 _DEEPEST = 1000  # nodes on the stack
 _STACK_WORDS = 2**22
@@ -27,6 +30,7 @@ class Mode(IntEnum):
     HALL_SETS = auto()  # it computes no bound
     BOUND = auto()
     DIVE = auto()  # it takes first what the bound is surest of
+    CLASS_PROFILES = auto()  # they take the place of the Lagrangian bound
     PROBE = auto()  # it computes the bound, but does not branch on it
 
 
@@ -54,13 +58,15 @@ class Workspace(Record):
     propagation: Propagation
     hall: Hall
     descent: Descent
+    filter: Filter
     forecast: Forecast
     assignment: Assignment
+    pair_seating: PairSeating
 
     monitor: Monitor
 
 
-def workspace_for(tabulation: Tabulation, profits: Profits, peer: Workspace | None) -> Workspace:
+def workspace_for(tabulation: Tabulation, profits: Profits, profiles: ClassProfiles | None, peer: Workspace | None) -> Workspace:
     """Those with one peer learn together where to branch. Figures lost in a race only steer."""
     table = tabulation.table
     k, n, blocks = table.classes, table.agents, len(table.count)
@@ -75,7 +81,9 @@ def workspace_for(tabulation: Tabulation, profits: Profits, peer: Workspace | No
         propagation=propagation_for(table),
         hall=hall_for(table, peer.hall if peer else None),
         descent=descent_for(tabulation),
+        filter=filter_for(table, profiles or no_profiles()),
         forecast=forecast_for(table),
         assignment=assignment_for(table),
+        pair_seating=pair_seating_for(table, profits, tabulation.parameters),
         monitor=monitor_for(tabulation.parameters),
     )

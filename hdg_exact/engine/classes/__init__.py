@@ -1,0 +1,1 @@
+"""Each class by itself, for small groups; see `encodings/class-profiles.md`."""
