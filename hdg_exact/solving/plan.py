@@ -21,6 +21,7 @@ from hdg_exact.methods.brute_force import BruteForce
 from hdg_exact.methods.by_blocks import ByBlocks
 from hdg_exact.methods.compiler import Compile
 from hdg_exact.methods.dynamics import Dynamics
+from hdg_exact.methods.headcount import Headcount
 from hdg_exact.methods.model_solver import ModelSolver
 from hdg_exact.methods.one_size import OneSize
 from hdg_exact.methods.peak_order import PeakOrder
@@ -140,6 +141,7 @@ TABLE = (
     Row(ModelSolver("cpsat"), _wants_cpsat_first),
     Row(Dynamics(), lambda q: not Balanced().takes(q)),
     Row(Xp(), lambda q: not _is_small(q)),
+    Row(Headcount(), lambda q: not _is_small(q) and q.game.n >= _MANY_ALIKE * len(q.game.types)),
     Row(PeakOrder(), lambda q: not _is_tiny(q) and q.rules.notion.name != "nash"),
     Row(BranchAndBound(_PROBE, Cost.QUICK), lambda q: _is_small(q) and not _is_tiny(q)),
     Row(Annealing(), _wants_a_start),
