@@ -5,10 +5,11 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from random import Random
 from typing import Any
 
-from hdg_exact import Agent, Game, Result, solve
+from hdg_exact import Agent, Game, Result, load, solve
 from hdg_exact.algorithms import run_algorithm
 from hdg_exact.formats.game_json import format_game
 from hdg_exact.generators import FAMILIES as PREFERENCES
@@ -17,6 +18,7 @@ from hdg_exact.reductions import X3C, reduce
 
 BASELINE, ONE_THREAD = "baseline", "one thread"
 _MOST_SETS = 300
+_SURVEY = Path(__file__).parents[2] / "instances/survey/neighbours.json"
 
 
 def _classes(preferences: str | None, shares: tuple[int, ...], n: int, seed: int) -> Game:
@@ -34,6 +36,12 @@ def _x3c(to: str, n: int, seed: int) -> Game:
         return reduce(X3C(elements, [rng.sample(elements, 3) for _ in range(sets)]), to)
 
     return reduced(max(1, bisect_right(range(1, _MOST_SETS), n, key=lambda sets: reduced(sets).n)))
+
+
+def _survey(n: int, seed: int) -> Game:
+    """So many of the survey's respondents, drawn at random."""
+    everyone = load(_SURVEY)
+    return everyone.without_agents(*Random(seed).sample(everyone.names, everyone.n - n))
 
 
 def _round_peaks(n: int, seed: int) -> Game:
@@ -59,6 +67,7 @@ FAMILIES: dict[str, Callable[[int, int], Game]] = {
     "x3c-nash": partial(_x3c, "nash"),
     "x3c-individual": partial(_x3c, "individual"),
     "round-peaks": _round_peaks,
+    "survey": _survey,
     "one-size": _one_size,
     "three-reds": lambda n, seed: generate("impartial", (3, n - 3), seed=seed),
 }
@@ -68,6 +77,8 @@ TASKS: dict[str, dict[str, Any]] = {
     "nash-welfare": {"maximize": "welfare"},
     "individual-welfare": {"stability": "individual", "maximize": "welfare"},
     "groups-3-to-5": {"minimize": "deviators", "min_size": 3, "max_size": 5},
+    "groups-10-to-15": {"minimize": "deviators", "min_size": 10, "max_size": 15},
+    "welfare-up-to-15": {"stability": "individual", "maximize": "welfare", "max_size": 15},
     "deviators": {"minimize": "deviators"},
     "egalitarian": {"stability": "individual", "maximize": "egalitarian"},
     "diversity": {"stability": "individual", "maximize": "diversity"},
@@ -195,4 +206,14 @@ def rules() -> Iterator[Series]:
         yield auto("symsp", task, (60,), 10, 20)
 
 
-SUITES = {suite.__name__: suite for suite in (reach, speedup, growth, threads, rules)}
+def real() -> Iterator[Series]:
+    """The survey, a lecture in 48 groups with 40 pairs, and a seminar in 18 with 15."""
+    auto = partial(Series, "real", "auto", limit=20)
+    for task in ("welfare-up-to-15", "groups-10-to-15"):
+        yield auto("survey", task, (200, 300, 450, 600, 850, 1105), 1)
+    for family in ("2-hdg", "3-hdg"):
+        yield auto(family, "class:individual-welfare", (240,), 5)
+        yield auto(family, "class:deviators", (90,), 5)
+
+
+SUITES = {suite.__name__: suite for suite in (reach, speedup, growth, threads, rules, real)}
