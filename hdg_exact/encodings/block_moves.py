@@ -142,7 +142,7 @@ class _Moves:
         seating, class_of = self.seating, self.game.class_of
         for first, second in ((a, b) for a, own in self.pairs.rivals.items() for b in own if a < b):
             seen = set()
-            for shape, copies in seating.copies.items():
+            for shape in seating.copies:
                 hers, his = (seating.block(class_of[agent], shape) for agent in (first, second))
                 places = self._places[first].get(hers, ()), self._places[second].get(his, ())
                 if (hers, his) in seen or not all(places):

@@ -186,7 +186,7 @@ class BlocksModel:
         for subtype in subtypes(self.question, one_each=False):
             if subtype.members[0] in self.pairs.team:
                 continue
-            own = []
+            own: list[Seat] = []
             for look, block in self.blocks.items():
                 if block.cls == subtype.cls and block.count:
                     own += self._seats(subtype, look, block)

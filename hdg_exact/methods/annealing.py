@@ -1,5 +1,6 @@
 """A good partition into many small groups, by simulated annealing. It proves nothing."""
 
+from hdg_exact.games.partitions import Partition
 from hdg_exact.games.question import Question
 from hdg_exact.methods.base import Context, Method
 from hdg_exact.methods.compiler import is_compiled
@@ -29,7 +30,8 @@ class Annealing(Method):
         from hdg_exact.engine.heuristics.annealing import annealed
         from hdg_exact.engine.tree.problem import Problem
 
-        if (partition := starting_partition(question)) is None:
+        partition: Partition | None = starting_partition(question)
+        if partition is None:
             return False
         problem, seed = Problem(question), context.settings.seed
         for steps in _ROUNDS:

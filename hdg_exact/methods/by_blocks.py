@@ -27,8 +27,8 @@ _MOST_EXCLUDED = 50  # profiles: a relaxation that needs more is too loose
 
 @dataclass(frozen=True)
 class ByBlocks(Method):
-    """How long CP-SAT takes varies widely with its choices, so one that `is_rival` and makes others is worth
-    a second thread."""
+    """CP-SAT's time varies widely with its choices. One that `is_rival` makes others, and so is
+    worth a second thread."""
 
     is_rival: bool = False
     expresses = ("groups", "apart", "together")

@@ -11,7 +11,7 @@ from hdg_exact.games.stability import moves, obeys
 from hdg_exact.methods.base import Settings
 
 _STEPS_PER_AGENT, _SHARE_OF_TIME, _MAX_SECONDS = 20, 0.2, 5.0
-_RULED_STEPS = 2  # for each agent: under rules, the search over profiles does better
+_RULED_STEPS = 2  # for each agent: under rules, annealing does better
 
 
 def few_deviators(question: Question, settings: Settings) -> list[list[int]] | None:

@@ -9,6 +9,7 @@ from hdg_exact.backends.interface import LABELS
 from hdg_exact.encodings.catalogue import require_encoding
 from hdg_exact.encodings.compact import has_large_counts
 from hdg_exact.encodings.layout import shape_count, willing
+from hdg_exact.engine.classes.scope import suits_class_profiles
 from hdg_exact.errors import unknown
 from hdg_exact.games.question import Question
 from hdg_exact.games.rules import require_expressed
@@ -110,7 +111,12 @@ def _is_beyond_solvers(question: Question) -> bool:
     is_blind = question.rules.notion.needs_welcome and question.objective is None
     is_modest = question.game.n <= _FEW or _has_few_seats(question) or _is_sparse(question)
     is_modest = is_modest or _suits_blocks(question)
-    return not (is_blind or is_modest)
+    return not (is_blind or is_modest) or _has_class_profiles(question)
+
+
+def _has_class_profiles(question: Question) -> bool:
+    """No solver then keeps up with the tree, unless it is about who has to move."""
+    return question.game.n > _FEW and not question.earlier and suits_class_profiles(question)
 
 
 def _suits_blocks(question: Question) -> bool:
@@ -123,7 +129,11 @@ def _wants_blocks_first(question: Question) -> bool:
     game, rules = question.game, question.rules
     has_few_types = game.n >= _MANY_ALIKE * len(game.types)
     is_loose = bool(rules.together or rules.apart) and not rules.notion.includes_nash
-    return _suits_blocks(question) and (has_few_types or is_loose)
+    return (
+        _suits_blocks(question)
+        and (has_few_types or is_loose)
+        and not _has_class_profiles(question)
+    )
 
 
 def _wants_a_start(question: Question) -> bool:

@@ -110,7 +110,7 @@ def test_crosscheck_with_nothing_to_compare_is_undecided():
 def test_crosscheck_catches_a_broken_method(monkeypatch, fields, code):
     brute = METHODS["brute"]
     methods = {"brute": brute, "broken": lambda game, **q: replace(brute(game, **q), **fields)}
-    monkeypatch.setattr(crosschecks, "METHODS", methods)
+    monkeypatch.setattr(crosschecks, "METHODS", {"unpresolved": METHODS["unpresolved"], **methods})
     result = run("crosscheck", GAME, "--stability", "is", "--exists-only", "--json")
     (reply,) = replies(result)
     assert (result.exit_code, reply["agree"]) == (code, False)

@@ -6,9 +6,13 @@ from fractions import Fraction
 
 from hdg_exact import Agent, Game
 from hdg_exact.algorithms.dynamics import repaired
+from hdg_exact.engine.heuristics.annealing import annealed
+from hdg_exact.engine.support.parameters import Parameters
+from hdg_exact.engine.tree.problem import Problem
 from hdg_exact.games.question import Question
 from hdg_exact.games.stability import deviators
 from hdg_exact.generators import generate
+from hdg_exact.methods.local_search import starting_partition
 
 SIZES = (31, 32, 33, 40, 63, 64, 65)
 
@@ -82,3 +86,35 @@ def with_a_planted_answer(seed, stability):
     goal = {"maximize": "welfare"} if seed % 2 else {}
     question = Question.of(Game("hdg", ["r", "b"], agents, warn=False), stability, **goal)
     return (question, partition) if question.is_answered_by(partition) else None
+
+
+def classroom(seed, sizes, indifferent=()):
+    """Round peaks and short lists, as a class would answer."""
+    rng = random.Random(f"classroom-{seed}")
+    shares = sorted({Fraction(part, size) for size in range(1, 7) for part in range(size + 1)})
+    agents = []
+    for cls, size in enumerate(sizes):
+        for i in range(size):
+            wishes = [{"peak": f"{rng.randint(1, 9)}/10"}, {"ranking": rng.sample(shares, 5)}]
+            wish = {"approves": []} if cls in indifferent else wishes[rng.random() < seed % 2]
+            agents.append(Agent(f"c{cls}-{i}", f"c{cls}", **wish))
+    classes = [f"c{cls}" for cls in range(len(sizes))]
+    return Game("hdg" if len(sizes) == 2 else "k-hdg", classes, agents, warn=False)
+
+
+def with_an_annealed_answer(seed):
+    """A question with rules, which tolerates as many deviators as its answer has."""
+    rng = random.Random(f"annealed-{seed}")
+    sizes = [[20, 21, 19], [33, 32], [40, 65, 35]][seed % 3]
+    game = classroom(seed, sizes)
+    names = rng.sample(game.names, 24)
+    pairs = list(zip(names[::2], names[1::2], strict=True))
+    rules = {"min_size": 4, "max_size": 6, "groups": game.n // 5, "together": pairs[8:]}
+    rules["apart"] = [*pairs[:8], (names[0], names[2])]
+    goal = {"minimize": "deviators"}
+    if seed % 6 == 5:
+        goal = {"stability": "individual", "maximize": "welfare"}
+    question = Question.of(game, **rules, **goal)
+    problem = Problem(question, Parameters(first_fine=1))
+    partition = annealed(problem, starting_partition(question), 3000 * game.n, 0, lambda: None)
+    return replace(question, tolerated=len(deviators(game, partition, question.rules))), partition

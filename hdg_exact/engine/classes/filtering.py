@@ -8,7 +8,7 @@ from hdg_exact.engine.support.monitor import REFUTED
 from hdg_exact.engine.support.records import IntRows, Ints, Record, ints
 from hdg_exact.engine.support.simd import lowest_bit, popcount
 from hdg_exact.engine.tree.branches import ENTRY, Branch, add_branch, start_branching
-from hdg_exact.engine.tree.node import NONE, Node, first_entry, is_chosen, only_block
+from hdg_exact.engine.tree.node import NO_BOUND, NONE, Node, first_entry, is_chosen, only_block
 
 
 class Filter(Record):
@@ -19,7 +19,11 @@ class Filter(Record):
     possible: IntRows  # how many more the node, and then some live row, may have
     shapes: IntRows  # the candidates that have it
 
-    live: Ints  # the set of the rows that the node can have
+    # The set of the rows that the node can have. Most of its words are soon empty.
+    live: Ints
+    live_words: Ints  # the others, in order; read it through `_live_words`
+    live_end: Ints  # by class: where its part of them ends
+
     best: Ints  # by bin: what its first live row earns
     others: Ints  # by deviators: the most that the other classes earn with so many
 
@@ -32,6 +36,8 @@ def filter_for(table: Table, profiles: ClassProfiles) -> Filter:
         possible=possible,
         shapes=shapes,
         live=ints(profiles.at_least.shape[1]),
+        live_words=ints(profiles.at_least.shape[1]),
+        live_end=ints(table.classes),
         best=ints(len(profiles.first_word)),
         others=ints(table.tolerated + 1),
     )
@@ -43,9 +49,11 @@ def _bin(table: Table, profiles: ClassProfiles, cls: int, size_list: int, deviat
 
 
 @inlined
-def _words(table: Table, profiles: ClassProfiles, cls: int) -> range:
-    first, end = _bin(table, profiles, cls, 0, 0), _bin(table, profiles, cls + 1, 0, 0)
-    return range(profiles.first_word[first], profiles.first_word[end])
+def _live_words(table: Table, work: Filter, cls: int) -> range:
+    """Their places in `live_words`."""
+    return range(
+        work.profiles.first_word[_bin(table, work.profiles, cls, 0, 0)], work.live_end[cls]
+    )
 
 
 @inlined
@@ -103,14 +111,29 @@ def _count_looks(table: Table, node: Node, work: Filter) -> None:
 
 @inner
 def _find_live_rows(table: Table, work: Filter, cls: int) -> None:
-    profiles, live = work.profiles, work.live
-    for word in _words(table, profiles, cls):
-        live[word] = -1
-    for look in range(profiles.looks):
-        enough = _having(profiles, look, work.chosen[cls, look])
-        too_many = _having(profiles, look, work.chosen[cls, look] + work.possible[cls, look] + 1)
-        for word in _words(table, profiles, cls):
-            live[word] &= profiles.at_least[enough, word] & ~profiles.at_least[too_many, word]
+    profiles = work.profiles
+    work.live_end[cls] = profiles.first_word[_bin(table, profiles, cls + 1, 0, 0)]
+    for word in _live_words(table, work, cls):
+        work.live[word], work.live_words[word] = -1, word
+    for is_chosen_first in (True, False):  # those rule out most
+        for look in range(profiles.looks):
+            if (work.chosen[cls, look] > 0) == is_chosen_first:
+                _keep_fitting(table, work, cls, look)
+
+
+@inlined
+def _keep_fitting(table: Table, work: Filter, cls: int, look: int) -> None:
+    at_least, places = work.profiles.at_least, _live_words(table, work, cls)
+    enough = _having(work.profiles, look, work.chosen[cls, look])
+    too_many = _having(work.profiles, look, work.chosen[cls, look] + work.possible[cls, look] + 1)
+    end = places.start
+    for place in places:
+        word = work.live_words[end] = work.live_words[place]
+        rows = work.live[word] = (
+            work.live[word] & at_least[enough, word] & ~at_least[too_many, word]
+        )
+        end += rows != 0  # without a jump, which could not be predicted
+    work.live_end[cls] = end
 
 
 @inner
@@ -134,14 +157,22 @@ def _drop_poor_rows(table: Table, work: Filter, cls: int, size_list: int, target
         others = work.others[table.tolerated - deviators]
         if others > LOWEST and work.best[number] > LOWEST:
             bound = max(bound, others + work.best[number])
-        for word in range(profiles.first_word[number + 1] - 1, profiles.first_word[number] - 1, -1):
-            if others > LOWEST and others + profiles.earned[word * WORD] >= target:
-                for bit in range(WORD):
-                    if others + profiles.earned[word * WORD + bit] < target:
-                        work.live[word] &= ~(1 << bit)
-                break
-            work.live[word] = 0
+        if work.best[number] > LOWEST:
+            _keep_from(work, number, target - others if others > LOWEST else NO_BOUND)
     return bound
+
+
+@inlined
+def _keep_from(work: Filter, number: int, least: int) -> None:
+    """Drop the bin's rows that earn less. They are its last."""
+    first_word, earned = work.profiles.first_word, work.profiles.earned
+    word = first_word[number + 1] - 1
+    while word >= first_word[number] and earned[word * WORD] < least:
+        work.live[word], word = 0, word - 1
+    if word >= first_word[number] and work.live[word]:
+        for bit in range(WORD):
+            if earned[word * WORD + bit] < least:
+                work.live[word] &= ~(1 << bit)
 
 
 @inner
@@ -165,7 +196,8 @@ def _add_up_others(table: Table, work: Filter, cls: int, size_list: int) -> None
 def _limit_copies(table: Table, work: Filter, cls: int, look: int) -> None:
     for more in range(work.possible[cls, look]):
         having, is_had = _having(work.profiles, look, work.chosen[cls, look] + more + 1), False
-        for word in _words(table, work.profiles, cls):
+        for place in _live_words(table, work, cls):
+            word = work.live_words[place]
             if work.live[word] & work.profiles.at_least[having, word]:
                 is_had = True
                 break
@@ -201,6 +233,7 @@ def branch_on_look(table: Table, node: Node, work: Filter, unneeded_weight: floa
 @inlined
 def _count_live(table: Table, work: Filter, cls: int, having: int) -> int:
     count = 0
-    for word in _words(table, work.profiles, cls):
+    for place in _live_words(table, work, cls):
+        word = work.live_words[place]
         count += popcount(work.live[word] & work.profiles.at_least[having, word])
     return int(count)

@@ -14,8 +14,6 @@ from hdg_exact.engine.support.records import IntRows, Ints, Record, ints
 from hdg_exact.engine.support.simd import lowest_bit, popcount
 from hdg_exact.engine.tree.assignment import Assignment, assign, assignment_for
 
-MOST_AGENTS = MOST_LOOKS = 62  # bits of a word
-
 
 class Listing(Record):
     agents: int
@@ -89,7 +87,6 @@ def listing_for(
         row_earned=ints(most_rows),
         assignment=assignment_for(table),
         need=need,
-        effort=parameters.listing_effort,
     )
 
 

@@ -9,7 +9,7 @@ from threading import Event
 
 import numpy as np
 
-from hdg_exact.engine.classes.listing import MOST_AGENTS, MOST_LOOKS, list_profiles, listing_for
+from hdg_exact.engine.classes.listing import list_profiles, listing_for
 from hdg_exact.engine.model.profits import NO_PROFIT, Profits
 from hdg_exact.engine.model.tabulation import Tabulation
 from hdg_exact.engine.support.records import IntRows, Ints, Record, ints
@@ -33,21 +33,13 @@ def no_profiles() -> ClassProfiles:
     return ClassProfiles(look=ints(0), first_word=ints(0), earned=ints(0), at_least=ints(0, 0))
 
 
-def can_be_listed(tabulation: Tabulation) -> bool:
-    """With two classes, the profile of one is that of both."""
-    question, table = tabulation.question, tabulation.table
-    is_nash = question.rules.notion.name == "nash"
-    is_additive = question.objective is None or question.is_about_welfare
-    has_shapes = len(table.count) == len(tabulation.sizes) * table.classes
-    looks = sum(size + 1 for size in set(tabulation.sizes.tolist()))
-    is_small = max(table.class_size) <= MOST_AGENTS and 0 < looks <= MOST_LOOKS
-    has_classes = question.game.model == "k-hdg" and table.classes > 2
-    return bool(is_nash and is_additive and has_shapes and is_small and has_classes)
-
-
-def listed(tabulation: Tabulation, profits: Profits, threads: int) -> ClassProfiles | None:
-    """None if a class has too many, or takes too long."""
+def listed(
+    tabulation: Tabulation, profits: Profits, threads: int, effort: float
+) -> ClassProfiles | None:
+    """None if the shapes are kept in families, or a class has too many profiles for the effort."""
     table, parameters = tabulation.table, tabulation.parameters
+    if len(table.count) != len(tabulation.sizes) * table.classes:
+        return None
     keys = np.stack([tabulation.block_sizes, table.count], axis=1)
     looks, look = np.unique(keys, axis=0, return_inverse=True)
     groups, has_failed = tabulation.question.rules.counts(table.agents), Event()
@@ -56,6 +48,7 @@ def listed(tabulation: Tabulation, profits: Profits, threads: int) -> ClassProfi
         blocks = np.flatnonzero(tabulation.block_classes == cls)
         own, first = np.unique(look[blocks], return_index=True)
         work = listing_for(table, cls, blocks[first], looks[own, 0], groups, parameters)
+        work.effort = int(min(effort, parameters.listing_effort))
         if has_failed.is_set() or not list_profiles(table, profits, work):
             has_failed.set()
             work.rows = 0

@@ -74,9 +74,7 @@ def move(grouping: Grouping, agent: int, coalition: int) -> None:
 
 
 @inner
-def update(
-    table: Table, profits: Profits, grouping: Grouping, coalition: int
-) -> bool:
+def update(table: Table, profits: Profits, grouping: Grouping, coalition: int) -> bool:
     """Work out what follows from its members. False if it breaks a rule."""
     if not _find_blocks(table, grouping, coalition):
         return False

@@ -17,6 +17,7 @@ threads would fight over.
 import ctypes
 from collections.abc import Callable, Iterator
 from functools import cached_property, update_wrapper
+from threading import Lock
 from typing import Any, ParamSpec, TypeVar, cast, get_type_hints
 
 from llvmlite import binding, ir
@@ -32,6 +33,7 @@ from hdg_exact.engine.support.records import numba_type
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
 
+_LINKING = Lock()  # two threads may be the first to call a kernel
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
@@ -87,8 +89,9 @@ class Kernel:
 
     def __call__(self, *arguments: Any) -> Any:
         if not self._is_linked:
-            for needed in self.needs:
-                needed.compile()
+            with _LINKING:
+                for needed in self.needs:
+                    needed.compile()
             self._is_linked = True
         return self._dispatcher(*arguments)
 

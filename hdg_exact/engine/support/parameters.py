@@ -42,7 +42,9 @@ class Technique(IntEnum):
     EARLY_PROPAGATION = auto()  # interrupt the descent once fixing has halved the knapsack
 
     # Each class by itself, in `encodings/class-profiles.md`.
-    CLASS_PROFILES = auto()  # bound a node, and drop copies, by the profiles that each class can have
+    CLASS_PROFILES = (
+        auto()
+    )  # bound a node, and drop copies, by the profiles that each class can have
 
     # The tree, in `encodings/tree.md`. The effect is the branches listed.
     LOWEST_TERMS = auto()  # let a shape stand for its multiples until a leaf
@@ -136,7 +138,7 @@ class Parameters(Record):
     # Class profiles
     listing_effort: int = 100_000_000  # for each class
     most_class_profiles: int = 400_000  # of each class
-    unneeded_weight: float = 10  # in shapes, of a look that no live profile needs again
+    unneeded_weight: float = 3  # in shapes, of a look that no live profile needs again
 
     # Leaves under rules
     pair_nodes: int = 2000  # assignments, after which the solver takes over

@@ -42,7 +42,9 @@ def assignment_for(table: Table) -> Assignment:
 
 def paths_for(groups: int) -> Paths:
     vacancies, price, distance, mover, is_final = ints(5, groups)
-    return Paths(vacancies=vacancies, price=price, distance=distance, mover=mover, is_final=is_final)
+    return Paths(
+        vacancies=vacancies, price=price, distance=distance, mover=mover, is_final=is_final
+    )
 
 
 @kernel

@@ -6,6 +6,7 @@ the best one, since the target is set to what it earns.
 
 import ctypes
 from collections import Counter
+from math import inf
 
 from hdg_exact.encodings.seating import deal
 from hdg_exact.engine.model.least_utility import LeastUtility
@@ -39,6 +40,9 @@ def cut_off_by(
     if not question.is_answered_by(partition):
         raise ValueError("the partition does not answer the question, so it ought to be cut off")
     problem = Problem(question, parameters, uses_order=True)
+    if mode is Mode.CLASS_PROFILES and not problem.list_class_profiles(1, inf):
+        raise ValueError("the class profiles of this question are not listed")
+    question = problem.question
     score, scaling = question.score(partition), problem.scaling
     target = scaling.least
     if question.objective == EGALITARIAN:
@@ -46,7 +50,7 @@ def cut_off_by(
         least_utility.require_more_than(least_utility.highest_below(score))
     elif question.objective is not None:
         target = scaling.target(score) - 1
-    elif not scaling.steers:
+    elif not scaling.steers and mode is Mode.BOUND:
         mode = Mode.HALL_SETS  # nothing is earned
     game = question.game
     if not problem.merges:

@@ -77,7 +77,7 @@ def seat_pairs(
     work.nodes = 0
     if node.slots - node.candidates > _MOST_SLOTS:
         return NO_BOUND
-    _bar_small_shapes(table, node, work)
+    _bar_at_first(table, node, seats, work)
     for agent in range(table.agents):
         _price_seats(table, profits, node, seats, work, 0, agent)
         work.home[agent], work.price[agent] = NONE, 0
@@ -102,8 +102,9 @@ def seat_pairs(
 
 
 @inner
-def _bar_small_shapes(table: Table, node: Node, work: PairSeating) -> None:
-    """Nobody sits in a shape without her class, or without room for those of it in her team."""
+def _bar_at_first(table: Table, node: Node, seats: Seats, work: PairSeating) -> None:
+    """Nobody sits in a shape without room for those of her class in her team or, unless deviators
+    are tolerated, below her floor."""
     links = table.links
     for agent in links.named:
         alike, other, work.barred[0, agent] = 1, links.next_in_team[agent], 0
@@ -113,8 +114,19 @@ def _bar_small_shapes(table: Table, node: Node, work: PairSeating) -> None:
         for slot in chosen(node):
             if table.count[only_block(node, slot, links.cls[agent])] < alike:
                 work.barred[0, agent] |= _bit(node, slot)
+        if table.tolerated == 0:
+            work.barred[0, agent] |= ~_slots_at_floor(table, node, seats, agent)
     for agent in links.named:
         _bar(table, work, 0, agent, work.barred[0, agent])
+
+
+@inlined
+def _slots_at_floor(table: Table, node: Node, seats: Seats, agent: int) -> int:
+    cls, slots = table.links.cls[agent], 0
+    for group in groups(table, seats, cls):
+        if seats.rank[group, agent - table.first_agent[cls]] != NO_SEAT:
+            slots |= _bit(node, slot_of(node, seats, group))
+    return slots
 
 
 @inner
@@ -227,7 +239,10 @@ def _finds_fault(table: Table, node: Node, seats: Seats, work: PairSeating, top:
         has_rivals_only = table.rivals[cls, agent - table.first_agent[cls]] > 0
         if has_rivals_only and not _would_move(table, node, seats, work, top, agent, group):
             for slot in chosen(node):
-                work.agent, work.slot = _missing_rival(table, node, seats, work, top, agent, slot), slot
+                work.agent, work.slot = (
+                    _missing_rival(table, node, seats, work, top, agent, slot),
+                    slot,
+                )
                 if work.agent != NONE:
                     return True
     for agent in links.named:
@@ -246,7 +261,10 @@ def _missing_rival(
     table: Table, node: Node, seats: Seats, work: PairSeating, top: int, agent: int, slot: int
 ) -> int:
     """If too few of her rivals sit in the slot to keep her from it, one more who could."""
-    copies, missing = _open_copies(table, node, seats, agent, _group(table, work, agent), slot), NONE
+    copies, missing = (
+        _open_copies(table, node, seats, agent, _group(table, work, agent), slot),
+        NONE,
+    )
     for at in rivals_of(table.links, agent):
         rival = table.links.rival[at]
         if _home(table, node, seats, work, rival) == slot:

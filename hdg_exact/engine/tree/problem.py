@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hdg_exact.engine.classes.profiles import ClassProfiles, can_be_listed, listed
+from hdg_exact.engine.classes.profiles import ClassProfiles, listed
+from hdg_exact.engine.classes.scope import suits_class_profiles
 from hdg_exact.engine.model.relaxed import relaxed
 from hdg_exact.engine.model.scaling import Scaling
 from hdg_exact.engine.model.tabulation import Tabulation
@@ -56,10 +57,10 @@ class Problem:
     def uses(self, technique: Technique) -> bool:
         return uses(self.parameters, technique)
 
-    def list_class_profiles(self, threads: int) -> bool:
+    def list_class_profiles(self, threads: int, effort: float) -> bool:
         """Whether they are few enough. Only walkers that are made later have them."""
-        if self.uses(Technique.CLASS_PROFILES) and can_be_listed(self.tabulation):
-            self.class_profiles = listed(self.tabulation, self.scaling.profits, threads)
+        if self.uses(Technique.CLASS_PROFILES) and suits_class_profiles(self.question):
+            self.class_profiles = listed(self.tabulation, self.scaling.profits, threads, effort)
         return self.class_profiles is not None
 
     def _may_merge(self) -> bool:

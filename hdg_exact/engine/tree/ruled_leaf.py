@@ -26,7 +26,9 @@ class RuledLeaf:
         """The walker's own seating, with the pairs kept as far as that is easy."""
         pairs = self.question.rules.pairs(self.game)
         return [
-            group for slot in self.slots for group in deal(self.game, slot.shape, slot.agents, pairs)
+            group
+            for slot in self.slots
+            for group in deal(self.game, slot.shape, slot.agents, pairs)
         ]
 
     def domains(self) -> Domains:
@@ -35,7 +37,9 @@ class RuledLeaf:
         for slot, reaches_floor in zip(self.slots, self.reaches_floor.T, strict=True):
             sitters = type_of if self.question.tolerated else type_of[reaches_floor]
             copies, types = domains.get(slot.shape, (0, ()))
-            domains[slot.shape] = Domain(copies + slot.copies, frozenset({*types, *sitters.tolist()}))
+            domains[slot.shape] = Domain(
+                copies + slot.copies, frozenset({*types, *sitters.tolist()})
+            )
         return domains
 
     def fewest_moved(self) -> int:

@@ -106,13 +106,11 @@ class Search:
         walking = [walker.work.monitor for walker in self.walkers]
         return statistics_of([self.monitor, *self._retired, *walking])
 
-    def use_class_profiles(self) -> bool:
-        """Whether they could be listed."""
-        if not self.problem.list_class_profiles(len(self.walkers)):
-            return False
-        self._retired += [walker.work.monitor for walker in self.walkers]
-        self.walkers = _walkers(self.problem, len(self.walkers))
-        return True
+    def use_class_profiles(self) -> None:
+        """If they can be listed."""
+        if self.problem.list_class_profiles(len(self.walkers), self.effort):
+            self._retired += [walker.work.monitor for walker in self.walkers]
+            self.walkers = _walkers(self.problem, len(self.walkers))
 
     def require_more_than(self, threshold: Fraction) -> Fraction:
         """Look only for a higher least utility. Returns the highest one that this leaves out."""

@@ -131,7 +131,7 @@ def _filter_and_branch(work: Workspace, node: Node) -> None:
     if dropped != REFUTED:
         branch_on_look(work.table, node, work.filter, work.monitor.parameters.unneeded_weight)
     report(work.monitor, Technique.CLASS_PROFILES, dropped)
-    work.effort -= len(work.filter.live)
+    work.effort -= len(work.filter.live) // 2
 
 
 @kernel

@@ -36,7 +36,10 @@ class Walker:
     def __init__(self, problem: Problem, peer: "Walker | None" = None) -> None:
         self.problem = problem
         self.work: Workspace = workspace_for(
-            problem.tabulation, problem.scaling.profits, problem.class_profiles, peer.work if peer else None
+            problem.tabulation,
+            problem.scaling.profits,
+            problem.class_profiles,
+            peer.work if peer else None,
         )
         self.stack, self.seats = self.work.stack, self.work.seats
 

@@ -66,7 +66,9 @@ class Workspace(Record):
     monitor: Monitor
 
 
-def workspace_for(tabulation: Tabulation, profits: Profits, profiles: ClassProfiles | None, peer: Workspace | None) -> Workspace:
+def workspace_for(
+    tabulation: Tabulation, profits: Profits, profiles: ClassProfiles | None, peer: Workspace | None
+) -> Workspace:
     """Those with one peer learn together where to branch. Figures lost in a race only steer."""
     table = tabulation.table
     k, n, blocks = table.classes, table.agents, len(table.count)
