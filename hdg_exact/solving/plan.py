@@ -207,8 +207,10 @@ def _from_table(question: Question, threads: int) -> Plan:
     standby = _easier_methods(question, methods, threads)
     if threads == 1 and standby:
         # A race would change the answer from run to run, so they take turns.
-        quick = [method for method in methods if method.cost is Cost.QUICK]
-        if not _is_small(question) and any(method.uses_engine for method in methods):
+        quick = [m for m in methods if m.cost is Cost.QUICK or isinstance(m, Annealing)]
+        has_start = any(isinstance(method, Annealing) for method in methods)
+        is_probed = BranchAndBound(_PROBE, Cost.QUICK).takes(question) and not has_start
+        if is_probed and not _is_small(question) and any(m.uses_engine for m in methods):
             quick.append(BranchAndBound(_PROBE, Cost.QUICK))
         methods = [*quick, *standby, *(method for method in methods if method not in quick)]
         standby = []

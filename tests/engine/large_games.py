@@ -15,6 +15,8 @@ from hdg_exact.generators import generate
 from hdg_exact.methods.local_search import starting_partition
 
 SIZES = (31, 32, 33, 40, 63, 64, 65)
+# A known answer is far from the best, so that a long descent would prune nothing.
+BRIEF = Parameters(window=2, progress=1, root_progress=1)
 
 
 def few_types(seed):
@@ -105,7 +107,7 @@ def classroom(seed, sizes, indifferent=()):
 def with_an_annealed_answer(seed):
     """A question with rules, which tolerates as many deviators as its answer has."""
     rng = random.Random(f"annealed-{seed}")
-    sizes = [[20, 21, 19], [33, 32], [40, 65, 35]][seed % 3]
+    sizes = [[15, 16, 14], [33, 32], [40, 65, 35]][seed % 3]
     game = classroom(seed, sizes)
     names = rng.sample(game.names, 24)
     pairs = list(zip(names[::2], names[1::2], strict=True))

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from hdg_exact.engine.support.parameters import Parameters, Technique
+from hdg_exact.engine.support.parameters import Technique
 from hdg_exact.engine.tree.debugging import _Watch, cut_off_by
 from hdg_exact.engine.tree.node import DROPPED, entry_count
 from hdg_exact.engine.tree.workspace import Mode
@@ -16,14 +16,10 @@ from hdg_exact.games.question import Question
 from hdg_exact.methods.branch_and_bound import BranchAndBound
 from hdg_exact.methods.model_solver import ModelSolver
 from tests.agreement import solve_by
-from tests.engine.large_games import few_types, with_a_known_answer, with_a_planted_answer
+from tests.engine.large_games import BRIEF, few_types, with_a_known_answer, with_a_planted_answer
 from tests.oracle import Oracle, random_game, random_limits
 
 MODES = Mode.HALL_SETS, Mode.BOUND
-
-
-# These answers are far from the best, so that a long descent would prune nothing.
-BRIEF = Parameters(window=2, progress=1, root_progress=1)
 
 
 def assert_kept(question, partition, mode, parameters=None):

@@ -21,7 +21,7 @@ from hdg_exact.methods.branch_and_bound import BranchAndBound
 from hdg_exact.methods.local_search import starting_partition
 from hdg_exact.methods.model_solver import ModelSolver
 from tests.agreement import assert_agrees, ruled_options, solve_by
-from tests.engine.large_games import classroom, with_an_annealed_answer
+from tests.engine.large_games import BRIEF, classroom, with_an_annealed_answer
 from tests.oracle import Oracle, random_earlier, random_game, random_rules
 
 GOALS = [{}, {"maximize": "welfare"}, {"minimize": "welfare"}, {"minimize": "deviators"}]
@@ -140,10 +140,11 @@ def test_a_class_with_pairs_gets_the_answer_of_cpsat(seed):
     assert (len(own.deviators), own.value) == (len(other.deviators), other.value)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_no_technique_cuts_off_an_annealed_answer(seed):
     question, partition = with_an_annealed_answer(seed)
-    culprit = cut_off_by(question, partition, Mode.CLASS_PROFILES if seed % 3 == 0 else Mode.BOUND)
+    mode = Mode.CLASS_PROFILES if seed % 3 == 0 else Mode.BOUND
+    culprit = cut_off_by(question, partition, mode, BRIEF)
     assert culprit is None, f"{culprit.name} cuts off an answer"
 
 

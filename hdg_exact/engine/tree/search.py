@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from fractions import Fraction
 from math import inf
-from threading import Lock
+from threading import RLock
 from typing import Any, Protocol
 
 from hdg_exact.encodings.layout import Domains
@@ -75,7 +75,7 @@ class Search:
         if self.question.objective == EGALITARIAN:
             self.least_utility = LeastUtility(problem.tabulation)
         self._threshold: Fraction | None = None
-        self._lock, self._reported = Lock(), problem.ceiling
+        self._lock, self._reported = RLock(), problem.ceiling
         self._spent, self._allowed = 0, effort
         self._unmerged: set[object] = set()
         self._seated: set[object] = set()
