@@ -100,10 +100,6 @@ class Context:
         """When minimising deviators, hand over a partition to give if time runs out."""
         self.tell("fallback", [list(map(int, group)) for group in partition])
 
-    def bound_deviators(self, fewest: int) -> None:
-        """State that every partition has so many. The next question tolerates at least these."""
-        self.tell("deviators", fewest)
-
     def bound(self, score: Fraction) -> None:
         """State that no answer scores more."""
         self.tell("bound", score)

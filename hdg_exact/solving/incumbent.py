@@ -46,7 +46,6 @@ class Incumbent:
         self.prover: str | None = None
         self.problems: list[Exception] = []
         self.fallback: Fallback | None = None
-        self._deviators: dict[str, int] = {}
         self._ceiling = ceiling(question)
         self._bounds: dict[str, Fraction] = {}
         self._failed: set[str] = set()
@@ -60,7 +59,7 @@ class Incumbent:
     @property
     def fewest_deviators(self) -> int:
         """A proven lower bound."""
-        return max([self.question.tolerated + (self.status == "none"), *self._deviators.values()])
+        return self.question.tolerated + (self.status == "none")
 
     @property
     def is_settled(self) -> bool:
@@ -91,9 +90,6 @@ class Incumbent:
         elif kind == "bound" and isinstance(content, Fraction):
             bound = self._moderated.true_score(content)
             self._bounds[method] = min(bound, self._bounds.get(method, bound))
-            self._drop_false_bounds()
-        elif kind == "deviators" and type(content) is int:
-            self._deviators[method] = max(content, self._deviators.get(method, 0))
             self._drop_false_bounds()
         elif kind == "gap" and isinstance(content, Fraction) and self._has_floats:
             self._gaps[method] = max(content, self._gaps.get(method, content))
@@ -149,7 +145,6 @@ class Incumbent:
         best = self.fallback
         if best is None or (moving, -score) < (best.deviators, -best.score):
             self.fallback = Fallback(moving, score, partition, method)
-            self._drop_false_bounds()
 
     def _take_partition(self, method: str, partition: object) -> None:
         if not (_is_groups(partition) and self.question.is_answered_by(partition)):
@@ -176,10 +171,6 @@ class Incumbent:
         for method, bound in list(self._bounds.items()):
             if any(x is not None and bound < x for x in (self.score, *self._trivial_scores)):
                 self._fail(method, SolverError("a stable partition beats the bound that it gave"))
-        seen = self.fallback.deviators if self.fallback else self.question.game.n
-        for method, fewest in list(self._deviators.items()):
-            if fewest > (seen if self.partition is None else self.question.tolerated):
-                self._fail(method, SolverError("a partition has fewer deviators than its bound"))
 
     @cached_property
     def _trivial_scores(self) -> list[Fraction]:
@@ -193,7 +184,6 @@ class Incumbent:
     def _fail(self, method: str, error: Exception) -> None:
         self._failed.add(method)
         self._bounds.pop(method, None)
-        self._deviators.pop(method, None)
         if self.prover == method:
             self.prover = None
         kind = TooLargeError if isinstance(error, TooLargeError) else SolverError

@@ -44,6 +44,8 @@ _FOR_TECHNIQUES = (
     ("2-hdg", "groups-3-to-5", 101, 5),
     ("4-hdg", "groups-3-to-5", 203, 5),
     ("2-hdg", "deviators", 30, 5),
+    ("2-hdg", "class:deviators", 60, 5),
+    ("3-hdg", "class:deviators", 45, 5),
     ("2-hdg", "egalitarian", 70, 10),
     ("2-hdg", "diversity", 100, 5),
     ("2-hdg", "worst", 30, 10),

@@ -11,13 +11,21 @@ from hdg_exact.methods.base import Context, Settings
 from hdg_exact.methods.branch_and_bound import BranchAndBound
 from hdg_exact.methods.compiler import compile_engine
 from tests.agreement import random_options
-from tests.engine.large_games import few_types, with_a_known_answer, with_a_planted_answer
+from tests.engine.large_games import (
+    few_types,
+    with_a_known_answer,
+    with_a_planted_answer,
+    with_an_annealed_answer,
+)
+from tests.engine.test_techniques import RULED
 from tests.oracle import random_game
 
 SHORT = {"part_effort": 50_000, "diving_effort": 50_000, "neighbourhood_failures": 2}
 
 
 def questions():
+    yield from RULED
+    yield from (with_an_annealed_answer(seed)[0] for seed in range(6))
     yield from (case[0] for case in map(with_a_known_answer, range(40)) if case)
     for stability in ("nash", "core", "strict-core"):
         yield from (

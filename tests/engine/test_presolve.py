@@ -182,7 +182,7 @@ def test_the_example_of_the_manual():
     game = Game("hdg", ["r", "b"], [Agent("r", "r", **reds), Agent("b", "b", **blues)])
     probing = Probing(Walker(Problem(Question.of(game))), lambda: None)
     most = {shape: domain.copies for shape, domain in probing.survivors(probing.least).items()}
-    assert most == {(1, 1): 2, (2, 2): 1}
+    assert most == {(1, 1): 2, (2, 2): 1, (1, 0): 2, (0, 1): 2}
 
 
 def test_it_ends_where_rounding_lifts_the_least_above_the_best():

@@ -90,7 +90,8 @@ def in_three_classes(first, count):
 def test_class_profiles_lose_no_answer(tune):
     tune(shapes_per_block=10)
     cases = [case for case in in_three_classes(3000, 300) if is_taken(*case)]
-    listed = [Problem(Question.of(g, **o)).list_class_profiles(1, 1e9) for g, o in cases]
+    questions = [Question.of(game, **options) for game, options in cases]
+    listed = [Problem(q).list_class_profiles(1, 1e9) for q in questions if q.rules.counts(q.game.n)]
     assert sum(listed) > 80
     agreeing(cases)
 

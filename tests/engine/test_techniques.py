@@ -1,11 +1,13 @@
 """Every technique has a game on which it does something, and its switch stops it."""
 
 from collections import Counter
+from dataclasses import replace
 from functools import cache
 
 import pytest
 
 from hdg_exact.engine.support.parameters import ESSENTIAL, Technique, switches
+from hdg_exact.formats.earlier import keeping
 from hdg_exact.games.question import Question
 from hdg_exact.generators import generate
 from hdg_exact.methods.base import Context, Settings
@@ -14,7 +16,18 @@ from tests.engine.test_against_brute_force import coarse_peaks
 
 BEST = {"stability": "individual", "maximize": "welfare"}
 SHORT = {"part_effort": 30_000, "diving_effort": 300_000, "neighbourhood_effort": 100_000}
+SEMINAR = generate("symsp", [10] * 3, seed=0)
+PAIRS = list(zip(SEMINAR.names[:8], SEMINAR.names[-8:], strict=True))
+RULES = {"min_size": 4, "max_size": 6, "groups": 6, "apart": PAIRS[:5], "together": PAIRS[5:]}
+EARLIER = [SEMINAR.names[first::6] for first in range(6)]
+RULED = [
+    Question.of(SEMINAR, maximize="welfare", **RULES),
+    Question.of(SEMINAR, **BEST, **RULES),
+    Question.of(SEMINAR, "exchange", "welfare", min_size=5, max_size=5),
+    replace(keeping(Question.of(SEMINAR, **RULES), EARLIER), most_moved=3),
+]
 QUESTIONS = [
+    *RULED,
     Question.of(generate("symsp", [20, 20], seed=0)),
     Question.of(generate("impartial", [12] * 3, seed=0)),
     Question.of(generate("impartial", [12, 12], seed=0), "strict-core"),
