@@ -10,7 +10,7 @@ from hdg_exact.games.question import Question
 from hdg_exact.games.stability import moves, obeys
 from hdg_exact.methods.base import Settings
 
-_STEPS_PER_AGENT, _SHARE_OF_TIME, _MAX_SECONDS = 20, 0.2, 5.0
+_STEPS_PER_AGENT, _SHARE_OF_TIME, _MAX_SECONDS = 5, 0.05, 5.0
 _RULED_STEPS = 2  # for each agent: under rules, annealing does better
 
 

@@ -42,7 +42,7 @@ _LARGE = 300  # agents: beyond this a presolve costs more than it saves
 _SMALL_CELLS = 300_000  # shapes times agents: no step of a quick method takes long
 _FEW_SEATS = 40_000  # shapes times types: a solver's model is small enough to be worth a thread
 _HEAD_START = 2.0  # seconds: on a small game, the first worker has usually finished by then
-_PROBE = 3e7  # of effort: about what it takes to start a worker
+_PROBE = 1e7  # of effort: about what it takes to start a worker
 _BUDGET = 1e9  # on one thread, the solvers get their turn after this
 
 
@@ -110,7 +110,7 @@ def _is_beyond_solvers(question: Question) -> bool:
     """Without an objective to lead it, the tree sees who is welcome only at its leaves."""
     is_blind = question.rules.notion.needs_welcome and question.objective is None
     is_modest = question.game.n <= _FEW or _has_few_seats(question) or _is_sparse(question)
-    is_modest = is_modest or _suits_blocks(question)
+    is_modest = is_modest or _suits_blocks(question) or question.earlier is not None
     return not (is_blind or is_modest) or _has_class_profiles(question)
 
 
@@ -142,6 +142,9 @@ def _wants_a_start(question: Question) -> bool:
 
 
 def _wants_cpsat_first(question: Question) -> bool:
+    """Near earlier groups it has few shapes to try, while the tree would try them all."""
+    if question.earlier:
+        return question.game.n > _SEATED_QUICKLY
     return question.objective is None and _is_sparse(question)
 
 

@@ -119,6 +119,7 @@ class Parameters(Record):
     # The bound
     knapsack_cells: int = 3000  # rows of lanes: the most with which it counts two classes
     group_cells: int = 200_000  # and the most with which it counts the groups
+    many_leaves: int = 5000  # where stable partitions are rare, it starts only after so many
     most_steps: int = 400  # of one descent, after which the node is propagated again
     window: int = 30  # steps, in which the bound must close...
     progress: float = 0.025  # ...this part of its gap, or it has stalled

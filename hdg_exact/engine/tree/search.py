@@ -92,11 +92,18 @@ class Search:
             return Mode.CLASS_PROFILES
         if self.question.objective is None and not self.problem.scaling.steers:
             return Mode.HALL_SETS
-        if self.question.rules.has_few_stable_partitions and self.listener.best is None:
-            return Mode.HALL_SETS  # until one is known, the bound only costs time
+        if self.question.rules.has_few_stable_partitions and not self._has_many_leaves:
+            return Mode.HALL_SETS  # while they are rare, the bound only costs time
         if not self.problem.uses(Technique.LAGRANGIAN):
             return Mode.HALL_SETS
         return Mode.DIVE if self.is_diving else Mode.BOUND
+
+    @property
+    def _has_many_leaves(self) -> bool:
+        if self.listener.best is None:
+            return False
+        leaves = sum(walker.work.monitor.calls[Technique.ASSIGNMENT] for walker in self.walkers)
+        return self.problem.scaling.steers or leaves >= self.parameters.many_leaves
 
     @property
     def is_spent(self) -> bool:
