@@ -1,18 +1,25 @@
 """The engine at the sizes that it serves, where a class takes several words of agents."""
 
 import os
+import random
 import subprocess
 import sys
+from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
 
-from hdg_exact.engine.support.parameters import Technique
+from hdg_exact import Agent, Game
+from hdg_exact.algorithms.dynamics import repaired
+from hdg_exact.engine.support.parameters import Parameters, Technique
+from hdg_exact.engine.support.simd import LANES
 from hdg_exact.engine.tree.debugging import _Watch, cut_off_by
 from hdg_exact.engine.tree.node import DROPPED, entry_count
 from hdg_exact.engine.tree.workspace import Mode
 from hdg_exact.games.partitions import indexed
 from hdg_exact.games.question import Question
+from hdg_exact.games.stability import deviators
 from hdg_exact.methods.branch_and_bound import BranchAndBound
 from hdg_exact.methods.model_solver import ModelSolver
 from tests.agreement import solve_by
@@ -54,6 +61,36 @@ def test_no_technique_cuts_off_an_answer_that_is_only_just_stable(stability):
     assert len(cases) >= 3
     for question, partition in cases:
         assert_kept(question, partition, Mode.BOUND)
+
+
+def behind_bystanders(seed):
+    """A few agents in the second word of each class, and a partition with few deviators or none.
+
+    In a large random game, some agent makes up for one whom a rule misreads. Here the first word
+    cannot: its agents keep to their own class, in full groups. No welfare is asked for, since that
+    would reorder the columns.
+    """
+    rng, size = random.Random(f"bystanders-{seed}"), 4
+    shares = sorted({Fraction(part, s) for s in range(1, size + 1) for part in range(s + 1)})
+    agents = [
+        Agent(f"{cls}{i}", cls, approves=[int(cls == "r")]) for cls in "rb" for i in range(LANES)
+    ]
+    partition = [list(range(first, first + size)) for first in range(0, len(agents), size)]
+    for i in range(rng.randint(3, 7)):
+        partition.append([len(agents)])
+        agents.append(Agent(f"a{i}", rng.choice("rb"), ranking=rng.sample(shares, len(shares))))
+    game = Game("hdg", ["r", "b"], agents, warn=False)
+    question = Question.of(game, max_size=size)
+    if seed % 2:
+        partition = repaired(game, partition, question.rules, seed)
+    if count := len(deviators(game, partition, question.rules)):
+        question = replace(Question.of(game, minimize="deviators", max_size=size), tolerated=count)
+    return question, partition
+
+
+def test_no_technique_cuts_off_an_answer_that_turns_on_the_second_word():
+    for seed in range(60):
+        assert_kept(*behind_bystanders(seed), Mode.HALL_SETS, Parameters(axis_peaked=0))
 
 
 @pytest.mark.parametrize("stability", ["nash", "individual", "core", "strict-core"])
