@@ -93,7 +93,10 @@ def _translate(model: Model, wanted: int | None = None) -> cp_model.CpModel:
             constraint.enforcement_literal.append(index(only_if))
     if terms := objective_terms(model.objective or ()):
         target.maximize(expression(terms))
-        if wanted is not None:  # CP-SAT minimises the negated terms
+        if wanted is not None:
+            least, most = model.span(terms)
+            wanted = min(max(least, wanted), most + 1)  # so that it fits in 64 bits
+            # CP-SAT minimises the negated terms.
             target.proto.objective.domain.extend([cp_model.INT_MIN + 1, -wanted])
     if model.first_choices and model.search == "lean":
         first = [variables[x - 1] for x in model.first_choices]

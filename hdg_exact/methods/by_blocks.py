@@ -58,11 +58,13 @@ class _Search:
         """Look near the linear bound, and then ever further from it."""
         whole, context = self.whole, self.context
         least, most = whole.utility_range
-        bound = min(most, self.relaxation.bound * whole.unit)
-        gap = self._first_gap() * whole.unit
+        linear_bound = self.relaxation.bound * whole.unit
+        bound = min(most, linear_bound)
+        # Long utilities have so small a unit that widening from it would take thousands of looks.
+        gap = max(self._first_gap() * whole.unit, (linear_bound - least) / _NOISE)
         context.bound(bound)
         while context.best is None or context.best < bound:
-            threshold = self.relaxation.bound * whole.unit - gap
+            threshold = linear_bound - gap
             if not self._look_above(threshold):
                 return False
             if threshold < least or (context.best is not None and context.best >= threshold):
@@ -72,7 +74,8 @@ class _Search:
 
     def _first_gap(self) -> Fraction:
         cost = self.relaxation.cost
-        costs = sorted((cost[x] for x in self.whole.choices.values() if x in cost), key=float)
+        costs = [cost[x] for x in self.whole.choices.values() if x in cost]
+        costs.sort(key=lambda own: floor(own * _NOISE))  # a float cannot hold a long one
         real = [own for own in costs if own * _NOISE > costs[-1]]
         return real[len(real) // _FIRST_CHOICES] / 4 if real else Fraction(1)
 
