@@ -83,6 +83,6 @@ def engine_kernels(question: Question | None = None) -> "list[Kernel]":
     entries: list[object] = [advance]
     if question is None or question.rules.notion.name == "core":
         entries.append(break_out)
-    if question is None or question.rules.counts(question.game.n).start > 1:
+    if question is None or question.rules.max_size or question.rules.groups:
         entries += [anneal, list_profiles]
     return needed_by(*entries)

@@ -9,7 +9,7 @@ import numpy as np
 
 from hdg_exact.encodings.layout import Domain, Domains
 from hdg_exact.encodings.master import Copies
-from hdg_exact.engine.propagation.seats import NO_SEAT, groups
+from hdg_exact.engine.propagation.seats import NO_SEAT, seat_groups
 from hdg_exact.engine.support.records import Ints
 from hdg_exact.engine.tree.node import DROPPED, NO_BOUND, entries, entry_count, node_at
 from hdg_exact.engine.tree.problem import Slots
@@ -112,7 +112,7 @@ class Probing:
         table, type_of = problem.table, problem.question.game.type_of
         for cls, agents in enumerate(problem.tabulation.agents):
             multipliers = node.multiplier[table.first_agent[cls] :][: len(agents)]
-            for group in groups(table, seats, cls):
+            for group in seat_groups(table, seats, cls):
                 is_allowed = seats.rank[group, : len(agents)] != NO_SEAT
                 if node.own_bound < NO_BOUND:
                     profit = problem.scaling.profits.profit[seats.value[group], : len(agents)]

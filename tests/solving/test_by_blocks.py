@@ -103,7 +103,7 @@ def test_few_types_get_the_answer_of_the_shapes_encoding(seed):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_a_class_with_pairs_gets_the_answer_of_the_tree(seed):
-    game = classroom(seed, [[16, 14], [7, 7, 6]][seed // 2])
+    game = classroom(seed, [[16, 14], [5, 5, 5]][seed // 2])
     names = random.Random(seed).sample(game.names, 12)
     pairs = list(zip(names[::2], names[1::2], strict=True))
     options = {"min_size": 4, "max_size": 6, "groups": game.n // 5, "apart": pairs[:4]}

@@ -7,7 +7,7 @@ import numpy as np
 
 from hdg_exact.engine.model.profits import Profits
 from hdg_exact.engine.model.table import NOTHING, Table
-from hdg_exact.engine.propagation.seats import Seats, groups, slot_of
+from hdg_exact.engine.propagation.seats import Seats, seat_groups, slot_of
 from hdg_exact.engine.relaxation.descent import Descent
 from hdg_exact.engine.support.compiling import inlined, kernel
 from hdg_exact.engine.support.parameters import Parameters
@@ -56,7 +56,7 @@ def make_forecast(
                 if expected_copies(node, descent.usage, slot, e) < parameters.forecast_usage:
                     continue
                 threshold = descent.lagrangian.block_threshold[block]
-                for group in groups(table, seats, cls):
+                for group in seat_groups(table, seats, cls):
                     if slot_of(node, seats, group) == slot:
                         threshold = descent.lagrangian.group_threshold[group]
                 _offer_seats(table, profits, seats, forecast, cls, table.value[block], threshold)

@@ -1,7 +1,7 @@
 """A matching of one class's agents to its seat groups, grown by augmenting paths."""
 
 from hdg_exact.engine.model.table import Table
-from hdg_exact.engine.propagation.seats import Seats, groups
+from hdg_exact.engine.propagation.seats import Seats, seat_groups
 from hdg_exact.engine.support.bitsets import clear, insert, remove
 from hdg_exact.engine.support.compiling import inlined, inner
 from hdg_exact.engine.support.records import IntRows, Ints, Record, ints
@@ -37,7 +37,7 @@ def _words(table: Table, cls: int) -> int:
 
 @inlined
 def clear_seats(table: Table, seats: Seats, matching: Matching, cls: int) -> None:
-    for group in groups(table, seats, cls):
+    for group in seat_groups(table, seats, cls):
         matching.vacancies[group] = seats.need[group]
         clear(matching.members, group, _words(table, cls))
 
@@ -48,12 +48,12 @@ def seat(table: Table, seats: Seats, matching: Matching, cls: int, newcomer: int
     reached, words = matching.reached, _words(table, cls)
     clear(reached, 0, words)
     insert(reached, 0, newcomer)
-    for group in groups(table, seats, cls):
+    for group in seat_groups(table, seats, cls):
         matching.mover[group] = NONE
     is_growing = True
     while is_growing:
         is_growing = False
-        for group in groups(table, seats, cls):
+        for group in seat_groups(table, seats, cls):
             if matching.mover[group] != NONE:
                 continue
             matching.mover[group] = _first_allowed(seats, matching, group, words)

@@ -57,7 +57,7 @@ def listing_for(
 ) -> Listing:
     """There is one of the `blocks` for each look."""
     agents, looks = int(table.class_size[cls]), len(blocks)
-    most_rows = parameters.most_class_profiles
+    most_rows = parameters.most_class_profiles // table.classes
     bits, rivals = 1 << np.arange(agents), table.rivals[cls, :agents]
     own, offered = (table.rank[v, :agents] for v in (table.value[blocks], table.after[blocks, cls]))
     once, twice, seated = ints(3, groups[-1] + 1, looks)

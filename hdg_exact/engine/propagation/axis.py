@@ -6,7 +6,7 @@ agents to all who are left, within a corridor. The two classes are called red an
 """
 
 from hdg_exact.engine.model.table import Table, chunks, reaching
-from hdg_exact.engine.propagation.seats import Seats, groups, slot_of
+from hdg_exact.engine.propagation.seats import Seats, seat_groups, slot_of
 from hdg_exact.engine.support.bitsets import (
     between,
     bitsets,
@@ -125,7 +125,7 @@ def _add_willing(table: Table, node: Node, seats: Seats, axis: Axis, slot: int, 
     for at in chunks(table, cls):
         willing = reaching(table, value, seats.floor, cls, at)
         if is_chosen(node, slot):
-            for group in groups(table, seats, cls):
+            for group in seat_groups(table, seats, cls):
                 if slot_of(node, seats, group) == slot:
                     willing |= seats.allowed[group, at // LANES]
         new += popcount(willing & ~axis.willing[at // LANES])

@@ -1,7 +1,7 @@
 """Apply the pruning rules to a node until none of them drops anything.
 
 A rule takes a compacted node, marks what no stable completion has, and returns how much that is,
-or `REFUTED`. To add one, give it a `Technique`, and a line in `_apply_rules`.
+or `REFUTED`. To add one, give it a `Technique`, and a line in `_prune`.
 """
 
 from hdg_exact.engine.model.table import Table
@@ -55,7 +55,7 @@ def propagate(table: Table, node: Node, seats: Seats, work: Propagation, monitor
             if raised > 0:
                 seated_blocks = NONE
                 continue
-            dropped = _apply_rules(table, node, seats, work, monitor)
+            dropped = _prune(table, node, seats, work, monitor)
             if dropped == REFUTED:
                 return False
             if dropped == 0:
@@ -65,9 +65,7 @@ def propagate(table: Table, node: Node, seats: Seats, work: Propagation, monitor
 
 
 @inner
-def _apply_rules(
-    table: Table, node: Node, seats: Seats, work: Propagation, monitor: Monitor
-) -> int:
+def _prune(table: Table, node: Node, seats: Seats, work: Propagation, monitor: Monitor) -> int:
     """The cheapest come first. Once one has dropped something, the node must be compacted."""
     parameters, dropped = monitor.parameters, 0
     if table.groups:

@@ -53,7 +53,7 @@ class Seats(Record):
     others: Ints  # by class: the agents of other classes for whom its seat groups leave no place
     seatless: int  # the agents who can get no seat at their floors, and so must be tolerated
 
-    # By seat group; see `groups`
+    # By seat group; see `seat_groups`
     end_group: Ints  # by class
     chosen_index: Ints  # its slot's place among the chosen ones, which compacting does not change
     need: Ints  # its seats
@@ -82,7 +82,7 @@ def seats_for(table: Table) -> Seats:
 
 
 @inlined
-def groups(table: Table, seats: Seats, cls: int) -> range:
+def seat_groups(table: Table, seats: Seats, cls: int) -> range:
     """A class has no more seat groups than agents, so they are numbered from its first agent."""
     return range(table.first_agent[cls], seats.end_group[cls])
 
@@ -273,7 +273,7 @@ def _admit_where_none_objects(table: Table, node: Node, seats: Seats) -> int:
 def _may_seat_objector(table: Table, node: Node, seats: Seats, slot: int, newcomer: int) -> bool:
     for cls in range(table.classes):
         block = only_block(node, slot, cls)
-        for group in groups(table, seats, cls):
+        for group in seat_groups(table, seats, cls):
             if slot_of(node, seats, group) == slot:
                 for at in chunks(table, cls):
                     if seats.allowed[group, at // LANES] & objectors(table, block, newcomer, at):

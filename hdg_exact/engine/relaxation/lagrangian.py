@@ -8,7 +8,7 @@ import numpy as np
 from hdg_exact.engine.model.profits import Profits
 from hdg_exact.engine.model.table import Table
 from hdg_exact.engine.propagation.groups import groups_left, size_range
-from hdg_exact.engine.propagation.seats import Seats, groups, unmet_refusal
+from hdg_exact.engine.propagation.seats import Seats, seat_groups, unmet_refusal
 from hdg_exact.engine.relaxation.convolution import Convolution, convolution_for, convolve
 from hdg_exact.engine.relaxation.knapsack import Knapsack, add_items, knapsack_for, pack
 from hdg_exact.engine.relaxation.members import (
@@ -99,7 +99,7 @@ def _multipliers_and_groups(table: Table, profits: Profits, seats: Seats, work: 
         for a in range(table.class_size[cls]):
             total += members.multiplier[cls, a]
             work.times_seated[first + a] = 0
-        for group in groups(table, seats, cls):
+        for group in seat_groups(table, seats, cls):
             price_group(table, profits, seats, members, cls, group)
             gain, threshold = best_gain(members, seats.need[group], work.group_threshold[group])
             seat_best(members, seats.need[group], threshold, work.times_seated, first, 1)

@@ -17,6 +17,7 @@ threads would fight over.
 import ctypes
 from collections.abc import Callable, Iterator
 from functools import cached_property, update_wrapper
+from inspect import signature
 from threading import Lock
 from typing import Any, ParamSpec, TypeVar, cast, get_type_hints
 
@@ -78,6 +79,8 @@ class Kernel:
         update_wrapper(self, function)
         self.name, self.py_func = f"{function.__module__}.{function.__name__}", function
         hints = get_type_hints(function, include_extras=True)
+        if missing := {*signature(function).parameters, "return"} - hints.keys():
+            raise TypeError(f"the kernel {self.name} needs an annotation for {min(missing)}")
         self._signature = numba_type(hints.pop("return"))(*map(numba_type, hints.values()))
         self._address = ctypes.c_void_p()  # where other kernels look for the code
         self._is_linked = False

@@ -138,7 +138,7 @@ class Parameters(Record):
 
     # Class profiles
     listing_effort: int = 100_000_000  # for each class
-    most_class_profiles: int = 400_000  # of each class
+    most_class_profiles: int = 900_000  # of all classes, which each get an equal part
     unneeded_weight: float = 3  # in shapes, of a look that no live profile needs again
 
     # Leaves under rules

@@ -52,9 +52,11 @@ def numba_type(annotation: Any) -> Any:
         return _NUMBERS[annotation]
     if hasattr(annotation, "__metadata__"):
         return annotation.__metadata__[0]
-    if issubclass(annotation, Enum):
+    if hasattr(annotation, "_numba_type_"):
+        return annotation._numba_type_
+    if isinstance(annotation, type) and issubclass(annotation, Enum):
         return types.IntEnumMember(annotation, types.int64)
-    return annotation._numba_type_
+    raise TypeError(f"{annotation} is not a number, an enum, a record or an array of this module")
 
 
 class _RecordType(types.Type):  # type: ignore[misc]

@@ -6,7 +6,7 @@ import numpy as np
 
 from hdg_exact.engine.model.profits import Profits
 from hdg_exact.engine.model.table import Table
-from hdg_exact.engine.propagation.seats import NO_SEAT, Seats, groups
+from hdg_exact.engine.propagation.seats import NO_SEAT, Seats, seat_groups
 from hdg_exact.engine.support.compiling import inlined, inner, kernel
 from hdg_exact.engine.support.records import IntRows, Ints, Ranks, Record, ints
 from hdg_exact.engine.tree.node import NONE, Node, chosen, only_block
@@ -56,7 +56,7 @@ def best_seating(table: Table, profits: Profits, node: Node, seats: Seats, work:
         earned += node.copies[slot] * profits.bonus[only_block(node, slot, 0)]
     for cls in range(table.classes):
         first, agents = table.first_agent[cls], table.class_size[cls]
-        for group in groups(table, seats, cls):
+        for group in seat_groups(table, seats, cls):
             for a in range(agents):
                 penalty = profits.penalty if seats.rank[group, a] == NO_SEAT else 0
                 work.earned[group - first, a] = profits.profit[seats.value[group], a] - penalty

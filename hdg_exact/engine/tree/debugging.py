@@ -30,6 +30,7 @@ def cut_off_by(
     parameters: Parameters | None = None,
 ) -> Technique | None:
     """The first technique that loses the partition, or None if the walk reaches a leaf that has it.
+    The partition holds agents' indices, as `indexed` gives them.
 
     Examples:
         >>> import hdg_exact as hdg

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from hdg_exact.engine.model.table import NOTHING
 from hdg_exact.engine.model.tabulation import Tabulation
-from hdg_exact.engine.propagation.seats import NO_SEAT, Seats, groups
+from hdg_exact.engine.propagation.seats import NO_SEAT, Seats, seat_groups
 from hdg_exact.engine.tree.node import ADMITS, DROPPED, REFUSES, Node, entry_count
 from hdg_exact.games.partitions import Partition
 from hdg_exact.games.values import Shape
@@ -51,7 +51,7 @@ class KnownPartition:
         """How many agents, or else chosen seats, the seats leave no place for."""
         is_allowed, unfilled = np.zeros_like(self.is_agent), 0
         for cls in range(self.table.classes):
-            for group in groups(self.table, seats, cls):
+            for group in seat_groups(self.table, seats, cls):
                 takers = (seats.rank[group] != NO_SEAT) & (self.value[cls] == seats.value[group])
                 is_allowed[cls] |= takers
                 unfilled += max(0, seats.need[group] - takers.sum())

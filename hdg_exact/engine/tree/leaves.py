@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hdg_exact.engine.propagation.seats import NO_SEAT, groups
+from hdg_exact.engine.propagation.seats import NO_SEAT, seat_groups
 from hdg_exact.engine.tree.problem import Problem
 from hdg_exact.engine.tree.walk import Stop
 from hdg_exact.engine.tree.walker import Walker
@@ -43,7 +43,7 @@ def _leaf(walker: Walker) -> Leaf:
     shapes, slots = list(copies), walker.seated()
     allowed = np.zeros((problem.n, len(shapes)), np.bool_)
     for cls, agents in enumerate(problem.tabulation.agents):
-        for group in groups(problem.table, seats, cls):
+        for group in seat_groups(problem.table, seats, cls):
             column = shapes.index(slots[seats.chosen_index[group]].shape)
             allowed[agents, column] = seats.rank[group, : len(agents)] != NO_SEAT
     return Leaf(shapes, list(copies.values()), allowed.tolist())

@@ -7,7 +7,7 @@ named agent sits in one slot. A set of chosen slots is one word.
 from hdg_exact.engine.model.links import rivals_of
 from hdg_exact.engine.model.profits import Profits
 from hdg_exact.engine.model.table import Table
-from hdg_exact.engine.propagation.seats import NO_SEAT, Seats, groups, slot_of, sure_offer
+from hdg_exact.engine.propagation.seats import NO_SEAT, Seats, seat_groups, slot_of, sure_offer
 from hdg_exact.engine.support.compiling import inlined, inner, kernel
 from hdg_exact.engine.support.parameters import Parameters, Technique, uses
 from hdg_exact.engine.support.records import IntRows, Ints, Record, ints
@@ -123,7 +123,7 @@ def _bar_at_first(table: Table, node: Node, seats: Seats, work: PairSeating) -> 
 @inlined
 def _slots_at_floor(table: Table, node: Node, seats: Seats, agent: int) -> int:
     cls, slots = table.links.cls[agent], 0
-    for group in groups(table, seats, cls):
+    for group in seat_groups(table, seats, cls):
         if seats.rank[group, agent - table.first_agent[cls]] != NO_SEAT:
             slots |= _bit(node, slot_of(node, seats, group))
     return slots
@@ -167,7 +167,7 @@ def _price_seats(
     changes, she must be seated again."""
     cls = table.links.cls[agent]
     a = agent - table.first_agent[cls]
-    for group in groups(table, seats, cls):
+    for group in seat_groups(table, seats, cls):
         earned = profits.profit[seats.value[group], a]
         if work.barred[top, agent] & _bit(node, slot_of(node, seats, group)):
             earned -= (table.tolerated + 1) * profits.penalty
@@ -185,7 +185,7 @@ def _assign(
     for slot in chosen(node):
         earned += node.copies[slot] * profits.bonus[only_block(node, slot, 0)]
     for cls in range(table.classes):
-        first, count = table.first_agent[cls], len(groups(table, seats, cls))
+        first, count = table.first_agent[cls], len(seat_groups(table, seats, cls))
         home = work.home[first : first + table.class_size[cls]]
         for own in range(count):  # only differences matter, and they stay small
             paths.vacancies[own] = seats.need[first + own]

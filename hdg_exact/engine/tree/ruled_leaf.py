@@ -4,7 +4,7 @@ import numpy as np
 
 from hdg_exact.encodings.layout import Domain, Domains
 from hdg_exact.encodings.seating import deal
-from hdg_exact.engine.propagation.seats import NO_SEAT, groups
+from hdg_exact.engine.propagation.seats import NO_SEAT, seat_groups
 from hdg_exact.engine.tree.walker import Walker
 from hdg_exact.games.question import Question
 from hdg_exact.games.values import Shape
@@ -18,7 +18,7 @@ class RuledLeaf:
         self.reaches_floor = np.zeros((self.game.n, len(self.slots)), np.bool_)
         seats, tabulation = walker.seats, walker.problem.tabulation
         for cls, agents in enumerate(tabulation.agents):
-            for group in groups(tabulation.table, seats, cls):
+            for group in seat_groups(tabulation.table, seats, cls):
                 is_allowed = seats.rank[group, : len(agents)] != NO_SEAT
                 self.reaches_floor[agents, seats.chosen_index[group]] |= is_allowed
 

@@ -1,48 +1,30 @@
-"""Walk a node to its end on several threads, and turn its leaves into checked partitions."""
+"""Walk a node to its end on several threads."""
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from fractions import Fraction
 from math import inf
 from threading import RLock
-from typing import Any, Protocol
+from typing import Any
 
 from hdg_exact.encodings.layout import Domains
-from hdg_exact.encodings.seating import deal
 from hdg_exact.engine.heuristics.breakout import Breakout
 from hdg_exact.engine.model.least_utility import LeastUtility
-from hdg_exact.engine.model.relaxed import needs_solver
 from hdg_exact.engine.support.monitor import Monitor, count, monitor_for, statistics_of
 from hdg_exact.engine.support.parameters import Technique
 from hdg_exact.engine.support.records import Ints
 from hdg_exact.engine.tree.branches import halves
 from hdg_exact.engine.tree.frontier import Frontier
 from hdg_exact.engine.tree.node import NO_BOUND, node_at
-from hdg_exact.engine.tree.problem import Problem, in_lowest_terms
-from hdg_exact.engine.tree.ruled_leaf import RuledLeaf
+from hdg_exact.engine.tree.offering import Listener, Offering
+from hdg_exact.engine.tree.problem import Problem
 from hdg_exact.engine.tree.walk import Stop
 from hdg_exact.engine.tree.walker import Walker
 from hdg_exact.engine.tree.workspace import Mode
-from hdg_exact.games.partitions import Partition
 from hdg_exact.games.question import EGALITARIAN, Question
 from hdg_exact.games.values import Shape
 
 _BOUNDED = Mode.BOUND, Mode.CLASS_PROFILES
-
-
-class Listener(Protocol):
-    """Whoever runs the search. `methods.base.Context` describes these."""
-
-    @property
-    def best(self) -> Fraction | None: ...
-    def offer(self, question: Question, partition: Partition) -> None: ...
-    def offer_if_stable(self, question: Question, partition: Partition) -> bool: ...
-    def offer_repaired(self, question: Question, partition: Partition) -> Partition | None: ...
-    def offer_with_deviators(self, partition: Partition) -> None: ...
-    def bound(self, score: Fraction) -> None: ...
-    def count(self, statistics: Callable[[], dict[str, Any]]) -> None: ...
-    def tick(self) -> None: ...
 
 
 def _walkers(problem: Problem, threads: int) -> list[Walker]:
@@ -64,7 +46,7 @@ class Search:
         seed: int = 0,
     ) -> None:
         self.problem, self.question, self.parameters = problem, problem.question, problem.parameters
-        self.listener, self.seat, self.effort, self.seed = listener, seat, effort, seed
+        self.listener, self.effort, self.seed = listener, effort, seed
         self.walkers = _walkers(problem, threads)
         self._retired: list[Monitor] = []  # of earlier walkers
         self.monitor: Monitor = monitor_for(self.parameters)  # for what happens between walks
@@ -77,8 +59,7 @@ class Search:
         self._threshold: Fraction | None = None
         self._lock, self._reported = RLock(), problem.ceiling
         self._spent, self._allowed = 0, effort
-        self._unmerged: set[object] = set()
-        self._seated: set[object] = set()
+        self._offering = Offering(problem, listener, seat, self.monitor, self._target)
         self._breakouts: dict[Walker, Breakout] = {}
         # The strict core is nearly always empty, so a local search would find nothing.
         if self.question.rules.notion.name == "core" and problem.uses(Technique.BREAKOUT):
@@ -139,7 +120,8 @@ class Search:
         return self._walk(roots, self._begin(effort * len(roots)), is_whole=False)
 
     def _begin(self, effort: float) -> Frontier:
-        self._allowed, self._unmerged = min(self.effort, self._spent + effort), set()
+        self._allowed = min(self.effort, self._spent + effort)
+        self._offering.unmerged.clear()
         return Frontier(self.parameters.frontier_bytes)
 
     def _walk(self, nodes: Sequence[Ints], frontier: Frontier, is_whole: bool) -> bool:
@@ -232,68 +214,12 @@ class Search:
                 self.listener.bound(score if best is None else max(score, best))
 
     def _take_leaf(self, walker: Walker) -> Ints | None:
-        """Offer the leaf's partition. Returns a node with what is left of a merged leaf."""
-        node, best, unmerged = walker.node(), self.listener.best, None
-        if needs_solver(self.problem.asked):
-            self._offer_ruled(walker)
-        elif node.is_merged and not self.problem.table.is_core:
-            unmerged = self._offer_merged(walker)
-        else:
-            self._offer(walker)
+        """Returns a node with what is left of a merged leaf."""
+        best, seatings = self.listener.best, len(self._offering.seated)
+        unmerged = self._offering.offer(walker)
+        self._spent += (len(self._offering.seated) - seatings) * self.parameters.seating_effort
         if self.listener.best != best:
             self.shapes = list(walker.choice().elements())
-            if node.is_dive:
+            if walker.node().is_dive:
                 walker.work.monitor.effects[Technique.KNAPSACK_DIVE] += 1
         return unmerged
-
-    def _offer(self, walker: Walker) -> None:
-        question, node, scaling = self.question, walker.node(), self.problem.scaling
-        self.listener.offer(question, walker.partition())
-        node.is_open = self.least_utility is not None  # another seating may meet the next floors
-        best = self.listener.best
-        if scaling.is_rounded and not scaling.steers and node.bound >= scaling.target(best):
-            walker.seat_exactly()
-            is_better = best is None or question.score(walker.partition()) > best
-            if is_better and not walker.branch_on_deviation():
-                self.listener.offer(question, walker.partition())
-
-    def _offer_ruled(self, walker: Walker) -> None:
-        asked, listener, best = self.problem.asked, self.listener, self.listener.best
-        leaf = RuledLeaf(asked, walker)
-        if asked.minimises_moved and best is not None:
-            asked = replace(asked, most_moved=-int(best) - 1)
-        if asked.most_moved is not None and self.problem.uses(Technique.MOST_STAYING):
-            is_refuted = leaf.fewest_moved() > asked.most_moved
-            count(self.monitor, Technique.MOST_STAYING, is_refuted)
-            if is_refuted:
-                return
-        listener.offer_if_stable(asked, leaf.dealt())
-        if walker.node().bound < self._target(listener.best):
-            return
-        domains = leaf.domains()
-        if (key := frozenset(domains.items())) not in self._seated:
-            self._seated.add(key)
-            self._spent += self.parameters.seating_effort
-            self.seat(asked, domains)
-            count(self.monitor, Technique.SOLVER_SEATING, 1)
-
-    def _offer_merged(self, walker: Walker) -> Ints | None:
-        question, node, choice = self.question, walker.node(), walker.choice()
-        if (key := frozenset(in_lowest_terms(choice).items())) in self._unmerged:
-            return None
-        if self.problem.scaling.is_rounded and not self.problem.scaling.steers:
-            walker.seat_exactly()
-        seated, best = walker.seated(), self.listener.best
-        # One large coalition is the likeliest to hold someone who would turn a newcomer away.
-        whole = [slot.agents for slot in seated]
-        dealt = [part for slot in seated for part in deal(question.game, slot.shape, slot.agents)]
-        is_beaten = best is not None and question.score(whole) <= best
-        is_settled = is_beaten or any(
-            self.listener.offer_if_stable(question, p) for p in (whole, dealt)
-        )
-        count(self.monitor, Technique.LOWEST_TERMS, is_settled)
-        if is_settled:
-            node.is_open = self.least_utility is not None
-            return None
-        self._unmerged.add(key)
-        return self.problem.multiples(choice, node.multiplier, node.bound)

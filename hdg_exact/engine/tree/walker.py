@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hdg_exact.engine.propagation.seats import NO_SEAT, groups
+from hdg_exact.engine.propagation.seats import NO_SEAT, seat_groups
 from hdg_exact.engine.support.records import Ints
 from hdg_exact.engine.tree.assignment import assign_exactly
 from hdg_exact.engine.tree.node import (
@@ -106,7 +106,7 @@ class Walker:
         """Replace the seating by the one that is best without rounding."""
         table, scaling, seats = self.problem.table, self.problem.scaling, self.seats
         for cls, size in enumerate(table.class_size.tolist()):
-            own = groups(table, seats, cls)
+            own = seat_groups(table, seats, cls)
             penalty = (seats.rank[own, :size] == NO_SEAT) * scaling.profits.penalty
             exact = [scaling.exact(cls, v, a) for v in seats.value[own] for a in range(size)]
             common = lcm(*{figure.denominator for figure in exact})
