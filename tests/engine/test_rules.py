@@ -117,10 +117,10 @@ def test_a_class_has_just_the_profiles_that_it_can_be_seated_in():
 
 @pytest.mark.parametrize("seed", range(4))
 def test_class_profiles_agree_with_the_lagrangian_bound_on_a_seminar(seed):
-    game = classroom(seed, [14, 13, 13])
+    game = classroom(seed, [12, 12, 11])
     names = random.Random(seed).sample(game.names, 12)
     pairs = list(zip(names[::2], names[1::2], strict=True))
-    options = {"min_size": 4, "max_size": 6, "groups": 8, "minimize": "deviators"}
+    options = {"min_size": 4, "max_size": 6, "groups": 7, "minimize": "deviators"}
     options |= {"apart": pairs[:4], "together": pairs[4:]}
     with_them, without = (
         solve_by([BranchAndBound(parameters={"off": off})], game, **options)
