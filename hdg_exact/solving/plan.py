@@ -36,6 +36,7 @@ BACKENDS = ("auto", *LABELS, "brute")
 _TINY = 6  # agents: PySAT answers before Numba has loaded
 _FEW = 30  # agents: the solvers mostly answer long before the branch and bound is compiled
 _MANY_GROUPS = 10  # from here on, the linear relaxation over blocks is nearly whole
+_SOME_GROUPS = 4  # enough for that relaxation to beat a tree which does not see pairs
 _MANY_ALIKE = 4  # agents of a type, on average: the tree would pay for each of them
 _SEATED_QUICKLY = 40  # agents: with rules, a solver soon has a partition of so many
 _LARGE = 300  # agents: beyond this a presolve costs more than it saves
@@ -119,21 +120,22 @@ def _has_class_profiles(question: Question) -> bool:
     return question.game.n > _FEW and not question.earlier and suits_class_profiles(question)
 
 
+def _hides_pairs(question: Question) -> bool:
+    """The tree's bound does not see pairs, so it needs the floors of Nash stability to prune."""
+    rules = question.rules
+    return bool(rules.together or rules.apart) and not rules.notion.includes_nash
+
+
 def _suits_blocks(question: Question) -> bool:
-    has_many_groups = question.rules.counts(question.game.n).start >= _MANY_GROUPS
+    least = _SOME_GROUPS if _hides_pairs(question) else _MANY_GROUPS
+    has_many_groups = question.rules.counts(question.game.n).start >= least
     return has_many_groups and ByBlocks().understands(question) and ByBlocks().takes(question)
 
 
 def _wants_blocks_first(question: Question) -> bool:
-    """The tree's bound does not see pairs, so it needs the floors of Nash stability to prune."""
-    game, rules = question.game, question.rules
-    has_few_types = game.n >= _MANY_ALIKE * len(game.types)
-    is_loose = bool(rules.together or rules.apart) and not rules.notion.includes_nash
-    return (
-        _suits_blocks(question)
-        and (has_few_types or is_loose)
-        and not _has_class_profiles(question)
-    )
+    has_few_types = question.game.n >= _MANY_ALIKE * len(question.game.types)
+    is_better = (has_few_types or _hides_pairs(question)) and not _has_class_profiles(question)
+    return is_better and _suits_blocks(question)
 
 
 def _wants_a_start(question: Question) -> bool:

@@ -35,7 +35,7 @@ def measure(series: Series, first_seed: int) -> Iterator[Row]:
     """Imports and the start of a worker are left out, by solving other small games first."""
     plain = series.task.rpartition(":")[2]
     if series.method not in ("xp", "balanced"):
-        run(series.method, generate("upsp", (5, 5)), plain, 60)
+        run(series.method, generate("upsp", (6, 6)), plain, 60)
     if series.method in ("auto", ONE_THREAD):
         for family in ("approval", "symsp"):
             run("auto", generate(family, (12, 12), seed=first_seed + 1000), plain, 60)
