@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from hdg_exact.clock import OutOfTime, now, seconds_left
 from hdg_exact.errors import warn
 from hdg_exact.games.question import Question
-from hdg_exact.methods.base import Context, Method
+from hdg_exact.methods.base import Context, Cost, Method
 from hdg_exact.processes.executor import local_cores
 from hdg_exact.processes.pool import call
 
@@ -28,6 +28,7 @@ class Compile(Method):
     then: Method | None = None
     processes: int = 1
     share: float = 1
+    cost: Cost = Cost.WORKER
 
     @property
     def name(self) -> str:  # type: ignore[override]
