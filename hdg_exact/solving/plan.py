@@ -260,7 +260,7 @@ def _while_compiling(question: Question, methods: list[Method], threads: int) ->
     if threads == 1:
         return [_compile_first(question), *methods]
     others = [m for m in methods if not m.uses_engine and m.cost is not Cost.QUICK]
-    if question.objective and _is_beyond_solvers(question):
+    if _is_beyond_solvers(question):
         # Beside a solver that will not finish, a short run would compile next to nothing.
         return [Compile(BranchAndBound(), threads, cost=Cost.ALL_THREADS), *others]
     return [*others[:1], Compile(BranchAndBound(), threads), *others[1:]]
