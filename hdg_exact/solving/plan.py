@@ -44,6 +44,7 @@ _SMALL_CELLS = 300_000  # shapes times agents: no step of a quick method takes l
 _FEW_SEATS = 40_000  # shapes times types: a solver's model is small enough to be worth a thread
 _HEAD_START = 2.0  # seconds: on a small game, the first worker has usually finished by then
 _PROBE = 1e7  # of effort: about what it takes to start a worker
+_START = 1e6  # enough to round the root's solution
 _BUDGET = 1e9  # on one thread, the solvers get their turn after this
 
 
@@ -138,9 +139,15 @@ def _wants_blocks_first(question: Question) -> bool:
     return is_better and _suits_blocks(question)
 
 
-def _wants_a_start(question: Question) -> bool:
-    is_large = question.game.n > _SEATED_QUICKLY
-    return is_large and (bool(question.extensions) or _wants_blocks_first(question))
+def _wants_rounding(question: Question) -> bool:
+    """Annealing keeps the number of groups, which suits only rules and deviators."""
+    is_free = not (question.extensions or question.counts_deviators)
+    return is_free and _wants_blocks_first(question)
+
+
+def _wants_annealing(question: Question) -> bool:
+    is_wanted = bool(question.extensions) or _wants_blocks_first(question)
+    return is_wanted and question.game.n > _SEATED_QUICKLY and not _wants_rounding(question)
 
 
 def _wants_cpsat_first(question: Question) -> bool:
@@ -159,7 +166,8 @@ TABLE = (
     Row(Headcount(), lambda q: not _is_small(q) and q.game.n >= _MANY_ALIKE * len(q.game.types)),
     Row(PeakOrder(), lambda q: not _is_tiny(q) and q.rules.notion.name != "nash"),
     Row(BranchAndBound(_PROBE, Cost.QUICK), lambda q: _is_small(q) and not _is_tiny(q)),
-    Row(Annealing(), _wants_a_start),
+    Row(BranchAndBound(_START), _wants_rounding),
+    Row(Annealing(), _wants_annealing),
     Row(ByBlocks(), _wants_blocks_first),
     Row(ByBlocks(is_rival=True), _wants_blocks_first),
     Row(BranchAndBound(inf, Cost.ALL_THREADS), _is_beyond_solvers),
