@@ -1,7 +1,7 @@
 """The highest welfare in many small groups, by counting blocks; see `encodings/blocks.md`."""
 
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from math import floor
 
@@ -128,9 +128,9 @@ class _Search:
         def on_bound(bound: int) -> None:
             context.bound(self._at_least_the_best(max(threshold, bound * seating.unit)))
 
-        job = Job(settings.deadline, settings.threads, settings.seed, on_solution, on_bound)
         wanted = floor(threshold / seating.unit) + 1
-        outcome = optimise(backend("cpsat"), seating.model, replace(job, wanted=wanted))
+        job = Job(settings.deadline, settings.threads, settings.seed, on_solution, on_bound, wanted)
+        outcome = optimise(backend("cpsat"), seating.model, job)
         if outcome.status == "stopped":
             raise OutOfTime
         return outcome.values

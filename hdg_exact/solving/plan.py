@@ -86,6 +86,10 @@ def _is_tiny(question: Question) -> bool:
     return question.game.n <= _TINY
 
 
+def _has_few_types(question: Question) -> bool:
+    return question.game.n >= _MANY_ALIKE * len(question.game.types)
+
+
 def _has_few_seats(question: Question) -> bool:
     return shape_count(question) * len(question.game.types) <= _FEW_SEATS
 
@@ -134,9 +138,8 @@ def _suits_blocks(question: Question) -> bool:
 
 
 def _wants_blocks_first(question: Question) -> bool:
-    has_few_types = question.game.n >= _MANY_ALIKE * len(question.game.types)
-    is_better = (has_few_types or _hides_pairs(question)) and not _has_class_profiles(question)
-    return is_better and _suits_blocks(question)
+    is_better = _has_few_types(question) or _hides_pairs(question)
+    return is_better and not _has_class_profiles(question) and _suits_blocks(question)
 
 
 def _wants_rounding(question: Question) -> bool:
@@ -163,7 +166,7 @@ TABLE = (
     Row(ModelSolver("cpsat"), _wants_cpsat_first),
     Row(Dynamics(), lambda q: not Balanced().takes(q)),
     Row(Xp(), lambda q: not _is_small(q)),
-    Row(Headcount(), lambda q: not _is_small(q) and q.game.n >= _MANY_ALIKE * len(q.game.types)),
+    Row(Headcount(), lambda q: not _is_small(q) and _has_few_types(q)),
     Row(PeakOrder(), lambda q: not _is_tiny(q) and q.rules.notion.name != "nash"),
     Row(BranchAndBound(_PROBE, Cost.QUICK), lambda q: _is_small(q) and not _is_tiny(q)),
     Row(BranchAndBound(_START), _wants_rounding),

@@ -17,9 +17,10 @@ from hdg_exact.engine.heuristics.grouping import (
     move,
     update,
 )
+from hdg_exact.engine.heuristics.solution import random_below
 from hdg_exact.engine.model.profits import Profits
 from hdg_exact.engine.model.table import Table
-from hdg_exact.engine.support.compiling import inlined, inner, kernel
+from hdg_exact.engine.support.compiling import inner, kernel
 from hdg_exact.engine.support.records import Ints, Record, ints
 from hdg_exact.engine.tree.problem import Problem
 from hdg_exact.games.partitions import Partition
@@ -88,14 +89,9 @@ def anneal(table: Table, profits: Profits, work: Annealing, steps: int, seed: in
     work.deviators = deviators(table, grouping)
     _keep_if_best(work)
     for _ in range(steps):
-        here, there = _below(len(grouping.size)), _below(len(grouping.size))
+        here, there = random_below(len(grouping.size)), random_below(len(grouping.size))
         if here != there:
             _try_exchange(table, profits, work, here, there)
-
-
-@inlined
-def _below(end: int) -> int:
-    return int(np.random.random() * end)
 
 
 @inner
@@ -104,7 +100,7 @@ def _try_exchange(table: Table, profits: Profits, work: Annealing, here: int, th
     before, work.moves = grouping.earned[here] + grouping.earned[there], 0
     _send(table, work, here, there)
     for _ in range(work.moves):  # mostly as many come back
-        if _below(4) > 0:
+        if random_below(4) > 0:
             _send(table, work, there, here)
     is_allowed = update(table, profits, grouping, here)
     if is_allowed and update(table, profits, grouping, there):
@@ -127,7 +123,7 @@ def _try_exchange(table: Table, profits: Profits, work: Annealing, here: int, th
 def _send(table: Table, work: Annealing, source: int, target: int) -> None:
     """A random member with her team, unless she has just come."""
     grouping = work.grouping
-    first = agent = grouping.member[source, _below(grouping.size[source])]
+    first = agent = grouping.member[source, random_below(grouping.size[source])]
     for at in range(work.moves):
         if work.moved[at] == first:
             return

@@ -24,13 +24,13 @@ class Solution(Record):
 
 
 @inlined
-def _below(end: int) -> int:
+def random_below(end: int) -> int:
     return int(np.random.random() * end)
 
 
 @inner
 def _anyone(table: Table) -> tuple[int, int]:
-    cls, a = 0, _below(table.agents)
+    cls, a = 0, random_below(table.agents)
     while a >= table.class_size[cls]:
         cls, a = cls + 1, a - table.class_size[cls]
     return cls, a
@@ -69,7 +69,7 @@ def overwrite(table: Table, solution: Solution, source: Solution) -> None:
 def change(table: Table, solution: Solution, parameters: Parameters) -> bool:
     """False if it failed, which leaves the solution void."""
     solution.looks += table.agents
-    if _below(2):
+    if random_below(2):
         return _swap(table, solution, parameters)
     return _regroup(table, solution, parameters)
 
@@ -79,7 +79,7 @@ def _swap(table: Table, solution: Solution, parameters: Parameters) -> bool:
     cls, a = _anyone(table)
     own, partner, most = solution.shape[cls, a], NONE, 0
     for _ in range(parameters.swap_partners):
-        b = _below(table.class_size[cls])
+        b = random_below(table.class_size[cls])
         other = solution.shape[cls, b]
         gain = _rank(table, other, cls, a) + _rank(table, own, cls, b) - solution.rank[cls, b]
         if other != own and (partner == NONE or gain > most):
@@ -94,13 +94,15 @@ def _swap(table: Table, solution: Solution, parameters: Parameters) -> bool:
 @inner
 def _regroup(table: Table, solution: Solution, parameters: Parameters) -> bool:
     """Each new coalition is some agent's favourite, or takes all who are left."""
-    for _ in range(2 + _below(parameters.most_dissolved - 1)):
+    for _ in range(2 + random_below(parameters.most_dissolved - 1)):
         cls, a = _anyone(table)
         if solution.shape[cls, a] != NONE:
             _dissolve(table, solution, solution.shape[cls, a])
     rest = NONE
     while _all_left(solution) > 0:
-        shape = rest if rest != NONE and _below(2) else _favourite(table, solution, parameters)
+        shape = (
+            rest if rest != NONE and random_below(2) else _favourite(table, solution, parameters)
+        )
         if shape == NONE:
             return False
         for cls in range(table.classes):
@@ -118,7 +120,10 @@ def _regroup(table: Table, solution: Solution, parameters: Parameters) -> bool:
 def _dissolve(table: Table, solution: Solution, shape: int) -> None:
     """Copies of a shape are alike, so any of their members will do."""
     for cls in range(table.classes):
-        a, wanted = _below(table.class_size[cls]), solution.left[cls] + table.count[shape + cls]
+        a, wanted = (
+            random_below(table.class_size[cls]),
+            solution.left[cls] + table.count[shape + cls],
+        )
         while solution.left[cls] < wanted:
             a = a + 1 if a + 1 < table.class_size[cls] else 0
             if solution.shape[cls, a] == shape:
@@ -153,7 +158,7 @@ def _favourite(table: Table, solution: Solution, parameters: Parameters) -> int:
     cls, a = _anyone(table)
     while solution.shape[cls, a] != NONE:
         cls, a = _anyone(table)
-    largest = solution.sizes[0] + 1 + _below(_all_left(solution))
+    largest = solution.sizes[0] + 1 + random_below(_all_left(solution))
     best, end = NONE, table.classes * _families_below(solution, largest + 1)
     solution.looks += end
     for shape in range(0, end, table.classes):
