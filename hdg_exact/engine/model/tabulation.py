@@ -136,7 +136,8 @@ class Tabulation:
     def _axis(self, value: Ints, rank: Ranks) -> Ints:
         """The rule of the axis is always safe, but pays only if most agents have one peak."""
         n, parameters = self.question.game.n, self.parameters
-        if self.k != 2 or n > parameters.axis_agents or not uses(parameters, Technique.AXIS):
+        is_affordable = n <= parameters.axis_agents or self.question.rules.has_few_stable_partitions
+        if self.k != 2 or not is_affordable or not uses(parameters, Technique.AXIS):
             return ints(0)
         order, peaked = np.argsort(self._counts[::2] / self.sizes, kind="stable"), 0
         for cls, size in enumerate(self.class_size.tolist()):

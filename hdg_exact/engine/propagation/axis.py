@@ -49,7 +49,8 @@ class Axis(Record):
 
 def axis_for(table: Table) -> Axis:
     positions, n = len(table.axis_position), table.agents if table.has_axis else 0
-    slots, changes = positions + n, (n + 1) ** 2
+    reds, blues = table.class_size.tolist() if table.has_axis else (0, 0)
+    slots, changes = positions + n, (reds + 1) * (blues + 1)
     return Axis(
         slot=ints(slots),
         last_slot=ints(positions) + NONE,
@@ -57,8 +58,8 @@ def axis_for(table: Table) -> Axis:
         most_up_to=ints(2, slots),
         most_from=ints(2, slots),
         willing=ints(words_up_to(n)),
-        reached=bitsets(n + 1, n),
-        finishing=bitsets(n + 1, n),
+        reached=bitsets(reds + 1, blues),
+        finishing=bitsets(reds + 1, blues),
         change_place=ints(changes),
         change_reds=ints(changes),
         change_word=ints(changes),

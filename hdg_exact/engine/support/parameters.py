@@ -95,7 +95,7 @@ class Parameters(Record):
     profit_bits: int = 44  # for the range of the utilities
     spare_bits: int = 8  # below the last digit of an exact utility, for finer multipliers
     shapes_per_block: int = 1  # up to here, a size's shapes are listed and not kept as a family
-    axis_agents: int = 250  # the most for the rule of the axis, which costs their square
+    axis_agents: int = 250  # the most for the rule of the axis, unless it is all that prunes
     axis_peaked: float = 0.5  # it pays only if this part of them have one peak
 
     # Branching on Hall sets
