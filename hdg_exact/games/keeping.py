@@ -54,7 +54,7 @@ class Earlier:
         for shared, label in zip(weights, labels, strict=False):
             for origin in shared:
                 shared[origin] = shared[origin] * person + (self.labels[origin] == label)
-        return _best_matching(weights)
+        return best_matching(weights)
 
     def moved(self, partition: Partition, labels: Sequence[str] = ()) -> list[int]:
         matched = zip(partition, self.origins(partition, labels), strict=True)
@@ -81,7 +81,7 @@ def names_moved(changes: Iterable[Change]) -> tuple[str, ...]:
     return tuple(change.agent for change in changes if change.source is not None)
 
 
-def _best_matching(weights: Sequence[Mapping[int, int]]) -> list[int | None]:
+def best_matching(weights: Sequence[Mapping[int, int]]) -> list[int | None]:
     """A column, or none, for each row, with the greatest weight in all.
 
     Each row in turn enters by the alternating path that gains most.

@@ -13,6 +13,7 @@ _FEWEST_GROUPS = 4
 
 class Annealing(Method):
     name = "simulated annealing"
+    is_start = True
     uses_engine = True
     expresses = ModelSolver.expresses  # it sees only some of them, but checks what it offers
 

@@ -147,12 +147,14 @@ class Method(ABC):
 
     One that `is_complete` settles every question that it takes, given time and memory.
     One that `only_finds` is of no use once a partition is known.
+    One that `is_start` gives the others a good partition to beat, and so runs before them.
     It is never given a question with an extension that its own class does not list in `expresses`.
     """
 
     name: str
     is_complete = False
     only_finds = False
+    is_start = False
     uses_engine = False
     cost = Cost.WORKER
     expresses: ClassVar[Container[str]] = ()

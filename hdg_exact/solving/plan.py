@@ -154,7 +154,11 @@ def _wants_annealing(question: Question) -> bool:
 
 
 def _wants_cpsat_first(question: Question) -> bool:
-    """Near earlier groups it has few shapes to try, while the tree would try them all."""
+    """Near earlier groups it has few shapes to try, while the tree would try them all. And where
+    only swaps count, the tree has nothing to prune by."""
+    notion = question.rules.notion
+    if notion.swaps and not (notion.moves or notion.blocking):
+        return True
     if question.earlier:
         return question.game.n > _SEATED_QUICKLY
     return question.objective is None and _is_sparse(question)
@@ -223,8 +227,8 @@ def _from_table(question: Question, threads: int) -> Plan:
     standby = _easier_methods(question, methods, threads)
     if threads == 1 and standby:
         # A race would change the answer from run to run, so they take turns.
-        quick = [m for m in methods if m.cost is Cost.QUICK or isinstance(m, Annealing)]
-        has_start = any(isinstance(method, Annealing) for method in methods)
+        quick = [method for method in methods if method.cost is Cost.QUICK or method.is_start]
+        has_start = any(method.is_start for method in methods)
         is_probed = BranchAndBound(_PROBE, Cost.QUICK).takes(question) and not has_start
         if is_probed and not _is_small(question) and any(m.uses_engine for m in methods):
             quick.append(BranchAndBound(_PROBE, Cost.QUICK))

@@ -3,9 +3,6 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-import numpy as np
-
-from hdg_exact.engine.propagation.seats import NO_SEAT, seat_groups
 from hdg_exact.engine.tree.problem import Problem
 from hdg_exact.engine.tree.walk import Stop
 from hdg_exact.engine.tree.walker import Walker
@@ -39,11 +36,7 @@ def stable_leaves(problem: Problem, tick: Callable[[], None]) -> Iterator[Leaf]:
 
 
 def _leaf(walker: Walker) -> Leaf:
-    copies, seats, problem = walker.choice(), walker.seats, walker.problem
-    shapes, slots = list(copies), walker.seated()
-    allowed = np.zeros((problem.n, len(shapes)), np.bool_)
-    for cls, agents in enumerate(problem.tabulation.agents):
-        for group in seat_groups(problem.table, seats, cls):
-            column = shapes.index(slots[seats.chosen_index[group]].shape)
-            allowed[agents, column] = seats.rank[group, : len(agents)] != NO_SEAT
-    return Leaf(shapes, list(copies.values()), allowed.tolist())
+    copies, reaches_floor = walker.choice(), walker.reaches_floor()
+    column_of = {slot.shape: column for column, slot in enumerate(walker.seated())}
+    allowed = reaches_floor[:, [column_of[shape] for shape in copies]]
+    return Leaf(list(copies), list(copies.values()), allowed.tolist())

@@ -45,12 +45,13 @@ class Offering:
     ) -> None:
         self.problem, self.question, self.listener = problem, problem.question, listener
         self.seat, self.monitor, self._target = seat, monitor, target
+        self._needs_solver = needs_solver(problem.asked)
         self.unmerged: set[object] = set()  # the merged leaves that have got a node of their own
         self.seated: set[object] = set()  # the domains that the solver has had
 
     def offer(self, walker: Walker) -> Ints | None:
         """Of the leaf on top of its stack. Returns a node with what is left of a merged leaf."""
-        if needs_solver(self.problem.asked):
+        if self._needs_solver:
             self._offer_ruled(walker)
         elif walker.node().is_merged and not self.problem.table.is_core:
             return self._offer_merged(walker)

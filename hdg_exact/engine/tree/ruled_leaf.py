@@ -4,8 +4,8 @@ import numpy as np
 
 from hdg_exact.encodings.layout import Domain, Domains
 from hdg_exact.encodings.seating import deal
-from hdg_exact.engine.propagation.seats import NO_SEAT, seat_groups
 from hdg_exact.engine.tree.walker import Walker
+from hdg_exact.games.keeping import best_matching
 from hdg_exact.games.question import Question
 from hdg_exact.games.values import Shape
 
@@ -15,12 +15,7 @@ class RuledLeaf:
 
     def __init__(self, question: Question, walker: Walker) -> None:
         self.question, self.game, self.slots = question, question.game, walker.seated()
-        self.reaches_floor = np.zeros((self.game.n, len(self.slots)), np.bool_)
-        seats, tabulation = walker.seats, walker.problem.tabulation
-        for cls, agents in enumerate(tabulation.agents):
-            for group in seat_groups(tabulation.table, seats, cls):
-                is_allowed = seats.rank[group, : len(agents)] != NO_SEAT
-                self.reaches_floor[agents, seats.chosen_index[group]] |= is_allowed
+        self.reaches_floor = walker.reaches_floor()
 
     def dealt(self) -> list[list[int]]:
         """The walker's own seating, with the pairs kept as far as that is easy."""
@@ -51,8 +46,6 @@ class RuledLeaf:
         return len(self.question.earlier.home) - min(seated, content + self.question.tolerated)
 
     def _most_staying(self, may_sit: np.ndarray) -> int:
-        from scipy.optimize import linear_sum_assignment
-
         assert self.question.earlier is not None
         earlier, shapes = self.question.earlier, np.array([slot.shape for slot in self.slots])
         able = np.zeros((len(earlier.groups), *shapes.shape), np.int64)  # by group, slot and class
@@ -60,4 +53,5 @@ class RuledLeaf:
             able[group, :, self.game.class_of[agent]] += may_sit[agent]
         kept = np.minimum(able, shapes).sum(axis=2)
         kept = np.repeat(kept, [slot.copies for slot in self.slots], axis=1)
-        return int(kept[linear_sum_assignment(kept, maximize=True)].sum())
+        columns = best_matching([dict(enumerate(row)) for row in kept.tolist()])
+        return sum(int(row[at]) for row, at in zip(kept, columns, strict=True) if at is not None)

@@ -5,6 +5,7 @@ from math import lcm
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hdg_exact.engine.propagation.seats import NO_SEAT, seat_groups
 from hdg_exact.engine.support.records import Ints
@@ -96,6 +97,16 @@ class Walker:
         for group, agent in sorted(zip(self.work.assignment.home.tolist(), agents, strict=True)):
             slots[index[group]].agents.append(agent)
         return slots
+
+    def reaches_floor(self) -> NDArray[np.bool_]:
+        """By agent and slot of `seated`: whether she would stay in one of its seats."""
+        seats, tabulation = self.seats, self.problem.tabulation
+        reaches = np.zeros((self.problem.n, len(chosen(self.node()))), np.bool_)
+        for cls, agents in enumerate(tabulation.agents):
+            for group in seat_groups(tabulation.table, seats, cls):
+                is_allowed = seats.rank[group, : len(agents)] != NO_SEAT
+                reaches[agents, seats.chosen_index[group]] |= is_allowed
+        return reaches
 
     def partition(self) -> list[list[int]]:
         """Dealt out in turn, so that each copy gets its share of every seat group, and so its
