@@ -9,6 +9,7 @@ MAX_DIGITS = 200  # of a number as written, and the size of its exponent
 
 MAX_SHAPES = 200_000
 MAX_MODEL_TERMS = 20_000_000  # occurrences of variables in constraints
+MAX_SCORES = 20_000_000  # agents times values, for a function as the objective
 MAX_BRUTE_AGENTS = 12
 MAX_PEAK_AGENTS = 50_000
 MAX_PEAK_CELLS = 2_500**2  # the product of the class sizes

@@ -1,6 +1,7 @@
 """Compare a result of `solve` with the oracle."""
 
 import random
+from functools import partial
 from unittest.mock import patch
 
 from hdg_exact import solve
@@ -84,7 +85,7 @@ def assert_agrees(result, options):
     assert partition in answers, case
     assert result.welfare == oracle.welfare(partition), case
     if goal:
-        best = (min if options.get("minimize") == "welfare" else max)(
-            map(getattr(oracle, goal), answers)
-        )
-        assert result.value == result.bound == best, case
+        measure = partial(oracle.mean_of, goal) if callable(goal) else getattr(oracle, goal)
+        best = (min if options.get("minimize") == "welfare" else max)(map(measure, answers))
+        assert measure(partition) == best, case
+        assert result.value == result.bound == (best[0] if goal == "leximin" else best), case

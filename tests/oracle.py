@@ -7,6 +7,7 @@ import random
 from fractions import Fraction
 from functools import cache
 from itertools import combinations, permutations, product
+from math import gcd
 
 from hdg_exact import Game
 from hdg_exact.games.values import MODELS, format_value
@@ -230,6 +231,33 @@ class Oracle:
         k = len(self.game.classes)
         minority = sum(len(group) - max(self.game.shape(group)) for group in partition)
         return Fraction(k * minority, (k - 1) * self.game.n)
+
+    def leximin(self, partition):
+        return sorted(self.utilities(partition).values())
+
+    def balance(self, partition):
+        game, distance = self.game, 0
+        for group in partition:
+            for count, total in zip(game.shape(group), game.class_sizes, strict=True):
+                distance += (
+                    len(group) * (Fraction(count, len(group)) - Fraction(total, game.n)) ** 2
+                )
+        return 1 - distance / game.n / 2
+
+    def mean_of(self, function, partition):
+        total = 0
+        for group in partition:
+            shape = self.game.shape(group)
+            for agent in group:
+                own = shape[self.game.class_of[agent]]
+                value = {
+                    "hdg": Fraction(shape[0], len(group)),
+                    "k-hdg": Fraction(own, len(group)),
+                    "k-tuple": tuple(count // gcd(*shape) for count in shape),
+                    "anonymous": len(group),
+                }
+                total += function(self.game.names[agent], value[self.game.model])
+        return Fraction(total, self.game.n)
 
     def indices(self, named):
         return tuple(tuple(self.game.index[name] for name in group) for group in named)

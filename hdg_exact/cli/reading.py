@@ -68,7 +68,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     },
     "no_preferences": {
         "is_flag": True,
-        "help": "Read only names and classes, for --maximize diversity.",
+        "help": "Read only names and classes, for --maximize balance or diversity.",
     },
     "sheet": {"metavar": "NAME", "help": "The sheet of a workbook."},
     "charset": {"metavar": "NAME", "help": "The code page, if not Unicode or Western."},

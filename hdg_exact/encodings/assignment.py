@@ -3,11 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import partial
 from itertools import permutations
 from typing import NamedTuple
 
 from hdg_exact.encodings import common
-from hdg_exact.encodings.ladder import Ladder, Subtype, subtypes
+from hdg_exact.encodings.ladder import Ladder, Subtype, scored, subtypes
 from hdg_exact.encodings.model import ZERO, Model, Term, ones, require_size
 from hdg_exact.encodings.objectives import set_objective
 from hdg_exact.encodings.rules import few_moved, obey_rules, seats_among, stayers
@@ -16,7 +17,7 @@ from hdg_exact.encodings.swaps import no_pair_swaps
 from hdg_exact.games.game import Game
 from hdg_exact.games.question import Question
 from hdg_exact.games.rules import Notion
-from hdg_exact.games.utility import PeakUtility
+from hdg_exact.games.utility import PeakUtility, Utility
 from hdg_exact.games.values import Value
 
 
@@ -88,7 +89,7 @@ class _Encoding:
         require_size(3 * self.game.n**2)
         self.agents = subtypes(question, one_each=True)
         self.largest = min(self.game.n, self.rules.max_size or self.game.n)
-        self.tables: dict[int, list[tuple[Value, Fraction]]] = {}
+        self.tables: dict[Utility, list[tuple[Value, Fraction]]] = {}
         entries = 0
         for agent in self.agents:
             entries += len(self._table(agent))
@@ -96,13 +97,13 @@ class _Encoding:
 
     def _table(self, agent: Subtype) -> list[tuple[Value, Fraction]]:
         """The values that the agent tells apart from the rest, with their utilities."""
-        if agent.type not in self.tables:
-            utility = agent.utility
+        utility = agent.utility
+        if utility not in self.tables:
             values = (
                 self.game.scale(agent.cls) if isinstance(utility, PeakUtility) else utility.listed
             )
-            self.tables[agent.type] = [(v, utility(v)) for v in values if sum(v) <= self.largest]
-        return self.tables[agent.type]
+            self.tables[utility] = [(v, utility(v)) for v in values if sum(v) <= self.largest]
+        return self.tables[utility]
 
     def build(self, exact: bool) -> Encoded:
         sizes = self.rules.sizes(self.game.n)
@@ -124,8 +125,9 @@ class _Encoding:
         obey_rules(self.model, self.question, groups)
         staying = stayers(self.model, self.question, groups, self.agents)
         few_moved(self.model, self.question, staying)
+        minority, score_ladder = partial(self.minority, groups), partial(self.score_ladder, groups)
         score = set_objective(
-            self.model, self.question, self.ladders, lambda: self.minority(groups), exact, staying
+            self.model, self.question, self.ladders, minority, score_ladder, exact, staying
         )
         places = [Place(list(group.seats.items())) for group in groups]
         return Encoded(self.question, self.model, places, score, self.ladders, self.exemptions)
@@ -153,6 +155,13 @@ class _Encoding:
                 is_allowed = utility >= alone or not self.question.is_rational
                 model.clause(-group.seats[agent], *unless, has[utility] if is_allowed else ZERO)
         return Ladder(model, 1, {utility: [flag] for utility, flag in has.items()})
+
+    def score_ladder(self, groups: list[Group], agent: Subtype) -> Ladder:
+        has: dict[Fraction, int] = defaultdict(self.model.variable)
+        for group in (group for group in groups if agent in group.seats):
+            for unless, score in self._cases(scored(self.question, agent), group, Change()):
+                self.model.clause(-group.seats[agent], *unless, has[score])
+        return Ladder(self.model, 1, {score: [flag] for score, flag in has.items()})
 
     def nobody_joins(self, group: Group, cls: int, kind: Notion) -> None:
         """If the group is open, whoever is outside it has at least what joining would give."""

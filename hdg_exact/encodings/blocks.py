@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from itertools import groupby
 from typing import NamedTuple
 
@@ -15,11 +15,13 @@ from hdg_exact.encodings.ladder import Subtype, subtypes
 from hdg_exact.encodings.layout import Domain, Domains, most_copies, willing
 from hdg_exact.encodings.model import ZERO, Model, Term, Values, ones
 from hdg_exact.encodings.objectives import exact_scale
+from hdg_exact.games.game import Game
 from hdg_exact.games.question import Question
 from hdg_exact.games.values import Shape
 
 Limits = Mapping[Hashable, int]  # the most of each choice; one that is not listed is left out
 Team = tuple[int, ...]
+_ByType = Callable[[int, Shape], Fraction]
 
 
 class Seat(NamedTuple):
@@ -54,9 +56,11 @@ class BlocksModel:
         self.choices: dict[Hashable, int] = {}
         self.pairs = self.rules.pairs(self.game)
         self.model.search = "lean"
-        self.utility: Callable[[int, Shape], Fraction] = (
-            like.utility if like else cache(self._utility)
-        )
+        self.scoring = question.scoring
+        self.utility: _ByType = like.utility if like else cache(partial(_utility, self.game))
+        self.score: _ByType = like.score if like else self.utility
+        if not like and self.scoring is not self.game:
+            self.score = cache(partial(_utility, self.scoring))
         self._alone = [kind.utility(self.game.alone(kind.cls)) for kind in self.game.types]
         self._earnings: list[tuple[Fraction, int]] = []
 
@@ -72,15 +76,15 @@ class BlocksModel:
         return self.blocks[self._look(cls, shape)]
 
     @property
-    def utility_range(self) -> tuple[Fraction, Fraction]:
-        """The least and the most that an agent gets in any block."""
-        utilities = [
-            self.utility(t, block.shapes[0])
-            for t, kind in enumerate(self.game.types)
+    def score_range(self) -> tuple[Fraction, Fraction]:
+        """The least and the most that an agent earns in any block."""
+        scores = [
+            self.score(t, block.shapes[0])
+            for t, kind in enumerate(self.scoring.types)
             for block in self.blocks.values()
             if block.cls == kind.cls and block.count
         ]
-        return min(utilities, default=Fraction(0)), max(utilities, default=Fraction(0))
+        return min(scores, default=Fraction(0)), max(scores, default=Fraction(0))
 
     def profile(self, values: Values) -> Counter[Shape]:
         return +Counter({shape: values[copies] for shape, copies in self.copies.items()})
@@ -108,10 +112,6 @@ class BlocksModel:
             for shape, flag in fewer.items():
                 self.model.at_most([(1, self.copies[shape])], profile[shape] - 1, only_if=flag)
             self.model.clause(*fewer.values())
-
-    def _utility(self, agent_type: int, shape: Shape) -> Fraction:
-        kind = self.game.types[agent_type]
-        return kind.utility(self.game.value(kind.cls, shape))
 
     def _look(self, cls: int, shape: Shape) -> Hashable:
         return (cls, shape[cls], sum(shape)) if self.game.model == "k-hdg" else (cls, shape)
@@ -163,7 +163,7 @@ class BlocksModel:
                 if place != ZERO:
                     places[shape] = place
                     self.model.at_least([(1, copies), (-1, place)], 0)
-                    earned = sum(self.utility(self.game.type_of[a], shape) for a in team)
+                    earned = sum(self.score(self.scoring.type_of[a], shape) for a in team)
                     self._earnings.append((Fraction(earned), place))
         self.model.exactly(ones(places.values()), 1)
         return places
@@ -199,13 +199,13 @@ class BlocksModel:
         utility = self.utility(subtype.type, block.shapes[0])
         most = min(subtype.count, block.count * self.model.upper[block.copies])
         would_leave = self.rules.can_join(0) and utility < self._alone[subtype.type]
-        seats = []
+        score, seats = self.score(self.scoring.type_of[subtype.members[0]], block.shapes[0]), []
         for may_move in (False, True):
             allowed = self.question.tolerated if may_move else 0 if would_leave else most
             variable = self._choice((subtype.members[0], look, may_move), min(most, allowed))
             if variable != ZERO:
                 seats.append(Seat(subtype, variable, may_move))
-                self._earnings.append((utility, variable))
+                self._earnings.append((score, variable))
         block.seats += seats
         return seats
 
@@ -217,10 +217,15 @@ class BlocksModel:
             self.model.exactly([*seats, (-block.count, block.copies)], 0)
 
     def _set_objective(self) -> None:
-        """A solution's objective is its welfare over the `unit`."""
+        """A solution's objective is its score over the `unit`."""
         scale = exact_scale([earned.denominator for earned, _ in self._earnings])
         self.unit = Fraction(1, scale * self.game.n)
         self.model.objective = [[(x, int(earned * scale))] for earned, x in self._earnings]
+
+
+def _utility(game: Game, agent_type: int, shape: Shape) -> Fraction:
+    kind = game.types[agent_type]
+    return kind.utility(game.value(kind.cls, shape))
 
 
 def _most_copies(question: Question) -> dict[Shape, int]:

@@ -17,7 +17,7 @@ def suits(question: Question) -> bool:
     """Whether the shapes are few, and nobody needs to know who else is in her coalition."""
     game, rules, k = question.game, question.rules, len(question.game.class_sizes)
     has_vetoes = rules.notion.needs_welcome or rules.notion.needs_release
-    is_plain = not (has_vetoes or question.extensions or question.objective == DIVERSITY)
+    is_plain = not (has_vetoes or question.is_ruled or question.objective == DIVERSITY)
     is_few = rules.max_size is not None and comb(rules.max_size + k, k) <= _MOST_SHAPES
     return game.model == "k-hdg" and k > 2 and is_plain and is_few
 

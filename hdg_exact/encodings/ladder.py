@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from hdg_exact.encodings.model import ZERO, Model
@@ -51,19 +51,26 @@ class ByValue:
         return [self._members[place] for place in sorted(places)]
 
 
+def scored(question: Question, subtype: Subtype) -> Subtype:
+    """The same agents in the question's `scoring`, where a utility is a score."""
+    t = question.scoring.type_of[subtype.members[0]]
+    return replace(subtype, type=t, utility=question.scoring.types[t].utility)
+
+
 def subtypes(question: Question, one_each: bool) -> list[Subtype]:
-    """A subtype for each agent whom a rule names, and for the rest of each type in each earlier
-    group. With `one_each`, one for every agent."""
+    """A subtype for each agent whom a rule names, and for those of each type with the same earlier
+    group and the same scores. With `one_each`, one for every agent."""
     game, named = question.game, question.rules.pairs(question.game).named
     home = question.earlier.home if question.earlier else {}
     if one_each:
         kinds = [(t, game.types[t]) for t in game.type_of]
         return [Subtype(t, kind.cls, kind.utility, (a,)) for a, (t, kind) in enumerate(kinds)]
-    found = []
+    found, scored_as = [], question.scoring.type_of
     for t, kind in enumerate(game.types):
         alike: dict[object, list[int]] = {}
         for agent in kind.members:
-            alike.setdefault((agent if agent in named else None, home.get(agent)), []).append(agent)
+            marks = agent if agent in named else None, home.get(agent), scored_as[agent]
+            alike.setdefault(marks, []).append(agent)
         found += [Subtype(t, kind.cls, kind.utility, tuple(agents)) for agents in alike.values()]
     return found
 

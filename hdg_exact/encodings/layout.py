@@ -60,7 +60,7 @@ def most_copies(supply: Supply, shape: Shape) -> int:
 def lay_out(question: Question, domains: Domains | None = None, pooling: bool = True) -> Layout:
     game, supply, layout = question.game, willing(question), Layout()
     pooling = pooling and game.model != "anonymous" and question.rules.min_size == 1
-    pooling = pooling and not question.extensions
+    pooling = pooling and not question.is_ruled
     if domains is None:
         for shape in _listed_shapes(question, supply, layout, mixed_only=pooling):
             layout.shapes[shape] = most_copies(supply, shape)
@@ -89,7 +89,7 @@ def _listed_shapes(
 ) -> Iterator[Shape]:
     """In a k-HDG, a size with more mixed shapes than class counts goes to `layout.sizes`."""
     game, sizes = question.game, question.rules.sizes(question.game.n)
-    usable = set(question.rules.usable_sizes(game.n) if question.extensions else sizes)
+    usable = set(question.rules.usable_sizes(game.n) if question.is_ruled else sizes)
     if game.model != "k-hdg" or len(game.classes) < 3 or question.rules.notion.swaps:
         yield from (shape for shape in supply.shapes(sizes, mixed_only) if sum(shape) in usable)
         return
@@ -100,7 +100,7 @@ def _listed_shapes(
             whole = (cls for cls, options in enumerate(counts) if size in options)
             yield from (one_class(game.class_sizes, cls, size) for cls in whole)
         mixed = [[j for j in options if j < size] for options in counts]
-        few = SHAPES_PER_COUNT * (_RULED if question.extensions else 1) * sum(map(len, mixed))
+        few = SHAPES_PER_COUNT * (_RULED if question.is_ruled else 1) * sum(map(len, mixed))
         shapes = list(islice(compositions(size, mixed), few + 1))
         if len(shapes) <= few:
             yield from shapes

@@ -1,17 +1,17 @@
 """Objectives as integers, and the way back from a solver's figure to an exact bound."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from itertools import pairwise
 from math import gcd, lcm
 
-from hdg_exact.encodings.ladder import Ladders
-from hdg_exact.encodings.model import Model, Term
+from hdg_exact.encodings.ladder import Ladder, Ladders, Subtype
+from hdg_exact.encodings.model import TRUE, Model, Term, ones
 from hdg_exact.errors import TooLargeError
 from hdg_exact.games.game import Game
 from hdg_exact.games.preferences import Peak
-from hdg_exact.games.question import DIVERSITY, EGALITARIAN, Question, unexpressed
+from hdg_exact.games.question import DIVERSITY, EGALITARIAN, LEXIMIN, Question, unexpressed
 
 # Maps a bound on the model's objective to a bound on `Question.score`.
 Score = Callable[[int], Fraction]
@@ -48,11 +48,13 @@ def set_objective(
     question: Question,
     ladders: Ladders,
     minority: Callable[[], Sequence[Term]],
+    score_ladder: Callable[[Subtype], Ladder],
     exact: bool,
     staying: Sequence[Term] = (),
 ) -> Score:
     """`minority` gives terms that count the agents outside their group's largest class, and
-    `staying` counts those who are in their earlier group."""
+    `score_ladder` a ladder of scores in place of utilities. `staying` counts those who are in their
+    earlier group."""
     if question.objective is None:
         return Fraction
     if question.earlier and question.minimises_moved:
@@ -66,6 +68,12 @@ def set_objective(
         return lambda value: Fraction(k * value, (k - 1) * n)
     if question.is_about_welfare:
         return welfare(model, question.game, ladders, question.objective.sign, exact)
+    if question.is_additive:
+        scores = {subtype: score_ladder(subtype) for subtype in ladders}
+        return welfare(model, question.scoring, scores, 1, exact)
+    if question.objective == LEXIMIN:
+        beat(model, ladders, question.to_beat)
+        return Fraction
     raise unexpressed(question.objective, "the encodings")
 
 
@@ -96,3 +104,22 @@ def least_utility(model: Model, ladders: Ladders) -> Score:
                 model.at_least([(1, ladder.above(level)), (-subtype.count, everyone[rank])], 0)
     model.objective = [[(flag, rank) for rank, flag in enumerate(everyone) if rank]]
     return lambda value: levels[max(0, min(value, len(levels) - 1))] if levels else Fraction(0)
+
+
+def beat(model: Model, ladders: Ladders, utilities: Sequence[Fraction]) -> None:
+    """The agents' utilities are better than these sorted ones, in the leximin order.
+
+    While the two lists are `tied`, no more agents are below the next level. Either fewer are at it
+    too, which `wins`, or the tie goes on.
+    """
+    tied, agents = TRUE, len(utilities)
+    for level in sorted(set(utilities)):
+        reaching = ones(ladder.at_least(level) for ladder in ladders.values())
+        above = ones(ladder.above(level) for ladder in ladders.values())
+        wins, goes_on = model.variable(), model.variable()
+        model.at_least(reaching, agents - bisect_left(utilities, level), only_if=tied)
+        model.at_least(above, agents - bisect_right(utilities, level) + 1, only_if=wins)
+        model.clause(-tied, wins, goes_on)
+        tied = goes_on
+    if utilities:
+        model.clause(-tied)

@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import groupby, pairwise, permutations
 
 from hdg_exact.encodings import common
-from hdg_exact.encodings.ladder import ByValue, Ladder, Subtype, subtypes
+from hdg_exact.encodings.ladder import ByValue, Ladder, Subtype, scored, subtypes
 from hdg_exact.encodings.layout import Domains, Layout, lay_out, one_class, sums_of
 from hdg_exact.encodings.model import ZERO, Model, Term, ones, require_size
 from hdg_exact.encodings.objectives import set_objective
@@ -95,6 +95,9 @@ class ShapesEncoding:
         self.seats: dict[Subtype, dict[Fraction, list[int]]] = {
             subtype: defaultdict(list) for subtype in everyone
         }
+        self.seats_at: dict[Subtype, dict[Value, list[int]]] = {
+            subtype: defaultdict(list) for subtype in everyone
+        }
         self._sitters = [ByValue(members, self.sits_at_unlisted) for members in self.classes]
 
     def build(self, layout: Layout, apart: Container[Shape] | None, exact: bool) -> Encoded:
@@ -131,8 +134,9 @@ class ShapesEncoding:
         obey_rules(self.model, self.question, slots)
         staying = self.stayers(slots)
         few_moved(self.model, self.question, staying)
+        minority = partial(self.minority, slots)
         score = set_objective(
-            self.model, self.question, self.ladders, lambda: self.minority(slots), exact, staying
+            self.model, self.question, self.ladders, minority, self.score_ladder, exact, staying
         )
         places = [slot.place for slot in slots]
         return Encoded(
@@ -142,7 +146,7 @@ class ShapesEncoding:
     def _runs(self, shape: Shape, most: int, apart: Container[Shape] | None) -> list[int]:
         """The most copies that each slot of the shape holds."""
         notion, size = self.rules.notion, sum(shape)
-        if self.question.extensions:
+        if self.question.is_ruled:
             is_merged = not self.matches and apart is not None and shape not in apart
             return [most] if is_merged else [1] * most
         has_doors = notion.needs_welcome and self.rules.can_join(size)
@@ -200,6 +204,7 @@ class ShapesEncoding:
                     min(subtype.count, need * model.upper[copies])
                 )
                 self.seats[subtype][utility].append(seat)
+                self.seats_at[subtype][value].append(seat)
                 if model.upper[seat] == 1:
                     model.clause(-seat, model.positive(copies))
                 else:
@@ -229,6 +234,7 @@ class ShapesEncoding:
         seats = [(subtype, self.model.variable(subtype.count)) for subtype in self.classes[cls]]
         for subtype, seat in seats:
             self.seats[subtype][self.alone[subtype]].append(seat)
+            self.seats_at[subtype][self.game.alone(cls)].append(seat)
         self.splits(ones(seat for _, seat in seats), sizes, self.game.class_sizes[cls])
         return Place(seats, sizes=sizes)
 
@@ -372,6 +378,13 @@ class ShapesEncoding:
                     if subtype.utility(after) < subtype.utility(before):
                         objectors[seat] = subtype
         return objectors
+
+    def score_ladder(self, subtype: Subtype) -> Ladder:
+        score = scored(self.question, subtype).utility
+        seats: dict[Fraction, list[int]] = defaultdict(list)
+        for value, own in self.seats_at[subtype].items():
+            seats[score(value)] += own
+        return Ladder(self.model, subtype.count, seats)
 
     def minority(self, slots: list[Slot]) -> list[Term]:
         terms = []

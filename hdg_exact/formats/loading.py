@@ -73,7 +73,7 @@ def load(path: PathLike, **keywords: Unpack[ReadKeywords]) -> Game:
         percent: Bare numbers, such as 50, are percentages.
         scale: Bare numbers are points on this scale, such as (1, 5), from a share of 0 to 1.
         answer: What worded answers mean, such as {"mostly French": "75%"}.
-        no_preferences: Read only names and classes, which is enough to maximise diversity.
+        no_preferences: Read only names and classes, which is enough for balance or diversity.
         sheet: The sheet of a workbook.
         charset: The code page of a text file that is not Unicode.
         voters: The table of a PrefLib file's voters, if it is not the .dat file beside it.

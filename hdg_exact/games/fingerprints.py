@@ -8,20 +8,23 @@ from typing import Any
 from hdg_exact.games.lists import ValueList
 from hdg_exact.games.partitions import Partition, indexed
 from hdg_exact.games.preferences import Preference
-from hdg_exact.games.question import OBJECTIVES, Question
+from hdg_exact.games.question import FUNCTION, OBJECTIVES, Question
 from hdg_exact.games.result import Result, rules_of
 
 _BY_VALUE = 2  # later versions of marshal write equal objects differently if they are shared
 
 
 def proven_optimum(result: Result) -> str | None:
-    """The fingerprint of an exact optimum. With `keep`, groups are best only among a few."""
+    """The fingerprint of an exact optimum. With `keep`, groups are best only among a few. A
+    function is not saved, so nothing could say that it is still the same."""
     if result.status != "optimal" or not result.exact or result.changes is not None:
         return None
-    if result.objective is None or result.partition is None:
+    if result.objective in (None, FUNCTION.name) or result.partition is None:
         return None
     game, tolerated = result.game, len(result.deviators or ())
-    question = Question(game, rules_of(result).among(game), OBJECTIVES[result.objective], tolerated)
+    question = Question(
+        game, rules_of(result).among(game), OBJECTIVES[result.objective or ""], tolerated
+    )
     return fingerprint(question, indexed(game, result.partition))
 
 

@@ -198,7 +198,8 @@ class Game:
                 f"a coalition can have {scale.size:,} values, and at most {_MOST_LISTED:,} are "
                 "listed; `agents` has those that she names"
             )
-        pairs = [(self._seen(v), kind.utility(v)) for v in display.rising(scale, self.model)]
+        values = display.rising(scale, self.model)
+        pairs = [(seen_as(self.model, value), kind.utility(value)) for value in values]
         return dict(sorted(pairs, key=lambda pair: pair[1], reverse=True))
 
     def preference(self, name: str) -> list[list[Seen]]:
@@ -271,11 +272,6 @@ class Game:
             game.start_warning()
         return game
 
-    def _seen(self, value: Value) -> Seen:
-        if self.model == "k-tuple":
-            return value
-        return value[0] if self.model == "anonymous" else position(value)
-
     @cached_property
     def names(self) -> tuple[str, ...]:
         return tuple(chain.from_iterable(entry.names for entry in self.entries))
@@ -319,7 +315,7 @@ class Game:
         if self._lack:
             raise InputError(
                 "this question needs preferences, and the roster gives none. Ask for --maximize "
-                f"diversity, which needs only classes, or supply them ({self._lack})"
+                f"balance, which needs only classes, or supply them ({self._lack})"
             )
 
     def shape(self, coalition: Iterable[int]) -> Shape:
@@ -366,6 +362,12 @@ class Game:
         """Warn of listed values that no group of these sizes can have."""
         if self._warner:
             self._warner.of_sizes(sizes)
+
+
+def seen_as(model: ModelName, value: Value) -> Seen:
+    if model == "k-tuple":
+        return value
+    return value[0] if model == "anonymous" else position(value)
 
 
 def _checked_classes(model: ModelName, classes: object) -> tuple[str, ...]:

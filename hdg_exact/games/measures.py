@@ -4,10 +4,11 @@ from collections import Counter
 from fractions import Fraction
 
 from hdg_exact.errors import InputError
-from hdg_exact.games.game import Game
+from hdg_exact.games.game import AgentType, Game
 from hdg_exact.games.labels import Groups
 from hdg_exact.games.partitions import Partition, indexed
 from hdg_exact.games.preferences import Approval, Preference, Utilities
+from hdg_exact.games.utility import PeakUtility
 from hdg_exact.games.values import Shape
 
 
@@ -64,9 +65,27 @@ def mean_diversity(game: Game, partition: Partition) -> Fraction:
     return Fraction(total) / game.n
 
 
-def require_classes(game: Game) -> None:
+def mean_balance(game: Game, partition: Partition) -> Fraction:
+    """1 − d/2, where d is the mean squared distance of an agent's group from the mix of all."""
+    distance = Fraction(0)
+    for shape, copies in Counter(map(game.shape, partition)).items():
+        for count, total in zip(shape, game.class_sizes, strict=True):
+            gap = Fraction(count, sum(shape)) - Fraction(total, game.n)
+            distance += copies * sum(shape) * gap**2
+    return 1 - distance / game.n / 2
+
+
+def require_classes(game: Game, measure: str = "diversity") -> None:
     if len(game.classes) < 2:
-        raise InputError("diversity needs a game with at least two classes")
+        raise InputError(f"{measure} needs a game with at least two classes")
+
+
+def extreme_utility(game: Game, kind: AgentType, sign: int) -> Fraction:
+    """No utility of the type is higher or, with the sign −1, lower."""
+    if not isinstance(kind.utility, PeakUtility):
+        return kind.utility.levels[-1 if sign > 0 else 0]
+    ends = [(1,), (game.n,)] if game.model == "anonymous" else [(0, 1), (1, 0)]
+    return Fraction(1) if sign > 0 else min(map(kind.utility, ends))
 
 
 def agent_utilities(game: Game, partition: Groups) -> dict[str, Fraction]:

@@ -1,17 +1,20 @@
 """A question put to a solver: a game, its rules, and what to optimise."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Literal
 
-from hdg_exact.errors import InputError, unknown
+from hdg_exact.errors import InputError, require_known
 from hdg_exact.games import measures, stability
 from hdg_exact.games.game import Game
 from hdg_exact.games.keeping import Earlier
+from hdg_exact.games.leximin import Leximin
 from hdg_exact.games.pairs import PairList
 from hdg_exact.games.partitions import Partition, is_partition
 from hdg_exact.games.rules import Extensions, Rules
+from hdg_exact.games.scores import ScoreFunction, balance_scores, function_scores
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,11 @@ WELFARE = Objective("max-welfare", "highest welfare", measures.mean_utility)
 LOW_WELFARE = Objective("min-welfare", "lowest welfare", measures.mean_utility, sign=-1)
 EGALITARIAN = Objective("max-egalitarian", "highest least utility", measures.least_utility)
 DIVERSITY = Objective("max-diversity", "highest diversity", measures.mean_diversity)
+BALANCE = Objective("max-balance", "highest balance", measures.mean_balance)
+# Its measure is taken in the question's `scores`, and not in its game.
+FUNCTION = Objective("max-function", "highest mean score", measures.mean_utility)
+# The other utilities break ties, from the second least up.
+LEXIMIN = Objective("max-leximin", "best utilities from the least up", measures.least_utility)
 # Welfare breaks ties among the partitions with the fewest deviators.
 DEVIATORS = Objective("min-deviators", "fewest people who would move", measures.mean_utility)
 
@@ -35,11 +43,23 @@ DEVIATORS = Objective("min-deviators", "fewest people who would move", measures.
 _BASIC_OBJECTIVES = (WELFARE, LOW_WELFARE, EGALITARIAN, DIVERSITY, DEVIATORS)
 _MOVED = "min-moved"  # its measure depends on the earlier groups
 
-Maximize = Literal["welfare", "egalitarian", "diversity"]
+# The extensions that are only another table of scores, and all that are objectives.
+SCORED = (BALANCE.name, FUNCTION.name)
+FURTHER_OBJECTIVES = (*SCORED, LEXIMIN.name)
+
+Maximize = Literal["welfare", "egalitarian", "leximin", "diversity", "balance"] | ScoreFunction
 Minimize = Literal["welfare", "deviators"]
-MAXIMIZE = {"welfare": WELFARE, "egalitarian": EGALITARIAN, "diversity": DIVERSITY}
+MAXIMIZE = {
+    "welfare": WELFARE,
+    "egalitarian": EGALITARIAN,
+    "leximin": LEXIMIN,
+    "diversity": DIVERSITY,
+    "balance": BALANCE,
+}
 MINIMIZE = {"welfare": LOW_WELFARE, "deviators": DEVIATORS}
-OBJECTIVES = {objective.name: objective for objective in (*MAXIMIZE.values(), *MINIMIZE.values())}
+OBJECTIVES = {each.name: each for each in (*MAXIMIZE.values(), *MINIMIZE.values(), FUNCTION)}
+ABOUT_WELFARE = (WELFARE, LOW_WELFARE, DEVIATORS)
+ABOUT_CLASSES = (DIVERSITY, BALANCE)  # they need no preferences
 
 
 @dataclass(frozen=True)
@@ -47,6 +67,8 @@ class Question:
     """`tolerated` is how many agents may have a move; it is 0 unless it `counts_deviators`.
 
     With `earlier` groups, at most `most_moved` agents may be in another group than before.
+    A function as the objective is kept as its table of `scores`. For leximin, a model asks for
+    utilities that are better than those `to_beat`.
     """
 
     game: Game
@@ -56,13 +78,15 @@ class Question:
     earlier: Earlier | None = None
     most_moved: int | None = None
     counts_deviators: bool = False
+    scores: Game | None = None
+    to_beat: tuple[Fraction, ...] = ()
 
     @classmethod
     def of(
         cls,
         game: Game,
         stability: str = "nash",
-        maximize: str | None = None,
+        maximize: str | ScoreFunction | None = None,
         minimize: str | None = None,
         min_size: int | None = None,
         max_size: int | None = None,
@@ -74,19 +98,17 @@ class Question:
         game = as_game(game)
         rules = Rules.of(stability, min_size, max_size, groups, apart, together).among(game)
         rules.require_room_for(game.n)
-        if maximize is not None and minimize is not None:
-            raise InputError("give either maximize or minimize, not both")
-        word, known = (maximize, MAXIMIZE) if minimize is None else (minimize, MINIMIZE)
-        if word is not None and word not in known:
-            raise unknown("objective", word, known)
-        objective = None if word is None else known[word]
-        if objective == DIVERSITY:
-            measures.require_classes(game)
-        else:
+        objective = _objective_of(maximize, minimize)
+        if objective in ABOUT_CLASSES:
+            measures.require_classes(game, str(maximize))
+        elif objective != FUNCTION or rules.notion.name != "any":
             game.require_preferences()
         if objective == DEVIATORS and rules.notion.blocking:
             raise InputError(f'deviators are not defined for "{rules.notion.name}" stability')
         game.warn_of_sizes(rules.sizes(game.n))
+        if callable(maximize):
+            scores = function_scores(game, rules.sizes(game.n), maximize)
+            return cls(game, rules, objective, scores=scores)
         return cls(game, rules, objective, counts_deviators=objective == DEVIATORS)
 
     @property
@@ -99,8 +121,18 @@ class Question:
         return used
 
     @property
+    def is_ruled(self) -> bool:
+        """Whether it has an extension that is not its objective."""
+        return bool(self.rules.extensions or self.earlier)
+
+    @property
     def minimises_moved(self) -> bool:
         return self.objective is not None and self.objective.name == _MOVED
+
+    @property
+    def valued(self) -> "Question":
+        """What a value and a bound are about. For leximin, that is the least utility."""
+        return replace(self, objective=EGALITARIAN) if self.objective == LEXIMIN else self
 
     def with_fewest_moved(self) -> "Question":
         """The question with that objective in place of its own."""
@@ -115,11 +147,30 @@ class Question:
 
     @property
     def is_about_welfare(self) -> bool:
-        return self.objective is not None and self.objective.measure is measures.mean_utility
+        return self.objective in ABOUT_WELFARE
+
+    @property
+    def is_additive(self) -> bool:
+        """Whether the objective is the welfare of a game, which is then its `scoring`."""
+        return self.is_about_welfare or self.objective in (BALANCE, FUNCTION)
+
+    @cached_property
+    def scoring(self) -> Game:
+        if self.objective == BALANCE:
+            return balance_scores(self.game, self.rules.sizes(self.game.n))
+        if self.objective != FUNCTION:
+            return self.game
+        if self.scores is None:
+            raise InputError("the objective was a function, and a result does not keep that")
+        return self.scores
+
+    @cached_property
+    def leximin(self) -> Leximin:
+        return Leximin(self.game, self.rules.sizes(self.game.n))
 
     def is_plain(self, *notions: str) -> bool:
         """Whether it asks for one of the notions, with no rules and no deviators."""
-        has_more = self.rules.is_limited or self.extensions or self.tolerated
+        has_more = self.rules.is_limited or self.is_ruled or self.tolerated
         return self.rules.notion.name in notions and not has_more
 
     def is_answered_by(self, partition: Partition) -> bool:
@@ -141,7 +192,36 @@ class Question:
         """The objective, signed so that higher is better; 0 without one."""
         if self.objective is None:
             return Fraction(0)
-        return self.objective.sign * self.objective.measure(self.game, partition)
+        if self.objective == LEXIMIN:
+            return self.leximin.number(measures.utilities(self.game, partition))
+        game = self.scoring if self.objective == FUNCTION else self.game
+        return self.objective.sign * self.objective.measure(game, partition)
+
+    def value_of(self, score: Fraction) -> Fraction:
+        """A score, or a bound on it, as users get it."""
+        assert self.objective
+        if self.objective == LEXIMIN:
+            return self.leximin.utilities(score)[0]
+        return self.objective.sign * score
+
+
+def _objective_of(maximize: object, minimize: object) -> Objective | None:
+    if maximize is not None and minimize is not None:
+        raise InputError("give either maximize or minimize, not both")
+    word, known = (maximize, MAXIMIZE) if minimize is None else (minimize, MINIMIZE)
+    if word is None:
+        return None
+    if callable(word):
+        if minimize is not None:
+            raise InputError("to minimise a function, give its negative as maximize")
+        return FUNCTION
+    if isinstance(word, Collection) and not isinstance(word, str):
+        raise InputError(
+            f"give one objective, not a {type(word).__name__}; "
+            "to weigh several, pass a function of an agent's name and value as maximize"
+        )
+    require_known("objective", known, word)
+    return known[str(word)]
 
 
 def unexpressed(objective: Objective, by: str) -> InputError:

@@ -8,12 +8,13 @@ argument.
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 from hdg_exact.games.game import AgentType, Game
+from hdg_exact.games.measures import extreme_utility
 from hdg_exact.games.preferences import Peak, Preference, Utilities
-from hdg_exact.games.question import Question
+from hdg_exact.games.question import FUNCTION, LEXIMIN, Question
 from hdg_exact.games.utility import TableUtility, common_step
 
 _EXTREME = 64  # a smaller gain in precision is not worth another game
@@ -37,14 +38,22 @@ class Moderated:
     """`question` has the answers of the one given, and ranks them alike."""
 
     def __init__(self, question: Question) -> None:
-        game, self._tiers = question.game, []
-        if any(isinstance(kind.preference, Utilities) for kind in game.types):
-            if question.is_rational and not question.counts_deviators:
-                game = _without_deep_losses(game)
-            while question.is_about_welfare and (tier := _top_tier(game)):
-                game = _lowered(game, tier)
-                self._tiers.append(tier)
+        game, self._tiers = question.game, list[_Tier]()
+        # The score for leximin is written in the true game's utilities, and is never rounded.
+        may_change = not (question.counts_deviators or question.objective == LEXIMIN)
+        if _has_tables(game) and question.is_rational and may_change:
+            game = _without_deep_losses(game)
+        if question.is_about_welfare:
+            game = self._without_tiers(game)
         self.question = question if game is question.game else replace(question, game=game)
+        if question.objective == FUNCTION:
+            self.question = replace(self.question, scores=self._without_tiers(question.scoring))
+
+    def _without_tiers(self, game: Game) -> Game:
+        while _has_tables(game) and (tier := _top_tier(game)):
+            game = _lowered(game, tier)
+            self._tiers.append(tier)
+        return game
 
     def true_score(self, score: Fraction) -> Fraction:
         """From a score or bound in the moderate game to that in the true one."""
@@ -54,15 +63,19 @@ class Moderated:
         return total / self.question.game.n
 
 
+def _has_tables(game: Game) -> bool:
+    return any(isinstance(kind.preference, Utilities) for kind in game.types)
+
+
 def _without_deep_losses(game: Game) -> Game:
     """Nobody ends below being alone, so how far below a value lies makes no difference."""
     alone = {kind: kind.utility(game.alone(kind.cls)) for kind in game.types}
     tables = [kind for kind in game.types if isinstance(kind.preference, Utilities)]
-    gains = [_levels(kind)[-1] - alone[kind] for kind in tables]
+    gains = [extreme_utility(game, kind, 1) - alone[kind] for kind in tables]
     if len(tables) < len(game.types):
         gains.append(Fraction(1))
     depth = max(gains) or Fraction(1)
-    if all(alone[kind] - _levels(kind)[0] <= _EXTREME * depth for kind in tables):
+    if all(alone[kind] - extreme_utility(game, kind, -1) <= _EXTREME * depth for kind in tables):
         return game
     return _changed(game, lambda kind, utility: max(utility, alone[kind] - depth))
 
@@ -70,7 +83,10 @@ def _without_deep_losses(game: Game) -> Game:
 def _top_tier(game: Game) -> _Tier | None:
     """The largest utilities, if one step of theirs far outweighs all the smaller ones together."""
     fixed = max(map(_reach_without_table, game.types))
-    tables = (kind for kind in game.types if isinstance(kind.preference, Utilities))
+    tables = [kind for kind in game.types if isinstance(kind.preference, Utilities)]
+    ends = [size for size in (fixed, *chain.from_iterable(map(_end_sizes, tables))) if size]
+    if not ends or max(ends) <= _EXTREME * (2 * game.n + 1) * min(ends):
+        return None  # this saves sorting long tables
     sizes = {abs(utility) for kind in tables for utility in _levels(kind)}
     falling = sorted({size for size in sizes | {fixed} if size and size >= fixed}, reverse=True)
     step = Fraction(0)
@@ -82,6 +98,13 @@ def _top_tier(game: Game) -> _Tier | None:
         if step < falling[-1]:
             break
     return None
+
+
+def _end_sizes(kind: AgentType) -> list[Fraction]:
+    """Among them are the largest and the smallest size of the utilities other than 0."""
+    assert isinstance(kind.utility, TableUtility)
+    levels, zero = kind.utility.levels, kind.utility.default_rank
+    return [abs(levels[rank % len(levels)]) for rank in (0, zero - 1, zero + 1, -1)]
 
 
 def _lowered(game: Game, tier: _Tier) -> Game:

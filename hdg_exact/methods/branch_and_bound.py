@@ -30,7 +30,7 @@ class BranchAndBound(Method):
     def takes(self, question: Question) -> bool:
         rules = question.rules
         if needs_solver(question):
-            is_guided = question.is_about_welfare and not question.earlier
+            is_guided = question.is_additive and not question.earlier
             return self.cost is not Cost.QUICK and (is_guided or rules.notion.includes_nash)
         if rules.notion.needs_release:
             return (

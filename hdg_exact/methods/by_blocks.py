@@ -12,7 +12,7 @@ from hdg_exact.encodings.block_moves import forbid_moves
 from hdg_exact.encodings.blocks import BlocksModel
 from hdg_exact.encodings.layout import shape_count
 from hdg_exact.encodings.model import Values, objective_terms, total
-from hdg_exact.games.question import DEVIATORS, WELFARE, Question
+from hdg_exact.games.question import LOW_WELFARE, SCORED, Question
 from hdg_exact.games.values import Shape
 from hdg_exact.methods.base import Context, Method
 from hdg_exact.methods.model_solver import seat
@@ -31,14 +31,14 @@ class ByBlocks(Method):
     worth a second thread."""
 
     is_rival: bool = False
-    expresses = ("groups", "apart", "together")
+    expresses = ("groups", "apart", "together", *SCORED)
 
     @property
     def name(self) -> str:  # type: ignore[override]
         return "blocks model on CP-SAT" + (", by another search" if self.is_rival else "")
 
     def takes(self, question: Question) -> bool:
-        is_known = question.objective in (WELFARE, DEVIATORS)
+        is_known = question.is_additive and question.objective != LOW_WELFARE
         is_known = is_known and question.rules.notion.name in _NOTIONS
         return is_known and shape_count(question) <= _MOST_SHAPES
 
@@ -57,7 +57,7 @@ class _Search:
     def run(self) -> bool:
         """Look near the linear bound, and then ever further from it."""
         whole, context = self.whole, self.context
-        least, most = whole.utility_range
+        least, most = whole.score_range
         linear_bound = self.relaxation.bound * whole.unit
         bound = min(most, linear_bound)
         # Long utilities have so small a unit that widening from it would take thousands of looks.

@@ -8,7 +8,7 @@ from hdg_exact.clock import OutOfTime
 from hdg_exact.encodings.layout import Domains
 from hdg_exact.encodings.master import Copies, Cut, Master
 from hdg_exact.encodings.seating import deal
-from hdg_exact.games.question import WELFARE, Question
+from hdg_exact.games.question import BALANCE, FUNCTION, WELFARE, Question
 from hdg_exact.methods.base import Context
 from hdg_exact.methods.model_solver import ModelSolver
 from hdg_exact.presolve.cuts import Cuts
@@ -30,13 +30,13 @@ class Decomposition:
         self.solver, self.probing, self.question, self.context = solver, probing, question, context
         self.scaling, self.target = probing.problem.scaling, probing.least
         # Without Nash's floors, a solver that has a linear relaxation needs no master.
-        is_maxsat = solver.backend == "sat" and question.objective == WELFARE
+        is_maxsat = solver.backend == "sat" and question.objective in (WELFARE, BALANCE, FUNCTION)
         self.proposals = _PROPOSALS if is_maxsat or question.rules.notion.name == "nash" else 0
 
     def run(self) -> None:
         """Give the solver what lies near the bound, and widen that until its answer lies inside."""
         question, bound, least = self.question, self.probing.bound, self.probing.least
-        is_near = question.is_about_welfare and not question.is_plain("nash")
+        is_near = question.is_additive and not question.is_plain("nash")
         gap = max(1, (bound - least) // _FIRST_GAP) if is_near else bound - least
         while True:
             self.target = max(least, bound - gap)
@@ -48,7 +48,7 @@ class Decomposition:
     @property
     def _better(self) -> int:
         """Rounding up can put even the least above what the best so far earns exactly."""
-        best = self.context.best if self.question.is_about_welfare else None
+        best = self.context.best if self.question.is_additive else None
         return max(self.probing.least, self.scaling.target(best))
 
     @property
@@ -58,7 +58,7 @@ class Decomposition:
     @property
     def _outside(self) -> Fraction | None:
         """The most that an answer scores if it is not wanted. None if all are."""
-        best = self.context.best if self.question.is_about_welfare else None
+        best = self.context.best if self.question.is_additive else None
         if self.target > self._better:
             return self.scaling.score(self.target - 1)
         return best
@@ -82,8 +82,8 @@ class Decomposition:
 
     @property
     def _may_propose(self) -> bool:
-        """The master can tell a better answer from another by welfare alone."""
-        return self.proposals > 0 and (self.question.is_about_welfare or self.context.best is None)
+        """The master can tell a better answer from another by a sum of scores alone."""
+        return self.proposals > 0 and (self.question.is_additive or self.context.best is None)
 
     def _exhausts(self, shapes: Domains) -> bool:
         """Whether the solver proves that no wanted answer is left among these shapes."""

@@ -1,12 +1,13 @@
 """Better responses, from singletons or from as few groups as the size limits allow."""
 
-from hdg_exact.games.question import Question
+from hdg_exact.games.question import FURTHER_OBJECTIVES, Question
 from hdg_exact.methods.base import LENIENT, Context, Cost, Method
 
 
 class Dynamics(Method):
     name = "better-response dynamics"
     cost = Cost.QUICK
+    expresses = FURTHER_OBJECTIVES  # it only offers a partition
 
     def takes(self, question: Question) -> bool:
         return question.rules.notion.name in LENIENT and not question.tolerated

@@ -25,7 +25,7 @@ def few_deviators(question: Question, settings: Settings) -> list[list[int]] | N
         return len(question.earlier.moved(partition)) if question.earlier else 0
 
     wanted = list(moves(game, groups, rules, best_only=True))
-    for _ in range((_RULED_STEPS if question.extensions else _STEPS_PER_AGENT) * game.n):
+    for _ in range((_RULED_STEPS if question.is_ruled else _STEPS_PER_AGENT) * game.n):
         if not wanted or now() >= end:
             break
         move, trial = rng.choice(wanted), [*map(list, groups), []]
@@ -54,7 +54,7 @@ def starting_partition(question: Question) -> list[list[int]] | None:
         groups = filled(list(map(list, question.earlier.groups)), newcomers)
         if obeys(game, groups, rules):
             return groups
-    if not question.extensions:
+    if not question.is_ruled:
         count = rules.counts(game.n).start
         return [list(range(first, game.n, count)) for first in range(count)]
     try:

@@ -1,8 +1,10 @@
 """The method behind the named back ends: encode the question, and hand it to a solver."""
 
+from collections.abc import Container, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import ClassVar
 
 from hdg_exact.backends.interface import FLOATING_POINT, LABELS, Job, backend
 from hdg_exact.backends.stages import optimise
@@ -13,7 +15,7 @@ from hdg_exact.encodings.model import Values
 from hdg_exact.encodings.seating import Encoded
 from hdg_exact.errors import SolverError, TooLargeError
 from hdg_exact.games.partitions import Partition
-from hdg_exact.games.question import Question
+from hdg_exact.games.question import FURTHER_OBJECTIVES, LEXIMIN, Question
 from hdg_exact.games.stability import moves
 from hdg_exact.games.values import Shape
 from hdg_exact.methods.base import Context, Cost, Method
@@ -26,7 +28,7 @@ class ModelSolver(Method):
     backend: str
     encoding: str = "shapes"
     is_complete = True
-    expresses = (
+    expresses: ClassVar[Container[str]] = (
         "groups",
         "apart",
         "together",
@@ -36,6 +38,7 @@ class ModelSolver(Method):
         "envy-free",
         "contractual-nash",
         "A+B",
+        *FURTHER_OBJECTIVES,
     )
 
     @property
@@ -49,7 +52,8 @@ class ModelSolver(Method):
 
     def run(self, question: Question, context: Context) -> bool:
         if self.encoding == "assignment":
-            self._solve(question, assignment.encode(question, exact=True), context, None)
+            for posed in _rounds(question, context):
+                self._solve(posed, assignment.encode(posed, exact=True), context, None)
         elif question.minimises_moved:
             self._solve_nearby_first(question, context)
         else:
@@ -78,7 +82,7 @@ class ModelSolver(Method):
         """
         apart: set[Shape] = set()
 
-        def encode() -> Encoded:
+        def encode(question: Question) -> Encoded:
             # Clauses count in unary, so pooled counts would cost them more than they save.
             if domains is None and self.backend != "sat":
                 if counted.suits(question):
@@ -88,10 +92,11 @@ class ModelSolver(Method):
                     return compact.encode(question, apart)
             return shapes.encode(question, domains, apart, exact=True)
 
-        while entered := self._solve(question, encode(), context, outside):
-            if entered <= apart:
-                raise SolverError("the exact check rejected its partition")
-            apart |= entered
+        for posed in _rounds(question, context):
+            while entered := self._solve(posed, encode(posed), context, outside):
+                if entered <= apart:
+                    raise SolverError("the exact check rejected its partition")
+                apart |= entered
 
     def job(self, context: Context) -> Job:
         """For a run of the solver, on whose arithmetic the answer then rests."""
@@ -105,7 +110,7 @@ class ModelSolver(Method):
     ) -> set[Shape]:
         """Solve to the end. If the last solution is no answer, return the shapes at fault."""
         lowest = None
-        needs_dealing = question.rules.notion.needs_welcome or bool(question.extensions)
+        needs_dealing = question.rules.notion.needs_welcome or question.is_ruled
         is_relaxed = self.encoding == "shapes" and needs_dealing
         partition: Partition | None = None  # of the last solution, which `optimise` reports too
 
@@ -132,12 +137,27 @@ class ModelSolver(Method):
         if outcome.values is None or partition is None:
             raise SolverError("the solver claimed a solution but gave none")
         if question.is_answered_by(partition):
+            to_beat = question.to_beat
+            if to_beat and question.score(partition) <= question.leximin.number(to_beat):
+                raise SolverError("its partition is no better than the one that it had to beat")
             if outcome.gap:
                 context.declare_gap(encoded.score(outcome.gap) - encoded.score(0))
             return set()
         if not is_relaxed or not (suspects := _badly_dealt(question, partition)):
             raise SolverError("the exact check rejected its partition")
         return suspects
+
+
+def _rounds(question: Question, context: Context) -> Iterator[Question]:
+    """The questions to put to the solver. For leximin, each asks for a better partition."""
+    while question.objective == LEXIMIN:
+        best = context.best
+        yield replace(question, to_beat=() if best is None else question.leximin.utilities(best))
+        if context.best == best:
+            if best is not None:
+                context.bound(best)
+            return
+    yield question
 
 
 def _badly_dealt(question: Question, partition: Partition) -> set[Shape]:

@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from hdg_exact.errors import TooLargeError
-from hdg_exact.games.question import Question
+from hdg_exact.games.question import SCORED, Question
 from hdg_exact.methods.base import Context, Cost
 from hdg_exact.methods.compiler import is_compiled
 from hdg_exact.methods.model_solver import ModelSolver
@@ -15,6 +15,7 @@ class Presolved(ModelSolver):
     """The solver, on the shapes and seats that probing cannot rule out."""
 
     uses_engine = True
+    expresses = SCORED
 
     @property
     def cost(self) -> Cost:  # type: ignore[override]
@@ -22,7 +23,7 @@ class Presolved(ModelSolver):
 
     def takes(self, question: Question) -> bool:
         notion = question.rules.notion
-        is_filtered = question.is_about_welfare or notion.name == "nash"
+        is_filtered = question.is_additive or notion.name == "nash"
         return is_filtered and not (question.tolerated or notion.blocking or notion.needs_release)
 
     def is_ready(self, question: Question) -> bool:
@@ -42,6 +43,6 @@ class Presolved(ModelSolver):
         from hdg_exact.methods.decomposition import Decomposition
         from hdg_exact.presolve.probing import Probing
 
-        # Probing knows no objective but welfare.
-        probed = question if question.is_about_welfare else replace(question, objective=None)
+        # Probing knows no objective but a sum of scores.
+        probed = question if question.is_additive else replace(question, objective=None)
         Decomposition(self, Probing(Walker(Problem(probed)), context.tick), question, context).run()

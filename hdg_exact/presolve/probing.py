@@ -24,13 +24,13 @@ _ROOT_ROUNDS, _PROBE_ROUNDS = 30, 2
 
 
 class Probing:
-    """For welfare, every answer earns from `least` to `bound`."""
+    """For a sum of scores, every answer earns from `least` to `bound`."""
 
     def __init__(self, walker: Walker, tick: Callable[[], None]) -> None:
         self.walker, self.problem, self.tick = walker, walker.problem, tick
         problem, self.least = self.problem, self.problem.scaling.least
         self.multipliers, self.bound = problem.tops, self.least
-        if self._look(problem.root(), self.least, _ROOT_ROUNDS, problem.question.is_about_welfare):
+        if self._look(problem.root(), self.least, _ROOT_ROUNDS, problem.question.is_additive):
             node = walker.node(0)
             self.multipliers, self.bound = node.multiplier.copy(), node.bound
 

@@ -77,7 +77,9 @@ def describe_saved(game: Game, groups: Labelled, saved: SavedQuestion) -> str:
         outcome = "That still holds." if holds else "That no longer holds."
     if holds and saved.objective and text.is_telling(game, saved.objective):
         best = OBJECTIVES[saved.objective].phrase
-        if saved.proven == fingerprint(_question(game, saved), indexed(game, groups)):
+        if saved.proven and saved.proven == fingerprint(
+            _question(game, saved), indexed(game, groups)
+        ):
             outcome += f" {text.PROVEN_BEST}, with the {best}."
         else:
             outcome += f" Whether it has the {best} is not checked."

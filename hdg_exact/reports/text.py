@@ -9,7 +9,17 @@ from hdg_exact.games.keeping import Change, names_moved
 from hdg_exact.games.labels import Groups, called, numbers
 from hdg_exact.games.measures import count_wishes, welfare
 from hdg_exact.games.numerals import is_long, six_digits
-from hdg_exact.games.question import DEVIATORS, DIVERSITY, LOW_WELFARE, OBJECTIVES, WELFARE
+from hdg_exact.games.question import (
+    ABOUT_CLASSES,
+    ABOUT_WELFARE,
+    DEVIATORS,
+    EGALITARIAN,
+    FUNCTION,
+    LEXIMIN,
+    LOW_WELFARE,
+    OBJECTIVES,
+    WELFARE,
+)
 from hdg_exact.games.result import Result, rules_of
 from hdg_exact.games.rules import Rules
 from hdg_exact.games.stability import BlockingCoalition, Deviation, Swap
@@ -193,8 +203,9 @@ def figures(result: Result, write: Callable[[Fraction], str] = number) -> list[F
     if result.objective and not is_telling(result.game, result.objective):
         return shown
     objective = OBJECTIVES.get(result.objective or "")
-    if objective and result.value is not None and objective.measure != WELFARE.measure:
-        shown.append((objective.phrase.split(" ", 1)[1].capitalize(), write(result.value)))
+    if objective and result.value is not None and objective not in ABOUT_WELFARE:
+        measure = (EGALITARIAN if objective == LEXIMIN else objective).phrase.split(" ", 1)[1]
+        shown.append((measure.capitalize(), write(result.value)))
     if result.bound is not None and result.status != "optimal":
         side = "at least" if objective == LOW_WELFARE else "at most"
         shown.append(("Bound", f"{side} {write(result.bound)}"))
@@ -255,7 +266,7 @@ def with_article(noun: str) -> str:
 
 def is_telling(game: Game, objective: str) -> bool:
     """Without wishes, all partitions tie on every objective that is about utilities."""
-    return objective == DIVERSITY.name or count_wishes(game) > 0
+    return OBJECTIVES[objective] in (*ABOUT_CLASSES, FUNCTION) or count_wishes(game) > 0
 
 
 def rule_sentences(rules: Rules) -> list[str]:

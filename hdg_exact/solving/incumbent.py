@@ -6,12 +6,11 @@ from functools import cached_property
 from typing import NamedTuple, TypeGuard
 
 from hdg_exact.errors import SolverError, TooLargeError, warn
-from hdg_exact.games.game import AgentType, Game
+from hdg_exact.games.measures import extreme_utility
 from hdg_exact.games.partitions import Partition, is_partition
-from hdg_exact.games.question import DIVERSITY, EGALITARIAN, Objective, Question, unexpressed
+from hdg_exact.games.question import ABOUT_CLASSES, EGALITARIAN, LEXIMIN, Question, unexpressed
 from hdg_exact.games.result import Status
 from hdg_exact.games.stability import deviators, obeys
-from hdg_exact.games.utility import PeakUtility
 from hdg_exact.games.vetoes import Moderated
 from hdg_exact.methods.compiler import COMPILING
 
@@ -123,11 +122,10 @@ class Incumbent:
         following.fallback, following._has_floats = self.fallback, self._has_floats
         return following
 
-    def moving_no_more(self, objective: Objective) -> "Incumbent":
-        """The start of the last question, once this one has proved how few people must move."""
-        assert self.score is not None and self.finder
-        most = -int(self.score)
-        following = Incumbent(replace(self.question, objective=objective, most_moved=most))
+    def continued(self, question: Question) -> "Incumbent":
+        """The start of a question that breaks the ties of this one, once that is settled."""
+        assert self.finder
+        following = Incumbent(question)
         following._has_floats = self.rests_on_floats
         following.hear(self.finder, "partition", self.partition)
         return following
@@ -199,7 +197,7 @@ def _is_groups(content: object) -> TypeGuard[list[list[int]]]:
 def always_has_answer(question: Question) -> bool:
     """Whether a theorem says that a stable partition exists."""
     rules, name = question.rules, question.rules.notion.name
-    if question.extensions:
+    if question.is_ruled:
         return False
     if name == "individual":  # Algorithm 1 of Boehmer and Elkind finds one
         return len(question.game.classes) == 2 and not rules.is_limited
@@ -210,19 +208,15 @@ def always_has_answer(question: Question) -> bool:
 
 def ceiling(question: Question) -> Fraction:
     """The score if every agent had the value that suits the objective best."""
-    game, objective = question.game, question.objective
-    if objective is None or objective == DIVERSITY or question.minimises_moved:
-        return Fraction(objective == DIVERSITY)
-    best = [(_extreme(game, kind, objective.sign), kind.count) for kind in game.types]
+    objective = question.objective
+    if objective is None or objective in ABOUT_CLASSES or question.minimises_moved:
+        return Fraction(objective in ABOUT_CLASSES)
+    game = question.scoring
+    best = [(extreme_utility(game, kind, objective.sign), kind.count) for kind in game.types]
     if objective == EGALITARIAN:
         return min(utility for utility, _ in best)
-    if question.is_about_welfare:
+    if objective == LEXIMIN:
+        return question.leximin.number(utility for utility, count in best for _ in range(count))
+    if question.is_additive:
         return objective.sign * sum((u * count for u, count in best), Fraction(0)) / game.n
     raise unexpressed(objective, "the first bound")
-
-
-def _extreme(game: Game, kind: AgentType, sign: int) -> Fraction:
-    if not isinstance(kind.utility, PeakUtility):
-        return kind.utility.levels[-1 if sign > 0 else 0]
-    ends = [(1,), (game.n,)] if game.model == "anonymous" else [(0, 1), (1, 0)]
-    return Fraction(1) if sign > 0 else min(map(kind.utility, ends))

@@ -144,12 +144,12 @@ def _wants_blocks_first(question: Question) -> bool:
 
 def _wants_rounding(question: Question) -> bool:
     """Annealing keeps the number of groups, which suits only rules and deviators."""
-    is_free = not (question.extensions or question.counts_deviators)
+    is_free = not (question.is_ruled or question.counts_deviators)
     return is_free and _wants_blocks_first(question)
 
 
 def _wants_annealing(question: Question) -> bool:
-    is_wanted = bool(question.extensions) or _wants_blocks_first(question)
+    is_wanted = question.is_ruled or _wants_blocks_first(question)
     return is_wanted and question.game.n > _SEATED_QUICKLY and not _wants_rounding(question)
 
 

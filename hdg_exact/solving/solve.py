@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 from math import ceil
+from typing import Any
 
 from hdg_exact.clock import now
 from hdg_exact.encodings.catalogue import Encoding
@@ -17,7 +18,7 @@ from hdg_exact.games.game import Game
 from hdg_exact.games.measures import mean_utility
 from hdg_exact.games.pairs import PairList
 from hdg_exact.games.partitions import Partition, named
-from hdg_exact.games.question import DEVIATORS, Maximize, Minimize, Question
+from hdg_exact.games.question import DEVIATORS, LEXIMIN, Maximize, Minimize, Question
 from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.result import Result
 from hdg_exact.games.rules import NOTIONS, Stability
@@ -106,7 +107,9 @@ def solve(
             group that she joins loses. "any" allows every partition. The manual's page on games
             defines the others. A sum such as "nash+exchange" asks for all its parts.
         maximize: Find the stable partition with the highest mean utility ("welfare"), least
-            utility ("egalitarian") or "diversity".
+            utility ("egalitarian"), list of utilities from the least up ("leximin"), "diversity"
+            or "balance". Or give a function of an agent's name and the value of her group, as
+            `Game.preference` has it. It returns an `int` or a `Fraction`, whose mean is maximised.
         minimize: Find the stable partition with the lowest "welfare", or else the partition with
             the fewest "deviators", who are the agents that would move.
         backend: The solver that decides the game. "auto" picks and combines methods.
@@ -190,12 +193,15 @@ class _Run:
     ) -> None:
         self.question, self.settings = question, settings
         self.start, self.progress = start, progress
-        self.incumbent = Incumbent(question.with_fewest_moved() if question.earlier else question)
+        self.valued = question.valued
+        first = question.with_fewest_moved() if question.earlier else self.valued
+        self.incumbent = Incumbent(first)
         self.clash: str | None = None
         self.log = Log(start, settings.is_verbose, self._figures)
 
     def answer(self, planner: Callable[[Question], Plan]) -> None:
-        """The stages are the fewest deviators, the fewest people moved, and the objective.
+        """The stages are the fewest deviators, the fewest people moved, the objective, and for
+        leximin the other utilities.
 
         To minimise deviators, tolerate more each time that there is no partition.
         """
@@ -213,8 +219,14 @@ class _Run:
             self.log.note(f"deviators: at least {self.incumbent.question.tolerated}")
             self._schedule(planner(self.incumbent.question))
         if self.question.earlier and objective and self.incumbent.status == "optimal":
-            self.incumbent = self.incumbent.moving_no_more(objective)
-            self._schedule(planner(self.incumbent.question))
+            moved = -int(self.incumbent.score or 0)
+            self._break_ties(planner, objective=self.valued.objective, most_moved=moved)
+        if objective == LEXIMIN and self.incumbent.status == "optimal":
+            self._break_ties(planner, objective=LEXIMIN)
+
+    def _break_ties(self, planner: Callable[[Question], Plan], **changes: Any) -> None:
+        self.incumbent = self.incumbent.continued(replace(self.incumbent.question, **changes))
+        self._schedule(planner(self.incumbent.question))
 
     def _rules_clash(self, planner: Callable[[Question], Plan]) -> bool:
         """Where the quick search gives up, the methods look for any partition that obeys them."""
@@ -241,19 +253,29 @@ class _Run:
     def _figures(self) -> Figures:
         if self.incumbent.question.minimises_moved:
             return None, None
-        return self._signed(self.incumbent.score), self._signed(self.incumbent.bound)
+        score = self.incumbent.score
+        return None if score is None else self._value_of(score), self._bound()
 
-    def _signed(self, score: Fraction | None) -> Fraction | None:
-        objective = self.question.objective
-        return None if objective is None or score is None else objective.sign * score
+    def _value_of(self, score: Fraction) -> Fraction | None:
+        """Of the present stage, unless that is about who moves."""
+        question = self.incumbent.question
+        return question.value_of(score) if self.question.objective else None
+
+    def _bound(self) -> Fraction | None:
+        incumbent = self.incumbent
+        if self.question.objective is None:
+            return None
+        if incumbent.question.minimises_moved:  # nothing is proven about the objective yet
+            return self.valued.value_of(ceiling(self.valued))
+        if incumbent.question.objective == LEXIMIN:  # the least utility is settled by then
+            return self._value_of(incumbent.score or Fraction(0))
+        return self._value_of(incumbent.bound)
 
     def result(self) -> Result:
         incumbent, game, rules = self.incumbent, self.question.game, self.question.rules
         objective, partition = self.question.objective, incumbent.partition
-        # Until the fewest people moved are known, nothing is proven about the objective.
-        is_early = bool(objective and partition and incumbent.question.minimises_moved)
+        is_early = bool(objective and partition and incumbent.question.objective != objective)
         is_answered = incumbent.is_settled and not is_early
-        bound = ceiling(self.question) if incumbent.question.minimises_moved else incumbent.bound
         # Once another method has answered, only a real fault is worth a note.
         notes = [
             str(p) for p in incumbent.problems if isinstance(p, SolverError) or not is_answered
@@ -269,7 +291,7 @@ class _Run:
         result = Result(
             status="found" if is_early else incumbent.status,
             exact=is_exact,
-            bound=None if incumbent.status == "none" else self._signed(bound),
+            bound=None if incumbent.status == "none" else self._bound(),
             method=", then ".join(methods) or "none finished",
             seconds=now() - self.start,
             **rules.keywords(),
@@ -293,7 +315,7 @@ class _Run:
             result,
             partition=named(game, partition),
             welfare=mean_utility(game, partition),
-            value=self._signed(self.question.score(partition)),
+            value=self.valued.value_of(self.valued.score(partition)) if objective else None,
         )
         return self._with_changes(result, partition)
 

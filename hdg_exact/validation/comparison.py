@@ -164,7 +164,7 @@ def _examined(question: Question, result: Result) -> _Witness | str | None:
         return f"returned a partition that is not {rules.notion.adjective} or breaks a size limit"
     if result.welfare != (welfare := mean_utility(game, partition)):
         return f"gave the welfare {_shown(result.welfare)} for a partition with {_shown(welfare)}"
-    witness = _Witness(movers, question.score(partition))
+    witness = _Witness(movers, question.valued.score(partition))
     if question.objective == DEVIATORS and len(result.deviators or ()) != movers:
         return f"named {len(result.deviators or ())} deviators in a partition with {movers}"
     if why := _refutation(question, result, witness):

@@ -202,11 +202,14 @@ def shrink_disagreement(
 
 def questions(
     stability: str | Iterable[str],
-    maximize: str | None,
+    maximize: Maximize | str | None,
     minimize: str | None,
     min_size: int | None,
     max_size: int | None,
 ) -> list[dict[str, Any]]:
+    for goal in (maximize, minimize):
+        if not isinstance(goal, str | None):  # a disagreement is saved as a command line
+            raise InputError("a crosscheck takes one objective, by its name")
     written = [stability] if isinstance(stability, str) else stability
     notions = dict.fromkeys(Rules.of(name, min_size, max_size).notion.name for name in written)
     if not notions:

@@ -15,7 +15,7 @@ from hdg_exact.formats.earlier import group_changes
 from hdg_exact.formats.result_json import changes_reply
 from hdg_exact.games.measures import welfare
 from hdg_exact.games.partitions import indexed
-from hdg_exact.games.question import DIVERSITY
+from hdg_exact.games.question import ABOUT_CLASSES, OBJECTIVES
 from hdg_exact.games.rules import Rules
 from hdg_exact.games.stability import broken_rules, deviations, misfits
 from hdg_exact.reports.analysis import describe_pareto
@@ -71,7 +71,7 @@ def command(
             raise contradiction("share_of", saved.share_of)
     else:
         game, keywords = read(path), asked
-    if not (as_saved and saved and saved.objective == DIVERSITY.name):
+    if not (as_saved and saved and OBJECTIVES.get(saved.objective or "") in ABOUT_CLASSES):
         game.require_preferences()
     groups, rules = file.groups(game), Rules.of(**keywords).among(game)
     partition = tuple(groups.values())

@@ -11,7 +11,7 @@ def suits_class_profiles(question: Question) -> bool:
     """With two classes, the profile of one is that of both."""
     question, game = relaxed(question), question.game
     has_classes = game.model == "k-hdg" and len(game.class_sizes) > 2
-    is_additive = question.objective is None or question.is_about_welfare
+    is_additive = question.objective is None or question.is_additive
     if not (has_classes and is_additive and question.rules.notion.name == "nash"):
         return False
     looks = sum(size + 1 for size in question.rules.sizes(game.n))

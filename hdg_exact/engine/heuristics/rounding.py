@@ -12,7 +12,7 @@ from hdg_exact.engine.tree.walk import Stop
 from hdg_exact.engine.tree.walker import Walker
 from hdg_exact.engine.tree.workspace import Mode
 from hdg_exact.games.partitions import Partition
-from hdg_exact.games.question import DEVIATORS, Question
+from hdg_exact.games.question import Question
 from hdg_exact.games.rules import NOTIONS
 from hdg_exact.games.values import Shape
 
@@ -21,7 +21,7 @@ def rounded(question: Question, parameters: Parameters, tick: Callable[[], None]
     """As many full groups as possible, seated for the fewest Nash deviators and then for welfare.
     The others have one class, since a newcomer then sees an extreme share."""
     game, rules = question.game, replace(question.rules, notion=NOTIONS["nash"])
-    relaxed = replace(question, rules=rules, objective=DEVIATORS, tolerated=game.n)
+    relaxed = replace(question, rules=rules, tolerated=game.n)
     problem = Problem(relaxed, parameters)
     walker, sizes, left = Walker(problem), problem.tabulation.sizes, problem.table.class_size.copy()
     largest, least = int(sizes[-1]), problem.scaling.least

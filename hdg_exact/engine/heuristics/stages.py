@@ -10,8 +10,10 @@ from hdg_exact.engine.heuristics.rounding import rounded
 from hdg_exact.engine.model.least_utility import LeastUtility
 from hdg_exact.engine.support.monitor import count
 from hdg_exact.engine.support.parameters import Technique
+from hdg_exact.engine.tree.leximin import search_leximin
 from hdg_exact.engine.tree.search import Search
 from hdg_exact.engine.tree.workspace import Mode
+from hdg_exact.games.question import LEXIMIN
 
 _SMALL_PART = 5  # small groups are tried while they have less than one family in so many
 _WIDER, _NARROWER, _MOST_FREED = 1.05, 0.9, 0.9  # for the share that a neighbourhood frees
@@ -20,14 +22,16 @@ _WIDER, _NARROWER, _MOST_FREED = 1.05, 0.9, 0.9  # for the share that a neighbou
 def search_all(search: Search) -> bool:
     """Whether the search ended before its effort did."""
     problem = search.problem
+    if problem.question.objective == LEXIMIN:
+        return search_leximin(search)
     if search.least_utility is not None:
         if problem.uses(Technique.BISECTION):
             _bisect(search, search.least_utility)
         return search.explore(problem.root())
-    if problem.question.is_about_welfare:
+    if problem.question.is_additive:
         search.listener.bound(problem.scaling.score(problem.ceiling))
     search.use_class_profiles()
-    if problem.question.is_about_welfare and search.mode is Mode.BOUND:
+    if problem.question.is_additive and search.mode is Mode.BOUND:
         if problem.uses(Technique.ROUNDING):
             _round(search)
         if problem.uses(Technique.SMALL_GROUPS):
@@ -49,7 +53,7 @@ def _counted(search: Search, technique: Technique) -> Iterator[None]:
 def _round(search: Search) -> None:
     question, listener, problem = search.question, search.listener, search.problem
     has_many_groups = problem.n >= search.parameters.rounding_groups * problem.tabulation.sizes[-1]
-    if problem.scaling.sign < 0 or not has_many_groups or problem.asked.extensions:
+    if problem.scaling.sign < 0 or not has_many_groups or problem.asked.is_ruled:
         return
     with _counted(search, Technique.ROUNDING):
         partition = rounded(question, search.parameters, listener.tick)

@@ -1,6 +1,7 @@
 """For the egalitarian objective: from a least utility to each agent's floor, exactly."""
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hdg_exact.engine.model.tabulation import Tabulation
-from hdg_exact.engine.support.records import IntRows, Ints
+from hdg_exact.engine.support.records import IntRows, Ints, Ranks
 from hdg_exact.games.utility import Utility
 
 
@@ -28,7 +29,7 @@ class LeastUtility:
 
     def __init__(self, tabulation: Tabulation) -> None:
         game, table = tabulation.question.game, tabulation.table
-        self._floor, self._first_floor = table.floor, table.floor.copy()
+        self.first_floor, self._floor = table.floor.copy(), table.floor
         self._ladders: dict[tuple[int, int], _Ladder] = {}
         for cls, agents in enumerate(tabulation.agents):
             rows = table.rank[tabulation.rows(cls)]
@@ -41,19 +42,32 @@ class LeastUtility:
 
     def require_more_than(self, threshold: Fraction) -> Fraction:
         """Set the table's floors. Returns the highest utility that this leaves out, if any."""
-        left_out = []
-        for agent, ladder in self._ladders.items():
-            rung = bisect_right(ladder.values, threshold, key=ladder.utility_of)
-            floor = ladder.ranks[rung] if rung < len(ladder.ranks) else ladder.ranks[-1] + 1
-            self._floor[agent] = max(floor, self._first_floor[agent])
-            if rung:
-                left_out.append(ladder.utility_of(ladder.values[rung - 1]))
-        return max(left_out, default=threshold)
+        self._floor[:] = np.maximum(self.first_floor, self.ranks_above(threshold))
+        return self._highest_left_out(threshold, bisect_right, threshold)
+
+    def ranks_above(self, utility: Fraction) -> Ranks:
+        """By class and column, the least rank that gives more than this."""
+        return self._ranks(utility, bisect_right)
+
+    def ranks_reaching(self, utility: Fraction) -> Ranks:
+        return self._ranks(utility, bisect_left)
 
     def highest_below(self, utility: Fraction) -> Fraction:
         """A threshold that leaves out just what is less than this utility."""
-        lower = [utility - 1]
+        return self._highest_left_out(utility, bisect_left, utility - 1)
+
+    def _ranks(self, utility: Fraction, bisect: Callable[..., int]) -> Ranks:
+        least = np.zeros_like(self._floor)
+        for agent, ladder in self._ladders.items():
+            rung = bisect(ladder.values, utility, key=ladder.utility_of)
+            least[agent] = ladder.ranks[rung] if rung < len(ladder.ranks) else ladder.ranks[-1] + 1
+        return least
+
+    def _highest_left_out(
+        self, utility: Fraction, bisect: Callable[..., int], default: Fraction
+    ) -> Fraction:
+        lower = []
         for ladder in self._ladders.values():
-            if rung := bisect_left(ladder.values, utility, key=ladder.utility_of):
+            if rung := bisect(ladder.values, utility, key=ladder.utility_of):
                 lower.append(ladder.utility_of(ladder.values[rung - 1]))
-        return max(lower)
+        return max(lower, default=default)

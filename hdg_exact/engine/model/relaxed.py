@@ -8,7 +8,7 @@ from hdg_exact.games.rules import NOTIONS, Notion
 
 def needs_solver(question: Question) -> bool:
     """Whether a leaf's best seating may break a rule, or have a deviation that it cannot see."""
-    return bool(question.extensions.keys() - {"groups"})
+    return bool(question.rules.extensions.keys() - {"groups"} or question.earlier)
 
 
 def relaxed(question: Question) -> Question:

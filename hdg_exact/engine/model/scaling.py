@@ -1,9 +1,11 @@
 """From a question's objective to its `Profits`, and from a total of profits back to a score."""
 
+from collections.abc import Sequence
 from fractions import Fraction
-from math import ceil, floor, lcm
+from math import ceil, floor, gcd, lcm
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hdg_exact.engine.model.profits import NO_PROFIT, Profits
 from hdg_exact.engine.model.tabulation import Tabulation
@@ -11,8 +13,8 @@ from hdg_exact.engine.support.records import IntRows, ints
 from hdg_exact.engine.support.simd import LANES
 from hdg_exact.games.game import AgentType, Game
 from hdg_exact.games.preferences import Peak, Ranking, Utilities
-from hdg_exact.games.question import DIVERSITY, EGALITARIAN, unexpressed
-from hdg_exact.games.utility import TableUtility, common_step
+from hdg_exact.games.question import DIVERSITY, EGALITARIAN, LEXIMIN, unexpressed
+from hdg_exact.games.utility import Levels, TableUtility, common_step
 
 _SUM_BITS = 57  # the bound adds a penalty for each agent, and each is itself a sum over all
 _FLOAT_ERROR = 2.0**-48  # of the largest utility: that of `class_utilities`, and of scaling it
@@ -22,7 +24,7 @@ class Scaling:
     """For welfare, an agent earns `scale` times what her utility exceeds that of being alone, with
     the objective's `sign`. The figure is rounded up unless it is whole, so a partition earns at
     least its exact total, and no partition less than `least`. For diversity, a shape earns its
-    members' diversity.
+    members' diversity. Any other sum of scores is the welfare of the question's `scoring`.
 
     If welfare only `steers`, it is not the objective. The bound then serves to refute nodes in
     which not everyone can have her floor.
@@ -30,13 +32,13 @@ class Scaling:
 
     def __init__(self, tabulation: Tabulation, uses_order: bool) -> None:
         self.tabulation, question, table = tabulation, tabulation.question, tabulation.table
-        game, objective = question.game, question.objective
+        game, objective = question.scoring, question.objective
         room = _SUM_BITS - 2 * (game.n + LANES).bit_length()
         self._bits = min(tabulation.parameters.profit_bits, room)
         self.steers = objective == EGALITARIAN or (objective is None and table.is_core)
         self.sign, self.base, self.scale, self.is_rounded = 0, Fraction(0), Fraction(1), False
         bonus, unit = ints(len(table.count)), 0
-        if self.steers or question.is_about_welfare:
+        if self.steers or question.is_additive:
             self.sign = objective.sign if objective else 1
             self.alone = [kind.utility(game.alone(kind.cls)) for kind in game.types]
             self.base += self.sign * sum(self.alone[t] for t in game.type_of)
@@ -46,7 +48,7 @@ class Scaling:
             self.scale = Fraction((k - 1) << self._bits, k)
             minority = tabulation.sizes - table.count.reshape(-1, k).max(axis=1)
             bonus[::k] = minority << self._bits
-        elif objective:
+        elif objective and objective != LEXIMIN:
             raise unexpressed(objective, "the branch and bound")
 
         profit, gcds = np.full(table.rank.shape, NO_PROFIT, np.int64), ints(len(table.rank))
@@ -89,17 +91,26 @@ class Scaling:
 
     def exact(self, cls: int, value: int, column: int) -> Fraction:
         """What an agent earns at a value of the table, without rounding."""
-        tabulation, game = self.tabulation, self.tabulation.question.game
+        tabulation, game = self.tabulation, self.tabulation.question.scoring
         seen = tabulation.values[cls][value - tabulation.first_values[cls]]
         t = game.type_of[tabulation.agents[cls][column]]
         return (
             self.sign * self.scale * (game.types[t].utility(tuple(seen.tolist())) - self.alone[t])
         )
 
+    def exact_seats(self, cls: int, values: Sequence[int]) -> tuple[NDArray[np.object_], int]:
+        """By value and column, whole numbers in which the class's best seating earns most. With
+        them comes a penalty that no seating can make up for."""
+        columns = range(len(self.tabulation.agents[cls]))
+        exact = [self.exact(cls, value, column) for value in values for column in columns]
+        common = lcm(*{figure.denominator for figure in exact})
+        whole = np.array([x.numerator * (common // x.denominator) for x in exact], object)
+        return whole.reshape(len(values), len(columns)), self.profits.penalty * common
+
     def _choose_scale(self) -> tuple[Fraction, int, int]:
         """The scale; a number such that peaks are exact at the shares whose denominator divides it;
         and what one step of utility earns. The last two are 0 if nothing is exact."""
-        tabulation, game = self.tabulation, self.tabulation.question.game
+        tabulation, game = self.tabulation, self.tabulation.question.scoring
         spare_bits = tabulation.parameters.spare_bits
         span = max(_span(kind) for kind in game.types) or Fraction(1)
         step = common_step([_step(kind, game) for kind in game.types]) or Fraction(1)
@@ -116,8 +127,8 @@ class Scaling:
         return unit / step, denominator, unit
 
     def _profits(self, cls: int) -> IntRows:
-        tabulation, game = self.tabulation, self.tabulation.question.game
-        utilities, first = tabulation.utilities[cls], tabulation.first_values[cls]
+        tabulation, game = self.tabulation, self.tabulation.question.scoring
+        utilities, first = tabulation.scores[cls], tabulation.first_values[cls]
         kinds = [game.types[game.type_of[agent]] for agent in tabulation.agents[cls]]
         is_exact = np.full(utilities.shape, self._exact_denominator > 0)
         if game.model != "anonymous":
@@ -136,15 +147,15 @@ class Scaling:
         return figures
 
 
-def _levels(kind: AgentType) -> list[Fraction]:
+def _levels(kind: AgentType) -> Levels:
     assert isinstance(kind.utility, TableUtility)
-    return list(kind.utility.levels)
+    return kind.utility.levels
 
 
 def _span(kind: AgentType) -> Fraction:
     """No two of the type's utilities differ by more."""
     if isinstance(kind.preference, Utilities):
-        return max(_levels(kind)) - min(_levels(kind))
+        return _levels(kind)[-1] - _levels(kind)[0]
     return Fraction(1)
 
 
@@ -157,4 +168,5 @@ def _step(kind: AgentType, game: Game) -> Fraction:
         )
     if isinstance(preference, Ranking):
         return Fraction(1, max(1, game.scale(kind.cls).size - 1))
-    return common_step(_levels(kind))
+    levels = _levels(kind)
+    return Fraction(gcd(*levels.numerators), lcm(*set(levels.denominators)))

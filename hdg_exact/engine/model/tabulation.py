@@ -14,8 +14,9 @@ from hdg_exact.engine.support.parameters import Parameters, Technique, uses
 from hdg_exact.engine.support.records import IntRows, Ints, Ranks, ints
 from hdg_exact.engine.support.simd import LANES
 from hdg_exact.errors import TooLargeError
+from hdg_exact.games.game import Game
 from hdg_exact.games.preferences import Peak
-from hdg_exact.games.question import DEVIATORS, WELFARE, Question
+from hdg_exact.games.question import LOW_WELFARE, Question
 from hdg_exact.games.values import Shape
 
 MAX_AGENTS = 5_000
@@ -40,9 +41,10 @@ class Tabulation:
         self.agents: list[list[int]] = [[] for _ in range(self.k)]
         for agent, cls in enumerate(game.class_of):
             self.agents[cls].append(agent)
-        self.is_lined_up = question.objective in (WELFARE, DEVIATORS) and not question.tolerated
-        peaks = [t.preference.peak for t in game.types if isinstance(t.preference, Peak)]
-        self.peaks = peaks if self.is_lined_up and len(peaks) == len(game.types) else []
+        is_maximised = question.is_additive and question.objective != LOW_WELFARE
+        self.is_lined_up, scoring = is_maximised and not question.tolerated, question.scoring
+        peaks = [t.preference.peak for t in scoring.types if isinstance(t.preference, Peak)]
+        self.peaks = peaks if self.is_lined_up and len(peaks) == len(scoring.types) else []
 
         most_blocks = MAX_CELLS // max(self.width, self.k)
         self.sizes, lengths, self._counts = families_of(
@@ -53,7 +55,7 @@ class Tabulation:
         self.block_sizes: Ints = self.sizes[family]
 
         self.values: list[IntRows] = []  # by class, from that of being alone
-        self.utilities: list[NDArray[np.float64]] = []  # by class, with a row for each value
+        self.scores: list[NDArray[np.float64]] = []  # by class, with a row for each value
         self.table = self._table()
         self.first_values: Ints = np.cumsum([1, *map(len, self.values)])  # by class
 
@@ -185,20 +187,26 @@ class Tabulation:
         return values, found[np.append(0, 1 + part_of)]
 
     def _ranks(self, cls: int, values: IntRows) -> Ranks:
-        game = self.question.game
-        types = [t for t, kind in enumerate(game.types) if kind.cls == cls]
-        by_type, utilities = class_utilities(game, cls, values)
+        game, scoring = self.question.game, self.question.scoring
+        by_type, scores = class_utilities(scoring, cls, values)
         if self.is_lined_up:
-            self._line_up(cls, types, values[by_type.argmax(axis=1)])
-        columns = np.searchsorted(types, [game.type_of[agent] for agent in self.agents[cls]])
+            self._line_up(cls, values[by_type.argmax(axis=1)])
         self.values.append(values)
-        self.utilities.append(utilities[columns].T)
+        self.scores.append(scores[self._type_rows(scoring, cls)].T)
+        if scoring is not game:
+            by_type = class_utilities(game, cls, values)[0]
         rank = np.full((len(values), self.width), NO_RANK, np.int16)
-        rank[:, : len(columns)] = by_type[columns].T
+        rank[:, : len(self.agents[cls])] = by_type[self._type_rows(game, cls)].T
         return rank
 
-    def _line_up(self, cls: int, types: list[int], favourites: IntRows) -> None:
-        game = self.question.game
+    def _type_rows(self, game: Game, cls: int) -> Ints:
+        """For each column, the place of its agent's type among those of the class."""
+        types = [t for t, kind in enumerate(game.types) if kind.cls == cls]
+        return np.searchsorted(types, [game.type_of[agent] for agent in self.agents[cls]])
+
+    def _line_up(self, cls: int, favourites: IntRows) -> None:
+        game = self.question.scoring
+        types = [t for t, kind in enumerate(game.types) if kind.cls == cls]
         positions = favourites[:, 0] / (1 if game.model == "anonymous" else favourites.sum(axis=1))
         places = self.peaks or dict(zip(types, positions.tolist(), strict=True))
         self.agents[cls].sort(key=lambda agent: places[game.type_of[agent]])

@@ -59,6 +59,7 @@ class Technique(IntEnum):
     CONSENT_BRANCHING = auto()  # at a leaf, on whether a coalition admits those who would join
     BLOCKING_BRANCHING = auto()  # at a leaf, on whether an agent gets enough to refuse a blocker
     EARLY_STABILITY_BRANCHING = auto()  # do those two before the leaf, from a forecast seating
+    LEXIMIN_CASES = auto()  # an agent is on the lowest level that is left, or above it
 
     # Heuristics. The effect is the better partitions found.
     KNAPSACK_DIVE = auto()  # try the bound's own choice of shapes at once
@@ -82,6 +83,7 @@ ESSENTIAL = frozenset(
         Technique.FRACTIONAL_BRANCHING,
         Technique.CONSENT_BRANCHING,
         Technique.BLOCKING_BRANCHING,
+        Technique.LEXIMIN_CASES,
     }
 )
 
@@ -144,6 +146,11 @@ class Parameters(Record):
     # Leaves under rules
     pair_nodes: int = 2000  # assignments, after which the solver takes over
     seating_effort: int = 1_000_000  # what a call of the solver counts for
+
+    # Leximin
+    leximin_weight: int = 2000  # the most by which the costs of two counted levels differ
+    case_effort: int = 200_000  # before a case is split
+    exact_leaf_effort: int = 50_000  # what a leaf counts for
 
     # Heuristics
     rounding_groups: int = 10  # with fewer groups, the bound uses hardly any whole copies

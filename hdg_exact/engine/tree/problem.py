@@ -9,13 +9,14 @@ import numpy as np
 
 from hdg_exact.engine.classes.profiles import ClassProfiles, listed
 from hdg_exact.engine.classes.scope import suits_class_profiles
+from hdg_exact.engine.model.leximin import LeximinScaling
 from hdg_exact.engine.model.relaxed import relaxed
 from hdg_exact.engine.model.scaling import Scaling
 from hdg_exact.engine.model.tabulation import Tabulation
 from hdg_exact.engine.support.parameters import Parameters, Technique, uses
 from hdg_exact.engine.support.records import Ints, ints
 from hdg_exact.engine.tree.node import NO_BOUND, NONE, UNDECIDED, lay_out, words_for
-from hdg_exact.games.question import Question
+from hdg_exact.games.question import LEXIMIN, Question
 from hdg_exact.games.values import Shape, lowest_terms
 
 _ANY_RANK = np.iinfo(np.int16).max - 1
@@ -44,7 +45,10 @@ class Problem:
         self.parameters = parameters or Parameters()
         self.tabulation = Tabulation(self.question, self.parameters)
         self.table, self.k, self.n = self.tabulation.table, self.tabulation.k, question.game.n
-        self.scaling = Scaling(self.tabulation, uses_order and self.uses(Technique.PEAK_ORDER))
+        if self.question.objective == LEXIMIN:
+            self.scaling: Scaling = LeximinScaling(self.tabulation)
+        else:
+            self.scaling = Scaling(self.tabulation, uses_order and self.uses(Technique.PEAK_ORDER))
         self.merges = self._may_merge() and self.uses(Technique.LOWEST_TERMS)
         self.class_profiles: ClassProfiles | None = None  # once they are listed
         profits = self.scaling.profits
@@ -69,7 +73,7 @@ class Problem:
             return False  # without a bound, it would only put off the test of stability
         if notion.name == "nash" or (self.scaling.sign < 0 and notion.needs_welcome):
             return False  # these are held up by the moves that merging ignores
-        if self.asked.extensions:
+        if self.asked.is_ruled:
             return False  # splitting a coalition can break a rule
         return not question.rules.is_limited and question.game.model != "anonymous"
 

@@ -21,7 +21,8 @@ from hdg_exact.engine.tree.problem import Problem
 from hdg_exact.engine.tree.walk import Stop
 from hdg_exact.engine.tree.walker import Walker
 from hdg_exact.engine.tree.workspace import Mode
-from hdg_exact.games.question import EGALITARIAN, Question
+from hdg_exact.games.partitions import Partition
+from hdg_exact.games.question import EGALITARIAN, LEXIMIN, Question
 from hdg_exact.games.values import Shape
 
 _BOUNDED = Mode.BOUND, Mode.CLASS_PROFILES
@@ -52,6 +53,7 @@ class Search:
         self.monitor: Monitor = monitor_for(self.parameters)  # for what happens between walks
         self.multipliers = problem.tops  # of the last root
         self.shapes: list[Shape] = []  # of the last partition by which this search improved
+        self.last_leaf: Partition | None = None  # for leximin, the seating of this walk's last
         self.is_diving = False
         self.least_utility: LeastUtility | None = None
         if self.question.objective == EGALITARIAN:
@@ -122,6 +124,7 @@ class Search:
     def _begin(self, effort: float) -> Frontier:
         self._allowed = min(self.effort, self._spent + effort)
         self._offering.unmerged.clear()
+        self.last_leaf = None
         return Frontier(self.parameters.frontier_bytes)
 
     def _walk(self, nodes: Sequence[Ints], frontier: Frontier, is_whole: bool) -> bool:
@@ -218,6 +221,9 @@ class Search:
         best, seatings = self.listener.best, len(self._offering.seated)
         unmerged = self._offering.offer(walker)
         self._spent += (len(self._offering.seated) - seatings) * self.parameters.seating_effort
+        if self.question.objective == LEXIMIN:
+            self._spent += self.parameters.exact_leaf_effort
+            self.last_leaf = walker.partition()
         if self.listener.best != best:
             self.shapes = list(walker.choice().elements())
             if walker.node().is_dive:

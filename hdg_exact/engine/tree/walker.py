@@ -1,7 +1,6 @@
 """One thread's walk through the tree, as Python sees it."""
 
 from collections import Counter
-from math import lcm
 from typing import NamedTuple
 
 import numpy as np
@@ -118,11 +117,8 @@ class Walker:
         table, scaling, seats = self.problem.table, self.problem.scaling, self.seats
         for cls, size in enumerate(table.class_size.tolist()):
             own = seat_groups(table, seats, cls)
-            penalty = (seats.rank[own, :size] == NO_SEAT) * scaling.profits.penalty
-            exact = [scaling.exact(cls, v, a) for v in seats.value[own] for a in range(size)]
-            common = lcm(*{figure.denominator for figure in exact})
-            whole = np.array([x.numerator * (common // x.denominator) for x in exact], object)
-            earned = whole.reshape(penalty.shape) - penalty.astype(object) * common
+            whole, penalty = scaling.exact_seats(cls, seats.value[own].tolist())
+            earned = whole - (seats.rank[own, :size] == NO_SEAT).astype(object) * penalty
             home = own.start + assign_exactly(earned, seats.need[own])[0]
             self.work.assignment.home[own.start : own.start + size] = home
             self.work.assignment.rank[cls, :size] = seats.rank[home, np.arange(size)]
