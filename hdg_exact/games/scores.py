@@ -51,11 +51,16 @@ def function_scores(game: Game, sizes: range, function: ScoreFunction) -> Game:
                 scores.append(function(name, argument))
             except Exception as error:
                 raise _raised(function, _call(game, name, value), error) from error
-        if not {int, Fraction}.issuperset(map(type, scores)) or _has_long_one(scores):
+        if not {int, Fraction}.issuperset(map(type, scores)):
             calls = (_call(game, name, value) for value in values[cls])
             scores = [_exact(function, *each) for each in zip(calls, scores, strict=True)]
-        terms = tuple(x.numerator for x in scores), tuple(x.denominator for x in scores)
-        entries.append(Entry(name, cls, Utilities(values[cls], *terms)))
+        numerators, denominators = zip(*[score.as_integer_ratio() for score in scores], strict=True)
+        if max(*map(abs, numerators), *denominators) > 10**MAX_DIGITS:
+            raise InputError(
+                f"{_objective(function)} gave a number of over {MAX_DIGITS} digits for "
+                f"{quoted(name)}; round it"
+            )
+        entries.append(Entry(name, cls, Utilities(values[cls], numerators, denominators)))
     return Game(game.model, game.classes, entries, warn=False)
 
 
@@ -89,11 +94,6 @@ def _own_share(game: Game, cls: int, value: Value) -> Fraction:
     return Fraction(value[0 if game.model == "k-hdg" else cls], sum(value))
 
 
-def _has_long_one(scores: list[Any]) -> bool:
-    parts = (part for score in scores for part in (abs(score.numerator), score.denominator))
-    return bool(max(parts, default=0) > 10**MAX_DIGITS)
-
-
 def _exact(function: ScoreFunction, call: str, score: object) -> Fraction:
     """NumPy's integers and truth values count too."""
     score = score.item() if hasattr(score, "item") and getattr(score, "ndim", 1) == 0 else score
@@ -102,12 +102,7 @@ def _exact(function: ScoreFunction, call: str, score: object) -> Fraction:
         if isinstance(score, float):
             advice += ", since a float is not exact; Fraction(x).limit_denominator(10**6) rounds it"
         raise InputError(f"{_objective(function)} gave {quoted(score)} {call}; {advice}")
-    exact = Fraction(int(score.numerator), int(score.denominator))
-    if _has_long_one([exact]):
-        raise InputError(
-            f"{_objective(function)} gave a number of over {MAX_DIGITS} digits {call}; round it"
-        )
-    return exact
+    return Fraction(int(score.numerator), int(score.denominator))
 
 
 def _call(game: Game, name: str, value: Value) -> str:

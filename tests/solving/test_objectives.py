@@ -84,6 +84,23 @@ def test_the_tree_agrees_with_brute_force(goal, options_of):
     assert tree.taken > 30
 
 
+@pytest.mark.parametrize("model", ["hdg", "k-hdg"])
+def test_scores_that_are_made_from_shares_are_compared_exactly_in_few_bits(model):
+    """Their denominators then fit only one share at a time, as in a large game."""
+    tree = BranchAndBound(parameters={"profit_bits": 14})
+    for seed in range(60):
+        game = random_game(seed, most=8, least=6, model=model)
+        peaks = {
+            name: Fraction(random.Random(f"{seed}{name}").randint(0, 4), 4) for name in game.names
+        }
+        options = {"stability": "individual", "maximize": partial(nearness, peaks)}
+        assert_agrees(solve_by([tree], game, **options), options)
+
+
+def nearness(peaks, name, value):
+    return 1 - abs(value - peaks[name])
+
+
 @pytest.mark.parametrize("method", [ByBlocks(), Presolved("sat"), Presolved("cpsat")])
 @pytest.mark.parametrize("goal", ["balance", "function"])
 def test_the_other_methods_for_scores_agree_with_brute_force(method, goal):

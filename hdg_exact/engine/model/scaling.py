@@ -12,7 +12,7 @@ from hdg_exact.engine.model.tabulation import Tabulation
 from hdg_exact.engine.support.records import IntRows, ints
 from hdg_exact.engine.support.simd import LANES
 from hdg_exact.games.game import AgentType, Game
-from hdg_exact.games.preferences import Peak, Ranking, Utilities
+from hdg_exact.games.preferences import Peak, Preference, Ranking, Utilities
 from hdg_exact.games.question import DIVERSITY, EGALITARIAN, LEXIMIN, unexpressed
 from hdg_exact.games.utility import Levels, TableUtility, common_step
 
@@ -42,7 +42,10 @@ class Scaling:
             self.sign = objective.sign if objective else 1
             self.alone = [kind.utility(game.alone(kind.cls)) for kind in game.types]
             self.base += self.sign * sum(self.alone[t] for t in game.type_of)
-            self.scale, self._exact_denominator, unit = self._choose_scale()
+            self.scale, self._exact_denominator, unit = self._choose_scale(Peak)
+            if not unit and game.model in ("hdg", "k-hdg"):
+                # A table that is made from shares, as by a function, has their denominators too.
+                self.scale, self._exact_denominator, unit = self._choose_scale(Peak, Utilities)
         elif objective == DIVERSITY:
             k = table.classes
             self.scale = Fraction((k - 1) << self._bits, k)
@@ -107,18 +110,22 @@ class Scaling:
         whole = np.array([x.numerator * (common // x.denominator) for x in exact], object)
         return whole.reshape(len(values), len(columns)), self.profits.penalty * common
 
-    def _choose_scale(self) -> tuple[Fraction, int, int]:
-        """The scale; a number such that peaks are exact at the shares whose denominator divides it;
-        and what one step of utility earns. The last two are 0 if nothing is exact."""
+    def _choose_scale(self, *by_share: type[Preference]) -> tuple[Fraction, int, int]:
+        """The scale; a number such that the preferences that go `by_share` are exact at the shares
+        whose denominator divides it; and what one step of utility earns. The last two are 0 if
+        nothing is exact."""
+        self._by_share = by_share
         tabulation, game = self.tabulation, self.tabulation.question.scoring
         spare_bits = tabulation.parameters.spare_bits
         span = max(_span(kind) for kind in game.types) or Fraction(1)
-        step = common_step([_step(kind, game) for kind in game.types]) or Fraction(1)
+        step = common_step([_step(kind, game, by_share) for kind in game.types]) or Fraction(1)
         room = 2 ** (self._bits - spare_bits) * step / span
         if room < 1:
             return 2**self._bits / span, 0, 0
         denominator = 1
-        if game.model != "anonymous" and any(isinstance(t.preference, Peak) for t in game.types):
+        if game.model != "anonymous" and any(
+            isinstance(t.preference, by_share) for t in game.types
+        ):
             for size in sorted(set(np.concatenate(tabulation.values).sum(axis=1).tolist())):
                 if lcm(denominator, size) <= room:
                     denominator = lcm(denominator, size)
@@ -132,9 +139,9 @@ class Scaling:
         kinds = [game.types[game.type_of[agent]] for agent in tabulation.agents[cls]]
         is_exact = np.full(utilities.shape, self._exact_denominator > 0)
         if game.model != "anonymous":
-            has_peak = np.array([isinstance(kind.preference, Peak) for kind in kinds], np.bool_)
+            by_share = np.array([isinstance(k.preference, self._by_share) for k in kinds], np.bool_)
             is_exact_share = self._exact_denominator % tabulation.values[cls].sum(axis=1) == 0
-            is_exact &= ~has_peak | is_exact_share[:, None]
+            is_exact &= ~by_share | is_exact_share[:, None]
         self.is_rounded |= not is_exact.all()
         # Floats give the figures, but for agents whose utilities are too large beside their gaps.
         scale = float(self.scale)
@@ -159,8 +166,9 @@ def _span(kind: AgentType) -> Fraction:
     return Fraction(1)
 
 
-def _step(kind: AgentType, game: Game) -> Fraction:
-    """The type's utilities differ by multiples of this, over the share's denominator for a peak."""
+def _step(kind: AgentType, game: Game, by_share: tuple[type[Preference], ...]) -> Fraction:
+    """The type's utilities differ by multiples of this, over the share's denominator if they go
+    `by_share`."""
     preference = kind.preference
     if isinstance(preference, Peak):
         return Fraction(
@@ -168,5 +176,8 @@ def _step(kind: AgentType, game: Game) -> Fraction:
         )
     if isinstance(preference, Ranking):
         return Fraction(1, max(1, game.scale(kind.cls).size - 1))
+    if isinstance(preference, Utilities) and Utilities in by_share:
+        pairs = set(zip(preference.denominators, map(sum, preference.values), strict=True))
+        return Fraction(1, lcm(*{own // gcd(own, of_share) for own, of_share in pairs}))
     levels = _levels(kind)
     return Fraction(gcd(*levels.numerators), lcm(*set(levels.denominators)))
