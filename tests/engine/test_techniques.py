@@ -6,9 +6,11 @@ from functools import cache
 
 import pytest
 
+from hdg_exact import solve
 from hdg_exact.engine.support.parameters import ESSENTIAL, Technique, switches
 from hdg_exact.formats.earlier import keeping
-from hdg_exact.games.question import Question
+from hdg_exact.games.partitions import indexed
+from hdg_exact.games.question import LEXIMIN, Question
 from hdg_exact.generators import generate
 from hdg_exact.methods.base import Context, Settings
 from hdg_exact.methods.branch_and_bound import BranchAndBound
@@ -41,6 +43,7 @@ QUESTIONS = [
     Question.of(coarse_peaks(0, 60), **BEST),
     Question.of(generate("upsp", [8, 8], seed=0), "individual", minimize="welfare"),
     Question.of(generate("upsp", [15, 15], seed=0), "individual", "egalitarian"),
+    Question.of(generate("upsp", [15, 15], seed=0), "individual", "leximin"),
     *(
         Question.of(generate("impartial", [5, 5], seed=seed), "core", minimize="welfare")
         for seed in range(9)
@@ -57,7 +60,11 @@ def effects(number, off=0):
             found.update({name: own["effect"] for name, own in content["techniques"].items()})
 
     method = BranchAndBound(1_500_000, parameters={"off": off, **SHORT})
-    method.run(QUESTIONS[number], Context(Settings(is_verbose=True), tell))
+    question, best = QUESTIONS[number], None
+    if question.objective == LEXIMIN:  # it starts from a partition with the best least utility
+        start = solve(question.game, "individual", maximize="egalitarian", threads=1).partition
+        best = question.score(indexed(question.game, start))
+    method.run(question, Context(Settings(is_verbose=True), tell, best))
     return found
 
 

@@ -1,4 +1,4 @@
-"""Leximin as floors and profits, for one case at a time; see `encodings/leximin.md`."""
+"""Leximin as floors and profits, for one case at a time; see `encodings/objectives.md`."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence

@@ -1,4 +1,4 @@
-"""The best partition in the leximin order, case by case; see `encodings/leximin.md`."""
+"""The best partition in the leximin order, case by case; see `encodings/objectives.md`."""
 
 from fractions import Fraction
 
