@@ -5,6 +5,7 @@ MAX_NESTING = 32
 MAX_AGENTS = 1_000_000
 MAX_CLASSES = 1_000
 MAX_TUPLE_CLASSES = 100
+MAX_PAIRS = 1_000_000  # that --avoid stands for
 MAX_DIGITS = 200  # of a number as written, and the size of its exponent
 
 MAX_SHAPES = 200_000

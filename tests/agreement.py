@@ -5,8 +5,7 @@ from functools import partial
 from unittest.mock import patch
 
 from hdg_exact import solve
-from hdg_exact.formats.saved_question import RULE_KEYS
-from hdg_exact.games.rules import BASIC_NOTIONS, NOTIONS
+from hdg_exact.games.rules import BASIC_NOTIONS, NOTIONS, RULE_KEYS
 from hdg_exact.methods.model_solver import ModelSolver
 from hdg_exact.solving.plan import Plan
 from tests.oracle import SUMS, Oracle, random_limits, random_rules
@@ -39,6 +38,22 @@ def ruled_options(seed, game):
     options = random_options(seed, game, stability)
     goal = {key: value for key, value in options.items() if "size" not in key}
     return goal | random_rules(seed, game, stability)
+
+
+class Taking:
+    """Hands to CP-SAT what the method declines, so that every stage has an answer."""
+
+    def __init__(self, method):
+        self.method, self.taken = method, 0
+
+    def __getattr__(self, name):
+        return getattr(ModelSolver("cpsat"), name)
+
+    def run(self, asked, context):
+        is_taken = self.method.understands(asked) and self.method.takes(asked)
+        self.taken += is_taken
+        is_done = is_taken and self.method.run(asked, context)
+        return is_done or ModelSolver("cpsat").run(asked, context)
 
 
 def with_fewest_moved(oracle, partitions, keep):

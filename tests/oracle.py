@@ -99,6 +99,23 @@ def random_rules(seed, game, stability="nash"):
     return rules
 
 
+def random_make_up(seed, game):
+    """Quotas and people who are never alone. A game that a roster could hold gets columns."""
+    rng, traits, rules = random.Random(f"make-up-{seed}"), list(game.classes), {}
+    if game.model in ("hdg", "k-hdg") and rng.random() < 0.7:
+        game.columns = {c: {name: rng.choice("xy") for name in game.names} for c in ("Sex", "Year")}
+        traits += 2 * [f"{c}:{cells[game.names[0]]}" for c, cells in game.columns.items()]
+    for trait in rng.sample(traits, min(len(traits), rng.choice([1, 1, 2, 2, 3]))):
+        if rng.random() < 0.4:
+            rules.setdefault("never_alone", []).append(trait)
+        else:
+            ends = rng.choice(
+                [(1, None), (None, 1), (None, 2), (None, 2), (1, 2), (0, 3), (2, None)]
+            )
+            rules.setdefault("quotas", {})[trait] = ends
+    return rules
+
+
 def random_earlier(seed, game):
     """Labelled groups of most of the agents. The rest are newcomers."""
     rng = random.Random(f"earlier-{seed}")
@@ -118,15 +135,31 @@ class Oracle:
         groups=None,
         apart=(),
         together=(),
+        quotas=None,
+        never_alone=(),
     ):
         self.game, self.notions, self.groups = game, set(stability.split("+")), groups
         self.sizes = range(min_size or 1, (max_size or game.n) + 1)
         self.apart, self.together = self.indices(apart or ()), self.indices(together or ())
+        self.quotas = [(self.having(trait), *ends) for trait, ends in (quotas or {}).items()]
+        self.never_alone = [self.having(trait) for trait in never_alone or ()]
         self.u = cache(lambda agent, group: game.utility(agent, game.shape(group)))
+
+    def having(self, trait):
+        game, (column, _, value) = self.game, trait.rpartition(":")
+        cells = game.columns.get(column) or {
+            name: game.classes[cls] for name, cls in zip(game.names, game.class_of, strict=True)
+        }
+        return {game.index[name] for name in game.names if cells[name] == value}
 
     def allows(self, group):
         return (
             len(group) in self.sizes
+            and all(
+                (least or 0) <= len(those & {*group}) <= (len(group) if most is None else most)
+                for those, least, most in self.quotas
+            )
+            and all(len(those & {*group}) != 1 for those in self.never_alone)
             and not any(a in group and b in group for a, b in self.apart)
             and all((a in group) == (b in group) for a, b in self.together)
         )

@@ -75,7 +75,7 @@ class Builder:
     ) -> None:
         self.question, self.subtypes, self.tick = question, subtypes, tick
         self.game, self.rules = question.game, question.rules
-        self.pairs = self.rules.pairs(self.game)
+        self.pairs, self.make_up = self.rules.pairs(self.game), question.make_up
         self.ranges = [_utility_range(self.game, subtype) for subtype in subtypes]
         self.room = max(1, _REMEMBERED // len(subtypes))
         self._coalition = lru_cache(self.room // 8)(self._describe)
@@ -134,8 +134,10 @@ class Builder:
         floors = {}
         for p, subtype in enumerate(self.subtypes):
             alone = subtype.utility(self.game.alone(subtype.cls))
+            may_be_alone = self.pairs.may_enter(subtype.members[0], ())
+            may_be_alone = may_be_alone and self.make_up.allows_alone(subtype.cls)
             for kind in self.rules.notion.move_kinds:
-                if self.rules.can_join(0, kind) and self.pairs.may_enter(subtype.members[0], ()):
+                if self.rules.can_join(0, kind) and may_be_alone:
                     floors[p, kind.needs_release] = alone
             if self.question.is_rational:
                 floors[p, False] = alone
@@ -152,7 +154,7 @@ class Builder:
         kinds = self.game.types
         demands = [(kinds[subtypes[p].type], j, floors.get((p, False))) for p, j in free.items()]
         sizes = self.rules.sizes(sum(free.values()))
-        for shape in Supply(self.game, demands).shapes(sizes):
+        for shape in filter(self.make_up.allows, Supply(self.game, demands).shapes(sizes)):
             self.tick()
             content = {
                 p: j
@@ -209,6 +211,7 @@ class Builder:
     def _offers(self, kind: Notion, agents: list[int], shape: Shape) -> _Utilities:
         admits = [
             self.rules.can_join(len(agents), kind)
+            and self.make_up.admits(shape, cls)
             and (not kind.needs_welcome or is_welcome(self.game, cls, agents))
             for cls in range(len(shape))
         ]

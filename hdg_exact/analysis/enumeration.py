@@ -67,7 +67,7 @@ class Enumeration:
 
     def __init__(self, question: Question, distinguish: bool, time_limit: float | None) -> None:
         self.complete = False
-        self._question, self._subtypes = question, subtypes(question, distinguish)
+        self._question, self._subtypes = question, subtypes(question.split(), distinguish)
         self._deadline = deadline_after(time_limit)
 
     def __iter__(self) -> Iterator[tuple[NamedPartition, int]]:
@@ -93,7 +93,7 @@ class Enumeration:
         if self._question.earlier:
             yield from accumulate(multiplicity(self._subtypes, form) for form in self._forms())
             return
-        built = Builder(self._question, self._subtypes, self._tick).totals()
+        built = Builder(self._question.split(), self._subtypes, self._tick).totals()
         is_small = prod(subtype.count + 1 for subtype in self._subtypes) <= _FEW_SUBSETS
         turn, seated = now() + _HEAD_START * is_small, self._seated_totals()
         for total in built:
@@ -112,7 +112,7 @@ class Enumeration:
         if self._question.earlier:
             return nearest_forms(self._question, self._subtypes, self._deadline)
         if (seatings := self._seatings()) is None:
-            return Builder(self._question, self._subtypes, self._tick).forms()
+            return Builder(self._question.split(), self._subtypes, self._tick).forms()
         return (form for ways in seatings for form in ways.forms())
 
     def _seatings(self) -> "Iterator[Seatings] | None":

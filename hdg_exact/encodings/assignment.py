@@ -14,9 +14,10 @@ from hdg_exact.encodings.objectives import set_objective
 from hdg_exact.encodings.rules import few_moved, obey_rules, seats_among, stayers
 from hdg_exact.encodings.seating import Encoded, Place
 from hdg_exact.encodings.swaps import no_pair_swaps
-from hdg_exact.games.game import Game
+from hdg_exact.games.make_up import MakeUp
 from hdg_exact.games.question import Question
 from hdg_exact.games.rules import Notion
+from hdg_exact.games.splitting import unsplit
 from hdg_exact.games.utility import PeakUtility, Utility
 from hdg_exact.games.values import Value
 
@@ -34,18 +35,25 @@ class Change(NamedTuple):
 class Group:
     """The coalition whose first member is the leader, and what each class sees of it."""
 
-    def __init__(self, model: Model, game: Game, agents: list[Subtype], sizes: range) -> None:
-        self.model, self.game = model, game
+    def __init__(self, model: Model, make_up: MakeUp, agents: list[Subtype], sizes: range) -> None:
+        self.model, self.game, self.make_up = model, make_up.game, make_up
         self.seats = {agent: model.variable() for agent in agents}
         self.copies = self.seats[agents[0]]
         self.seats_of = {agent.members[0]: [seat] for agent, seat in self.seats.items()}
         for seat in self.seats.values():
             model.clause(-seat, self.copies)
+        seen = {seat: self.game.seen_class(agent.cls) for agent, seat in self.seats.items()}
         self.counts = [
-            self._one_hot([x for a, x in self.seats.items() if a.cls == cls], range(sizes.stop))
-            for cls in range(len(game.class_sizes))
+            self._one_hot([seat for seat in seen if seen[seat] == cls], range(sizes.stop))
+            for cls in range(len(unsplit(self.game).class_sizes))
         ]
         self.size = self._one_hot(list(self.seats.values()), sizes)
+        self._tallies = [
+            self._one_hot([x for a, x in self.seats.items() if a.cls in own], range(sizes.stop))
+            for own in make_up.counted
+        ]
+        for flag in self.misfits(Change()):
+            model.clause(-flag, -self.copies)
         self._sees: dict[tuple[object, ...], int] = {}
 
     def _one_hot(self, seats: list[int], allowed: range) -> dict[int, int]:
@@ -55,8 +63,20 @@ class Group:
         self.model.exactly([*ones(seats), *((-j, flag) for j, flag in flags.items())], 0)
         return flags
 
+    def misfits(self, change: Change) -> list[int]:
+        """Literals of which one holds exactly if, after the change, the make-up breaks a rule."""
+        rules = zip(self.make_up.quotas, self.make_up.counted, self._tallies, strict=True)
+        return [
+            flag
+            for quota, classes, tally in rules
+            for count, flag in tally.items()
+            if not quota.allows(count + sum(map(change.of, classes)))
+        ]
+
     def sees(self, cls: int, value: Value, change: Change) -> int:
         """A literal that holds exactly when, after the change, the class sees the value."""
+        cls = self.game.seen_class(cls)
+        change = Change(*(c if c is None else self.game.seen_class(c) for c in change))
         key = (cls if self.game.model == "k-hdg" else 0, value, change)
         if key not in self._sees:
             ways = [way for way in self._ways(cls, value, change) if ZERO not in way]
@@ -107,7 +127,8 @@ class _Encoding:
 
     def build(self, exact: bool) -> Encoded:
         sizes = self.rules.sizes(self.game.n)
-        groups = [Group(self.model, self.game, self.agents[g:], sizes) for g in range(self.game.n)]
+        make_up = self.question.make_up
+        groups = [Group(self.model, make_up, self.agents[g:], sizes) for g in range(self.game.n)]
         self.ladders = {agent: self.utility_follows_group(agent, groups) for agent in self.agents}
         self.exemptions = common.Exemptions(self.model, self.question, self.ladders)
         for group in groups:
@@ -121,7 +142,8 @@ class _Encoding:
         common.nobody_blocks(self.model, self.question, self.ladders)
         if self.rules.notion.swaps:
             pairs = permutations(self.agents, 2)
-            no_pair_swaps(self.model, self.question, self.exemptions, groups, pairs, self._declines)
+            refusals = self._declines, self._is_barred
+            no_pair_swaps(self.model, self.question, self.exemptions, groups, pairs, *refusals)
         obey_rules(self.model, self.question, groups)
         staying = stayers(self.model, self.question, groups, self.agents)
         few_moved(self.model, self.question, staying)
@@ -168,7 +190,7 @@ class _Encoding:
         model, is_open = self.model, self.model.variable()
         objections = self._objections(group, Change(cls)) if kind.needs_welcome else {}
         closed = [flag for j, flag in group.size.items() if not j or not self.rules.can_join(j)]
-        model.clause(is_open, *closed, *objections.values())
+        model.clause(is_open, *closed, *group.misfits(Change(cls)), *objections.values())
         for agent in self.agents:
             if agent.cls == cls:
                 barring = seats_among([*agent.members, *self.pairs.rivals_of(agent.members)], group)
@@ -182,6 +204,12 @@ class _Encoding:
         for unless, offer in self._cases(agent, group, Change(agent.cls, cls)):
             rung = ladder.above(offer) if strictly else ladder.at_least(offer)
             self.model.clause(-flag, *unless, rung)
+        return flag
+
+    def _is_barred(self, agent: Subtype, group: Group, cls: int) -> int:
+        misfits = group.misfits(Change(agent.cls, cls))
+        flag = self.model.variable(min(1, len(misfits)))
+        self.model.clause(-flag, *misfits)
         return flag
 
     def held_by_a_member(self, group: Group, cls: int) -> None:

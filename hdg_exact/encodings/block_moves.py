@@ -13,7 +13,8 @@ def forbid_moves(seating: BlocksModel) -> None:
     moves = _Moves(seating)
     moves.keep_rivals_apart()
     for block in seating.blocks.values():
-        if seating.rules.can_join(sum(block.shapes[0])):
+        shape = block.shapes[0]
+        if seating.rules.can_join(sum(shape)) and seating.question.make_up.admits(shape, block.cls):
             moves.nobody_joins(block)
 
 

@@ -17,6 +17,7 @@ from hdg_exact.encodings.model import ZERO, Model, Term, Values, ones
 from hdg_exact.encodings.objectives import exact_scale
 from hdg_exact.games.game import Game
 from hdg_exact.games.question import Question
+from hdg_exact.games.splitting import Split
 from hdg_exact.games.values import Shape
 
 Limits = Mapping[Hashable, int]  # the most of each choice; one that is not listed is left out
@@ -61,6 +62,7 @@ class BlocksModel:
         self.score: _ByType = like.score if like else self.utility
         if not like and self.scoring is not self.game:
             self.score = cache(partial(_utility, self.scoring))
+        self._look: Callable[[int, Shape], Hashable] = like._look if like else cache(self._look_of)
         self._alone = [kind.utility(self.game.alone(kind.cls)) for kind in self.game.types]
         self._earnings: list[tuple[Fraction, int]] = []
 
@@ -113,8 +115,11 @@ class BlocksModel:
                 self.model.at_most([(1, self.copies[shape])], profile[shape] - 1, only_if=flag)
             self.model.clause(*fewer.values())
 
-    def _look(self, cls: int, shape: Shape) -> Hashable:
-        return (cls, shape[cls], sum(shape)) if self.game.model == "k-hdg" else (cls, shape)
+    def _look_of(self, cls: int, shape: Shape) -> Hashable:
+        if self.game.model != "k-hdg" and not isinstance(self.game, Split):
+            return cls, shape
+        seen = sum(shape), self.game.value(cls, shape), self.question.make_up.admits(shape, cls)
+        return cls, shape[cls], *seen
 
     def _choice(self, key: Hashable, most: int) -> int:
         if self._limits is not None:
@@ -198,7 +203,8 @@ class BlocksModel:
         """One for those who are content there, and one for the tolerated deviators."""
         utility = self.utility(subtype.type, block.shapes[0])
         most = min(subtype.count, block.count * self.model.upper[block.copies])
-        would_leave = self.rules.can_join(0) and utility < self._alone[subtype.type]
+        may_leave = self.rules.can_join(0) and self.question.make_up.allows_alone(subtype.cls)
+        would_leave = may_leave and utility < self._alone[subtype.type]
         score, seats = self.score(self.scoring.type_of[subtype.members[0]], block.shapes[0]), []
         for may_move in (False, True):
             allowed = self.question.tolerated if may_move else 0 if would_leave else most
@@ -235,6 +241,7 @@ def _most_copies(question: Question) -> dict[Shape, int]:
         shape: most_copies(supply, shape)
         for size in question.rules.usable_sizes(question.game.n)
         for shape in supply.shapes(range(size, size + 1))
+        if question.make_up.allows(shape)
     }
 
 

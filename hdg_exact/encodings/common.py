@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 
 from hdg_exact.encodings.ladder import Ladders, Subtype
+from hdg_exact.encodings.layout import block_counts
 from hdg_exact.encodings.model import TRUE, ZERO, Model, ones
 from hdg_exact.games.blocking import choose
 from hdg_exact.games.question import Question
@@ -43,6 +44,8 @@ def nobody_leaves(
     rules = question.rules
     for kind in (kind for kind in rules.notion.move_kinds if rules.can_join(0, kind)):
         for subtype, ladder in ladders.items():
+            if not question.make_up.allows_alone(subtype.cls):
+                continue
             content = ladder.at_least(subtype.utility(question.game.alone(subtype.cls)))
             model.at_least(ones([content, *exemptions.of(subtype, kind)]), subtype.count)
 
@@ -72,7 +75,8 @@ def nobody_blocks(model: Model, question: Question, ladders: Ladders) -> None:
         return flag
 
     if pairs.named:
-        for shape in _supply(question, ladders).shapes(question.rules.sizes(question.game.n)):
+        shapes = _supply(question, ladders).shapes(question.rules.sizes(question.game.n))
+        for shape in filter(question.make_up.allows, shapes):
             _no_parties_block(model, question, ladders, shape, enough)
         return
     for size, choices in _candidates(question, ladders):
@@ -145,10 +149,10 @@ def _candidates(question: Question, ladders: Ladders) -> Iterator[tuple[int, _Ch
     """The coalitions that could block."""
     game, sizes = question.game, question.rules.sizes(question.game.n)
     supply = _supply(question, ladders)
-    if game.model == "k-hdg":
+    if question.goes_by_blocks:
         for size in sizes:
-            counts = [supply.counts(cls, size) for cls in range(len(game.classes))]
+            counts = block_counts(question, supply, size)
             yield size, [[(j, lowest_terms((j, size - j))) for j in own] for own in counts]
     else:
-        for shape in supply.shapes(sizes):
+        for shape in filter(question.make_up.allows, supply.shapes(sizes)):
             yield sum(shape), [[(need, game.value(c, shape))] for c, need in enumerate(shape)]

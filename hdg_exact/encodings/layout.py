@@ -62,7 +62,8 @@ def lay_out(question: Question, domains: Domains | None = None, pooling: bool = 
     pooling = pooling and game.model != "anonymous" and question.rules.min_size == 1
     pooling = pooling and not question.is_ruled
     if domains is None:
-        for shape in _listed_shapes(question, supply, layout, mixed_only=pooling):
+        listed = _listed_shapes(question, supply, layout, mixed_only=pooling)
+        for shape in filter(question.make_up.allows, listed):
             layout.shapes[shape] = most_copies(supply, shape)
             _require_room(question, layout)
     else:
@@ -90,12 +91,12 @@ def _listed_shapes(
     """In a k-HDG, a size with more mixed shapes than class counts goes to `layout.sizes`."""
     game, sizes = question.game, question.rules.sizes(question.game.n)
     usable = set(question.rules.usable_sizes(game.n) if question.is_ruled else sizes)
-    if game.model != "k-hdg" or len(game.classes) < 3 or question.rules.notion.swaps:
+    if not question.goes_by_blocks or len(game.classes) < 3 or question.rules.notion.swaps:
         yield from (shape for shape in supply.shapes(sizes, mixed_only) if sum(shape) in usable)
         return
     blocks = 0
     for size in sorted(usable):
-        counts = [supply.counts(cls, size) for cls in range(len(game.classes))]
+        counts = block_counts(question, supply, size)
         if not mixed_only:
             whole = (cls for cls, options in enumerate(counts) if size in options)
             yield from (one_class(game.class_sizes, cls, size) for cls in whole)
@@ -108,6 +109,12 @@ def _listed_shapes(
             layout.sizes[size] = mixed
             blocks += sum(map(len, mixed)) * (game.n // size)
             require_size(blocks * len(game.classes))
+
+
+def block_counts(question: Question, supply: Supply, size: int) -> list[list[int]]:
+    """If the question `goes_by_blocks`: the counts that each class may have in this size."""
+    classes, make_up = range(len(question.game.classes)), question.make_up
+    return [make_up.allowed_counts(cls, supply.counts(cls, size)) for cls in classes]
 
 
 def one_class(like: Shape, cls: int, size: int) -> Shape:

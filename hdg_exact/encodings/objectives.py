@@ -12,6 +12,7 @@ from hdg_exact.errors import TooLargeError
 from hdg_exact.games.game import Game
 from hdg_exact.games.preferences import Peak
 from hdg_exact.games.question import DIVERSITY, EGALITARIAN, LEXIMIN, Question, unexpressed
+from hdg_exact.games.splitting import unsplit
 
 # Maps a bound on the model's objective to a bound on `Question.score`.
 Score = Callable[[int], Fraction]
@@ -63,7 +64,7 @@ def set_objective(
     if question.objective == EGALITARIAN:
         return least_utility(model, ladders)
     if question.objective == DIVERSITY:
-        k, n = len(question.game.classes), question.game.n
+        k, n = len(unsplit(question.game).classes), question.game.n
         model.objective = [[(variable, factor)] for factor, variable in minority()]
         return lambda value: Fraction(k * value, (k - 1) * n)
     if question.is_about_welfare:

@@ -10,7 +10,7 @@ from itertools import groupby, pairwise, permutations
 from hdg_exact.encodings import common
 from hdg_exact.encodings.ladder import ByValue, Ladder, Subtype, scored, subtypes
 from hdg_exact.encodings.layout import Domains, Layout, lay_out, one_class, sums_of
-from hdg_exact.encodings.model import ZERO, Model, Term, ones, require_size
+from hdg_exact.encodings.model import TRUE, ZERO, Model, Term, ones, require_size
 from hdg_exact.encodings.objectives import set_objective
 from hdg_exact.encodings.rules import few_moved, obey_rules, seats_among, stayers
 from hdg_exact.encodings.seating import Encoded, Place
@@ -262,6 +262,8 @@ class ShapesEncoding:
         are, so has everyone."""
         model = self.model
         for block in slot.blocks:
+            if not self.question.make_up.admits(block.shape, block.cls):
+                continue
             value = self.game.value(block.cls, with_member(block.shape, block.cls))
             joiners = self._joiners[block.cls].at(value)
             rungs = [(p, self.ladders[p].at_least(p.utility(value))) for p in joiners]
@@ -325,11 +327,15 @@ class ShapesEncoding:
             offer = agent.utility(self.game.value(agent.cls, shape))
             return ladder.above(offer) if strictly else ladder.at_least(offer)
 
+        def is_barred(agent: Subtype, slot: Slot, cls: int) -> int:
+            shape = Position(slot.blocks[0].shape, cls).taken_by(agent.cls)
+            return ZERO if self.question.make_up.allows(shape) else TRUE
+
         rivals = {p for p in self.ladders if p.members[0] in self.pairs.rivals}
         pairs = (
             pair for pair in permutations(self.ladders if rivals else (), 2) if rivals & {*pair}
         )
-        no_pair_swaps(self.model, self.question, self.exemptions, slots, pairs, declines)
+        no_pair_swaps(self.model, self.question, self.exemptions, slots, pairs, declines, is_barred)
 
     def earlier_slots(self, layout: Layout, others: list[Slot]) -> list[Slot]:
         """An earlier group takes one shape, or vanishes. While one has, no group is founded."""
@@ -390,7 +396,7 @@ class ShapesEncoding:
         terms = []
         for slot in slots:
             if slot.shape:
-                terms.append((slot.size - max(slot.shape), slot.copies))
+                terms.append((slot.size - max(self.game.seen_shape(slot.shape)), slot.copies))
                 continue
             largest = self.model.variable(slot.size)
             for block in slot.blocks:

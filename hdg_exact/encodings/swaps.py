@@ -23,14 +23,17 @@ def no_pair_swaps(
     slots: Sequence[_Slot],
     pairs: Iterable[tuple[Subtype, Subtype]],
     declines: Callable[[Subtype, _Slot, int, bool], int],
+    is_barred: Callable[[Subtype, _Slot, int], int],
 ) -> None:
     """For pairs of single agents: the first does not gain by a swap that the second agrees to.
 
     `declines(agent, slot, cls, strictly)` holds only if she has at least, or strictly more than,
-    what she would get there in place of an agent of the class.
+    what she would get there in place of an agent of the class. `is_barred(agent, slot, cls)` holds
+    only if a rule for the make-up keeps her from that place.
     """
     rules, kind = question.rules.pairs(question.game), question.rules.notion.swaps
     refusal_of: Callable[..., int] = cache(declines)
+    bar_of: Callable[..., int] = cache(is_barred)
 
     @cache
     def takes(agent: Subtype, other: Subtype, condition: str) -> int:
@@ -42,7 +45,8 @@ def no_pair_swaps(
                 refusal = ZERO
                 if condition != "one gains":
                     refusal = refusal_of(agent, slot, other.cls, condition == "none loses")
-                model.clause(flag, -seat, refusal, *seats_among(barring, slot))
+                bars = bar_of(agent, slot, other.cls), *seats_among(barring, slot)
+                model.clause(flag, -seat, refusal, *bars)
         return flag
 
     for agent, partner in pairs:
@@ -71,7 +75,7 @@ def no_positions_swap(
     require_size(2 * len(holders) ** 2)
     sitters = {at: list({p: None for own in holders[at] for p in own.seats}) for at in holders}
     utility = cache(lambda subtype, value: subtype.utility(value))
-    seen = cache(game.value)
+    seen, allows = cache(game.value), cache(question.make_up.allows)
 
     @cache
     def keen(at: Position, value: Value, is_partner: bool) -> tuple[Subtype, ...]:
@@ -97,6 +101,8 @@ def no_positions_swap(
     conflicts: set[frozenset[int]] = set()
     excusing = question.tolerated > 0
     for here, there in product(holders, repeat=2):
+        if not (allows(here.taken_by(there.cls)) and allows(there.taken_by(here.cls))):
+            continue
         gainers = keen_on(there, here, False)
         if not gainers or not (partners := keen_on(here, there, True)):
             continue

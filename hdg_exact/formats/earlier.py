@@ -1,8 +1,11 @@
-"""The earlier groups that a user asks to keep, in whichever form they are given."""
+"""The earlier groups that a user asks to keep or to avoid, in whichever form they are given."""
 
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from itertools import combinations
+from math import comb
+from typing import Any
 
 from hdg_exact.errors import InputError, place, quoted, warn
 from hdg_exact.formats.files import PathLike
@@ -11,11 +14,14 @@ from hdg_exact.formats.loading import load_groups
 from hdg_exact.games.game import Game
 from hdg_exact.games.keeping import Change, Earlier
 from hdg_exact.games.labels import Groups, labels_of
+from hdg_exact.games.pairs import PairList, pairs_of
 from hdg_exact.games.partitions import indexed, is_list
 from hdg_exact.games.question import Question, as_game
 from hdg_exact.games.result import Result
+from hdg_exact.limits import MAX_PAIRS
 
 Keep = Groups | Result | PathLike
+Avoid = Iterable[Keep] | Keep
 
 
 def keeping(question: Question, keep: Keep | None) -> Question:
@@ -24,15 +30,37 @@ def keeping(question: Question, keep: Keep | None) -> Question:
     return replace(question, earlier=earlier_groups(question.game, keep))
 
 
-def earlier_groups(game: Game, keep: Keep) -> Earlier:
+def avoiding(game: Game, apart: PairList | None, avoid: Avoid | None) -> PairList | None:
+    """The pairs, with every two people who shared a group in one of the earlier partitions."""
+    if avoid is None:
+        return apart
+    pairs = list(pairs_of("--apart", apart))
+    for each in _partitions(avoid):
+        for group in earlier_groups(game, each, "avoid").groups:
+            if len(pairs) + comb(len(group), 2) > MAX_PAIRS:
+                raise InputError(f"--avoid stands for more than {MAX_PAIRS:,} pairs here")
+            pairs += combinations([game.names[agent] for agent in group], 2)
+    return pairs
+
+
+def _partitions(avoid: Any) -> list[Keep]:
+    """One partition may be given by itself. Text in a list is a path, and one level down a name."""
+    if isinstance(avoid, str | os.PathLike | Result | Mapping) or not isinstance(avoid, Iterable):
+        return [avoid]
+    items = [list(item) if is_list(item) else item for item in avoid]
+    is_group = [isinstance(item, list) and all(isinstance(x, str) for x in item) for item in items]
+    return [items] if items and all(is_group) else items
+
+
+def earlier_groups(game: Game, keep: Keep, option: str = "keep") -> Earlier:
     """People who have left are dropped, with a warning."""
     if isinstance(keep, str | os.PathLike):
         groups = load_groups(as_game(game), keep, partial=True)
     else:
         notes: list[str] = []
-        with place("keep"):
+        with place(option):
             groups = present(as_game(game), _by_label(keep), notes)
-        warn(*notes, about="keep")
+        warn(*notes, about=option)
     members = (tuple(game.index[name] for name in group) for group in groups.values())
     return Earlier(tuple(members), tuple(groups))
 
@@ -40,7 +68,7 @@ def earlier_groups(game: Game, keep: Keep) -> Earlier:
 def _by_label(keep: object) -> dict[str, object]:
     if isinstance(keep, Result):
         if keep.partition is None:
-            raise InputError(f"there are no groups to keep: the status is {quoted(keep.status)}")
+            raise InputError(f"there are no groups: the status is {quoted(keep.status)}")
         keep = keep.labelled
     if not isinstance(keep, Iterable):
         raise InputError(f"expected groups, a result or a file, not {quoted(keep)}")

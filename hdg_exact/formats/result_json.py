@@ -6,18 +6,19 @@ from fractions import Fraction
 from hdg_exact.errors import InputError, place, quoted
 from hdg_exact.formats.exact_json import parse_json, require_format
 from hdg_exact.formats.rosters.reading import notes_of
-from hdg_exact.formats.saved_question import RULE_KEYS, SavedQuestion, share_of
+from hdg_exact.formats.saved_question import SavedQuestion, share_of
 from hdg_exact.games.fingerprints import proven_optimum
 from hdg_exact.games.keeping import Change, names_moved
 from hdg_exact.games.labels import checked, numbers
 from hdg_exact.games.numerals import in_full
 from hdg_exact.games.result import Result
+from hdg_exact.games.rules import RULE_KEYS
 
 FORMAT = "hdg-result/1"
 _FIELDS = (
     *("status", "partition", "welfare", "bound", "method", "seconds", "stability", "objective"),
     *("value", "min_size", "max_size", "deviators", "deviators_bound", "message", "exact"),
-    *("groups", "apart", "together", "moved", "moved_bound", "changes"),
+    *("groups", "apart", "together", "quotas", "never_alone", "moved", "moved_bound", "changes"),
 )
 
 

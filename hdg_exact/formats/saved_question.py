@@ -2,25 +2,26 @@
 
 import json
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
-from hdg_exact.errors import InputError, quoted, unknown
+from hdg_exact.errors import InputError, place, quoted, unknown
 from hdg_exact.formats.exact_json import parse_json, require_format
 from hdg_exact.formats.rosters.reading import Roster
 from hdg_exact.formats.tables.cells import keyword, tidy
 from hdg_exact.games.fingerprints import proven_optimum
 from hdg_exact.games.game import Game
 from hdg_exact.games.names import person_finder
+from hdg_exact.games.pairs import Pair
 from hdg_exact.games.question import OBJECTIVES
 from hdg_exact.games.result import Result
-from hdg_exact.games.rules import Rules
+from hdg_exact.games.rules import MAKE_UP, RULE_KEYS, Rules
 
-# The keywords of `Rules.of`. A `Result`, a reply and the commands' options have the same names.
-RULE_KEYS = ("stability", "min_size", "max_size", "groups", "apart", "together")
 _OTHER_KEYS = ("objective", "deviators", "share_of", "proven")
 
+_PAIRS = ("apart", "together")
+_LONGEST_SHARED = 400  # characters of a question that every row repeats
 _FAMILY = "hdg-question"
 _WORD = re.compile(r"[A-Za-z][\w+-]*", re.ASCII)
 _TOKEN = re.compile(r'(?:"(?:[^"\\]|\\.)*+"|[^\s"])++|"')
@@ -52,7 +53,7 @@ class SavedQuestion:
         rules = {key: fields[key] for key in RULE_KEYS if fields.get(key) is not None}
         meaning = Rules.of(**{"stability": "nash", **rules})
         notion, tidied = meaning.notion, meaning.keywords()
-        rules |= {key: tidied[key] for key in ("stability", "apart", "together") if tidied[key]}
+        rules |= {key: tidied[key] for key in ("stability", *_PAIRS, *MAKE_UP) if tidied[key]}
         objective, deviators, meant, proven = map(fields.get, _OTHER_KEYS)
         if objective is not None and objective not in list(OBJECTIVES):
             raise unknown("objective", objective, OBJECTIVES)
@@ -79,7 +80,7 @@ class SavedQuestion:
     def rules_among(self, game: Game) -> dict[str, Any]:
         """The rules without the pairs in which someone has left, since those bind nobody."""
         rules, find = dict(self.rules), person_finder(game.names)
-        for key in rules.keys() & {"apart", "together"}:
+        for key in rules.keys() & _PAIRS:
             rules[key] = tuple(pair for pair in rules[key] if all(map(find, pair)))
         return rules
 
@@ -97,13 +98,52 @@ def _meant(game: Game) -> str:
     return game.classes[0] if game.model == "hdg" else ""
 
 
-def format_question(question: SavedQuestion) -> str:
+def question_cells(question: SavedQuestion, names: Sequence[str]) -> dict[str, str]:
+    """For each person's row. Of a long question, a row has only the pairs that name her."""
+    if len(whole := format_question(question)) <= _LONGEST_SHARED:
+        return dict.fromkeys(names, whole)
+    common = _without_pairs(question)
+    own: dict[str, dict[str, list[Pair]]] = {name: {} for name in names}
+    for key in _PAIRS:
+        for pair in question.rules.get(key, ()):
+            for name in pair:
+                own[name].setdefault(key, []).append(pair)
+    return {
+        name: format_question(replace(common, rules={**common.rules, **pairs}), is_part=True)
+        for name, pairs in own.items()
+    }
+
+
+def united(texts: Iterable[tuple[str, str]]) -> SavedQuestion | None:
+    """The question of a table's cells, each given after its place. They must agree, but in version
+    2 each may have only some of the pairs."""
+    first, pairs = None, {key: list[Pair]() for key in _PAIRS}
+    for where, text in texts:
+        with place(where):
+            question = parse_question(text)
+            is_whole = tidy(text).lower().split()[0] == f"{_FAMILY}/1"
+            common = question if is_whole else _without_pairs(question)
+            if common != (first := first or common):
+                raise InputError("it differs from that of an earlier row")
+        for key in _PAIRS:
+            pairs[key] += question.rules.get(key, ())
+    if first is None:
+        return None
+    return SavedQuestion.from_fields(first.fields() | {k: own for k, own in pairs.items() if own})
+
+
+def _without_pairs(question: SavedQuestion) -> SavedQuestion:
+    return replace(question, rules={k: v for k, v in question.rules.items() if k not in _PAIRS})
+
+
+def format_question(question: SavedQuestion, is_part: bool = False) -> str:
     """Such as "hdg-question/1 stability=individual max_size=5". A value is a word or JSON.
 
     It is ASCII and starts with a letter, so that neither a code page nor a spreadsheet changes it.
     """
     pairs = (f"{key}={_written(value)}" for key, value in question.fields().items())
-    return " ".join([f"{_FAMILY}/1", *pairs])
+    version = 2 if is_part or question.rules.keys() & MAKE_UP else 1
+    return " ".join([f"{_FAMILY}/{version}", *pairs])
 
 
 def is_question(text: str) -> bool:
@@ -112,7 +152,7 @@ def is_question(text: str) -> bool:
 
 def parse_question(text: str) -> SavedQuestion:
     version, *pairs = _TOKEN.findall(tidy(text))
-    require_format({"format": version.lower()}, _FAMILY, 1)
+    require_format({"format": version.lower()}, _FAMILY, 2)
     fields: dict[str, object] = {}
     for pair in pairs:
         key, equals, value = pair.partition("=")

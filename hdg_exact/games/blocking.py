@@ -21,11 +21,14 @@ def blocking_coalitions(game: Game, partition: Partition, rules: Rules) -> Itera
     """One blocking coalition for each shape that has one."""
     if rules.notion.blocking is None:
         return
+    make_up = rules.make_up(game)
+    game = make_up.game
     now, pairs = utilities(game, partition), rules.pairs(game)
     alike = Counter(zip(game.type_of, now, strict=True))
     demands = [(game.types[t], agents, utility) for (t, utility), agents in alike.items()]
     gaining, all_gain = Supply(game, demands, strict=True), rules.notion.blocking == "all gain"
-    for shape in (gaining if all_gain else Supply(game, demands)).shapes(rules.sizes(game.n)):
+    shapes = (gaining if all_gain else Supply(game, demands)).shapes(rules.sizes(game.n))
+    for shape in filter(make_up.allows, shapes):
         if any(gaining.of(c, game.value(c, shape)) for c, need in enumerate(shape) if need):
             agents = (agent for agent in range(game.n) if shape[game.class_of[agent]])
             gains = ((agent, game.utility(agent, shape) - now[agent]) for agent in agents)

@@ -1,11 +1,14 @@
 """Rules that no partition meets, and the words that name the clash."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 
 from hdg_exact.errors import TooLargeError, printable
+from hdg_exact.games.arithmetic import unmet_quota
 from hdg_exact.games.game import Game
+from hdg_exact.games.repairing import repaired_partition
 from hdg_exact.games.rules import Rules
 
 CLASH = "the rules clash"
@@ -13,8 +16,21 @@ _STEPS = 20_000  # seating people apart is graph colouring, so the quick search 
 _NAMED = 12  # rules in one message
 
 
-def obeying_partition(game: Game, rules: Rules) -> list[list[int]] | None:
+def obeying_partition(game: Game, rules: Rules, seed: int = 0) -> list[list[int]] | None:
     """Some partition that obeys the rules, or None. Raises `TooLargeError` if undecided."""
+    with suppress(TooLargeError):
+        partition = _seat_pairs(game, rules)
+        if partition is None or not rules.all_quotas:
+            return partition
+    if unmet_quota(game, rules):
+        return None
+    if partition := repaired_partition(game, rules, seed):
+        return partition
+    raise TooLargeError("the rules are too tangled for a quick search")
+
+
+def _seat_pairs(game: Game, rules: Rules) -> list[list[int]] | None:
+    """The same without the rules for the make-up, by trying every way."""
     pairs = rules.pairs(game)
     parties = sorted(pairs.parties(), key=lambda party: (-len(party), -len(pairs.rivals_of(party))))
     rivals = [pairs.rivals_of(party) for party in parties]
@@ -53,7 +69,7 @@ def obeying_partition(game: Game, rules: Rules) -> list[list[int]] | None:
             if not stack:
                 return None
         if not (steps := steps - 1):
-            raise TooLargeError("the rules are too tangled for a quick search")
+            raise TooLargeError("there are too many ways")
     groups += [[] for _ in range(counts.start - len(groups))]
     return filled(groups, [agent for agent in range(game.n) if agent not in pairs.named])
 
@@ -69,20 +85,27 @@ def filled(groups: list[list[int]], agents: list[int]) -> list[list[int]]:
     return groups
 
 
+def may_clash(rules: Rules) -> bool:
+    """Size limits that leave no room are refused as bad input instead."""
+    return bool(rules.groups or rules.apart or rules.together or rules.all_quotas)
+
+
 def is_impossible(game: Game, rules: Rules) -> bool:
-    """Whether the quick search proves that no partition obeys the rules."""
-    if not (rules.groups or rules.apart or rules.together):
+    """Whether the quick search or arithmetic proves that no partition obeys the rules."""
+    if not may_clash(rules):
         return False
-    try:
-        return obeying_partition(game, rules) is None
-    except TooLargeError:
-        return False
+    with suppress(TooLargeError):
+        if _seat_pairs(game, rules) is None:
+            return True
+    return unmet_quota(game, rules) is not None
 
 
 def describe_clash(game: Game, rules: Rules) -> str:
     """For rules that no partition obeys: as few of them as will do to show it."""
     if not rules.counts(game.n):
         return f"{CLASH}: {_no_room(game, rules)}"
+    if reason := unmet_quota(game, rules):
+        return f"{CLASH}: {reason}"
     pairs = rules.pairs(game)
     for first, second in ((game.index[a], game.index[b]) for a, b in rules.apart):
         if second in pairs.team.get(first, ()):
@@ -93,8 +116,11 @@ def describe_clash(game: Game, rules: Rules) -> str:
             apart = _must("apart from", [(names[0], names[-1])])
             return f"{CLASH}: {_must('with', list(pairwise(names)))}, but {apart}"
     rules = _fewest(game, rules)
-    wishes = filter(None, [_must("with", rules.together), _must("apart from", rules.apart)])
-    return f"{CLASH}: {', and '.join(wishes)}, but {_no_room(game, rules)} in that way"
+    wishes = [_must("with", rules.together), _must("apart from", rules.apart)]
+    if rules.all_quotas:
+        wishes.append(f"every group must have {_joined(q.in_words() for q in rules.all_quotas)}")
+    room = _no_room(game, rules)
+    return f"{CLASH}: {', and '.join(filter(None, wishes))}, but {room} in that way"
 
 
 def _fewest(game: Game, rules: Rules) -> Rules:
@@ -106,6 +132,7 @@ def _fewest(game: Game, rules: Rules) -> Rules:
 
     if not is_impossible(game, rules):
         return rules
+    rules = without(rules, quotas=(), never_alone=())
     for key in ("apart", "together"):
         rules = without(rules, **{key: ()})
         for pair in getattr(rules, key):
@@ -115,7 +142,7 @@ def _fewest(game: Game, rules: Rules) -> Rules:
 
 def _no_room(game: Game, rules: Rules) -> str:
     people = f"{game.n:,} {'person' if game.n == 1 else 'people'}"
-    return f"{people} cannot be split {rules.in_words()}"
+    return f"{people} cannot be split {rules.in_words()}".strip()
 
 
 def _must(relation: str, pairs: Sequence[tuple[str, str]]) -> str:

@@ -10,6 +10,8 @@ from hdg_exact.games.partitions import Partition, indexed
 from hdg_exact.games.preferences import Preference
 from hdg_exact.games.question import FUNCTION, OBJECTIVES, Question
 from hdg_exact.games.result import Result, rules_of
+from hdg_exact.games.rules import MAKE_UP
+from hdg_exact.games.traits import holders
 
 _BY_VALUE = 2  # later versions of marshal write equal objects differently if they are shared
 
@@ -37,6 +39,10 @@ def fingerprint(question: Question, partition: Partition) -> str:
     game, rules = question.game, question.rules.keywords()
     for key in ("apart", "together"):
         rules[key] = sorted(map(sorted, rules[key] or ()))
+    for key in MAKE_UP:  # without these rules, it is the hash that earlier releases wrote
+        del rules[key]
+    for quota in question.rules.all_quotas:
+        rules[repr(quota)] = sorted(game.names[agent] for agent in holders(game, quota.trait))
     people = []
     for kind in game.types:
         cls, wish = game.classes[kind.cls : kind.cls + 1], _hashed(_plain(kind.preference))

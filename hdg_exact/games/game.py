@@ -1,12 +1,13 @@
 """Games, and the types of their agents."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import chain, groupby
 from textwrap import shorten
-from typing import ClassVar
+from types import MappingProxyType
+from typing import Any, ClassVar
 
 from hdg_exact.errors import (
     InputError,
@@ -20,7 +21,7 @@ from hdg_exact.errors import (
 from hdg_exact.games import display
 from hdg_exact.games.agents import Agent, Entry, EntryReader
 from hdg_exact.games.near_misses import Warner
-from hdg_exact.games.preferences import Preference
+from hdg_exact.games.preferences import Approval, Preference
 from hdg_exact.games.scale import Scale
 from hdg_exact.games.utility import Utility
 from hdg_exact.games.values import (
@@ -94,6 +95,8 @@ class Game:
     # Rules that come with the game, as a roster's columns do; see `Rules.among`.
     apart: tuple[tuple[str, str], ...] = ()
     together: tuple[tuple[str, str], ...] = ()
+    # A roster's cells, by heading and name, for the rules about a group's make-up.
+    columns: Mapping[str, Mapping[str, str]] = MappingProxyType({})
     _named: set[Value] | None = None  # see `Warner.named`
 
     def __init__(
@@ -134,7 +137,8 @@ class Game:
     def __getstate__(self) -> dict[str, object]:
         """A worker gets the types ready made, and seldom needs the names."""
         state = {**vars(self), "types": self.types, "_warner": None}
-        return {key: v for key, v in state.items() if key not in ("names", "index", "agents")}
+        derived = "names", "index", "agents", "remembered"
+        return {key: value for key, value in state.items() if key not in derived}
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Game) and self._content == other._content
@@ -263,7 +267,7 @@ class Game:
 
     def _copy(self, agents: Iterable[Agent | Entry | Mapping[str, object]]) -> "Game":
         game = Game(self.model, self.classes, agents, warn=False)
-        game._lack, game._named = self._lack, self._named
+        game._lack, game._named, game.columns = self._lack, self._named, dict(self.columns)
         game.apart, game.together = (
             tuple((a, b) for a, b in pairs if a in game.index and b in game.index)
             for pairs in (self.apart, self.together)
@@ -318,11 +322,28 @@ class Game:
                 f"balance, which needs only classes, or supply them ({self._lack})"
             )
 
+    @cached_property
+    def remembered(self) -> dict[Hashable, Any]:
+        """For what other modules work out from the game again and again."""
+        return {}
+
     def shape(self, coalition: Iterable[int]) -> Shape:
         counts = [0] * len(self.class_sizes)
         for agent in coalition:
             counts[self.class_of[agent]] += 1
         return tuple(counts)
+
+    @property
+    def sees_blocks(self) -> bool:
+        """Whether an agent sees only her own class's count and the size."""
+        return self.model == "k-hdg"
+
+    def seen_class(self, cls: int) -> int:
+        """The class as the agents tell classes apart, which a `Split` does more finely."""
+        return cls
+
+    def seen_shape(self, shape: Shape) -> Shape:
+        return shape
 
     def value(self, cls: int, shape: Shape) -> Value:
         """What an agent of the class sees in a non-empty shape."""
@@ -362,6 +383,11 @@ class Game:
         """Warn of listed values that no group of these sizes can have."""
         if self._warner:
             self._warner.of_sizes(sizes)
+
+
+def indifferent(game: Game) -> Game:
+    """The same agents without preferences, so that those of a class are alike."""
+    return game._copy(replace(entry, preference=Approval.of(())) for entry in game.entries)
 
 
 def seen_as(model: ModelName, value: Value) -> Seen:

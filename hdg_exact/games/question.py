@@ -1,6 +1,6 @@
 """A question put to a solver: a game, its rules, and what to optimise."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -11,10 +11,12 @@ from hdg_exact.games import measures, stability
 from hdg_exact.games.game import Game
 from hdg_exact.games.keeping import Earlier
 from hdg_exact.games.leximin import Leximin
+from hdg_exact.games.make_up import MakeUp, Quotas
 from hdg_exact.games.pairs import PairList
 from hdg_exact.games.partitions import Partition, is_partition
 from hdg_exact.games.rules import Extensions, Rules
 from hdg_exact.games.scores import ScoreFunction, balance_scores, function_scores
+from hdg_exact.games.splitting import split_like, unsplit
 
 
 @dataclass(frozen=True)
@@ -93,10 +95,13 @@ class Question:
         groups: int | None = None,
         apart: PairList | None = None,
         together: PairList | None = None,
+        quotas: Quotas | None = None,
+        never_alone: Iterable[str] | None = None,
     ) -> "Question":
         """The question that a user's options stand for."""
         game = as_game(game)
-        rules = Rules.of(stability, min_size, max_size, groups, apart, together).among(game)
+        sizes, pairs = (min_size, max_size, groups), (apart, together)
+        rules = Rules.of(stability, *sizes, *pairs, quotas, never_alone).among(game)
         rules.require_room_for(game.n)
         objective = _objective_of(maximize, minimize)
         if objective in ABOUT_CLASSES:
@@ -157,12 +162,28 @@ class Question:
     @cached_property
     def scoring(self) -> Game:
         if self.objective == BALANCE:
-            return balance_scores(self.game, self.rules.sizes(self.game.n))
+            scores = balance_scores(unsplit(self.game), self.rules.sizes(self.game.n))
+            return split_like(scores, self.game)
         if self.objective != FUNCTION:
             return self.game
         if self.scores is None:
             raise InputError("the objective was a function, and a result does not keep that")
-        return self.scores
+        return split_like(self.scores, self.game)
+
+    @property
+    def make_up(self) -> MakeUp:
+        return self.rules.make_up(self.game)
+
+    @property
+    def goes_by_blocks(self) -> bool:
+        """Whether all that matters about a class in a group is its own count and the size."""
+        return self.game.sees_blocks and self.make_up.by_class
+
+    def split(self) -> "Question":
+        """The same question, about a game in whose shapes every rule for the make-up can be seen.
+        The methods and encodings take only such a one."""
+        game = self.make_up.game
+        return self if game is self.game else replace(self, game=game)
 
     @cached_property
     def leximin(self) -> Leximin:
@@ -194,7 +215,7 @@ class Question:
             return Fraction(0)
         if self.objective == LEXIMIN:
             return self.leximin.number(measures.utilities(self.game, partition))
-        game = self.scoring if self.objective == FUNCTION else self.game
+        game = self.scoring if self.objective == FUNCTION else unsplit(self.game)
         return self.objective.sign * self.objective.measure(game, partition)
 
     def value_of(self, score: Fraction) -> Fraction:

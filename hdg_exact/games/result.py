@@ -12,7 +12,7 @@ from hdg_exact.games.labels import numbers
 from hdg_exact.games.pairs import Pair
 from hdg_exact.games.partitions import NamedPartition
 from hdg_exact.games.reprs import short_repr
-from hdg_exact.games.rules import Rules
+from hdg_exact.games.rules import RULE_KEYS, Rules
 
 Status = Literal["found", "optimal", "none", "unknown"]
 
@@ -46,7 +46,8 @@ class Result:
         statistics: With `verbose`, the `methods` that ran and, if the branch and bound did, its
             `nodes` and the counters of its `techniques`.
         objective: What was optimised, such as "max-welfare", or None.
-        game, stability, min_size, max_size, groups, apart, together: The rest of the question.
+        game, stability, min_size, max_size, groups, apart, together, quotas, never_alone: The rest
+            of the question. `apart` includes the pairs that `avoid` stands for.
 
     Examples:
         >>> import hdg_exact as hdg
@@ -72,6 +73,8 @@ class Result:
     groups: int | None = None
     apart: tuple[Pair, ...] | None = None
     together: tuple[Pair, ...] | None = None
+    quotas: Mapping[str, tuple[int, int | None]] | None = field(default=None, hash=False)
+    never_alone: tuple[str, ...] | None = None
     deviators: tuple[str, ...] | None = None
     deviators_bound: int | None = None
     message: str | None = None
@@ -105,8 +108,7 @@ class Result:
 
 
 def rules_of(result: Result) -> Rules:
-    sizes = result.min_size, result.max_size
-    return Rules.of(result.stability, *sizes, result.groups, result.apart, result.together)
+    return Rules.of(**{key: getattr(result, key) for key in RULE_KEYS})
 
 
 def is_clash(result: Result) -> bool:

@@ -1,13 +1,23 @@
 """What counts as stable: a notion, and the rules that the groups obey."""
 
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, Literal
 
 from hdg_exact.errors import InputError, quoted, unknown
 from hdg_exact.games.game import Game
+from hdg_exact.games.make_up import (
+    MakeUp,
+    Quota,
+    Quotas,
+    quotas_of,
+    spelt_quotas,
+    spelt_traits,
+    traits_of,
+)
 from hdg_exact.games.pairs import Pair, PairList, Pairs, pairs_of, spelt_as_in
+from hdg_exact.games.traits import doubt_trait
 from hdg_exact.games.values import whole_option
 
 # What a question has beyond a basic notion and objective within size limits: a key for each such
@@ -115,11 +125,16 @@ ALIASES = {
     "cns": "contractual-nash",
     "ir": "rational",
 }
+MAKE_UP = ("quotas", "never_alone")  # the extensions that only rule out shapes
+# The keywords of `Rules.of`. A `Result`, a reply and the commands' options have the same names.
+RULE_KEYS = ("stability", "min_size", "max_size", "groups", "apart", "together", *MAKE_UP)
 _BASIC_FIELDS = ("notion", "min_size", "max_size")
 _RULE_WORDS = {
     "groups": "a fixed number of groups",
     "apart": "the rule that two people stay apart",
     "together": "the rule that two people stay together",
+    "quotas": "a quota",
+    "never_alone": "the rule that nobody of a class is alone",
 }
 
 
@@ -152,6 +167,8 @@ class Rules:
     groups: int | None = None
     apart: tuple[Pair, ...] = ()
     together: tuple[Pair, ...] = ()
+    quotas: tuple[Quota, ...] = ()
+    never_alone: tuple[str, ...] = ()
 
     @classmethod
     def of(
@@ -162,6 +179,8 @@ class Rules:
         groups: int | None = None,
         apart: PairList | None = None,
         together: PairList | None = None,
+        quotas: Quotas | None = None,
+        never_alone: Iterable[str] | None = None,
     ) -> "Rules":
         """The rules that a user's options stand for."""
         notion = Notion.of(stability)
@@ -180,7 +199,8 @@ class Rules:
                         "with --groups; leave that out, or choose another notion"
                     )
         pairs = pairs_of("--apart", apart), pairs_of("--together", together)
-        return cls(notion, min_size or 1, max_size, groups, *pairs)
+        make_up = quotas_of(quotas), traits_of(never_alone)
+        return cls(notion, min_size or 1, max_size, groups, *pairs, *make_up)
 
     def keywords(self) -> dict[str, Any]:
         """What gives these rules to `of`, `solve` or `is_stable`, with None for no rule."""
@@ -191,16 +211,32 @@ class Rules:
             "groups": self.groups,
             "apart": self.apart or None,
             "together": self.together or None,
+            "quotas": {quota.trait: (quota.least, quota.most) for quota in self.quotas} or None,
+            "never_alone": self.never_alone or None,
         }
 
     def among(self, game: Game) -> "Rules":
         """The rules with the game's own pairs added, and every name spelt as in the game."""
         apart = spelt_as_in(game, "--apart", (*self.apart, *game.apart))
         together = spelt_as_in(game, "--together", (*self.together, *game.together))
-        return replace(self, apart=apart, together=together)
+        quotas, traits = spelt_quotas(game, self.quotas), spelt_traits(game, self.never_alone)
+        for trait in sorted({*(quota.trait for quota in quotas), *traits}):
+            doubt_trait(game, trait)
+        return replace(self, apart=apart, together=together, quotas=quotas, never_alone=traits)
 
     def pairs(self, game: Game) -> Pairs:
         return Pairs.of(game, self.apart, self.together)
+
+    @property
+    def all_quotas(self) -> tuple[Quota, ...]:
+        """Every rule about the make-up of a group."""
+        return *self.quotas, *(Quota(trait, needs_company=True) for trait in self.never_alone)
+
+    def make_up(self, game: Game) -> MakeUp:
+        if (quotas := self.all_quotas) not in game.remembered:
+            game.remembered[quotas] = MakeUp(game, quotas)
+        make_up: MakeUp = game.remembered[quotas]
+        return make_up
 
     @property
     def extensions(self) -> Extensions:
@@ -229,7 +265,9 @@ class Rules:
     def implies_rationality(self) -> bool:
         """Whether every agent of a stable partition is at least as well off as alone."""
         is_free = self.notion.blocking or not all(k.needs_release for k in self.notion.move_kinds)
-        return bool(is_free) and self.min_size == 1 and not (self.groups or self.together)
+        may_be_alone = all(quota.allows(0) and quota.allows(1) for quota in self.all_quotas)
+        may_be_alone = may_be_alone and self.min_size == 1 and not (self.groups or self.together)
+        return bool(is_free) and may_be_alone
 
     def sizes(self, n: int) -> range:
         """The sizes within the limits."""

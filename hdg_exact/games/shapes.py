@@ -8,6 +8,7 @@ from functools import cached_property
 from itertools import compress, count
 
 from hdg_exact.games.game import AgentType, Game
+from hdg_exact.games.splitting import Split
 from hdg_exact.games.utility import PeakUtility
 from hdg_exact.games.values import Shape, Value, lowest_terms, position
 
@@ -97,7 +98,12 @@ class Supply:
 
     def _shapes(self, sizes: range, skips_pure_values: bool) -> Iterator[Shape]:
         classes = range(len(self.unlisted))
-        if self.game.model == "k-hdg":
+        if isinstance(self.game, Split):  # many shapes then have one value
+            every = [range(agents + 1) for agents in self.game.class_sizes]
+            for size in sizes:
+                yield from filter(self.fills, compositions(size, every))
+            return
+        if self.game.sees_blocks:
             for size in sizes:
                 yield from compositions(size, [self.counts(cls, size) for cls in classes])
             return

@@ -150,15 +150,15 @@ class _Openings:
         lookalikes: list[list[int]],
     ) -> None:
         self.groups: dict[Value, list[int | None]] = {}
-        if rules.can_join(0):
+        make_up = rules.make_up(game)
+        if rules.can_join(0) and make_up.allows_alone(cls):
             self.groups[game.alone(cls)] = [None]
         for indices in lookalikes:
             group = partition[indices[0]]
-            if rules.can_join(len(group), kind) and (
-                not kind.needs_welcome or is_welcome(game, cls, group)
-            ):
-                value = game.value(cls, with_member(game.shape(group), cls))
-                self.groups.setdefault(value, []).extend(indices)
+            joined = with_member(game.shape(group), cls)
+            is_allowed = rules.can_join(len(group), kind) and make_up.allows(joined)
+            if is_allowed and (not kind.needs_welcome or is_welcome(game, cls, group)):
+                self.groups.setdefault(game.value(cls, joined), []).extend(indices)
 
     @cached_property
     def _axis(self) -> list[Value]:
@@ -180,6 +180,7 @@ def moves(
     game: Game, partition: Partition, rules: Rules, best_only: bool = False
 ) -> Iterator[Move]:
     """Every move and swap by which an agent would deviate or, with `best_only`, each one's best."""
+    game = rules.make_up(game).game
     singles = (_single_moves(game, partition, rules, k, best_only) for k in rules.notion.move_kinds)
     found = chain(*singles, swaps(game, partition, rules, best_only))
     if not rules.notion.parts:
@@ -242,8 +243,14 @@ def broken_rules(
     if rules.groups and rules.groups != len(partition):
         there = "there is 1 group" if len(partition) == 1 else f"there are {len(partition)} groups"
         yield f"{there}, but there must be {rules.groups}"
+    make_up, labels = rules.make_up(game), labels or numbers(len(partition))
+    for label, group in zip(labels, partition, strict=True) if make_up.quotas else ():
+        counts = make_up.counts(make_up.game.shape(group))
+        for quota, count in zip(make_up.quotas, counts, strict=True):
+            if not quota.allows(count):
+                yield f"{called(label)} must have {quota.in_words()}, but has {count or 'none'}"
     if rules.apart or rules.together:
-        labelled = zip(labels or numbers(len(partition)), partition, strict=True)
+        labelled = zip(labels, partition, strict=True)
         home = {game.names[agent]: label for label, group in labelled for agent in group}
         for a, b in (pair for pair in rules.apart if home[pair[0]] == home[pair[1]]):
             yield printable(f"{a} must be apart from {b}, but both are in {called(home[a])}")

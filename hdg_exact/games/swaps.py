@@ -44,6 +44,8 @@ def swaps(game: Game, partition: Partition, rules: Rules, best_only: bool) -> It
     """Every swap that counts, once for each agent who gains by it; or each agent's best."""
     if rules.notion.swaps is None:
         return
+    make_up = rules.make_up(game)
+    game = make_up.game
     pairs, utility = rules.pairs(game), cache(game.utility)
     holders: dict[Position, list[tuple[int, int]]] = defaultdict(list)
     for index, group in enumerate(partition):
@@ -57,6 +59,8 @@ def swaps(game: Game, partition: Partition, rules: Rules, best_only: bool) -> It
     @cache
     def partners(there: Position, here: Position) -> list[tuple[int, int]]:
         after = here.taken_by(there.cls)
+        if not (make_up.allows(after) and make_up.allows(there.taken_by(here.cls))):
+            return []
         return [
             (partner, index)
             for partner, index in holders[there]

@@ -133,4 +133,6 @@ def _changed(game: Game, change: Callable[[AgentType, Fraction], Fraction]) -> G
             preference = Utilities.of((v, change(kind, u)) for v, u in preference.table)
         preferences[kind.cls, kind.preference] = preference
     entries = [replace(e, preference=preferences[e.cls, e.preference]) for e in game.entries]
-    return Game(game.model, game.classes, entries, warn=False)
+    changed = Game(game.model, game.classes, entries, warn=False)
+    changed.columns = dict(game.columns)
+    return changed

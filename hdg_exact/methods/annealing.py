@@ -19,10 +19,9 @@ class Annealing(Method):
 
     def takes(self, question: Question) -> bool:
         game, rules = question.game, question.rules
-        has_blocks = game.model != "k-tuple" or len(game.class_sizes) <= 2
         has_groups = rules.counts(game.n).start >= _FEWEST_GROUPS
         sees_all = not (rules.notion.blocking or rules.notion.swaps or question.earlier)
-        return has_blocks and has_groups and sees_all and not question.tolerated
+        return has_groups and sees_all and not question.tolerated
 
     def is_ready(self, question: Question) -> bool:
         return is_compiled(question)
@@ -31,7 +30,7 @@ class Annealing(Method):
         from hdg_exact.engine.heuristics.annealing import annealed
         from hdg_exact.engine.tree.problem import Problem
 
-        partition: Partition | None = starting_partition(question)
+        partition: Partition | None = starting_partition(question, context.settings.seed)
         if partition is None:
             return False
         problem, seed = Problem(question), context.settings.seed

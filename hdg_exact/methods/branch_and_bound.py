@@ -36,7 +36,7 @@ class BranchAndBound(Method):
             return (
                 question.objective in (WELFARE, DEVIATORS)
                 and rules.min_size == 1
-                and not rules.groups
+                and not (rules.groups or rules.all_quotas)
             )
         return not (rules.notion.needs_welcome and question.tolerated)
 

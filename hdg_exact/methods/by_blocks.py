@@ -13,6 +13,7 @@ from hdg_exact.encodings.blocks import BlocksModel
 from hdg_exact.encodings.layout import shape_count
 from hdg_exact.encodings.model import Values, objective_terms, total
 from hdg_exact.games.question import LOW_WELFARE, SCORED, Question
+from hdg_exact.games.rules import MAKE_UP
 from hdg_exact.games.values import Shape
 from hdg_exact.methods.base import Context, Method
 from hdg_exact.methods.model_solver import seat
@@ -31,7 +32,7 @@ class ByBlocks(Method):
     worth a second thread."""
 
     is_rival: bool = False
-    expresses = ("groups", "apart", "together", *SCORED)
+    expresses = ("groups", "apart", "together", *MAKE_UP, *SCORED)
 
     @property
     def name(self) -> str:  # type: ignore[override]

@@ -173,7 +173,7 @@ def _claim(result: Result) -> str:
     if result.moved is not None:
         best += " among those"
     if result.status == "optimal":
-        has_clause = result.moved is not None or rules.apart or rules.together
+        has_clause = result.moved is not None or rules.apart or rules.together or rules.all_quotas
         return f"This is {a_stable}{',' * bool(has_clause)} with the {best}."
     return f"This is {a_stable}; the search stopped before proving that it has the {best}."
 
@@ -272,6 +272,7 @@ def is_telling(game: Game, objective: str) -> bool:
 def rule_sentences(rules: Rules) -> list[str]:
     """Each rule, with the names that `in_groups` only counts."""
     sentences = [f"People are split {rules.in_words()}."] if rules.in_words() else []
+    sentences += [f"Every group has {quota.in_words()}." for quota in rules.all_quotas]
     sentences += [f"{a} must be apart from {b}." for a, b in rules.apart]
     sentences += [f"{a} must be with {b}." for a, b in rules.together]
     return list(map(printable, sentences))
@@ -284,5 +285,10 @@ def in_groups(rules: Rules) -> str:
         for word, pairs in (("apart", rules.apart), ("together", rules.together))
         if pairs
     ]
-    keeping = f"that keeps {' and '.join(pairs)}" if pairs else ""
+    clauses = [f"keeps {' and '.join(pairs)}"] if pairs else []
+    if quotas := rules.all_quotas:
+        clauses.append(f"meets {plural(len(quotas), 'rule')} for the make-up")
+        if len(quotas) == 1:
+            clauses[-1] = f"gives every group {quotas[0].in_words()}"
+    keeping = f"that {', and '.join(clauses)}" if clauses else ""
     return "".join(f" {words}" for words in (rules.in_words(), keeping) if words)

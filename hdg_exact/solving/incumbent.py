@@ -36,7 +36,7 @@ class Incumbent:
     def __init__(self, question: Question) -> None:
         self.question = question
         self._moderated = Moderated(question)
-        self.posed = self._moderated.question
+        self.posed = self._moderated.question.split()
         self.posed_score: Fraction | None = None
         self.is_compiling = False
         self.partition: Partition | None = None

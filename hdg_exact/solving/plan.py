@@ -11,6 +11,7 @@ from hdg_exact.encodings.compact import has_large_counts
 from hdg_exact.encodings.layout import shape_count, willing
 from hdg_exact.engine.classes.scope import suits_class_profiles
 from hdg_exact.errors import unknown
+from hdg_exact.games.measures import count_wishes
 from hdg_exact.games.question import Question
 from hdg_exact.games.rules import require_expressed
 from hdg_exact.games.utility import TableUtility
@@ -24,6 +25,7 @@ from hdg_exact.methods.compiler import Compile
 from hdg_exact.methods.dynamics import Dynamics
 from hdg_exact.methods.headcount import Headcount
 from hdg_exact.methods.model_solver import ModelSolver
+from hdg_exact.methods.obedient import Obedient
 from hdg_exact.methods.one_size import OneSize
 from hdg_exact.methods.peak_order import PeakOrder
 from hdg_exact.methods.presolved import Presolved
@@ -153,6 +155,12 @@ def _wants_annealing(question: Question) -> bool:
     return is_wanted and question.game.n > _SEATED_QUICKLY and not _wants_rounding(question)
 
 
+def _may_be_enough_to_obey(question: Question) -> bool:
+    rules, game = question.rules, question.game
+    is_unjudged = rules.notion.name == "any" or not count_wishes(game)
+    return game.n > _SEATED_QUICKLY and (is_unjudged or rules.leave_no_move(game.n))
+
+
 def _wants_cpsat_first(question: Question) -> bool:
     """Near earlier groups it has few shapes to try, while the tree would try them all. And where
     only swaps count, the tree has nothing to prune by."""
@@ -169,6 +177,7 @@ TABLE = (
     Row(Balanced()),
     Row(ModelSolver("cpsat"), _wants_cpsat_first),
     Row(Dynamics(), lambda q: not Balanced().takes(q)),
+    Row(Obedient(), _may_be_enough_to_obey),
     Row(Xp(), lambda q: not _is_small(q)),
     Row(Headcount(), lambda q: not _is_small(q) and _has_few_types(q)),
     Row(PeakOrder(), lambda q: not _is_tiny(q) and q.rules.notion.name != "nash"),

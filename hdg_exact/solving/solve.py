@@ -1,6 +1,6 @@
 """`solve`: from a user's options to a checked result."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -11,10 +11,11 @@ from typing import Any
 from hdg_exact.clock import now
 from hdg_exact.encodings.catalogue import Encoding
 from hdg_exact.errors import SolverError, TooLargeError
-from hdg_exact.formats.earlier import Keep, keeping
+from hdg_exact.formats.earlier import Avoid, Keep, avoiding, keeping
 from hdg_exact.games import stability as checker
-from hdg_exact.games.clashes import describe_clash, obeying_partition
-from hdg_exact.games.game import Game
+from hdg_exact.games.clashes import describe_clash, may_clash, obeying_partition
+from hdg_exact.games.game import Game, indifferent
+from hdg_exact.games.make_up import Quotas
 from hdg_exact.games.measures import mean_utility
 from hdg_exact.games.pairs import PairList
 from hdg_exact.games.partitions import Partition, named
@@ -92,6 +93,9 @@ def solve(
     groups: int | None = None,
     apart: PairList | None = None,
     together: PairList | None = None,
+    quotas: Quotas | None = None,
+    never_alone: Iterable[str] | None = None,
+    avoid: Avoid | None = None,
     keep: Keep | None = None,
     threads: int | None = None,
     seed: int = 0,
@@ -121,6 +125,11 @@ def solve(
         groups: How many groups there must be. Nobody can then found another.
         apart: Pairs of names that are never in one group.
         together: Pairs of names that are in one group. Pairs chain.
+        quotas: How many of a class every group has, such as {"art": (1, 3), "cs": (1, None)}.
+            For a roster, "COLUMN:VALUE" may stand for a class.
+        never_alone: Classes of which every group has none, or at least two.
+        avoid: A list of earlier partitions, each as for `keep`. No two people who shared a group
+            there do so again.
         keep: Earlier groups to change as little as possible: in a list, under their labels, in a
             `Result` or in a file. Stability or the fewest deviators comes first, then the fewest
             people moved, then the objective. People who have left are dropped, with a warning.
@@ -154,9 +163,8 @@ def solve(
         ('optimal', (('ann',), ('bo',)), Fraction(3, 4))
     """
     start = now()
-    question = Question.of(
-        game, stability, maximize, minimize, min_size, max_size, groups, apart, together
-    )
+    rules = min_size, max_size, groups, avoiding(game, apart, avoid), together, quotas, never_alone
+    question = Question.of(game, stability, maximize, minimize, *rules)
     settings = replace(Settings.of(start, time_limit, threads, seed), is_verbose=verbose)
     plan = partial(plan_for, backend=backend, encoding=encoding, threads=settings.threads)
     return solve_by(plan, keeping(question, keep), settings, start, progress)
@@ -205,7 +213,7 @@ class _Run:
 
         To minimise deviators, tolerate more each time that there is no partition.
         """
-        objective, plan = self.question.objective, planner(self.incumbent.question)
+        objective, plan = self.question.objective, planner(self.incumbent.posed)
         counts_deviators = objective == DEVIATORS
         if self._rules_clash(planner):
             self.clash = describe_clash(self.question.game, self.question.rules)
@@ -217,7 +225,7 @@ class _Run:
         while counts_deviators and self.incumbent.status == "none":
             self.incumbent = self.incumbent.tolerating_more()
             self.log.note(f"deviators: at least {self.incumbent.question.tolerated}")
-            self._schedule(planner(self.incumbent.question))
+            self._schedule(planner(self.incumbent.posed))
         if self.question.earlier and objective and self.incumbent.status == "optimal":
             moved = -int(self.incumbent.score or 0)
             self._break_ties(planner, objective=self.valued.objective, most_moved=moved)
@@ -226,17 +234,17 @@ class _Run:
 
     def _break_ties(self, planner: Callable[[Question], Plan], **changes: Any) -> None:
         self.incumbent = self.incumbent.continued(replace(self.incumbent.question, **changes))
-        self._schedule(planner(self.incumbent.question))
+        self._schedule(planner(self.incumbent.posed))
 
     def _rules_clash(self, planner: Callable[[Question], Plan]) -> bool:
         """Where the quick search gives up, the methods look for any partition that obeys them."""
         game, rules = self.question.game, self.question.rules
-        if not (rules.groups or rules.apart or rules.together):
+        if not may_clash(rules):
             return False
         with suppress(TooLargeError):
             return obeying_partition(game, rules) is None
-        probe = Incumbent(Question(game, replace(rules, notion=NOTIONS["any"])))
-        schedule(planner(probe.question), probe, self.settings, self.log, self._pulse)
+        probe = Incumbent(Question(indifferent(game), replace(rules, notion=NOTIONS["any"])))
+        schedule(planner(probe.posed), probe, self.settings, self.log, self._pulse)
         if probe.status == "none" and probe.rests_on_floats:
             self.incumbent.hear("a check of the rules", "floats", None)
         return probe.status == "none"

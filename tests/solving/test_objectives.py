@@ -15,7 +15,7 @@ from hdg_exact.methods.branch_and_bound import BranchAndBound
 from hdg_exact.methods.by_blocks import ByBlocks
 from hdg_exact.methods.model_solver import ModelSolver
 from hdg_exact.methods.presolved import Presolved
-from tests.agreement import assert_agrees, random_options, ruled_options, solve_by
+from tests.agreement import Taking, assert_agrees, random_options, ruled_options, solve_by
 from tests.oracle import random_earlier, random_game
 
 
@@ -40,22 +40,6 @@ def question(seed, goal, options_of, most=6):
     if goal == "function" or (goal == "balance" and len(game.classes) < 2):
         goal = random_function(seed)
     return game, options | {"maximize": goal}
-
-
-class Taking:
-    """Hands to CP-SAT what the method declines, so that every stage has an answer."""
-
-    def __init__(self, method):
-        self.method, self.taken = method, 0
-
-    def __getattr__(self, name):
-        return getattr(ModelSolver("cpsat"), name)
-
-    def run(self, asked, context):
-        is_taken = self.method.understands(asked) and self.method.takes(asked)
-        self.taken += is_taken and asked.objective is not None
-        is_done = is_taken and self.method.run(asked, context)
-        return is_done or ModelSolver("cpsat").run(asked, context)
 
 
 GOALS = ["balance", "leximin", "function"]

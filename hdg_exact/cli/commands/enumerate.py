@@ -11,14 +11,13 @@ from hdg_exact.cli.output import ANSWERED, STOPPED, for_each_file, reply
 from hdg_exact.cli.reading import Reader, reads_games
 from hdg_exact.errors import place
 from hdg_exact.formats.earlier import group_changes
-from hdg_exact.formats.saved_question import RULE_KEYS
 from hdg_exact.games.clashes import describe_clash, is_impossible
 from hdg_exact.games.game import Game
 from hdg_exact.games.keeping import names_moved
 from hdg_exact.games.labels import Groups
 from hdg_exact.games.measures import welfare
 from hdg_exact.games.numerals import in_brief, is_long
-from hdg_exact.games.rules import Rules
+from hdg_exact.games.rules import RULE_KEYS, Rules
 from hdg_exact.reports.caveats import caveats
 from hdg_exact.reports.text import listing, number
 

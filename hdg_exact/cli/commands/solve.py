@@ -31,9 +31,8 @@ from hdg_exact.errors import HdgError, place, printable
 from hdg_exact.formats.files import check_output
 from hdg_exact.formats.loading import GROUPS_SUFFIXES, save_groups
 from hdg_exact.formats.result_json import to_reply
-from hdg_exact.formats.saved_question import RULE_KEYS
 from hdg_exact.games.result import Result
-from hdg_exact.games.rules import Extensions, Rules, require_expressed
+from hdg_exact.games.rules import RULE_KEYS, Extensions, Rules, require_expressed
 from hdg_exact.reports.caveats import caveats_of_result
 from hdg_exact.reports.text import describe_result
 from hdg_exact.solving.solve import Interrupted, solve

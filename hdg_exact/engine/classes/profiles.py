@@ -38,7 +38,7 @@ def listed(
 ) -> ClassProfiles | None:
     """None if the shapes are kept in families, or a class has too many profiles for the effort."""
     table, parameters = tabulation.table, tabulation.parameters
-    if len(table.count) != len(tabulation.sizes) * table.classes:
+    if not tabulation.lists_shapes:
         return None
     keys = np.stack([tabulation.block_sizes, table.count], axis=1)
     looks, look = np.unique(keys, axis=0, return_inverse=True)

@@ -10,7 +10,7 @@ _MOST_LOOKS = 62  # so must these
 def suits_class_profiles(question: Question) -> bool:
     """With two classes, the profile of one is that of both."""
     question, game = relaxed(question), question.game
-    has_classes = game.model == "k-hdg" and len(game.class_sizes) > 2
+    has_classes = question.goes_by_blocks and len(game.class_sizes) > 2
     is_additive = question.objective is None or question.is_additive
     if not (has_classes and is_additive and question.rules.notion.name == "nash"):
         return False

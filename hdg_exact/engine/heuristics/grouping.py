@@ -18,7 +18,10 @@ from hdg_exact.engine.tree.node import NONE
 class Grouping(Record):
     words: int  # of a set, for each class
     movable: Ints  # the set of those who are in no team
+    # Where only her own count matters to an agent, a block is found by that. Else by its shape.
     block_for: IntRows  # by size, and by class and count; `NONE` where no shape has it
+    shapes: IntRows  # sorted, or none
+    family: Ints  # of each
 
     home: Ints  # by agent
     rank: Ranks  # by class and column: hers in her coalition
@@ -39,10 +42,13 @@ def grouping_for(tabulation: Tabulation, coalitions: int) -> Grouping:
     table, sizes, words = tabulation.table, tabulation.block_sizes, tabulation.width // LANES
     block_for = np.full((sizes.max() + 1, table.classes * (sizes.max() + 1)), NONE)
     block_for[sizes, tabulation.block_classes * len(block_for) + table.count] = range(len(sizes))
+    order = ints(0) if tabulation.question.goes_by_blocks else np.lexsort(tabulation.shapes.T[::-1])
     return Grouping(
         words=words,
         movable=(table.rivals != IN_TEAM).reshape(-1, LANES) @ (1 << np.arange(LANES)),
         block_for=block_for,
+        shapes=ints(0, 0) if tabulation.question.goes_by_blocks else tabulation.shapes[order],
+        family=order,
         home=ints(table.agents),
         rank=np.full_like(table.floor, np.iinfo(np.int16).max),
         size=ints(coalitions),
@@ -101,13 +107,34 @@ def _find_blocks(table: Table, grouping: Grouping, coalition: int) -> bool:
         counts[cls] = 0
     for place in range(size):
         counts[table.links.cls[grouping.member[coalition, place]]] += 1
+    family = _family_of(grouping)
     for cls in range(table.classes):
-        block = grouping.block_for[size, cls * len(grouping.block_for) + counts[cls]]
+        if len(grouping.shapes) == 0:
+            block = grouping.block_for[size, cls * len(grouping.block_for) + counts[cls]]
+        else:
+            block = NONE if family == NONE else family * table.classes + cls
         if block == NONE:
             return False
         grouping.block[coalition, cls] = block
         grouping.offer[coalition, cls] = table.after[block, cls]
     return True
+
+
+@inner
+def _family_of(grouping: Grouping) -> int:
+    """That of the `counts`, by bisection; or `NONE`."""
+    low, high, counts = 0, len(grouping.shapes), grouping.counts
+    while low < high:
+        middle, cls = (low + high) // 2, 0
+        while cls < len(counts) and grouping.shapes[middle, cls] == counts[cls]:
+            cls += 1
+        if cls == len(counts):
+            return int(grouping.family[middle])
+        if grouping.shapes[middle, cls] < counts[cls]:
+            low = middle + 1
+        else:
+            high = middle
+    return NONE
 
 
 @inlined

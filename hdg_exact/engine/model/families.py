@@ -40,26 +40,29 @@ def families_of(question: Question, shapes_per_block: int, most_blocks: int) -> 
     return Families(*(np.array(numbers, np.int64) for numbers in (sizes, lengths, counts)))
 
 
-def _of_size(question: Question, size: int, shapes_per_block: int) -> Iterator[Shape | list[range]]:
+def _of_size(
+    question: Question, size: int, shapes_per_block: int
+) -> Iterator[Shape | list[list[int]]]:
     """Single shapes or, for the mixed shapes of a k-HDG, the counts of each class."""
-    game = question.game
+    game, make_up = question.game, question.make_up
     k = len(game.class_sizes)
-    counts = [range(max(0, size - game.n + own), min(size, own) + 1) for own in game.class_sizes]
+    fitting = [range(max(0, size - game.n + own), min(size, own) + 1) for own in game.class_sizes]
     if k == 2:
-        yield from ((first, size - first) for first in counts[0])
+        yield from filter(make_up.allows, ((first, size - first) for first in fitting[0]))
         return
-    shapes = compositions(size, counts)
-    if game.model != "k-hdg" or question.objective == DIVERSITY or question.rules.notion.blocking:
-        yield from shapes  # the whole shape matters, and not only an agent's own count
+    needs_shapes = question.objective == DIVERSITY or question.rules.notion.blocking
+    if needs_shapes or not question.goes_by_blocks:
+        yield from filter(make_up.allows, compositions(size, fitting))
         return
+    counts = [make_up.allowed_counts(cls, own) for cls, own in enumerate(fitting)]
     few = shapes_per_block * sum(map(len, counts))
     if question.rules.max_size:  # the many copies of a size are then better told apart
         few *= game.n // size
-    listed = list(islice(shapes, few + 1))
+    listed = list(islice(compositions(size, counts), few + 1))
     if len(listed) <= few:
         yield from listed
         return
-    yield [range(options.start, min(options.stop, size)) for options in counts]
-    for cls in range(k):
-        if size in counts[cls]:
-            yield tuple(size if other == cls else 0 for other in range(k))
+    if all(mixed := [[count for count in options if count < size] for options in counts]):
+        yield mixed
+    whole = (tuple(size if other == cls else 0 for other in range(k)) for cls in range(k))
+    yield from (s for cls, s in enumerate(whole) if size in fitting[cls] and make_up.allows(s))

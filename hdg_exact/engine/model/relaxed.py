@@ -3,12 +3,12 @@
 from dataclasses import replace
 
 from hdg_exact.games.question import Question
-from hdg_exact.games.rules import NOTIONS, Notion
+from hdg_exact.games.rules import MAKE_UP, NOTIONS, Notion
 
 
 def needs_solver(question: Question) -> bool:
     """Whether a leaf's best seating may break a rule, or have a deviation that it cannot see."""
-    return bool(question.rules.extensions.keys() - {"groups"} or question.earlier)
+    return bool(question.rules.extensions.keys() - {"groups", *MAKE_UP} or question.earlier)
 
 
 def relaxed(question: Question) -> Question:

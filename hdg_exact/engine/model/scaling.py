@@ -47,10 +47,10 @@ class Scaling:
                 # A table that is made from shares, as by a function, has their denominators too.
                 self.scale, self._exact_denominator, unit = self._choose_scale(Peak, Utilities)
         elif objective == DIVERSITY:
-            k = table.classes
+            k = tabulation.seen_shapes.shape[1]
             self.scale = Fraction((k - 1) << self._bits, k)
-            minority = tabulation.sizes - table.count.reshape(-1, k).max(axis=1)
-            bonus[::k] = minority << self._bits
+            minority = tabulation.sizes - tabulation.seen_shapes.max(axis=1)
+            bonus[:: table.classes] = minority << self._bits
         elif objective and objective != LEXIMIN:
             raise unexpressed(objective, "the branch and bound")
 
@@ -62,12 +62,15 @@ class Scaling:
             gcds[tabulation.rows(cls)] = np.gcd.reduce(own, axis=1)
             self.least += int(own.min(axis=0).sum())
         penalty = (game.n + 1) << (self._bits + 2)
+        parts = np.concatenate([[1], *(values.sum(axis=1) for values in tabulation.values)])
+        if game.model == "anonymous":
+            parts[:] = 1
         self.profits = Profits(
             profit=profit,
             bonus=bonus,
             gcd=np.gcd(gcds[table.value], bonus),
             unit=unit if self.is_rounded and game.model != "k-tuple" else 0,
-            denominator=tabulation.block_sizes // np.gcd(tabulation.block_sizes, table.count),
+            denominator=parts[table.value],
             penalty=penalty,
             fine=1 << self._bits if question.tolerated else penalty,
             is_ordered=uses_order and bool(tabulation.peaks) and not table.is_core,

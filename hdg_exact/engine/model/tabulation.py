@@ -72,6 +72,23 @@ class Tabulation:
         """The values of the class."""
         return slice(*self.first_values[cls : cls + 2])
 
+    @property
+    def lists_shapes(self) -> bool:
+        """Whether every family is a single shape."""
+        return len(self._counts) == len(self.sizes) * self.k
+
+    @property
+    def shapes(self) -> IntRows:
+        """By family and class, if it `lists_shapes`."""
+        return self._counts.reshape(-1, self.k)
+
+    @cached_property
+    def seen_shapes(self) -> IntRows:
+        """The same by the classes that agents see."""
+        game = self.question.game
+        seen_as = [game.seen_shape(tuple(one)) for one in np.eye(self.k, dtype=int).tolist()]
+        return self.shapes @ np.array(seen_as, np.int64)
+
     @cached_property
     def _by_count(self) -> dict[tuple[int, int, int], int]:
         keys = self.block_classes.tolist(), self.block_sizes.tolist(), self._counts.tolist()
@@ -89,6 +106,7 @@ class Tabulation:
         value, after = ints(blocks), ints(blocks, self.k)
         floor = np.zeros((self.k, self.width), np.int16)
         ranks = [np.full((1, self.width), NO_RANK, np.int16)]
+        is_free = replace(rules, together=(), quotas=(), never_alone=()).implies_rationality
         for cls, size in enumerate(self.class_size.tolist()):
             is_own = self.block_classes == cls
             values, seen = self._values(cls, is_own)
@@ -97,7 +115,7 @@ class Tabulation:
             if rules.notion.blocking == "some gain":  # an outsider could take a member's place
                 after[is_own, cls] = value[is_own]
             ranks.append(self._ranks(cls, values))
-            if replace(rules, together=()).implies_rationality:
+            if is_free and self.question.make_up.allows_alone(cls):
                 floor[cls, :size] = ranks[-1][0, :size]
         rank, rivals = np.concatenate(ranks), self._rivals()
         floor[rivals == IN_TEAM] = 0
@@ -152,9 +170,10 @@ class Tabulation:
     def _blockers(self) -> Ints:
         """If a multiple of a shape blocks, so does a part of it in lowest terms."""
         firsts = self.starts[: -1 : self.k]
-        if self.question.rules.min_size > 1 or self.question.game.model == "anonymous":
+        rules = self.question.rules
+        if rules.min_size > 1 or rules.all_quotas or self.question.game.model == "anonymous":
             return firsts.copy()
-        in_lowest_terms: Ints = firsts[np.gcd.reduce(self._counts.reshape(-1, self.k), axis=1) == 1]
+        in_lowest_terms: Ints = firsts[np.gcd.reduce(self.shapes, axis=1) == 1]
         return in_lowest_terms
 
     def _values(self, cls: int, is_own: NDArray[np.bool_]) -> tuple[IntRows, IntRows]:
@@ -163,19 +182,23 @@ class Tabulation:
         game, rules = self.question.game, self.question.rules
         count, size = self._counts[is_own], self.block_sizes[is_own]
         # A view is what an agent sees of a shape. A newcomer adds one to the part for her class.
+        seen_as = np.array([game.seen_class(other) for other in range(self.k)])
         if game.model == "k-hdg":
-            view = np.stack((count, size - count), axis=1)
-            part_of = np.where(np.arange(self.k) == cls, 0, 1)
+            own = count if game.sees_blocks else self.seen_shapes[:, seen_as[cls]]
+            view, part_of = np.stack((own, size - own), axis=1), 1 * (seen_as != seen_as[cls])
         else:
-            view, part_of = self._counts.reshape(-1, self.k), np.arange(self.k)
+            view, part_of = self.seen_shapes, seen_as
         can_join = np.array([rules.can_join(s) for s in range(game.n + 1)])[size]
+        is_open = can_join & (count < self.class_size[cls]) & self._admits(cls, count)
         views, is_seen = [view], [count > 0]
         for part in range(view.shape[1]):
             views.append(view + (np.arange(view.shape[1]) == part))
+            # Only members who may object care about a newcomer of another class.
+            is_judged = can_join & (count > 0) & rules.notion.needs_welcome
             if part == part_of[cls]:
-                is_seen.append(can_join & (count < self.class_size[cls]))
-            else:  # only members who may object care about a newcomer of another class
-                is_seen.append(can_join & (count > 0) & rules.notion.needs_welcome)
+                is_judged &= (part_of == part).sum() > 1
+                is_judged |= is_open
+            is_seen.append(is_judged)
         seen = np.concatenate([[game.alone(cls)], np.array(views)[np.array(is_seen)]])
         if game.model != "anonymous":
             seen //= np.gcd.reduce(seen, axis=1, keepdims=True)
@@ -184,7 +207,19 @@ class Tabulation:
             raise TooLargeError("the game has too many values; set a maximum group size")
         found = np.full((len(views), len(count)), -1)
         found[np.array(is_seen)] = index[1:]
-        return values, found[np.append(0, 1 + part_of)]
+        found = found[np.append(0, 1 + part_of)]
+        found[1 + cls, ~is_open] = -1
+        return values, found
+
+    def _admits(self, cls: int, count: Ints) -> NDArray[np.bool_]:
+        """For each block of the class, whether its make-up lets one more of the class in."""
+        make_up, admits = self.question.make_up, np.ones(len(count), np.bool_)
+        for quota, classes in zip(make_up.quotas, make_up.counted, strict=True):
+            if cls in classes:
+                counted = count if len(classes) == 1 else self.shapes[:, list(classes)].sum(axis=1)
+                is_allowed = np.array([*map(quota.allows, range(self.question.game.n + 2))])
+                admits &= is_allowed[counted + 1]
+        return admits
 
     def _ranks(self, cls: int, values: IntRows) -> Ranks:
         game, scoring = self.question.game, self.question.scoring

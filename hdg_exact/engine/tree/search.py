@@ -63,8 +63,10 @@ class Search:
         self._spent, self._allowed = 0, effort
         self._offering = Offering(problem, listener, seat, self.monitor, self._target)
         self._breakouts: dict[Walker, Breakout] = {}
-        # The strict core is nearly always empty, so a local search would find nothing.
-        if self.question.rules.notion.name == "core" and problem.uses(Technique.BREAKOUT):
+        # The strict core is nearly always empty, so a local search would find nothing. Nor does it
+        # know quotas.
+        is_core = self.question.rules.notion.name == "core" and not self.question.rules.all_quotas
+        if is_core and problem.uses(Technique.BREAKOUT):
             # Several threads get other seeds than a probe on one, which has failed by then.
             for own, walker in enumerate(self.walkers, seed + threads):
                 self._breakouts[walker] = Breakout(problem.tabulation, own)

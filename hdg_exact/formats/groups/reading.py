@@ -9,7 +9,7 @@ from hdg_exact.errors import InputError, place, quoted, unknown
 from hdg_exact.formats.groups.layout import TableChoice, doubt_labels, find_members, group_records
 from hdg_exact.formats.groups.writing import copied_headings
 from hdg_exact.formats.rosters.reading import Roster
-from hdg_exact.formats.saved_question import SavedQuestion, is_question, parse_question
+from hdg_exact.formats.saved_question import SavedQuestion, is_question, united
 from hdg_exact.formats.tables.cells import Row, is_placeholder, keyword
 from hdg_exact.formats.tables.headings import Records
 from hdg_exact.formats.tables.storage import read_tables
@@ -159,13 +159,10 @@ def parse_groups_question(data: bytes, choice: TableChoice) -> SavedQuestion | N
         for cell in row.cells:
             if is_question(cell.text):
                 first_row.setdefault(cell.text, row)
-    found = None
-    for text, row in first_row.items():
-        with place(f"{records.table.where(row)}, the saved question"):
-            try:
-                question = parse_question(text)
-                if question != (found := found or question):
-                    raise InputError("it differs from that of an earlier row")
-            except InputError as error:
-                raise InputError(f"{error} (correct it, or delete the column)") from None
-    return found
+    cells = (
+        (f"{records.table.where(row)}, the saved question", text) for text, row in first_row.items()
+    )
+    try:
+        return united(cells)
+    except InputError as error:
+        raise InputError(f"{error} (correct it, or delete the column)") from None

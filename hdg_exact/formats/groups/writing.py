@@ -7,7 +7,7 @@ from hdg_exact.formats.rosters.layout import SHARE_OF
 from hdg_exact.formats.rosters.pairs import HEADINGS
 from hdg_exact.formats.rosters.reading import Roster
 from hdg_exact.formats.rosters.writing import roster_rows
-from hdg_exact.formats.saved_question import SavedQuestion, format_question, is_question
+from hdg_exact.formats.saved_question import SavedQuestion, is_question, question_cells
 from hdg_exact.formats.tables.cells import Cell, keyword, tidy
 from hdg_exact.formats.tables.storage import format_table
 from hdg_exact.games.game import Game
@@ -27,8 +27,9 @@ def format_groups(
         rows += [[cell, *people[game.index[name]]] for name in group]
     if question:  # in every row, so that sorting or deleting rows does not lose it
         rows[0].append(Cell("solved for"))
-        cell = Cell(format_question(question))
-        rows[1:] = [[*row, cell] for row in rows[1:]]
+        names = [name for group in groups.values() for name in group]
+        cells = question_cells(question, names)
+        rows[1:] = [[*row, Cell(cells[name])] for row, name in zip(rows[1:], names, strict=True)]
     delimiter = game.records.table.delimiter if isinstance(game, Roster) else None
     return format_table(rows, suffix, "Groups", delimiter)
 

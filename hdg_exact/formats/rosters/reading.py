@@ -12,7 +12,7 @@ from hdg_exact.formats.rosters.names import doubt_placeholders, doubt_repeats, r
 from hdg_exact.formats.rosters.notation import Notation
 from hdg_exact.formats.rosters.pairs import HEADINGS, doubt_unread_rules, read_pairs
 from hdg_exact.formats.rosters.preferences import read_preferences
-from hdg_exact.formats.tables.cells import keyword
+from hdg_exact.formats.tables.cells import keyword, tidy
 from hdg_exact.formats.tables.headings import Records
 from hdg_exact.formats.tables.summary import counted, summarise
 from hdg_exact.games.agents import Entry
@@ -43,6 +43,7 @@ class Roster(Game):
         notes = list(notes)
         self.apart = read_pairs(records, self.names, "apart", notes)
         self.together = read_pairs(records, self.names, "together", notes)
+        self.columns = _columns(records, self.names)
         self.records, self.options, self.notes, self._lack = records, options, tuple(notes), lack
         self._named, self._has_numbers = set(map(value_of_share, named)), has_numbers
 
@@ -60,6 +61,19 @@ class Roster(Game):
         read = {meanings.get(role, role): self.records.positions(role) for role in roles}
         found = counted(self.n, "person", "people")
         return summarise(self.records, found, read, self.records.unused)
+
+
+def _columns(records: Records, names: Sequence[str]) -> dict[str, dict[str, str]]:
+    """A repeated heading gets a number, so that naming it is seen to be ambiguous."""
+    headings = [tidy(cell.text) for cell in records.header.cells]
+    columns = {}
+    for at, heading in enumerate(headings):
+        cells = (tidy(row.at(at).text) for row in records.rows)
+        filled = {name: text for name, text in zip(names, cells, strict=True) if text}
+        if heading and filled:
+            is_repeated = headings.count(heading) > 1
+            columns[f"{heading} ({at + 1})" if is_repeated else heading] = filled
+    return columns
 
 
 def notes_of(game: Game) -> tuple[str, ...]:
