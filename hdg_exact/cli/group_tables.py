@@ -1,6 +1,6 @@
-"""How commands read a file of groups: a PARTITION, --start or --keep."""
+"""How commands read a file of groups: a PARTITION, --start, --keep or --avoid."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import nullcontext
 from functools import wraps
 from pathlib import Path
@@ -8,9 +8,11 @@ from typing import Any
 
 import click
 
+from hdg_exact.formats.earlier import avoiding
 from hdg_exact.formats.files import replaceable
 from hdg_exact.formats.loading import GroupsFile
 from hdg_exact.games.game import Game
+from hdg_exact.games.pairs import pairs_of
 
 _Command = Callable[..., None]
 
@@ -41,7 +43,7 @@ def _is_file(key: str, value: str | None) -> bool:
     return value is not None and (key != "start" or not value.isalpha() or Path(value).exists())
 
 
-options = _options("group", ["partition_path", "keep", "start"], "a groups file")
+options = _options("group", ["partition_path", "keep", "start", "avoid"], "a groups file")
 # For the commands that read two files of groups.
 keep_options = _options("keep", ["keep"], "a file for --keep")
 
@@ -67,3 +69,12 @@ def kept_groups(
     if output is not None and Path(output).is_file() and Path(output).samefile(keep):
         file.require_replaceable(game)
     return file.groups(game, partial=True)
+
+
+def with_avoided(game: Game, asked: Mapping[str, Any]) -> dict[str, Any]:
+    """The options, with the pairs that --avoid stands for in its place."""
+    keywords = dict(asked)
+    if paths := keywords.pop("avoid", None):
+        earlier = [open_groups(path).groups(game, partial=True) for path in paths]
+        keywords["apart"] = pairs_of("--avoid", avoiding(game, keywords.get("apart"), earlier))
+    return keywords

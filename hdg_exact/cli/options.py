@@ -10,6 +10,7 @@ import click
 from hdg_exact.cli.topics import Command
 from hdg_exact.encodings.catalogue import ENCODINGS
 from hdg_exact.errors import InputError, quoted
+from hdg_exact.games.make_up import joined, quota_of, traits_of
 from hdg_exact.games.pairs import pairs_of
 from hdg_exact.games.question import MAXIMIZE, MINIMIZE
 from hdg_exact.games.rules import NOTIONS, Notion
@@ -46,6 +47,20 @@ def _pairs(flag: str, text: str) -> _Decorator:
         callback=lambda _context, _option, pairs: pairs_of(flag, pairs) or None,
         help=text,
     )
+
+
+def _quotas(
+    _context: click.Context, _option: click.Parameter, texts: tuple[str, ...]
+) -> dict[str, tuple[int, int | None]] | None:
+    quotas = []
+    for text in texts:
+        trait, _, counts = text.rpartition("=")
+        if not trait.strip():
+            raise InputError(
+                f"--quota takes a class and a range, like art=1..3, not {quoted(text)}"
+            )
+        quotas.append(quota_of(trait.strip(), counts))
+    return {quota.trait: (quota.least, quota.most) for quota in joined(quotas)} or None
 
 
 def threads(keyword: str, default: str) -> _Decorator:
@@ -93,6 +108,29 @@ max_size = number("--max-size", "The largest group allowed.")
 groups = number("--groups", "The number of groups. Nobody can then found another.")
 apart = _pairs("--apart", "These two are never in one group. Repeatable.")
 together = _pairs("--together", "These two are in one group. Repeatable; pairs chain.")
+quotas = click.option(
+    "--quota",
+    "quotas",
+    multiple=True,
+    metavar="CLASS=A..B",
+    callback=_quotas,
+    help="Every group has so many of the class: 1..3, 1.., ..3 or 2. Repeatable. For a roster, "
+    "COLUMN:VALUE may stand for the class.",
+)
+never_alone = click.option(
+    "--never-alone",
+    multiple=True,
+    metavar="CLASS",
+    callback=lambda _context, _option, traits: traits_of(traits) or None,
+    help='Every group has none of the class, or at least two. Repeatable; "Gender:F" works too.',
+)
+avoid = click.option(
+    "--avoid",
+    multiple=True,
+    metavar="FILE",
+    callback=lambda _context, _option, paths: paths or None,
+    help="No two people who share a group in this file do so again. Repeatable.",
+)
 scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
 time_limit = seconds("--time-limit", "For each game, covering building as well as solving.")
 seed = number("--seed", "For every random choice.", least=0, default=0)
@@ -116,5 +154,7 @@ encoding = click.option(
 
 
 def rules(function: Any) -> Any:
-    """The keywords of `Rules.of`."""
-    return stability(min_size(max_size(groups(apart(together(function))))))
+    """The keywords of `Rules.of`, once `group_tables.with_avoided` has read --avoid."""
+    for option in (avoid, never_alone, quotas, together, apart, groups, max_size, min_size):
+        function = option(function)
+    return stability(function)

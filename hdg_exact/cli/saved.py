@@ -14,6 +14,8 @@ from hdg_exact.formats.saved_question import SavedQuestion
 from hdg_exact.games.game import Game
 from hdg_exact.games.names import folded
 
+_MOST_SHOWN = 6
+
 
 def given(rules: Mapping[str, Any]) -> dict[str, Any]:
     """The options among these that the user typed."""
@@ -29,20 +31,33 @@ def require_question(file: GroupsFile, rules: Mapping[str, Any]) -> SavedQuestio
             "check; give --stability and the size limits instead"
         )
     for key, value in given(rules).items():
+        if key == "avoid":
+            raise InputError(
+                "the saved question has its own pairs; leave out --avoid or --as-saved"
+            )
         if _plain(value) != _plain(saved.rules.get(key)):
             raise contradiction(key, saved.rules.get(key))
     return saved
 
 
 def _plain(value: object) -> object:
-    """Pairs are the same however their names are typed."""
-    return {frozenset(map(folded, pair)) for pair in value} if isinstance(value, tuple) else value
+    """Rules are the same however their names are typed."""
+    if isinstance(value, Mapping):
+        return {folded(trait): ends for trait, ends in value.items()}
+    if not isinstance(value, tuple):
+        return value
+    return {folded(x) if isinstance(x, str) else frozenset(map(folded, x)) for x in value}
 
 
 def contradiction(key: str, saved: object) -> InputError:
-    option = f"--{key.replace('_', '-')}"
-    values = saved if isinstance(saved, tuple) else [[saved]]
-    typed = " ".join(f"{option} {' '.join(map(quoted, value))}" for value in values)
+    option = "--quota" if key == "quotas" else f"--{key.replace('_', '-')}"
+    if isinstance(saved, Mapping):
+        saved = tuple(f"{trait}={a}..{'' if b is None else b}" for trait, (a, b) in saved.items())
+    values = saved if isinstance(saved, tuple) else (saved,)
+    words = [
+        " ".join(map(quoted, x if isinstance(x, tuple) else [x])) for x in values[:_MOST_SHOWN]
+    ]
+    typed = " ".join(f"{option} {word}" for word in words) + " ..." * (len(values) > _MOST_SHOWN)
     was = f"with {typed}" if saved else f"without {option}"
     return InputError(f"the groups were saved {was}; leave out either {option} or --as-saved")
 
@@ -51,12 +66,13 @@ def saved_rules(saved: SavedQuestion, game: Game) -> dict[str, Any]:
     """The saved rules that still bind somebody. The others draw a warning."""
     rules = saved.rules_among(game)
     for key in ("apart", "together"):
-        for pair in saved.rules.get(key, ()):
-            if pair not in rules[key]:
-                both = " ".join(map(quoted, pair))
-                show_warning(
-                    f"the saved rule --{key} {both} is dropped, since one of them has left"
-                )
+        kept = set(rules.get(key, ()))
+        dropped = [pair for pair in saved.rules.get(key, ()) if pair not in kept]
+        for pair in dropped[:_MOST_SHOWN]:
+            both = " ".join(map(quoted, pair))
+            show_warning(f"the saved rule --{key} {both} is dropped, since one of them has left")
+        if dropped[_MOST_SHOWN:]:
+            show_warning(f"so are {len(dropped) - _MOST_SHOWN:,} more pairs")
     return rules
 
 

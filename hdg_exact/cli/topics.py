@@ -12,7 +12,9 @@ _SHORT_PAGE = 8  # so few options read better as one list
 OPTION_TOPICS = {
     "Options": "",
     "Question": "--stability --maximize --minimize --keep --as-saved",
-    "Rules for groups": "--min-size --max-size --groups --apart --together",
+    "Rules for groups": (
+        "--min-size --max-size --groups --apart --together --quota --never-alone --avoid"
+    ),
     "Reading groups": "--group-column --group-sheet --keep-column --keep-sheet",
     "Output": (
         "--output --title --figures --certificate --proof --explain --proofs --save-to --json"

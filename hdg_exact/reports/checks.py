@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from hdg_exact.errors import printable
+from hdg_exact.errors import InputError, printable
 from hdg_exact.formats.saved_question import SavedQuestion
 from hdg_exact.games.faults import Labelled, faults
 from hdg_exact.games.fingerprints import fingerprint
@@ -54,10 +54,19 @@ def _homes(game: Game, groups: Labelled) -> dict[str, str]:
 
 
 def still_holds(game: Game, groups: Labelled, saved: SavedQuestion) -> bool | None:
-    """None if the roster was read another way, so that this is not the game that was solved."""
-    if not saved.is_about(game):
+    """None if this is not the game that was solved: the roster was read another way, or it no
+    longer has a class or column that a rule names."""
+    if not saved.is_about(game) or _misfit(game, saved):
         return None
     return _question(game, saved).is_answered_by(indexed(game, groups))
+
+
+def _misfit(game: Game, saved: SavedQuestion) -> str | None:
+    try:
+        _question(game, saved)
+    except InputError as error:
+        return str(error)
+    return None
 
 
 def _question(game: Game, saved: SavedQuestion) -> Question:
@@ -71,7 +80,9 @@ def describe_saved(game: Game, groups: Labelled, saved: SavedQuestion) -> str:
     claim = text.with_article(text.kind_of_partition(game, Rules.of(**saved.rules)))
     if saved.deviators:
         claim += f", but for {text.plural(saved.deviators, 'person', 'people')} who would move"
-    if holds is None:
+    if holds is None and saved.is_about(game):
+        outcome = f"That cannot be checked ({_misfit(game, saved)})."
+    elif holds is None:
         outcome = f"That was {as_read(saved)}; check it with --as-saved."
     else:
         outcome = "That still holds." if holds else "That no longer holds."

@@ -70,7 +70,8 @@ def command(
         if not saved.is_about(game):
             raise contradiction("share_of", saved.share_of)
     else:
-        game, keywords = read(path), asked
+        game = read(path)
+        keywords = group_tables.with_avoided(game, asked)
     if not (as_saved and saved and OBJECTIVES.get(saved.objective or "") in ABOUT_CLASSES):
         game.require_preferences()
     groups, rules = file.groups(game), Rules.of(**keywords).among(game)

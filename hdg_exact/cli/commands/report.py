@@ -25,6 +25,8 @@ from hdg_exact.reports.saving import REPORT_SUFFIXES, save_partition_report, sav
 from hdg_exact.reports.text import describe_changes, headline
 from hdg_exact.solving.solve import solve
 
+_RULE_OPTIONS = (*RULE_KEYS, "avoid")
+
 
 @options.command("report", short_help="Show groups, or write them for the wall, Canvas or Moodle.")
 @options.game
@@ -73,7 +75,7 @@ def command(
       hdg-exact report class.csv --minimize deviators -o groups.svg -o groups.png
     """
     if partition_path and any(
-        value is not None for key, value in question.items() if key not in RULE_KEYS
+        value is not None for key, value in question.items() if key not in _RULE_OPTIONS
     ):
         raise click.UsageError(
             "With a PARTITION nothing is solved, so leave out --maximize, --minimize and "
@@ -91,7 +93,8 @@ def command(
     if not partition_path:
         game = read(path)
         extras.check_roster(game, path)
-        result = solve(game, keep=group_tables.kept_groups(game, keep), **question)
+        earlier = group_tables.kept_groups(game, keep)
+        result = solve(game, keep=earlier, **group_tables.with_avoided(game, question))
         if result.partition is None:
             files = tuple(output for output in outputs if suffix_of(output) != ".tex")
             wrote = f"Wrote {printable(', '.join(files))}." if files else "Nothing was written."
@@ -108,7 +111,7 @@ def command(
 
     file, asked = (
         group_tables.open_groups(partition_path),
-        {key: question[key] for key in RULE_KEYS},
+        {key: question[key] for key in _RULE_OPTIONS},
     )
     saved = file.question()
     game = read_as_saved(read, path, saved)
@@ -117,6 +120,7 @@ def command(
     partition = file.groups(game)
     extras.check_roster(game, path)
     keywords = {**asked, **(saved_rules(saved, game) if saved else {}), **given(asked)}
+    keywords = group_tables.with_avoided(game, keywords)
     rules, seated = Rules.of(**keywords).among(game), indexed(game, partition)
     earlier = group_tables.kept_groups(game, keep)
     changes = None if earlier is None else group_changes(game, partition, earlier)

@@ -94,6 +94,7 @@ def command(
       hdg-exact solve game.json --stability is --maximize welfare --time-limit 60
       hdg-exact solve class.csv --min-size 3 --max-size 5 --minimize deviators -o groups.csv
       hdg-exact solve class.csv --groups 6 --apart Ana Ben --keep groups.csv -o week2.csv
+      hdg-exact solve class.csv --groups 6 --maximize balance --never-alone Gender:F
     """
     if output is not None and len(games) > 1:
         raise click.UsageError("-o takes the groups of one game")
@@ -104,15 +105,16 @@ def command(
 
     def answer(path: str) -> int:
         if output is not None:
-            check_output(output, GROUPS_SUFFIXES, [path])
+            check_output(output, GROUPS_SUFFIXES, [path, *(settings["avoid"] or ())])
         if certificate is not None:
             check_certificate_path(certificate)
         extras = _Extras(path, time_limit)
         game = read(path)
         earlier = group_tables.kept_groups(game, keep, output)
+        asked = group_tables.with_avoided(game, settings)
         if certificate is not None or with_reasons:  # refuse before the search, not after it
             with place(path):
-                rules = Rules.of(**{key: settings[key] for key in RULE_KEYS}).among(game)
+                rules = Rules.of(**{key: asked[key] for key in RULE_KEYS}).among(game)
                 keeping: Extensions = {"keep": "--keep"} if earlier else {}
                 used = rules.extensions | keeping
                 require_expressed(used, "--certificate" if certificate else "--explain")
@@ -125,7 +127,7 @@ def command(
                     keep=earlier,
                     time_limit=extras.seconds_left,
                     progress=None if settings["verbose"] else progress,
-                    **settings,
+                    **asked,
                 )
         except Interrupted as interrupt:
             extras.hand_over(interrupt.result, output)
