@@ -17,7 +17,7 @@ from hdg_exact.encodings.swaps import no_pair_swaps
 from hdg_exact.games.make_up import MakeUp
 from hdg_exact.games.question import Question
 from hdg_exact.games.rules import Notion
-from hdg_exact.games.splitting import unsplit
+from hdg_exact.games.splitting import seen_class, unsplit
 from hdg_exact.games.utility import PeakUtility, Utility
 from hdg_exact.games.values import Value
 
@@ -42,7 +42,7 @@ class Group:
         self.seats_of = {agent.members[0]: [seat] for agent, seat in self.seats.items()}
         for seat in self.seats.values():
             model.clause(-seat, self.copies)
-        seen = {seat: self.game.seen_class(agent.cls) for agent, seat in self.seats.items()}
+        seen = {seat: seen_class(self.game, agent.cls) for agent, seat in self.seats.items()}
         self.counts = [
             self._one_hot([seat for seat in seen if seen[seat] == cls], range(sizes.stop))
             for cls in range(len(unsplit(self.game).class_sizes))
@@ -75,8 +75,8 @@ class Group:
 
     def sees(self, cls: int, value: Value, change: Change) -> int:
         """A literal that holds exactly when, after the change, the class sees the value."""
-        cls = self.game.seen_class(cls)
-        change = Change(*(c if c is None else self.game.seen_class(c) for c in change))
+        cls = seen_class(self.game, cls)
+        change = Change(*(c if c is None else seen_class(self.game, c) for c in change))
         key = (cls if self.game.model == "k-hdg" else 0, value, change)
         if key not in self._sees:
             ways = [way for way in self._ways(cls, value, change) if ZERO not in way]

@@ -17,6 +17,7 @@ from hdg_exact.encodings.seating import Encoded, Place
 from hdg_exact.encodings.swaps import Seats, no_pair_swaps, no_positions_swap
 from hdg_exact.games.question import Question
 from hdg_exact.games.rules import Notion
+from hdg_exact.games.splitting import seen_shape
 from hdg_exact.games.swaps import Position
 from hdg_exact.games.values import Shape, Value, with_member
 
@@ -396,7 +397,7 @@ class ShapesEncoding:
         terms = []
         for slot in slots:
             if slot.shape:
-                terms.append((slot.size - max(self.game.seen_shape(slot.shape)), slot.copies))
+                terms.append((slot.size - max(seen_shape(self.game, slot.shape)), slot.copies))
                 continue
             largest = self.model.variable(slot.size)
             for block in slot.blocks:

@@ -75,6 +75,7 @@ class Game:
         class_sizes: How many agents each class has.
         apart: The pairs that a roster's column keeps apart, in every question about this game.
         together: The pairs that it keeps together.
+        columns: A roster's cells by heading and name, which "COLUMN:VALUE" in a rule is about.
 
     Raises:
         InputError: Something is missing or makes no sense. The message names the agent.
@@ -95,7 +96,6 @@ class Game:
     # Rules that come with the game, as a roster's columns do; see `Rules.among`.
     apart: tuple[tuple[str, str], ...] = ()
     together: tuple[tuple[str, str], ...] = ()
-    # A roster's cells, by heading and name, for the rules about a group's make-up.
     columns: Mapping[str, Mapping[str, str]] = MappingProxyType({})
     _named: set[Value] | None = None  # see `Warner.named`
 
@@ -137,7 +137,7 @@ class Game:
     def __getstate__(self) -> dict[str, object]:
         """A worker gets the types ready made, and seldom needs the names."""
         state = {**vars(self), "types": self.types, "_warner": None}
-        derived = "names", "index", "agents", "remembered"
+        derived = "names", "index", "agents", "_make_ups"
         return {key: value for key, value in state.items() if key not in derived}
 
     def __eq__(self, other: object) -> bool:
@@ -285,6 +285,11 @@ class Game:
         return dict(zip(self.names, range(self.n), strict=True))
 
     @cached_property
+    def _make_ups(self) -> dict[Hashable, Any]:
+        """Those that `MakeUp.of` has made."""
+        return {}
+
+    @cached_property
     def class_of(self) -> tuple[int, ...]:
         return tuple(chain.from_iterable([entry.cls] * entry.count for entry in self.entries))
 
@@ -322,28 +327,11 @@ class Game:
                 f"balance, which needs only classes, or supply them ({self._lack})"
             )
 
-    @cached_property
-    def remembered(self) -> dict[Hashable, Any]:
-        """For what other modules work out from the game again and again."""
-        return {}
-
     def shape(self, coalition: Iterable[int]) -> Shape:
         counts = [0] * len(self.class_sizes)
         for agent in coalition:
             counts[self.class_of[agent]] += 1
         return tuple(counts)
-
-    @property
-    def sees_blocks(self) -> bool:
-        """Whether an agent sees only her own class's count and the size."""
-        return self.model == "k-hdg"
-
-    def seen_class(self, cls: int) -> int:
-        """The class as the agents tell classes apart, which a `Split` does more finely."""
-        return cls
-
-    def seen_shape(self, shape: Shape) -> Shape:
-        return shape
 
     def value(self, cls: int, shape: Shape) -> Value:
         """What an agent of the class sees in a non-empty shape."""

@@ -113,6 +113,14 @@ class MakeUp:
         self.game, self.quotas = game, quotas
         self.counted = [frozenset(game.class_of[agent] for agent in own) for own in members]
 
+    @staticmethod
+    def of(game: Game, quotas: tuple[Quota, ...]) -> "MakeUp":
+        """It is made once, as every check of a partition asks for it."""
+        if quotas not in game._make_ups:
+            game._make_ups[quotas] = MakeUp(game, quotas)
+        make_up: MakeUp = game._make_ups[quotas]
+        return make_up
+
     def counts(self, shape: Shape) -> list[int]:
         """For each of the quotas."""
         return [sum(shape[cls] for cls in classes) for classes in self.counted]

@@ -16,7 +16,7 @@ from hdg_exact.games.pairs import PairList
 from hdg_exact.games.partitions import Partition, is_partition
 from hdg_exact.games.rules import Extensions, Rules
 from hdg_exact.games.scores import ScoreFunction, balance_scores, function_scores
-from hdg_exact.games.splitting import split_like, unsplit
+from hdg_exact.games.splitting import sees_blocks, split_like, unsplit
 
 
 @dataclass(frozen=True)
@@ -177,7 +177,7 @@ class Question:
     @property
     def goes_by_blocks(self) -> bool:
         """Whether all that matters about a class in a group is its own count and the size."""
-        return self.game.sees_blocks and self.make_up.by_class
+        return sees_blocks(self.game) and self.make_up.by_class
 
     def split(self) -> "Question":
         """The same question, about a game in whose shapes every rule for the make-up can be seen.

@@ -233,10 +233,7 @@ class Rules:
         return *self.quotas, *(Quota(trait, needs_company=True) for trait in self.never_alone)
 
     def make_up(self, game: Game) -> MakeUp:
-        if (quotas := self.all_quotas) not in game.remembered:
-            game.remembered[quotas] = MakeUp(game, quotas)
-        make_up: MakeUp = game.remembered[quotas]
-        return make_up
+        return MakeUp.of(game, self.all_quotas)
 
     @property
     def extensions(self) -> Extensions:

@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import compress, count
 
 from hdg_exact.games.game import AgentType, Game
-from hdg_exact.games.splitting import Split
+from hdg_exact.games.splitting import Split, sees_blocks
 from hdg_exact.games.utility import PeakUtility
 from hdg_exact.games.values import Shape, Value, lowest_terms, position
 
@@ -103,7 +103,7 @@ class Supply:
             for size in sizes:
                 yield from filter(self.fills, compositions(size, every))
             return
-        if self.game.sees_blocks:
+        if sees_blocks(self.game):
             for size in sizes:
                 yield from compositions(size, [self.counts(cls, size) for cls in classes])
             return

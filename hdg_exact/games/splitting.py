@@ -21,8 +21,8 @@ class Split(Game):
         keys = list(zip(whole.class_of, marks, strict=True))
         in_order = sorted(dict.fromkeys(keys), key=lambda key: key[0])
         number = {key: cls for cls, key in enumerate(in_order)}
-        self._parents = tuple(parent for parent, _ in number)
-        self.classes = tuple(whole.classes[parent] for parent in self._parents)
+        self.parents = tuple(parent for parent, _ in number)
+        self.classes = tuple(whole.classes[parent] for parent in self.parents)
         self.entries = tuple(
             replace(entry, name=name, cls=number[keys[whole.index[name]]], count=1)
             for entry in whole.entries
@@ -30,27 +30,14 @@ class Split(Game):
         )
         self.class_sizes = tuple(map(Counter(keys).__getitem__, in_order))
 
-    @property
-    def sees_blocks(self) -> bool:
-        return False
-
-    def seen_class(self, cls: int) -> int:
-        return self._parents[cls]
-
-    def seen_shape(self, shape: Shape) -> Shape:
-        counts = [0] * len(self.whole.class_sizes)
-        for parent, count in zip(self._parents, shape, strict=True):
-            counts[parent] += count
-        return tuple(counts)
-
     def value(self, cls: int, shape: Shape) -> Value:
-        return self.whole.value(self._parents[cls], self.seen_shape(shape))
+        return self.whole.value(self.parents[cls], seen_shape(self, shape))
 
     def alone(self, cls: int) -> Value:
-        return self.whole.alone(self._parents[cls])
+        return self.whole.alone(self.parents[cls])
 
     def scale(self, cls: int) -> Scale:
-        return self.whole.scale(self._parents[cls])
+        return self.whole.scale(self.parents[cls])
 
 
 def unsplit(game: Game) -> Game:
@@ -60,3 +47,22 @@ def unsplit(game: Game) -> Game:
 def split_like(game: Game, other: Game) -> Game:
     """A game with the same agents as the other, cut in the same way."""
     return Split(unsplit(game), other.marks) if isinstance(other, Split) else game
+
+
+def seen_class(game: Game, cls: int) -> int:
+    """The class as the agents tell classes apart."""
+    return game.parents[cls] if isinstance(game, Split) else cls
+
+
+def seen_shape(game: Game, shape: Shape) -> Shape:
+    if not isinstance(game, Split):
+        return shape
+    counts = [0] * len(game.whole.class_sizes)
+    for parent, count in zip(game.parents, shape, strict=True):
+        counts[parent] += count
+    return tuple(counts)
+
+
+def sees_blocks(game: Game) -> bool:
+    """Whether an agent sees only her own class's count and the size."""
+    return game.model == "k-hdg" and not isinstance(game, Split)

@@ -17,6 +17,7 @@ from hdg_exact.errors import TooLargeError
 from hdg_exact.games.game import Game
 from hdg_exact.games.preferences import Peak
 from hdg_exact.games.question import LOW_WELFARE, Question
+from hdg_exact.games.splitting import seen_class, seen_shape, sees_blocks
 from hdg_exact.games.values import Shape
 
 MAX_AGENTS = 5_000
@@ -86,7 +87,7 @@ class Tabulation:
     def seen_shapes(self) -> IntRows:
         """The same by the classes that agents see."""
         game = self.question.game
-        seen_as = [game.seen_shape(tuple(one)) for one in np.eye(self.k, dtype=int).tolist()]
+        seen_as = [seen_shape(game, tuple(one)) for one in np.eye(self.k, dtype=int).tolist()]
         return self.shapes @ np.array(seen_as, np.int64)
 
     @cached_property
@@ -182,9 +183,9 @@ class Tabulation:
         game, rules = self.question.game, self.question.rules
         count, size = self._counts[is_own], self.block_sizes[is_own]
         # A view is what an agent sees of a shape. A newcomer adds one to the part for her class.
-        seen_as = np.array([game.seen_class(other) for other in range(self.k)])
+        seen_as = np.array([seen_class(game, other) for other in range(self.k)])
         if game.model == "k-hdg":
-            own = count if game.sees_blocks else self.seen_shapes[:, seen_as[cls]]
+            own = count if sees_blocks(game) else self.seen_shapes[:, seen_as[cls]]
             view, part_of = np.stack((own, size - own), axis=1), 1 * (seen_as != seen_as[cls])
         else:
             view, part_of = self.seen_shapes, seen_as
