@@ -13,6 +13,9 @@ Examples:
     (('ann', 'bo'),)
 """
 
+import importlib as _importlib
+import typing as _typing
+
 from hdg_exact.algorithms.convergence import Convergence, convergence
 from hdg_exact.analysis import check_pareto, count_stable, enumerate_stable, prices
 from hdg_exact.certificates import Explanation, Verdict, WrongAnswerError, certify, explain, verify
@@ -35,6 +38,7 @@ from hdg_exact.games.game import Game
 from hdg_exact.games.keeping import Change
 from hdg_exact.games.measures import (
     agent_utilities,
+    average_balance,
     average_diversity,
     average_size,
     egalitarian_welfare,
@@ -47,6 +51,37 @@ from hdg_exact.reports.notebook import result_table as _result_table
 from hdg_exact.reports.saving import save_convergence, save_partition_report, save_report, save_wall
 from hdg_exact.solving.solve import Interrupted, Progress, solve
 from hdg_exact.version import __version__
+
+# The public modules are imported on first use, since most programs need few of them.
+_MODULES = (
+    "algorithms",
+    "analysis",
+    "experiments",
+    "generators",
+    "reductions",
+    "search",
+    "validation",
+)
+
+if _typing.TYPE_CHECKING:
+    from hdg_exact import algorithms as algorithms
+    from hdg_exact import analysis as analysis
+    from hdg_exact import experiments as experiments
+    from hdg_exact import generators as generators
+    from hdg_exact import reductions as reductions
+    from hdg_exact import search as search
+    from hdg_exact import validation as validation
+else:
+
+    def __getattr__(name):
+        if name not in _MODULES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return _importlib.import_module(f"{__name__}.{name}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_MODULES})
+
 
 Game._repr_html_ = _game_table
 Result._repr_html_ = _result_table
@@ -72,6 +107,7 @@ __all__ = [
     "WrongAnswerError",
     "__version__",
     "agent_utilities",
+    "average_balance",
     "average_diversity",
     "average_size",
     "certify",

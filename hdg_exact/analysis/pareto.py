@@ -56,6 +56,7 @@ def check_pareto(
     apart: PairList | None = None,
     together: PairList | None = None,
     time_limit: float | None = None,
+    threads: int | None = None,
 ) -> Pareto:
     """Whether no other partition that obeys the rules is better for some and worse for none.
 
@@ -64,6 +65,7 @@ def check_pareto(
         partition: Its agents' names, in groups.
         min_size, max_size, groups, apart, together: The rules for groups, as in `solve`.
         time_limit: Seconds, after which the verdict is undecided.
+        threads: How many cores to use, as in `solve`.
 
     Returns:
         A `Pareto` verdict, with a better partition if there is one.
@@ -83,7 +85,9 @@ def check_pareto(
     rules = Rules.of("any", min_size, max_size, groups, apart, together).among(game)
     before = utilities(game, require_obedience(game, partition, rules))
     gains = _gains(game, before)
-    result = solve(gains, **rules.keywords(), maximize="welfare", time_limit=time_limit)
+    result = solve(
+        gains, **rules.keywords(), maximize="welfare", time_limit=time_limit, threads=threads
+    )
     if result.partition is not None:
         after = utilities(game, indexed(game, result.partition))
         changes = [new - old for new, old in zip(after, before, strict=True)]

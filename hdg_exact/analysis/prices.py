@@ -36,7 +36,8 @@ class Prices:
     best: Result
     worst: Result
 
-    __repr__ = short_repr
+    def __repr__(self) -> str:
+        return short_repr(self, "of_stability", "of_anarchy")
 
     @property
     def of_stability(self) -> Fraction | None:
@@ -82,6 +83,7 @@ def prices(
     apart: PairList | None = None,
     together: PairList | None = None,
     time_limit: float | None = None,
+    threads: int | None = None,
 ) -> Prices:
     """The prices of stability and of anarchy: how much welfare stability costs.
 
@@ -90,6 +92,7 @@ def prices(
         stability: The notion of stability, as in `solve`.
         min_size, max_size, groups, apart, together: The rules for groups, as in `solve`.
         time_limit: Seconds, for the three searches together.
+        threads: How many cores to use, as in `solve`.
 
     Returns:
         `Prices`: the highest welfare of any partition, over that of the best stable one and over
@@ -111,7 +114,9 @@ def prices(
 
     def run(notion: str, searches_left: int, **goal: Any) -> Result:
         share = deadline and seconds_left(deadline) / searches_left
-        return solve(game, **{**rules, "stability": notion}, time_limit=share, **goal)
+        return solve(
+            game, **{**rules, "stability": notion}, time_limit=share, threads=threads, **goal
+        )
 
     best, optimum = run(stability, 3, maximize="welfare"), run("any", 2, maximize="welfare")
     worst = best if best.status == "none" else run(stability, 1, minimize="welfare")

@@ -13,6 +13,7 @@ from hdg_exact.games.labels import Groups
 from hdg_exact.games.partitions import labelled
 from hdg_exact.games.preferences import Approval, Peak, Ranking
 from hdg_exact.games.question import as_game
+from hdg_exact.games.result import Result, game_and_groups
 from hdg_exact.games.values import Value, position
 
 _ESCAPES = {
@@ -35,12 +36,13 @@ _NEEDS_T1 = "«»ÐðÞþĄąĐđĘęĮįŊŋŲų"
 _BEYOND_PDFLATEX = re.compile("[^ -\u017eȘșȚț–—\u2018’“”]|[ĦħĸĿŀŉŦŧ]")
 
 
-def to_latex(game: Game, partition: Groups | None = None) -> str:
+def to_latex(game: Game | Result, partition: Groups | Result | None = None) -> str:
     r"""A game's agents and preferences, or a partition's groups, as a `tabular` for a paper.
 
     Args:
-        game: The game.
-        partition: Groups to show instead of the agents, in a list or under their labels.
+        game: The game, or a `Result` for a table of its groups.
+        partition: Groups to show instead of the agents: in a list, under their labels, or in a
+            `Result`.
 
     Returns:
         The source, with every name escaped. It needs no package. An `InputWarning` names
@@ -56,8 +58,10 @@ def to_latex(game: Game, partition: Groups | None = None) -> str:
         >>> print(hdg.to_latex(game).splitlines()[4])
         r\_1 & red & \raggedright $\frac{1}{2} \succ 1$ \tabularnewline
     """
-    game = as_game(game)
-    text = _agents(game) if partition is None else _groups(game, partition)
+    if partition is None and not isinstance(game, Result):
+        text = _agents(as_game(game))
+    else:
+        text = _groups(*game_and_groups(game, partition))
     if odd := "".join(dict.fromkeys(_BEYOND_PDFLATEX.findall(text.replace("\n", " ")))):
         warn(f"pdfLaTeX cannot set {quoted(odd)}; use XeLaTeX or LuaLaTeX, with a font that can")
     elif odd := "".join(char for char in _NEEDS_T1 if char in text):

@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import chain, groupby
 from textwrap import shorten
-from typing import ClassVar
+from typing import Any, ClassVar, overload
 
 from hdg_exact.errors import (
     InputError,
@@ -345,10 +345,43 @@ class Game:
             self._scales[limits] = Scale(limits, of_sizes=self.model == "anonymous")
         return self._scales[limits]
 
-    def utility(self, agent: int, shape: Shape) -> Fraction:
-        """The agent's exact utility in a coalition of this shape, which counts her."""
+    @overload
+    def utility(self, agent: str, shape: Iterable[str], /) -> Fraction: ...
+    @overload
+    def utility(self, agent: int, shape: Shape) -> Fraction: ...
+    def utility(self, agent: str | int, shape: Any) -> Fraction:
+        """An agent's exact utility in a coalition.
+
+        Args:
+            agent: Her name.
+            shape: The names of the members. If hers is not among them, she joins them.
+                With her index in `names` as `agent`, the count of each class, with her.
+
+        Returns:
+            The utility.
+
+        Raises:
+            InputError: A name is not in the game or is given twice, or there are no preferences.
+
+        Examples:
+            >>> game = Game("anonymous", None, [Agent(name, peak=2) for name in "abc"])
+            >>> game.utility("a", ["a", "b"]), game.utility("a", ["b", "c"])
+            (Fraction(1, 1), Fraction(2, 3))
+        """
+        if isinstance(agent, str):
+            self.require_preferences()
+            agent, shape = self._joined(agent, shape)
         kind = self.types[self.type_of[agent]]
         return kind.utility(self.value(kind.cls, shape))
+
+    def _joined(self, name: str, coalition: object) -> tuple[int, Shape]:
+        if isinstance(coalition, str) or not isinstance(coalition, Iterable):
+            raise InputError(f"a coalition is a list of names, not {quoted(coalition)}")
+        members = list(coalition)
+        require_known("agent", self.index, name, *members)
+        if len(set(members)) < len(members):
+            raise InputError(f"{quoted(max(members, key=members.count))} is in the coalition twice")
+        return self.index[name], self.shape(self.index[each] for each in {name, *members})
 
     def start_warning(self, prefix: str = "") -> None:
         """Warn of rounded shares now, and of sizes when asked. `prefix` names the game's file."""

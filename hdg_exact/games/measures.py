@@ -8,6 +8,7 @@ from hdg_exact.games.game import AgentType, Game
 from hdg_exact.games.labels import Groups
 from hdg_exact.games.partitions import Partition, indexed
 from hdg_exact.games.preferences import Approval, Preference, Utilities
+from hdg_exact.games.result import Result, game_and_groups
 from hdg_exact.games.utility import PeakUtility
 from hdg_exact.games.values import Shape
 
@@ -88,12 +89,19 @@ def extreme_utility(game: Game, kind: AgentType, sign: int) -> Fraction:
     return Fraction(1) if sign > 0 else min(map(kind.utility, ends))
 
 
-def agent_utilities(game: Game, partition: Groups) -> dict[str, Fraction]:
+def _seated(game: Game | Result, partition: Groups | Result | None) -> tuple[Game, Partition]:
+    game, groups = game_and_groups(game, partition)
+    return game, indexed(game, groups)
+
+
+def agent_utilities(
+    game: Game | Result, partition: Groups | Result | None = None
+) -> dict[str, Fraction]:
     """How well each agent's group suits her.
 
     Args:
-        game: The game.
-        partition: Groups of names, in a list or under their labels. They need not be stable.
+        game: The game, or a `Result`, which needs no `partition`.
+        partition: Groups of names, in a list or under labels, or a `Result`. Stable or not.
 
     Returns:
         Each agent's exact utility, by name.
@@ -108,15 +116,18 @@ def agent_utilities(game: Game, partition: Groups) -> dict[str, Fraction]:
         >>> hdg.agent_utilities(game, [["r#1", "b"], ["r#2"]])
         {'r#1': Fraction(1, 2), 'r#2': Fraction(1, 1), 'b': Fraction(1, 1)}
     """
-    return dict(zip(game.names, utilities(game, indexed(game, partition)), strict=True))
+    game, seated = _seated(game, partition)
+    return dict(zip(game.names, utilities(game, seated), strict=True))
 
 
-def welfare(game: Game, partition: Groups, *, stated_only: bool = False) -> Fraction:
+def welfare(
+    game: Game | Result, partition: Groups | Result | None = None, *, stated_only: bool = False
+) -> Fraction:
     """The mean utility of the agents.
 
     Args:
-        game: The game.
-        partition: Groups of names, in a list or under their labels. They need not be stable.
+        game: The game, or a `Result`, which needs no `partition`.
+        partition: Groups of names, in a list or under labels, or a `Result`. Stable or not.
         stated_only: Leave out those who stated no wish, such as by an empty cell in a roster.
             Otherwise each of them counts as 0.
 
@@ -133,7 +144,8 @@ def welfare(game: Game, partition: Groups, *, stated_only: bool = False) -> Frac
         >>> hdg.welfare(game, [["r#1", "b"], ["r#2"]])
         Fraction(5, 6)
     """
-    mean = mean_utility(game, indexed(game, partition))
+    game, seated = _seated(game, partition)
+    mean = mean_utility(game, seated)
     if not stated_only:
         return mean
     if not (wishes := count_wishes(game)):
@@ -141,12 +153,12 @@ def welfare(game: Game, partition: Groups, *, stated_only: bool = False) -> Frac
     return mean * game.n / wishes
 
 
-def egalitarian_welfare(game: Game, partition: Groups) -> Fraction:
+def egalitarian_welfare(game: Game | Result, partition: Groups | Result | None = None) -> Fraction:
     """The utility of the agent who is worst off.
 
     Args:
-        game: The game.
-        partition: Groups of names, in a list or under their labels. They need not be stable.
+        game: The game, or a `Result`, which needs no `partition`.
+        partition: Groups of names, in a list or under labels, or a `Result`. Stable or not.
 
     Returns:
         The exact least utility, which `maximize="egalitarian"` maximises.
@@ -161,15 +173,15 @@ def egalitarian_welfare(game: Game, partition: Groups) -> Fraction:
         >>> hdg.egalitarian_welfare(game, [["r#1", "b"], ["r#2"]])
         Fraction(1, 2)
     """
-    return least_utility(game, indexed(game, partition))
+    return least_utility(*_seated(game, partition))
 
 
-def average_size(game: Game, partition: Groups) -> Fraction:
+def average_size(game: Game | Result, partition: Groups | Result | None = None) -> Fraction:
     """The mean, over agents, of the size of her group.
 
     Args:
-        game: The game.
-        partition: Groups of names, in a list or under their labels. They need not be stable.
+        game: The game, or a `Result`, which needs no `partition`.
+        partition: Groups of names, in a list or under labels, or a `Result`. Stable or not.
 
     Returns:
         The exact mean, in which a large group counts for more than a small one.
@@ -184,15 +196,15 @@ def average_size(game: Game, partition: Groups) -> Fraction:
         >>> hdg.average_size(game, [["r#1", "b"], ["r#2"]])
         Fraction(5, 3)
     """
-    return mean_size(game, indexed(game, partition))
+    return mean_size(*_seated(game, partition))
 
 
-def average_diversity(game: Game, partition: Groups) -> Fraction:
+def average_diversity(game: Game | Result, partition: Groups | Result | None = None) -> Fraction:
     """The mean, over agents, of the diversity of her group.
 
     Args:
-        game: The game.
-        partition: Groups of names, in a list or under their labels. They need not be stable.
+        game: The game, or a `Result`, which needs no `partition`.
+        partition: Groups of names, in a list or under labels, or a `Result`. Stable or not.
 
     Returns:
         From 0, if no group mixes classes, to 1, if every group has equal parts of all.
@@ -207,4 +219,29 @@ def average_diversity(game: Game, partition: Groups) -> Fraction:
         >>> hdg.average_diversity(game, [["r#1", "b"], ["r#2"]])
         Fraction(2, 3)
     """
-    return mean_diversity(game, indexed(game, partition))
+    return mean_diversity(*_seated(game, partition))
+
+
+def average_balance(game: Game | Result, partition: Groups | Result | None = None) -> Fraction:
+    """How closely the groups mirror the mix of all agents.
+
+    Args:
+        game: The game, or a `Result`, which needs no `partition`.
+        partition: Groups of names, in a list or under labels, or a `Result`. Stable or not.
+
+    Returns:
+        What `maximize="balance"` maximises. It is 1 if every group has the mix of all.
+
+    Raises:
+        InputError: The groups are not a partition of the agents, or there is only one class.
+
+    Examples:
+        >>> import hdg_exact as hdg
+        >>> agents = [hdg.Agent("r", "red", peak=1, count=2), hdg.Agent("b", "blue", peak="1/2")]
+        >>> game = hdg.Game("hdg", ["red", "blue"], agents)
+        >>> hdg.average_balance(game, [["r#1", "b"], ["r#2"]])
+        Fraction(17, 18)
+    """
+    game, seated = _seated(game, partition)
+    require_classes(game, "balance")
+    return mean_balance(game, seated)

@@ -98,7 +98,7 @@ class Question:
         game = as_game(game)
         rules = Rules.of(stability, min_size, max_size, groups, apart, together).among(game)
         rules.require_room_for(game.n)
-        objective = _objective_of(maximize, minimize)
+        objective = objective_of(maximize, minimize)
         if objective in ABOUT_CLASSES:
             measures.require_classes(game, str(maximize))
         elif objective != FUNCTION or rules.notion.name != "any":
@@ -205,7 +205,7 @@ class Question:
         return self.objective.sign * score
 
 
-def _objective_of(maximize: object, minimize: object) -> Objective | None:
+def objective_of(maximize: object, minimize: object) -> Objective | None:
     if maximize is not None and minimize is not None:
         raise InputError("give either maximize or minimize, not both")
     word, known = (maximize, MAXIMIZE) if minimize is None else (minimize, MINIMIZE)

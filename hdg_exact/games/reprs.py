@@ -10,15 +10,16 @@ from hdg_exact.games.numerals import is_long, six_digits
 _ROOM = 70  # characters for each field, give or take a last item
 
 
-def short_repr(self: Any) -> str:
+def short_repr(self: Any, *properties: str) -> str:
     """For `__repr__ = short_repr` in a dataclass. Fields at their defaults are left out."""
+    first = [f"{name}={_brief(getattr(self, name), _ROOM)}" for name in properties]
     values = ((field, getattr(self, field.name)) for field in fields(self) if field.repr)
     shown = (
         f"{field.name}={_brief(value, _ROOM)}"
         for field, value in values
         if not (type(value) is type(field.default) and value == field.default)
     )
-    return f"{type(self).__name__}({', '.join(shown)})"
+    return f"{type(self).__name__}({', '.join([*first, *shown])})"
 
 
 def _brief(value: object, room: int) -> str:

@@ -3,12 +3,14 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from inspect import signature
 from typing import Any, ClassVar, Literal
 
+from hdg_exact.errors import InputError
 from hdg_exact.games.clashes import CLASH
 from hdg_exact.games.game import Game
 from hdg_exact.games.keeping import Change, names_moved
-from hdg_exact.games.labels import numbers
+from hdg_exact.games.labels import Groups, numbers
 from hdg_exact.games.pairs import Pair
 from hdg_exact.games.partitions import NamedPartition
 from hdg_exact.games.reprs import short_repr
@@ -107,6 +109,32 @@ class Result:
 def rules_of(result: Result) -> Rules:
     sizes = result.min_size, result.max_size
     return Rules.of(result.stability, *sizes, result.groups, result.apart, result.together)
+
+
+def game_and_groups(game: Game | Result, partition: Groups | Result | None) -> tuple[Game, Groups]:
+    """A result stands for its groups, and in the game's place for its game too."""
+    if partition is None and isinstance(game, Result):
+        partition = game
+    game = game.game if isinstance(game, Result) else game
+    if not isinstance(game, Game) or partition is None:
+        raise InputError("expected a Result, or a Game and a partition of its agents")
+    if not isinstance(partition, Result):
+        return game, partition
+    if partition.partition is None:
+        raise InputError(f'the result has no partition; its status is "{partition.status}"')
+    return game, partition.labelled
+
+
+def as_asked(
+    game: Game | Result, partition: Groups | Result | None, *options: Any
+) -> tuple[Game, Groups, Rules]:
+    """`options` are those of `Rules.of`. A result supplies the ones that are None."""
+    result = next((each for each in (partition, game) if isinstance(each, Result)), None)
+    rest = rules_of(result).keywords() if result else {"stability": "nash"}
+    named = signature(Rules.of).bind(*options).arguments
+    rules = Rules.of(**rest | {key: value for key, value in named.items() if value is not None})
+    game, groups = game_and_groups(game, partition)
+    return game, groups, rules.among(game)
 
 
 def is_clash(result: Result) -> bool:

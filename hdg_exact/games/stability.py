@@ -16,6 +16,7 @@ from hdg_exact.games.measures import utilities
 from hdg_exact.games.pairs import PairList
 from hdg_exact.games.partitions import Coalition, Partition, indexed
 from hdg_exact.games.reprs import short_repr
+from hdg_exact.games.result import Result, as_asked
 from hdg_exact.games.rules import Notion, Rules, Stability
 from hdg_exact.games.swaps import Move as Move
 from hdg_exact.games.swaps import Position, swaps
@@ -284,9 +285,9 @@ def deviators(game: Game, partition: Partition, rules: Rules) -> list[int]:
 
 
 def deviations(
-    game: Game,
-    partition: Groups,
-    stability: Stability = "nash",
+    game: Game | Result,
+    partition: Groups | Result | None = None,
+    stability: Stability | None = None,
     *,
     min_size: int | None = None,
     max_size: int | None = None,
@@ -298,9 +299,10 @@ def deviations(
     """Who would move, and where.
 
     Args:
-        game: The game.
-        partition: Its agents' names, in a list of groups or under the groups' labels.
-        stability: The notion of stability, as in `solve`.
+        game: The game, or a `Result`, which needs no `partition`.
+        partition: Its agents' names, in a list of groups or under the groups' labels. Or a
+            `Result`, whose notion and rules apply where you give no others.
+        stability: The notion of stability, as in `solve`; by default "nash".
         min_size, max_size, groups, apart, together: The rules for groups, as in `solve`.
         best_only: Keep only each agent's best move or swap, and the first blocking coalition.
 
@@ -318,7 +320,8 @@ def deviations(
         >>> [(move.agent, move.target) for move in hdg.deviations(game, [["ann"], ["bo"]])]
         [('ann', ('bo',))]
     """
-    rules = Rules.of(stability, min_size, max_size, groups, apart, together).among(game)
+    given = stability, min_size, max_size, groups, apart, together
+    game, partition, rules = as_asked(game, partition, *given)
     seated = require_obedience(game, partition, rules)
     _require_suitable(game, rules)
     now = utilities(game, seated)
@@ -344,9 +347,9 @@ def deviations(
 
 
 def is_stable(
-    game: Game,
-    partition: Groups,
-    stability: Stability = "nash",
+    game: Game | Result,
+    partition: Groups | Result | None = None,
+    stability: Stability | None = None,
     *,
     min_size: int | None = None,
     max_size: int | None = None,
@@ -357,9 +360,10 @@ def is_stable(
     """Whether a partition obeys the rules, and nobody would deviate.
 
     Args:
-        game: The game.
-        partition: Its agents' names, in a list of groups or under the groups' labels.
-        stability: The notion of stability, as in `solve`.
+        game: The game, or a `Result`, which needs no `partition`.
+        partition: Its agents' names, in a list of groups or under the groups' labels. Or a
+            `Result`, whose notion and rules apply where you give no others.
+        stability: The notion of stability, as in `solve`; by default "nash".
         min_size, max_size, groups, apart, together: The rules for groups, as in `solve`.
 
     Returns:
@@ -376,7 +380,8 @@ def is_stable(
         >>> hdg.is_stable(game, alone, "nash"), hdg.is_stable(game, alone, "individual")
         (False, True)
     """
-    rules = Rules.of(stability, min_size, max_size, groups, apart, together).among(game)
+    given = stability, min_size, max_size, groups, apart, together
+    game, partition, rules = as_asked(game, partition, *given)
     seated = indexed(game, partition)
     _require_suitable(game, rules)
     return holds(game, seated, rules)

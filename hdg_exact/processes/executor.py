@@ -25,6 +25,13 @@ def local_cores() -> int:
     return min(filter(None, (cores, quota_cores())), default=1)
 
 
+def either_count(workers: int | None, threads: int | None) -> int | None:
+    """As on the command line, the two words mean the same."""
+    if workers is not None and threads is not None:
+        raise InputError("give either workers or threads, which mean the same")
+    return workers if threads is None else whole_option(threads, "threads", 1)
+
+
 class Executor:
     """Workers for the length of a `with` block. Leaving it, for any reason, stops their tasks.
 

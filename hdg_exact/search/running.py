@@ -16,7 +16,7 @@ from hdg_exact.formats.files import PathLike, make_folder, write_text
 from hdg_exact.games.game import Game
 from hdg_exact.games.rules import Notion, Rules, Stability
 from hdg_exact.methods.compiler import compile_before_timing
-from hdg_exact.processes.executor import Executor, local_cores
+from hdg_exact.processes.executor import Executor, either_count, local_cores
 from hdg_exact.search.attempt import Cube, Outcome, Proof, Task, attempt, cube_literals, prove
 from hdg_exact.search.case import Case, Profile
 from hdg_exact.search.checkpoint import Checkpoint, State, opened
@@ -46,6 +46,7 @@ def find_counterexample(
     checkpoint: PathLike | None = None,
     proofs: PathLike | None = None,
     workers: int | None = None,
+    threads: int | None = None,
     scheduler: str | None = None,
     progress: Callable[[CaseResult], None] | None = None,
 ) -> SearchResult:
@@ -66,7 +67,7 @@ def find_counterexample(
         time_limit: In seconds.
         checkpoint: A file from which the search resumes, and which it keeps up to date.
         proofs: A folder in which to keep the proofs.
-        workers: How many processes; by default one for each core.
+        workers, threads: How many processes; by default one for each core.
         scheduler: The address of a Dask cluster to run on instead.
         progress: Called with each case that is decided or paused.
 
@@ -87,6 +88,7 @@ def find_counterexample(
 
     if not isinstance(games, GameClass):
         raise InputError('expected a class of games, like GameClass("hdg", up_to=4)')
+    workers = either_count(workers, threads)
     compile_before_timing(workers)  # `solve` confirms a game that is found
     compile_finder()
     started = now()

@@ -209,7 +209,9 @@ def questions(
 ) -> list[dict[str, Any]]:
     for goal in (maximize, minimize):
         if not isinstance(goal, str | None):  # a disagreement is saved as a command line
-            raise InputError("a crosscheck takes one objective, by its name")
+            raise InputError(
+                f"a crosscheck takes one objective, by its name, not a {type(goal).__name__}"
+            )
     written = [stability] if isinstance(stability, str) else stability
     notions = dict.fromkeys(Rules.of(name, min_size, max_size).notion.name for name in written)
     if not notions:

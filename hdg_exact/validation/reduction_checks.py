@@ -4,9 +4,9 @@ import json
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Literal, TypeVar
+from typing import Any, Literal, TypeVar
 
-from hdg_exact.clock import OutOfTime, now, require_time_limit
+from hdg_exact.clock import OutOfTime, now
 from hdg_exact.errors import InputError, TooLargeError
 from hdg_exact.formats.files import PathLike
 from hdg_exact.formats.game_json import format_game
@@ -15,6 +15,7 @@ from hdg_exact.games.partitions import NamedPartition, indexed, named
 from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.rules import Rules
 from hdg_exact.games.stability import deviations
+from hdg_exact.methods.base import Settings
 from hdg_exact.reductions import REDUCTIONS, X3C, Reduction, exact_cover, find_reduction, reduce
 from hdg_exact.reductions.catalogue import described, require_instance
 from hdg_exact.reductions.x3c import Cover
@@ -141,6 +142,7 @@ def validate(
     *reductions: str | Reduction,
     backend: Backend = "auto",
     time_limit: float | None = None,
+    threads: int | None = None,
 ) -> Validation:
     """Test reductions on an instance.
 
@@ -152,6 +154,7 @@ def validate(
         *reductions: As `find_reduction` takes them; by default the four built-in ones.
         backend: What solves the games, as in `solve`.
         time_limit: Seconds for each search.
+        threads: How many cores to use, as in `solve`.
 
     Returns:
         A `Validation`. A fault in a reduction is reported there, and not raised.
@@ -166,7 +169,7 @@ def validate(
         True
     """
     require_instance(instance)
-    require_time_limit(time_limit)
+    Settings.of(now(), time_limit, threads)  # refuses bad ones, even if no game is solved
     checks = [ReductionCheck(find_reduction(r), instance) for r in reductions or REDUCTIONS]
     try:
         cover = exact_cover(instance, time_limit=time_limit)
@@ -174,7 +177,8 @@ def validate(
         return Validation(
             instance, None, None, tuple(replace(check, message=str(error)) for check in checks)
         )
-    done = tuple(_Trial(check, cover).run(backend, time_limit) for check in checks)
+    how = {"backend": backend, "time_limit": time_limit, "threads": threads}
+    done = tuple(_Trial(check, cover).run(how) for check in checks)
     return Validation(instance, cover is not None, cover, done)
 
 
@@ -184,6 +188,7 @@ def shrink_failure(
     backend: Backend = "auto",
     time_limit: float | None = None,
     seconds: float | None = 60,
+    threads: int | None = None,
 ) -> Counterexample:
     """Find a smaller part of the instance on which a reduction has the same fault.
 
@@ -191,6 +196,7 @@ def shrink_failure(
         check: One that failed, from `validate`.
         backend: What solves the games, as in `solve`.
         time_limit: Seconds for each search.
+        threads: How many cores to use, as in `solve`.
         seconds: For all of them together.
 
     Returns:
@@ -211,7 +217,9 @@ def shrink_failure(
     failed = {check.instance: check}
 
     def fails(instance: X3C) -> bool | None:
-        (new,) = validate(instance, check.reduction, backend=backend, time_limit=time_limit).checks
+        (new,) = validate(
+            instance, check.reduction, backend=backend, time_limit=time_limit, threads=threads
+        ).checks
         if new.fault == check.fault:
             failed[instance] = new
         return None if new.valid is None else new.fault == check.fault
@@ -231,10 +239,10 @@ class _Trial:
         self.reduction, self.instance = check.reduction, check.instance
         self.stable = Rules.of(check.reduction.stability).notion.adjective
 
-    def run(self, backend: Backend, time_limit: float | None) -> ReductionCheck:
+    def run(self, how: dict[str, Any]) -> ReductionCheck:
         started = now()
         try:
-            self._test(backend, time_limit)
+            self._test(how)
         except _RefutedError as why:
             self.check = replace(
                 self.check,
@@ -247,12 +255,12 @@ class _Trial:
             self.check = replace(self.check, message=str(error))
         return replace(self.check, seconds=now() - started)
 
-    def _test(self, backend: Backend, time_limit: float | None) -> None:
+    def _test(self, how: dict[str, Any]) -> None:
         from hdg_exact.solving.solve import solve
 
         game = _calling("game", lambda: reduce(self.instance, self.reduction))
         self.check = replace(self.check, game=game)
-        result = solve(game, self.reduction.stability, backend=backend, time_limit=time_limit)
+        result = solve(game, self.reduction.stability, **how)
         self.check = replace(self.check, status=result.status, partition=result.partition)
         if self.cover is None and result.partition is not None:
             message = f"the instance has no cover, but a partition of its game is {self.stable}"

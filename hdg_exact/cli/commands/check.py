@@ -35,6 +35,7 @@ from hdg_exact.reports.text import describe_changes
 @click.option("--all", "every", is_flag=True, help="List every deviation, not each agent's best.")
 @click.option("--pareto", is_flag=True, help="Also test Pareto optimality, which takes a search.")
 @options.time_limit
+@options.solver_threads
 @group_tables.options
 @group_tables.keep_options
 @for_each_game
@@ -47,6 +48,7 @@ def command(
     every: bool,
     pareto: bool,
     time_limit: float | None,
+    threads: int | None,
     **asked: Any,
 ) -> int:
     """Say whether a partition is stable, and who would move where and why.
@@ -62,6 +64,8 @@ def command(
       hdg-exact check class.csv groups.csv --min-size 3 --max-size 5
       hdg-exact check class.csv groups.csv --as-saved
     """
+    if threads and not pareto:
+        raise click.UsageError("Only --pareto takes a search, so leave out --threads.")
     file = group_tables.open_groups(partition_path)
     saved = require_question(file, asked) if as_saved else file.question()
     if as_saved and saved:
@@ -86,7 +90,7 @@ def command(
     changes = None if earlier is None else group_changes(game, groups, earlier)
     verdict = None
     if pareto and obeys:
-        verdict = check_pareto(game, partition, **limits, time_limit=time_limit)
+        verdict = check_pareto(game, partition, **limits, time_limit=time_limit, threads=threads)
     fields = {
         "game": path,
         "stability": rules.notion.name,

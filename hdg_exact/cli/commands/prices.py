@@ -15,6 +15,7 @@ from hdg_exact.reports.analysis import describe_prices
 @options.games
 @options.rules
 @options.time_limit
+@options.solver_threads
 @for_each_game
 def command(path: str, read: Reader, **settings: Any) -> int:
     """Divide the highest welfare of any partition by that of the best, and the worst, stable one.

@@ -45,6 +45,7 @@ from hdg_exact.solving.solve import solve
 @options.maximize
 @options.minimize
 @options.time_limit
+@options.solver_threads
 @group_tables.options
 @group_tables.keep_options
 @for_each_game
@@ -77,8 +78,8 @@ def command(
         value is not None for key, value in question.items() if key not in RULE_KEYS
     ):
         raise click.UsageError(
-            "With a PARTITION nothing is solved, so leave out --maximize, --minimize and "
-            "--time-limit."
+            "With a PARTITION nothing is solved, so leave out --maximize, --minimize, "
+            "--time-limit and --threads."
         )
     files = (*outputs, *extras.files)
     if not files:

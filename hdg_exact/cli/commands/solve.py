@@ -48,7 +48,7 @@ from hdg_exact.solving.solve import Interrupted, solve
 @options.backend
 @options.encoding
 @options.time_limit
-@options.threads("threads", "all, up to 8")
+@options.solver_threads
 @options.seed
 @click.option(
     "-v",

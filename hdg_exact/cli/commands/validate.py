@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 
 import click
 
@@ -44,6 +45,7 @@ FORMAT = "hdg-validation/1"
 )
 @options.backend
 @options.time_limit
+@options.solver_threads
 @options.seed
 @verdicts.save_to
 @verdicts.shrink_time
@@ -57,6 +59,7 @@ def command(
     max_sets: int | None,
     backend: Backend,
     time_limit: float | None,
+    threads: int | None,
     seed: int,
     save_to: str,
     shrink_time: float,
@@ -80,7 +83,8 @@ def command(
     if sizes and not (random or every):
         raise click.UsageError("--max-elements and --max-sets go with --random or --all")
     reductions = [find_reduction(name) for name in dict.fromkeys(names or REDUCTIONS)]
-    run = _Run(reductions, backend, time_limit, save_to, shrink_time)
+    how = {"backend": backend, "time_limit": time_limit, "threads": threads}
+    run = _Run(reductions, how, save_to, shrink_time)
     generated = {
         "all": all_instances(**sizes) if every else (),
         "random": random_instances(random, seed=seed, **sizes) if random else (),
@@ -100,8 +104,7 @@ def command(
 @dataclass
 class _Run:
     reductions: list[Reduction]
-    backend: Backend
-    time_limit: float | None
+    how: dict[str, Any]  # to solve
     save_to: str
     shrink_time: float
     shrunk: set[tuple[str, str | None]] = field(default_factory=set)
@@ -111,9 +114,7 @@ class _Run:
         return self.judge(load_x3c(path))
 
     def judge(self, instance: X3C) -> Verdict:
-        found = validate(
-            instance, *self.reductions, backend=self.backend, time_limit=self.time_limit
-        )
+        found = validate(instance, *self.reductions, **self.how)
         cover = {True: "has a cover", False: "has no cover", None: "cover unknown"}[found.has_cover]
         word = {True: "valid", False: "INVALID", None: "undecided"}[found.valid]
         lines = [f"{word} ({_size(instance)}, {cover})"]
@@ -147,9 +148,7 @@ class _Run:
         }
 
     def _shrink(self, check: ReductionCheck, lines: list[str]) -> dict[str, object]:
-        found = shrink_failure(
-            check, backend=self.backend, time_limit=self.time_limit, seconds=self.shrink_time
-        )
+        found = shrink_failure(check, seconds=self.shrink_time, **self.how)
         instance, folder = found.check.instance, verdicts.saved(found.save, self.save_to)
         sets = " ".join(map(_braced, instance.sets)) or "none"
         heading = "Minimal instance" if found.is_minimal else "Smallest instance found"
