@@ -122,6 +122,7 @@ def test_threads_reach_every_solve(words, tmp_path, monkeypatch):
     [
         lambda goal: hdg.export(GAME, "unwritten.lp", "lp", maximize=goal),
         lambda goal: hdg.validation.crosscheck(GAME, maximize=goal),
+        lambda goal: hdg.experiments.Sweep("2", maximize=goal),
     ],
 )
 def test_a_list_is_no_objective(call):

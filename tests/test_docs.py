@@ -53,6 +53,17 @@ def test_python_examples_print_their_comments(page, capsys, monkeypatch, tmp_pat
         assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*  # (.*)", block)
 
 
+def test_the_sweep_with_own_functions_runs(monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    exec(
+        blocks("docs/experiments.md", "python")[-1].replace(
+            'own")', 'own", figures=[], workers=1)'
+        ),
+        names := {},
+    )
+    assert (names["done"].rows, names["done"].undecided) == (96, 0)
+
+
 @pytest.mark.parametrize("page", ["README.md", "docs/games.md"])
 def test_example_games_open(page):
     assert all(parse_game(block).n > 1 for block in blocks(page, "json"))

@@ -14,8 +14,8 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from hdg_exact.experiments.folder import SIGNATURE
 from hdg_exact.experiments.sizes import Sizes, format_sizes, like_sizes
-from hdg_exact.experiments.summary import Estimate
-from hdg_exact.experiments.sweep import BEST, Sweep
+from hdg_exact.experiments.summary import SHARES, Estimate
+from hdg_exact.experiments.sweep import Sweep, is_exact, split_method
 from hdg_exact.formats.files import replacing
 from hdg_exact.games.rules import Notion
 from hdg_exact.generators.families import LABELS
@@ -49,9 +49,12 @@ _MEASURES = {
     "size": ("size", "average coalition size"),
     "diversity": ("diversity", "average diversity"),
     "steps": ("steps", "steps to converge"),
-    "share_of_optimum": ("share-of-optimum", "welfare ÷ best stable welfare"),
+    "share_of_optimum": ("share-of-optimum", "{objective} ÷ best stable {objective}"),
     "exists": ("nash", "share of games with a\nstable partition"),
     "price_of_stability": ("price-of-stability", "price of stability"),
+    "price_of_anarchy": ("price-of-anarchy", "price of anarchy"),
+    "value": ("objective", "{objective}"),
+    "success": ("success", "share of games in which\na partition was found"),
 }
 NAMES = (*(name for name, _ in _MEASURES.values()), "exists")
 _LOOK: dict[Any, Any] = {
@@ -98,7 +101,7 @@ def figure(sweep: Sweep, estimates: Sequence[Estimate]) -> Figure:
     for panel in grid.flat[len(families) :]:
         panel.remove()
     for panel, family in zip(grid.flat, families, strict=False):
-        panel.set_title(LABELS[family])
+        panel.set_title(LABELS.get(family, family))
         panel.grid(alpha=0.25, linewidth=0.5)
         panel.set_ymargin(0.12 if any(e.undecided for e in estimates) else 0.04)
         places = _horizontal_axis(panel, kinds)
@@ -108,8 +111,8 @@ def figure(sweep: Sweep, estimates: Sequence[Estimate]) -> Figure:
                 _plot(panel, sorted((places[e.class_sizes], e) for e in run), style)
         _count_undecided(panel, places, shown)
     for panel in grid[:, 0]:
-        panel.set_ylabel(_MEASURES[measure][1])
-    if measure == "exists":
+        panel.set_ylabel(_MEASURES[measure][1].format(objective=sweep.maximize))
+    if measure in SHARES:
         grid[0, 0].update_datalim([(0, 0), (0, 1)], updatex=False)
     if measure == "size":  # Algorithm 1 would flatten the others
         grid[0, 0].set_yscale("log")
@@ -124,8 +127,11 @@ def _styles(estimates: Sequence[Estimate]) -> dict[str, _Style]:
     methods, others = dict.fromkeys(e.method for e in estimates), cycle(_OTHER_STYLES)
     styles = {method: style for method, style in _STYLES.items() if method in methods}
     for method in (method for method in methods if method not in styles):
-        adjective = Notion.of(method.removeprefix(BEST)).adjective
-        styles[method] = next(others)._replace(label="best " * method.startswith(BEST) + adjective)
+        prefix, notion = split_method(method)
+        label = (
+            prefix.replace("-", " ") + Notion.of(notion).adjective if is_exact(method) else method
+        )
+        styles[method] = next(others)._replace(label=label)
     return styles
 
 
@@ -183,9 +189,10 @@ def _line(style: _Style, has_markers: bool, size: float) -> dict[str, Any]:
 
 
 def _plot_range(panel: Axes, x: float, estimate: Estimate, style: _Style) -> None:
-    is_bounded = estimate.at_most < inf
-    ends = [estimate.at_least, estimate.at_most if is_bounded else estimate.at_least]
-    panel.plot([x, x], ends, color=style.colour, linewidth=1, marker="_" if is_bounded else "2")
+    ends = [end for end in (estimate.at_least, estimate.at_most) if abs(end) < inf]
+    marker = "_" if len(ends) == 2 else "2" if estimate.at_most == inf else "1"
+    panel.update_datalim([(x, 0)], updatey=False)  # for the count, even if there is no end to draw
+    panel.plot([x] * len(ends), ends, color=style.colour, linewidth=1, marker=marker)
 
 
 def _count_undecided(panel: Axes, places: dict[str, float], shown: Sequence[Estimate]) -> None:

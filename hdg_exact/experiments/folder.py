@@ -2,30 +2,31 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from hdg_exact.errors import InputError, place
 from hdg_exact.experiments.sweep import Sweep
-from hdg_exact.experiments.sweep_file import format_sweep, load_sweep
-from hdg_exact.formats.files import make_folder, read_bytes, write_text
+from hdg_exact.experiments.sweep_file import FORMAT_1, format_sweep, load_sweep
+from hdg_exact.formats.files import make_folder, read_bytes, read_text, write_text
 from hdg_exact.formats.locks import locked
 
 ROWS, SUMMARY, SWEEP = "rows.csv", "summary.csv", "summary.toml"
 SIGNATURE = "Written by hdg-exact experiment, which replaces it."
+_OLD_FIGURES = "# Figures from release 0.2.0 or earlier may be here.\n"
 _SUMMARY_START = re.compile(rb"format,family,red,blue,method,measure,.*\n(hdg-summary/|\Z)")
 
 
 @contextmanager
-def owning(folder: Path, figures: Iterable[str] = ()) -> Iterator[None]:
+def owning(folder: Path, outputs: Iterable[str] = ()) -> Iterator[None]:
     """Make the folder, and keep other runs out of it, since they would repeat rows.
 
-    Refuse it if one of the figures or summaries would replace a file of the user's.
+    Refuse it if the summary or one of the other outputs would replace a file of the user's.
     """
     make_folder(folder)
     with locked(folder / ROWS, "another experiment is running here"):
         is_unsigned = _is_unsigned(folder)
-        for path in (folder / name for name in (SUMMARY, SWEEP, *figures)):
+        for path in (folder / name for name in (SUMMARY, *outputs)):
             with place(path):
                 if path.exists() and not _is_ours(path, is_unsigned):
                     raise InputError(
@@ -35,20 +36,36 @@ def owning(folder: Path, figures: Iterable[str] = ()) -> Iterator[None]:
         yield
 
 
+def is_read_from(folder: Path, sweep: Sweep) -> bool:
+    """Whether the folder's sweep file is the input, which then stays as it is."""
+    path, source = folder / SWEEP, sweep._file
+    if not (source and source.exists() and path.exists() and source.samefile(path)):
+        return False
+    with suppress(InputError):
+        if read_text(path).endswith(format_sweep(sweep)) or load_sweep(path) == sweep:
+            return True
+    with place(path):
+        raise InputError(
+            "this file is being read, and would be replaced by the changed sweep; "
+            "edit it instead, or run a copy of it"
+        )
+
+
 def write_sweep(folder: Path, sweep: Sweep) -> None:
-    """A folder without signatures stays so, since its old figures may outlast this run."""
-    heading = "" if _is_unsigned(folder) else f"# {SIGNATURE}\n"
+    """A folder without signatures is marked so, since its old figures may outlast this run."""
+    heading = f"# {SIGNATURE}\n" + _OLD_FIGURES * _is_unsigned(folder)
     write_text(folder / SWEEP, heading + format_sweep(sweep))
 
 
 def _is_unsigned(folder: Path) -> bool:
     """Whether the folder is from a release up to 0.2.0, which signed nothing."""
-    if not (folder / SWEEP).exists():
-        return False
     try:
-        return read_bytes(folder / SWEEP) == format_sweep(load_sweep(folder / SWEEP)).encode()
+        text = read_text(folder / SWEEP)
+        if text.startswith(f'format = "{FORMAT_1}"'):  # loading a later version could run code
+            return text == format_sweep(load_sweep(folder / SWEEP))
     except InputError:
         return False
+    return _OLD_FIGURES in text
 
 
 def _is_ours(path: Path, is_unsigned: bool) -> bool:

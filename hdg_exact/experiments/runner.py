@@ -1,21 +1,25 @@
 """Runs a sweep into a folder, resuming from the rows that are already there."""
 
+import pickle
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, get_args
 
-from hdg_exact.errors import InputError, require_known
+from hdg_exact.errors import InputError, place, require_known
 from hdg_exact.experiments import plan
 from hdg_exact.experiments import rows as table
-from hdg_exact.experiments.folder import ROWS, SUMMARY, SWEEP, owning, write_sweep
+from hdg_exact.experiments.folder import ROWS, SUMMARY, SWEEP, is_read_from, owning, write_sweep
+from hdg_exact.experiments.parcels import Parcel
+from hdg_exact.experiments.provenance import Provenance
 from hdg_exact.experiments.rows import Key, Row
 from hdg_exact.experiments.summary import Estimate, format_summary, summarise
-from hdg_exact.experiments.sweep import HEURISTICS, Sweep, setting_of
+from hdg_exact.experiments.sweep import Sweep, heuristics, setting_of
 from hdg_exact.formats.files import PathLike, write_text
 from hdg_exact.games.reprs import short_repr
+from hdg_exact.generators.families import FAMILIES
 from hdg_exact.methods.compiler import compile_before_timing
-from hdg_exact.processes.executor import Executor
+from hdg_exact.processes.executor import Executor, either_count
 
 FigureFormat = Literal["png", "pdf", "svg"]
 FIGURE_FORMATS: tuple[FigureFormat, ...] = get_args(FigureFormat)
@@ -59,9 +63,11 @@ def run_experiment(
     folder: PathLike,
     *,
     workers: int | None = None,
+    threads: int | None = None,
     scheduler: str | None = None,
     figures: Sequence[FigureFormat] = FIGURE_FORMATS,
     progress: Progress | None = None,
+    redo_changed: bool = False,
 ) -> Experiment:
     """Add the sweep's missing rows to a folder's rows.csv, then write its summary and figures.
 
@@ -70,17 +76,19 @@ def run_experiment(
     Args:
         sweep: The games and the methods.
         folder: Where to write. Name the same one again to resume or extend the sweep.
-        workers: How many local processes to use; by default one a core.
+        workers, threads: How many local processes to use; by default one a core.
         scheduler: The address of a Dask cluster to use instead.
         figures: The formats to draw; none for no figures.
         progress: Called with "heuristics" or "exact", the rows done and the rows in all.
+        redo_changed: Drop the rows that another version of one of your functions made.
 
     Returns:
         An `Experiment`, with the summary and the files.
 
     Raises:
-        InputError: The folder cannot be written or is in use, its rows cannot be read, or a file
-            that no experiment wrote would be replaced.
+        InputError: The folder cannot be written or is in use, its rows cannot be read or come
+            from another version of a function, or a file that no experiment wrote would be
+            replaced. Or one of your functions failed; the message has its line.
 
     Examples:
         >>> from hdg_exact.experiments import Sweep, run_experiment
@@ -95,19 +103,30 @@ def run_experiment(
     _check(sweep, figures)
     folder = Path(folder)
     path, new_rows = folder / ROWS, 0
-    with Executor(workers, scheduler) as executor, owning(folder, _figure_files(figures)):
-        rows = _resumed(sweep, path)
-        write_sweep(folder, sweep)
+    workers, provenance = either_count(workers, threads), Provenance(sweep)
+    functions = Parcel({name: own.function for name, own in sweep.functions.items()})
+    if scheduler is not None:
+        pickle.dumps(functions)  # Dask would bury the refusal under an error of its own
+    is_input = is_read_from(folder, sweep)
+    outputs = _figure_files(figures) + ([] if is_input else [SWEEP])
+    with Executor(workers, scheduler) as executor, owning(folder, outputs):
+        rows = table.read_rows(path)
+        with place(path):
+            rows = provenance.current(rows, redo_changed)
+        _resume(sweep, rows, path)
+        if not is_input:
+            write_sweep(folder, sweep)
         for stage, methods, batches in (
-            ("heuristics", HEURISTICS, plan.heuristic_batches(sweep, rows)),
-            ("exact", plan.exact_methods(sweep), plan.exact_batches(sweep, rows)),
+            ("heuristics", heuristics(sweep), plan.heuristic_batches(sweep, rows, functions)),
+            ("exact", plan.exact_methods(sweep), plan.exact_batches(sweep, rows, functions)),
         ):
             done, total = plan.count(sweep, methods, rows)
             if stage == "exact" and done < total and scheduler is None:
                 compile_before_timing(workers)
             if progress and total:
                 progress(stage, done, total)
-            for _, finished in executor.map(run_batch, batches):
+            for _, made in executor.map(run_batch, batches):
+                finished = provenance.stamped(made)
                 table.append_rows(path, finished)
                 rows.update((row.key, row) for row in finished)
                 done, new_rows = done + len(finished), new_rows + len(finished)
@@ -134,7 +153,7 @@ def _check(sweep: Sweep, figures: Sequence[str]) -> None:
         raise InputError("expected a Sweep; read a preset or a file with load_sweep() first")
     require_known("figure format", FIGURE_FORMATS, *figures)
     for sizes in sweep.sizes:
-        for family in sweep.families:
+        for family in (family for family in sweep.families if family in FAMILIES):
             require_room(family, skeleton(setting_of(sweep, family, sizes).model, sizes))
 
 
@@ -146,14 +165,12 @@ def _figure_files(formats: Sequence[str]) -> list[str]:
     return [f"{name}.{kind}" for name in NAMES for kind in formats]
 
 
-def _resumed(sweep: Sweep, path: Path) -> dict[Key, Row]:
+def _resume(sweep: Sweep, rows: dict[Key, Row], path: Path) -> None:
     """Writing the file afresh also drops a line that a kill cut short, and updates its version."""
-    rows = table.read_rows(path)
     for key in plan.keys(sweep, sweep.methods):
         if key in rows and _deserves_another_try(rows[key], sweep.time_limit):
             del rows[key]
     table.write_rows(path, rows.values())
-    return rows
 
 
 def _deserves_another_try(row: Row, time_limit: float) -> bool:

@@ -12,15 +12,19 @@ MAX_SWEEP_AGENTS = 1_000
 
 _N = r"(\d{1,9})"
 _SUM = re.compile(rf"{_N}(?:\s*\+\s*{_N})+", re.ASCII)
+_SPAN = rf"{_N}(?:\s*\.\.\s*{_N}(?:\s+by\s+{_N})?)?"
 _RANGE = re.compile(
-    rf"{_N}(?:\s*\.\.\s*{_N}(?:\s+by\s+{_N})?)?(?:\s+of\s+{_N}|\s+in\s+(\d{{1,3}})\s+class(?:es)?)?",
+    rf"{_SPAN}(?:\s+of\s+{_N}|\s+in\s+(\d{{1,3}})\s+class(?:es)?)?",
     re.ASCII,
 )
+_RATIO = r"\d{1,4}(?::\d{1,4})+"
+_GRID = re.compile(rf"{_SPAN}\s+at\s+({_RATIO}(?:\s*,\s*{_RATIO})*)", re.ASCII)
+_BETWEEN_ITEMS = re.compile(r",(?!\s*\d+:\d)")  # a ratio belongs to the item before it
 
 
 def parse_sizes(written: object) -> tuple[Sizes, ...]:
     """Each game's class sizes, once, from text with commas or from a list of texts and tuples."""
-    items = written.split(",") if isinstance(written, str) else plain(written)
+    items = _BETWEEN_ITEMS.split(written) if isinstance(written, str) else plain(written)
     if not isinstance(items, list | tuple | range):
         items = [items]
     found = tuple(dict.fromkeys(sizes for item in items for sizes in _meant(item)))
@@ -68,19 +72,32 @@ def _meant(item: object) -> list[Sizes]:
     text = str(item).strip().lower() if isinstance(item, str) or type(item) is int else ""
     if _SUM.fullmatch(text):
         return [_checked(*map(int, text.split("+")))]
-    if not (match := _RANGE.fullmatch(text)):
+    if not (match := _RANGE.fullmatch(text) or _GRID.fullmatch(text)):
         raise InputError(
             f'{quoted(item)} is not a size; write "10+20" or "4+4+4" for one game\'s classes, '
-            '"2..50" for two equal classes, "2..9 in 3 classes" for three, or "0..25 of 50" for '
-            "the red agents among 50"
+            '"2..50" for two equal classes, "2..9 in 3 classes" for three, "0..25 of 50" for '
+            'the red agents among 50, or "12..48 by 12 at 1:1, 1:2" for totals and class ratios'
         )
     first, last, step = int(match[1]), int(match[2] or match[1]), int(match[3] or 1)
     if last < first or step == 0:
         raise InputError(f"the range {quoted(item)} must rise")
+    if match.re is _GRID:
+        totals = range(first, last + 1, step)
+        return [_split(total, ratio.strip()) for ratio in match[4].split(",") for total in totals]
     return [
         _checked(size, int(match[4]) - size) if match[4] else _checked(*[size] * int(match[5] or 2))
         for size in range(first, last + 1, step)
     ]
+
+
+def _split(total: int, ratio: str) -> Sizes:
+    parts = tuple(map(int, ratio.split(":")))
+    if not any(parts):
+        raise InputError(f"the ratio {ratio} has no agents")
+    parts = lowest_terms(parts)
+    if total % sum(parts):
+        raise InputError(f"{total} agents cannot be split {ratio}; take multiples of {sum(parts)}")
+    return _checked(*(total // sum(parts) * part for part in parts))
 
 
 def _checked(*sizes: int) -> Sizes:

@@ -1,15 +1,28 @@
 """Means and confidence intervals, in which an undecided game is counted and never just dropped."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import astuple, dataclass, fields
 from math import fsum, inf, sqrt
 from typing import NamedTuple
 
-from hdg_exact.experiments.rows import Key, Row, format_csv
+from hdg_exact.experiments.rows import GAVE_UP, Key, Row, format_csv
 from hdg_exact.experiments.sizes import Sizes, format_sizes, red_and_blue
-from hdg_exact.experiments.sweep import BEST, HEURISTICS, Sweep, setting_of
+from hdg_exact.experiments.sweep import (
+    BEST,
+    WORST,
+    Setting,
+    Sweep,
+    is_exact,
+    promised,
+    setting_of,
+    split_method,
+)
+from hdg_exact.games.question import ABOUT_CLASSES, MAXIMIZE
+from hdg_exact.generators.families import FAMILIES
 
 FORMAT = "hdg-summary/2"
+SHARES = ("exists", "success")
+PRICES = {BEST: "price_of_stability", WORST: "price_of_anarchy"}
 _NORMAL_975 = 1.959963984540054
 
 
@@ -23,9 +36,11 @@ class Estimate:
         family, method: As in the `Sweep`.
         agents, class_sizes: The size of the games, such as 12 and "4+4+4".
         red, blue: The two class sizes; None unless there are two classes.
-        measure: What is measured, such as "welfare".
+        measure: What is measured, such as "welfare" or "price_of_anarchy". "value" is that of an
+            objective other than welfare.
         games: How many games there are. One that is proven to have no stable partition has no best
-            one, and does not count for a method that asks for it.
+            one, and does not count for a method that asks for it. Nor does one on which a
+            heuristic gave up, except for its "success".
         undecided: How many of them a limit or a failure left without an answer.
         mean, largest: Over the decided games.
         low, high: The mean's 95% confidence interval.
@@ -73,9 +88,11 @@ def summarise(sweep: Sweep, rows: Mapping[Key, Row]) -> list[Estimate]:
             setting = setting_of(sweep, family, sizes)
             return [rows[setting, seed, method] for seed in sweep.seeds(family, sizes, method)]
 
-        for measure, games in _measures(method, of(method), of("best-individual"), of("best-any")):
+        for measure, games in _measures(sweep, method, of):
             if games:
-                estimates.append(_estimate(family, sizes, method, measure, games))
+                estimates.append(
+                    _estimate(setting_of(sweep, family, sizes), method, measure, games)
+                )
     return estimates
 
 
@@ -85,23 +102,49 @@ def format_summary(estimates: Sequence[Estimate]) -> str:
 
 
 def _measures(
-    method: str, rows: list[Row], stable: list[Row], unconstrained: list[Row]
+    sweep: Sweep, method: str, of: Callable[[str], list[Row]]
 ) -> Iterator[tuple[str, list[_Known]]]:
     """Ratios pair the rows of the same games, which the exact methods take from the start."""
-    if method not in HEURISTICS and not method.startswith(BEST):
-        yield "exists", [_known(row, float(row.status == "found"), 0, 1) for row in rows]
+    rows, prefix = of(method), split_method(method)[0]
+    is_only_existence = is_exact(method) and not prefix
+    if is_only_existence or method in sweep.functions or any(r.status == GAVE_UP for r in rows):
+        found = [_known(row, float(row.status == "found"), 0, 1) for row in rows]
+        yield "exists" if is_only_existence else "success", found
+    if is_only_existence:
         return
-    own = [row for row in rows if row.status != "none"]
-    yield "welfare", list(map(_welfare, own))
-    yield "size", [_known(row, row.size, 1, sum(row.setting.sizes)) for row in own]
+    own = list(filter(_counts, rows))
+    if sweep.maximize == "welfare":
+        yield "welfare", list(map(_value, own))
+    else:
+        yield "value", list(map(_value, own))
+        yield "welfare", [_known(r, r.welfare, *_range("welfare", r.setting)) for r in own]
+    yield "size", [_known(row, row.size, *_range("size", row.setting)) for row in own]
     mixed = [row for row in own if len(row.setting.sizes) > 1]
     yield "diversity", [_known(row, row.diversity, 0, 1) for row in mixed]
     if method == "dynamics":
         yield "steps", [_known(row, row.steps, row.steps or 0, inf) for row in own]
-    if method in HEURISTICS:
-        yield "share_of_optimum", _ratios(rows, stable, 0, 1)
+    if not is_exact(method):
+        yield "share_of_optimum", _ratios(rows, of(BEST + promised(sweep, method)), 0, 1)
     elif method != "best-any":
-        yield "price_of_stability", _ratios(unconstrained, rows, 1, inf)
+        yield PRICES[prefix], _ratios(of("best-any"), rows, 1, inf)
+
+
+def _counts(row: Row) -> bool:
+    return row.status not in ("none", GAVE_UP)
+
+
+def _range(measure: str, setting: Setting) -> tuple[float, float]:
+    """What the measure can be. Only the built-in families keep utilities between 0 and 1."""
+    if measure == "value" and setting.objective not in MAXIMIZE:
+        return -inf, inf
+    is_of_utilities = measure == "welfare" or (
+        measure == "value" and MAXIMIZE[setting.objective] not in ABOUT_CLASSES
+    )
+    if is_of_utilities and setting.family not in FAMILIES:
+        return -inf, inf
+    if measure in PRICES.values():
+        return 1, inf
+    return {"size": (1, sum(setting.sizes)), "steps": (0, inf)}.get(measure, (0, 1))
 
 
 def _known(row: Row, value: float | None, least: float, most: float) -> _Known:
@@ -110,44 +153,50 @@ def _known(row: Row, value: float | None, least: float, most: float) -> _Known:
     return _Known(least, most, False)
 
 
-def _welfare(row: Row) -> _Known:
-    # Every family's utilities lie between 0 and 1. A game with no partition yet may have none and
-    # drop out of the mean, so its bound does not bound that.
-    most = 1 if row.bound is None or row.welfare is None else min(1, row.bound)
-    return _known(row, row.welfare, row.welfare or 0, most)
+def _value(row: Row) -> _Known:
+    """Of the objective. A game with no partition yet may have none and drop out of the mean, so
+    its bound does not bound that."""
+    value = row.welfare if row.setting.objective == "welfare" else row.value
+    least, most = _range("value", row.setting)
+    if value is not None and row.method.startswith(WORST):
+        least, most = least if row.bound is None else max(least, row.bound), value
+    elif value is not None:
+        least, most = value, most if row.bound is None else min(most, row.bound)
+    return _known(row, value, least, most)
 
 
 def _ratios(tops: list[Row], bottoms: list[Row], floor: float, ceiling: float) -> list[_Known]:
-    return [
-        _ratio(_welfare(top), _welfare(bottom), floor, ceiling)
-        for top, bottom in zip(tops, bottoms, strict=False)
-        if bottom.status != "none"
-    ]
+    """A ratio of negative values means nothing, and a mean over the other games would mislead."""
+    rows = (pair for pair in zip(tops, bottoms, strict=False) if all(map(_counts, pair)))
+    pairs = [(_value(top), _value(bottom)) for top, bottom in rows]
+    if any(known.most < 0 for pair in pairs for known in pair):
+        return []
+    return [_ratio(top, bottom, floor, ceiling) for top, bottom in pairs]
 
 
 def _ratio(top: _Known, bottom: _Known, floor: float, ceiling: float) -> _Known:
     def divided(x: float, y: float) -> float:
         return x / y if y else inf if x else 1
 
+    if min(top.least, bottom.least) < 0 or inf in (top.most, bottom.most):
+        return _Known(floor, ceiling, False)
     least, most = divided(top.least, bottom.most), divided(top.most, bottom.least)
     if top.decided and bottom.decided:
         return _Known(least, most, True)
     return _Known(min(max(least, floor), ceiling), min(max(most, floor), ceiling), False)
 
 
-def _estimate(
-    family: str, sizes: Sizes, method: str, measure: str, games: list[_Known]
-) -> Estimate:
+def _estimate(setting: Setting, method: str, measure: str, games: list[_Known]) -> Estimate:
+    family, sizes = setting.family, setting.sizes
     values = [game.least for game in games if game.decided]
     mean = fsum(values) / len(values) if values else None
     low = high = None
-    if mean is not None and measure == "exists":
+    if mean is not None and measure in SHARES:
         low, high = _wilson_interval(mean, len(values))
     elif mean is not None and mean < inf and len(values) > 1:
         low, high = _student_interval(mean, values)
         # With few games the interval reaches past what the measure can be.
-        ranges = {"size": (1, sum(sizes)), "steps": (0, inf), "price_of_stability": (1, inf)}
-        floor, ceiling = ranges.get(measure, (0, 1))
+        floor, ceiling = _range(measure, setting)
         low, high = max(low, min(floor, mean)), min(high, max(ceiling, mean))
     return Estimate(
         family,

@@ -1,21 +1,34 @@
 """A finished experiment in words."""
 
+from collections.abc import Iterator, Sequence
 from math import fsum
 
 from hdg_exact.errors import printable
 from hdg_exact.experiments.plan import exact_methods
 from hdg_exact.experiments.runner import Experiment
-from hdg_exact.experiments.summary import Estimate
-from hdg_exact.experiments.sweep import EXACT_GAMES, runs_any, setting_of, why_skipped
+from hdg_exact.experiments.summary import PRICES, Estimate
+from hdg_exact.experiments.sweep import (
+    EXACT_GAMES,
+    WORST,
+    Sweep,
+    promised,
+    runs_any,
+    setting_of,
+    why_skipped,
+)
 from hdg_exact.games.display import aligned
 from hdg_exact.generators.families import LABELS
 
 _COLUMNS = {
+    "success": "success",
+    "value": "objective",
     "welfare": "welfare",
     "size": "size",
     "diversity": "diversity",
     "share_of_optimum": "of optimum",
     "exists": "exists",
+    "price_of_stability": "PoS",
+    "price_of_anarchy": "PoA",
 }
 
 
@@ -26,9 +39,9 @@ def describe_experiment(experiment: Experiment) -> str:
         for method in sweep.methods:
             own = [e for e in experiment.estimates if (e.family, e.method) == (family, method)]
             if own:
-                games = sum(e.games for e in own if e.measure == own[0].measure)
+                games = sum({e.class_sizes: e.games for e in reversed(own)}.values())
                 cells = [_pooled([e for e in own if e.measure == name]) for name in _COLUMNS]
-                table.append([LABELS[family], method, f"{games:,}", *cells])
+                table.append([LABELS.get(family, family), method, f"{games:,}", *cells])
     columns = [column for column in zip(*table, strict=True) if any(column[1:])]
     lines = aligned(list(zip(*columns, strict=True)))
     lines += ["", "Each mean covers all of a method's games, at all of its sizes."]
@@ -38,11 +51,10 @@ def describe_experiment(experiment: Experiment) -> str:
             f"The exact methods took {min(sweep.games, sweep.exact_games):,} of the games of each "
             f"family and size (--games {sweep.games}, --exact-games {sweep.exact_games})."
         )
-    if any(e.measure == "share_of_optimum" for e in experiment.estimates):
-        lines.append('To compare with best-individual on the same games, read "of optimum".')
+    lines += _notes_on_measures(sweep, experiment.estimates)
     counted = {(e.family, e.class_sizes, e.method): e.games for e in reversed(experiment.estimates)}
     if sum(counted.values()) < experiment.rows:
-        lines.append("A best-... method leaves out the games that have no stable partition.")
+        lines.append("A best- or worst- method leaves out the games with no stable partition.")
     skipped = ((m, why_skipped(m, setting_of(sweep, f, s))) for f, s, m in sweep.cells())
     lines += [f"{method} {why}." for method, why in dict.fromkeys(skipped) if why]
     if any(e.method == "bei" for e in experiment.estimates):
@@ -57,6 +69,23 @@ def describe_experiment(experiment: Experiment) -> str:
     folder = printable(str(experiment.files[0].parent))
     lines.append(f"{experiment.rows:,} rows, {experiment.new_rows:,} of them new, in {folder}")
     return "\n".join(lines)
+
+
+def _notes_on_measures(sweep: Sweep, estimates: Sequence[Estimate]) -> Iterator[str]:
+    measures = {e.measure for e in estimates}
+    compared = (promised(sweep, e.method) for e in estimates if e.measure == "share_of_optimum")
+    for notion in dict.fromkeys(compared):
+        yield f'To compare with best-{notion} on the same games, read "of optimum".'
+    if measures & set(PRICES.values()):
+        yield "The price of stability (PoS) or anarchy (PoA) is best-any over that line's method."
+    if "best-any" not in sweep.methods and any(m.startswith(WORST) for m in sweep.methods):
+        yield "For the price of anarchy, add the method best-any."
+    if "value" in measures:
+        yield f"The objective is {sweep.maximize}; shares of the optimum and prices are about it."
+    if any(e.measure == "success" and e.at_most < 1 for e in estimates):
+        yield "A heuristic's other means leave out the games on which it gave up."
+    if sweep.functions.keys() - set(sweep.methods):
+        yield "Shares and prices leave out a family and size at which a value is negative."
 
 
 def _pooled(estimates: list[Estimate]) -> str:

@@ -5,10 +5,12 @@ welfare can then maximise them, while stability follows the first game.
 """
 
 import inspect
+import os
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from itertools import islice
 from numbers import Rational
+from pathlib import Path
 from traceback import extract_tb
 from typing import Any
 
@@ -110,19 +112,21 @@ def _call(game: Game, name: str, value: Value) -> str:
 
 
 def _raised(function: ScoreFunction, call: str, error: Exception) -> InputError:
-    """The first frame is ours, and the second the user's."""
-    frames = extract_tb(error.__traceback__)[1:]
-    where = f" ({frames[0].filename}, line {frames[0].lineno})" if frames else _defined_at(function)
+    """The first frame is ours, as is that of a wrapper in a sweep. The next is the user's."""
+    package = str(Path(__file__).parents[1]) + os.sep
+    frames = [f for f in extract_tb(error.__traceback__) if not f.filename.startswith(package)]
+    where = f" ({frames[0].filename}, line {frames[0].lineno})" if frames else defined_at(function)
     cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
     return InputError(printable(f"the objective{where} failed {call}: {cause}"))
 
 
 def _objective(function: ScoreFunction) -> str:
-    return printable(f"the objective{_defined_at(function)}")
+    return printable(f"the objective{defined_at(function)}")
 
 
-def _defined_at(function: Any) -> str:
+def defined_at(function: Any) -> str:
     """Also for a `partial` and for an object that can be called."""
+    function = inspect.unwrap(function)
     function = inspect.unwrap(getattr(function, "func", function))
     for candidate in (function, type(function).__call__):
         if code := getattr(candidate, "__code__", None):

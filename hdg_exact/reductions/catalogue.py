@@ -1,16 +1,11 @@
 """Reductions by name: the built-in ones, and users' own as module:name."""
 
-import sys
-import sysconfig
 from collections.abc import Mapping
-from importlib import import_module
-from pathlib import Path
-from runpy import run_path
-from traceback import extract_tb
 from types import MappingProxyType
 from typing import Any
 
-from hdg_exact.errors import InputError, place, printable, quoted, unknown
+from hdg_exact.errors import InputError, place, quoted, unknown
+from hdg_exact.formats.own_code import described, load_member
 from hdg_exact.games.game import Game
 from hdg_exact.games.rules import Rules
 from hdg_exact.reductions.individual import IndividualReduction
@@ -33,7 +28,6 @@ LITERAL_DICHOTOMOUS: Reduction = NashReduction(
 )
 
 BUILT_IN = {**REDUCTIONS, LITERAL_DICHOTOMOUS.name: LITERAL_DICHOTOMOUS}
-_PACKAGE = Path(__file__).resolve().parents[1]
 
 
 def reduce(instance: X3C, to: str | Reduction) -> Game:
@@ -90,26 +84,10 @@ def find_reduction(reduction: str | Reduction) -> Reduction:
         return _checked(reduction)
     if reduction in BUILT_IN:
         return BUILT_IN[reduction]
-    source, _, name = reduction.rpartition(":")
-    if not source:
+    if not reduction.rpartition(":")[0]:
         raise InputError(f"{unknown('reduction', reduction, BUILT_IN)} (or write module:name)")
     with place(reduction):
-        members = _members(source)
-        if name not in members:
-            raise unknown("name", name, [key for key in members if not key.startswith("_")])
-        return _checked(members[name])
-
-
-def _members(source: str) -> dict[str, Any]:
-    is_file = source.endswith(".py")
-    # An installed command, unlike `python`, does not look for modules where the user is.
-    folder = str(Path(source).resolve().parent if is_file else Path.cwd())
-    if folder not in sys.path:
-        sys.path.append(folder)
-    try:
-        return run_path(source) if is_file else vars(import_module(source))
-    except Exception as error:
-        raise InputError(f"cannot be loaded: {described(error)}") from error
+        return _checked(load_member(reduction))
 
 
 def _checked(thing: Any) -> Reduction:
@@ -120,24 +98,3 @@ def _checked(thing: Any) -> Reduction:
     require_members(reduction)
     Rules.of(reduction.stability)
     return reduction
-
-
-def described(error: Exception) -> str:
-    """An exception from a user's code in one line, with the place in her own files."""
-    return printable(f"{type(error).__name__}: {error}{whereabouts(error)}")
-
-
-def whereabouts(error: Exception) -> str:
-    """Such as " (mine.py, line 12, in game)". A library that she called is not to blame."""
-    folders = {key: Path(path).resolve() for key, path in sysconfig.get_paths().items()}
-    own, installed = [], []
-    for frame in extract_tb(error.__traceback__):
-        path = Path(frame.filename).resolve()
-        if frame.filename.startswith("<frozen") or path.is_relative_to(_PACKAGE):
-            continue
-        if path.is_relative_to(folders["purelib"]) or path.is_relative_to(folders["platlib"]):
-            installed.append(frame)
-        elif not path.is_relative_to(folders["stdlib"]):
-            own.append(frame)
-    frames = own[-1:] or installed[:1]
-    return "".join(f" ({f.filename}, line {f.lineno}, in {f.name})" for f in frames)

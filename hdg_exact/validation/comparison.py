@@ -8,6 +8,7 @@ from typing import Any
 
 from hdg_exact.clock import now
 from hdg_exact.errors import InputError, TooLargeError
+from hdg_exact.formats.own_code import described
 from hdg_exact.games.game import Game
 from hdg_exact.games.measures import mean_utility
 from hdg_exact.games.numerals import in_brief
@@ -16,7 +17,6 @@ from hdg_exact.games.question import DEVIATORS, Question
 from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.result import Result
 from hdg_exact.games.stability import deviators, holds, obeys
-from hdg_exact.reductions.catalogue import described
 from hdg_exact.validation.compared_methods import INDEPENDENT, METHODS, Method, shares_pruning
 
 

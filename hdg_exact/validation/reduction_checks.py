@@ -10,6 +10,7 @@ from hdg_exact.clock import OutOfTime, now
 from hdg_exact.errors import InputError, TooLargeError
 from hdg_exact.formats.files import PathLike
 from hdg_exact.formats.game_json import format_game
+from hdg_exact.formats.own_code import described
 from hdg_exact.games.game import Game
 from hdg_exact.games.partitions import NamedPartition, indexed, named
 from hdg_exact.games.reprs import short_repr
@@ -17,7 +18,7 @@ from hdg_exact.games.rules import Rules
 from hdg_exact.games.stability import deviations
 from hdg_exact.methods.base import Settings
 from hdg_exact.reductions import REDUCTIONS, X3C, Reduction, exact_cover, find_reduction, reduce
-from hdg_exact.reductions.catalogue import described, require_instance
+from hdg_exact.reductions.catalogue import require_instance
 from hdg_exact.reductions.x3c import Cover
 from hdg_exact.reductions.x3c_files import format_x3c
 from hdg_exact.reports.text import describe_deviation

@@ -51,7 +51,7 @@ def test_rows_agree_with_brute_force(tmp_path, sweep, count):
     rows = timeless(tmp_path).values()
     assert len(rows) == count
     for row in rows:
-        family, sizes, model, min_size, max_size = row.setting
+        family, sizes, model, min_size, max_size, _ = row.setting
         game = generate(family, sizes, model=model, seed=row.seed)
         notion = row.method.removeprefix("best-") if row.time_limit else "individual"
         oracle = Oracle(game, notion, min_size=min_size, max_size=max_size)
@@ -71,12 +71,13 @@ def test_rows_under_other_limits_are_kept_but_not_reused(tmp_path):
     assert table == [("2+1+1", "4", "")] * 2 + [("2+1+1", "4", "1")] * 2
 
 
-def test_rows_of_version_1_are_resumed(tmp_path):
-    shutil.copy(Path(__file__).with_name("version1.csv"), tmp_path / "rows.csv")
-    old, sweep = read_rows(tmp_path / "rows.csv"), Sweep("2+3", families="usp", games=2)
+@pytest.mark.parametrize(("version", "sizes"), [(1, "2+3"), (2, "2+2")])
+def test_rows_of_earlier_versions_are_resumed(tmp_path, version, sizes):
+    shutil.copy(Path(__file__).with_name(f"version{version}.csv"), tmp_path / "rows.csv")
+    old, sweep = read_rows(tmp_path / "rows.csv"), Sweep(sizes, families="usp", games=2)
     assert run(sweep, tmp_path).new_rows == len(old) == 6
     assert old.items() < read_rows(tmp_path / "rows.csv").items()
-    assert "hdg-rows/1" not in (tmp_path / "rows.csv").read_text()
+    assert f"hdg-rows/{version}" not in (tmp_path / "rows.csv").read_text()
 
 
 def test_the_command_says_which_methods_and_games_it_leaves_out(tmp_path):
@@ -161,7 +162,7 @@ def test_a_solver_failure_is_no_answer_and_is_retried(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("spoil", "words"),
     [
-        (lambda text: text.replace("hdg-rows/2", "hdg-rows/3"), "line 2.*newer"),
+        (lambda text: text.replace("hdg-rows/3", "hdg-rows/4"), "line 2.*newer"),
         (lambda text: text + text.splitlines()[1] + "\n", "already have a row"),
         (lambda text: text.replace(",found,", ",fond,", 1), "line 2.*fond"),
         (lambda text: text.replace(",found,", ",", 1), "line 2.*missing"),

@@ -60,6 +60,12 @@ def test_undecided_games_are_counted_and_bound_the_mean():
         assert (estimate.mean, estimate.at_least, estimate.at_most) == pytest.approx(expected)
 
 
+def test_the_bound_of_an_unproven_worst_partition_is_a_lower_one():
+    _, found = summary(worst_nash=[("found", 0.5, 0.25)], best_any=[("optimal", 1.0, 1.0)])
+    price = found["worst-nash", "price_of_anarchy"]
+    assert (price.undecided, price.at_least, price.at_most) == (1, 2, 4)
+
+
 def test_a_figure_shows_a_partial_mean_as_a_range_with_its_count():
     sweep, found = summary(
         best_individual=[("optimal", 0.8, 0.8), ("unknown", None, None)],

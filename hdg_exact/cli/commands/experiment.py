@@ -21,15 +21,28 @@ SECONDS_BETWEEN_LOG_LINES = 30
 @click.option(
     "--sizes",
     metavar="LIST",
-    help='Such as "10+20", "4+4+4", "2..50" (two equal classes), "2..9 in 3 classes" or '
-    '"0..25 of 50".',
+    help='Such as "10+20", "4+4+4", "2..50" (two equal classes), "2..9 in 3 classes", '
+    '"0..25 of 50" or "12..48 by 12 at 1:1, 1:2" (totals by class ratios).',
 )
-@click.option("--families", metavar="LIST", help="Of usp, upsp, symsp, impartial and approval.")
+@click.option(
+    "--families", metavar="LIST", help="Of usp, upsp, symsp, impartial, approval, and FILE.py:NAME."
+)
 @click.option(
     "--methods",
     metavar="LIST",
-    help="Of balanced, bei, dynamics, any NOTION (is there a stable partition?) and best-NOTION.  "
+    help="Of balanced, bei, dynamics, any NOTION (is there a stable partition?), best-NOTION, "
+    "worst-NOTION, and FILE.py:NAME.  "
     "[default: the first three, best-individual, best-any and nash]",
+)
+@click.option(
+    "--maximize",
+    metavar="OBJECTIVE",
+    help="As for solve, or FILE.py:NAME.  [default: welfare]",
+)
+@click.option(
+    "--stability",
+    metavar="NOTION",
+    help="What the partitions of your own methods must meet.  [default: individual]",
 )
 @options.model
 @options.min_size
@@ -52,6 +65,9 @@ SECONDS_BETWEEN_LOG_LINES = 30
     metavar="LIST",
     help='The formats to draw, or "none".',
 )
+@click.option(
+    "--redo-changed", is_flag=True, help="Replace the rows of a function that you have changed."
+)
 @options.threads("workers", "all")
 @options.scheduler
 @options.as_json
@@ -59,6 +75,7 @@ def command(
     source: str | None,
     output: str | None,
     figures: str,
+    redo_changed: bool,
     workers: int | None,
     scheduler: str | None,
     **settings: Any,
@@ -79,9 +96,12 @@ def command(
       hdg-exact experiment equal-classes --exact-games 0
       hdg-exact experiment --sizes "5..20 by 5" --families impartial --methods nash
       hdg-exact experiment --sizes "2..4 in 3 classes" --methods core,best-exchange --max-size 3
+      hdg-exact experiment --sizes "6..18 by 6 at 1:1, 1:2" --methods worst-nash,best-any
+      hdg-exact experiment --sizes 2..8 --methods mine.py:greedy,best-individual
       hdg-exact experiment sweep.toml --scheduler tcp://127.0.0.1:8786
     """
     from hdg_exact.experiments import Sweep, load_sweep, run_experiment
+    from hdg_exact.experiments.sweep import settings_of
     from hdg_exact.experiments.text import describe_experiment
 
     changes = {key: value for key, value in settings.items() if value is not None}
@@ -95,14 +115,22 @@ def command(
     try:
         with _progress() as show:
             done = run_experiment(
-                sweep, folder, workers=workers, scheduler=scheduler, figures=kinds, progress=show
+                sweep,
+                folder,
+                workers=workers,
+                scheduler=scheduler,
+                figures=kinds,
+                progress=show,
+                redo_changed=redo_changed,
             )
     except KeyboardInterrupt:
         click.echo(f"Finished rows are in {printable(folder)}; run again to resume.", err=True)
         raise
     # JSON has no infinity, so a bound that does not exist is null.
-    estimates = [{k: None if v == inf else v for k, v in vars(e).items()} for e in done.estimates]
-    fields = vars(done) | {"sweep": vars(sweep), "estimates": estimates}
+    estimates = [
+        {k: None if v in (inf, -inf) else v for k, v in vars(e).items()} for e in done.estimates
+    ]
+    fields = vars(done) | {"sweep": settings_of(sweep), "estimates": estimates}
     reply({"format": "hdg-experiment/1", "folder": folder, **fields}, describe_experiment(done))
     code = SOLVER_FAILED if done.errors else STOPPED if done.undecided else ANSWERED
     click.get_current_context().exit(code)

@@ -7,8 +7,8 @@ from hdg_exact.cli.output import print_game, reply
 from hdg_exact.errors import HdgError, InputError, printable
 from hdg_exact.formats.files import check_output
 from hdg_exact.formats.loading import files_of, save
+from hdg_exact.formats.own_code import described, whereabouts
 from hdg_exact.reductions import REDUCTIONS, find_reduction, load_x3c, reduce
-from hdg_exact.reductions.catalogue import described, whereabouts
 from hdg_exact.reports.text import plural
 
 
