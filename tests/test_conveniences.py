@@ -52,7 +52,7 @@ def test_a_result_without_groups_is_refused(function):
     with pytest.raises(hdg.InputError, match='its status is "none"'):
         function(none)
     if function is not hdg.to_latex:
-        with pytest.raises(hdg.InputError, match="a Game and a partition"):
+        with pytest.raises(hdg.InputError, match="groups after the game"):
             function(GAME)
 
 

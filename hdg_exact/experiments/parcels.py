@@ -1,10 +1,12 @@
 """A user's functions on their way to the workers, which cannot import a script or a notebook."""
 
 import io
+import marshal
 import pickle
 import sys
 from collections.abc import Mapping
 from functools import cache, cached_property, lru_cache
+from types import CodeType
 from typing import Any
 
 from hdg_exact.errors import InputError, place, quoted
@@ -57,6 +59,8 @@ def _packed(function: Function) -> bytes:
         def reducer_override(self, thing: Any) -> Any:
             if isinstance(thing, _CACHED) and is_own_module(thing.__module__):
                 return _cached, (thing.__wrapped__, thing.cache_parameters())
+            if isinstance(thing, CodeType):  # cloudpickle drops the file's name, which errors need
+                return marshal.loads, (marshal.dumps(thing),)
             return super().reducer_override(thing)
 
     already = cloudpickle.list_registry_pickle_by_value()

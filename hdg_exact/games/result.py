@@ -116,8 +116,10 @@ def game_and_groups(game: Game | Result, partition: Groups | Result | None) -> t
     if partition is None and isinstance(game, Result):
         partition = game
     game = game.game if isinstance(game, Result) else game
-    if not isinstance(game, Game) or partition is None:
-        raise InputError("expected a Result, or a Game and a partition of its agents")
+    if not isinstance(game, Game):
+        raise InputError("expected a Game or a Result; read a file with load() first")
+    if partition is None:
+        raise InputError("give a list of groups after the game, or a Result in its place")
     if not isinstance(partition, Result):
         return game, partition
     if partition.partition is None:

@@ -266,6 +266,15 @@ def test_a_scripts_functions_run_in_workers_and_resume_in_another_process(tmp_pa
         assert done.stdout == printed, done.stderr
 
 
+def test_an_error_in_a_worker_names_her_file(tmp_path):
+    def broken(game):
+        return game.nothing
+
+    with pytest.raises(hdg.InputError, match="AttributeError") as caught:
+        run(Sweep("2", families="usp", methods=broken, games=1), tmp_path, workers=2)
+    assert f"{__file__}, line {broken.__code__.co_firstlineno + 1}" in str(caught.value)
+
+
 def test_what_cannot_reach_a_worker_is_refused_but_runs_without_one(tmp_path):
     lock = threading.Lock()
 
