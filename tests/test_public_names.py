@@ -86,7 +86,7 @@ def test_the_reference_has_every_name():
     ("literal", "table"),
     [
         (NotionName, NOTIONS),
-        (Maximize, MAXIMIZE),
+        (get_args(Maximize)[0], MAXIMIZE),
         (Minimize, MINIMIZE),
         (Backend, BACKENDS),
         (Family, FAMILIES),
