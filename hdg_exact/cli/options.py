@@ -131,6 +131,7 @@ avoid = click.option(
     callback=lambda _context, _option, paths: paths or None,
     help="No two people who share a group in this file do so again. Repeatable.",
 )
+solver_threads = threads("threads", "all, up to 8")
 scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
 time_limit = seconds("--time-limit", "For each game, covering building as well as solving.")
 seed = number("--seed", "For every random choice.", least=0, default=0)
