@@ -18,6 +18,7 @@ from hdg_exact.analysis import check_pareto, count_stable, enumerate_stable, pri
 from hdg_exact.certificates import Explanation, Verdict, WrongAnswerError, certify, explain, verify
 from hdg_exact.errors import HdgError, InputError, InputWarning, SolverError, TooLargeError
 from hdg_exact.exports.decode import decode
+from hdg_exact.exports.encode import EncodedGame, encode
 from hdg_exact.exports.export import export
 from hdg_exact.formats.course_systems import save_course_groups
 from hdg_exact.formats.earlier import group_changes
@@ -57,6 +58,7 @@ __all__ = [
     "Change",
     "Convergence",
     "Deviation",
+    "EncodedGame",
     "Explanation",
     "Game",
     "HdgError",
@@ -81,6 +83,7 @@ __all__ = [
     "decode",
     "deviations",
     "egalitarian_welfare",
+    "encode",
     "enumerate_stable",
     "explain",
     "export",

@@ -1,7 +1,7 @@
 \ The model keeps a stable partition of each welfare, but not every stable
 \ partition. A constraint that you add can therefore make it infeasible, or
 \ lower its optimum, although a stable partition meets it. To add constraints,
-\ export with --encoding assignment.
+\ export with --complete.
 \* hdg *\
 Maximize
 OBJ: x18 + x19 + x20 + x21 + x22 + x23

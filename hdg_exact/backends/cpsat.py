@@ -44,7 +44,7 @@ def solve(model: Model, job: Job) -> Outcome:
                 job.on_bound(floor(bound + 0.5))
 
         solver.best_bound_callback = on_bound
-    status = solver.solve(_translate(model, job.wanted), _Solutions(job))
+    status = solver.solve(translate(model, job.wanted), _Solutions(job))
     if status == cp_model.INFEASIBLE:
         return Outcome("infeasible")
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
@@ -70,7 +70,7 @@ def _choose_search(options: cp_model.SatParameters, model: Model, threads: int) 
         options.extra_subsolvers.append("max_lp")
 
 
-def _translate(model: Model, wanted: int | None = None) -> cp_model.CpModel:
+def translate(model: Model, wanted: int | None = None) -> cp_model.CpModel:
     target = cp_model.CpModel()
     variables = [target.new_int_var(model.lower[x], model.upper[x], "") for x in model.variables]
 

@@ -1,6 +1,7 @@
 """A model as a PuLP problem, and the reading of PuLP's answer."""
 
 from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 import pulp
@@ -12,39 +13,48 @@ from hdg_exact.errors import SolverError
 
 
 class Program:
-    """Variable x is named `x<number>`, so that no user's text reaches a solver or a file."""
+    """Variable x is named by the prefix and x, so that no user's text reaches a solver or file."""
 
-    def __init__(self, model: Model) -> None:
-        self.problem = pulp.LpProblem("hdg", pulp.LpMaximize)
-        self.variables = {
-            x: self.problem.add_variable(f"x{x}", model.lower[x], model.upper[x], pulp.LpInteger)
-            for x in model.variables
-        }
+    def __init__(self, model: Model, prefix: str = "x") -> None:
+        self.problem, self.prefix = pulp.LpProblem("hdg", pulp.LpMaximize), prefix
+        self.variables: dict[int, Any] = {}
+        for x in model.variables:
+            self.add_variable(model.lower[x], model.upper[x])
         self.lower = model.lower
-        self.problem.setObjective(self._sum(objective_terms(model.objective or ()) or [(0, TRUE)]))
+        objective = objective_terms(model.objective or ())
+        self.problem.setObjective(self.expression(objective or [(0, TRUE)]))
         for clause in model.clauses:
-            negated = sum(literal < 0 for literal in clause)
-            self._add([(1 if x > 0 else -1, abs(x)) for x in clause], 1 - negated)
+            self.add_clause(clause)
         for terms, bound, is_equation, only_if in model.linear:
             if only_if != TRUE:
                 room = bound - model.span(terms)[0]
                 terms = [*terms, (-room if only_if > 0 else room, abs(only_if))]
                 bound -= room * (only_if > 0)
-            self._add(terms, bound, is_equation)
+            self.add_row(terms, bound, is_equation)
 
-    def _sum(self, terms: list[Term]) -> Any:
+    def add_variable(self, lower: int, upper: int) -> int:
+        x = len(self.variables) + 1
+        name = f"{self.prefix}{x}"
+        self.variables[x] = self.problem.add_variable(name, lower, upper, pulp.LpInteger)
+        return x
+
+    def add_clause(self, literals: Sequence[int]) -> None:
+        negated = sum(literal < 0 for literal in literals)
+        self.add_row([(1 if x > 0 else -1, abs(x)) for x in literals], 1 - negated)
+
+    def expression(self, terms: Sequence[Term]) -> Any:
         factors: Counter[int] = Counter()
         for factor, variable in terms:
             factors[variable] += factor
         return pulp.LpAffineExpression([(self.variables[x], f) for x, f in factors.items()])
 
-    def _add(self, terms: list[Term], bound: int, is_equation: bool = False) -> None:
+    def add_row(self, terms: list[Term], bound: int, is_equation: bool = False) -> None:
         sense = pulp.LpConstraintEQ if is_equation else pulp.LpConstraintGE
-        self.problem.addConstraint(pulp.LpConstraint(self._sum(terms), sense, rhs=bound))
+        self.problem.addConstraint(pulp.LpConstraint(self.expression(terms), sense, rhs=bound))
 
     def values(self, read: Any) -> list[int]:
-        """`read` gives a variable's value, or None for one that is in no constraint."""
-        found = ((x, read(variable)) for x, variable in self.variables.items())
+        """Of the model's variables. `read` gives one's value, or None if it is in no constraint."""
+        found = ((x, read(self.variables[x])) for x in range(1, len(self.lower)))
         return [0, *(self.lower[x] if value is None else round(value) for x, value in found)]
 
     def solve(self, solver: Any) -> Outcome:

@@ -59,7 +59,7 @@ class Group:
         """A literal that holds exactly when, after the change, the class sees the value."""
         key = (cls if self.game.model == "k-hdg" else 0, value, change)
         if key not in self._sees:
-            ways = [way for way in self._ways(cls, value, change) if ZERO not in way]
+            ways = [way for way in self.ways(cls, value, change) if ZERO not in way]
             flag = self._sees[key] = self.model.variable(min(1, len(ways)))
             self.model.clause(-flag, *(way[0] for way in ways))
             for first, *rest in ways:
@@ -68,7 +68,7 @@ class Group:
                     self.model.clause(-flag, -first, literal)
         return self._sees[key]
 
-    def _ways(self, cls: int, value: Value, change: Change) -> Iterator[list[int]]:
+    def ways(self, cls: int, value: Value, change: Change) -> Iterator[list[int]]:
         """For each multiple of the value, the size and the counts that give it."""
         step = (change.joined is not None) - (change.left is not None)
         most = 1 if self.game.model == "anonymous" else (len(self.seats) + 1) // sum(value)
@@ -79,10 +79,10 @@ class Group:
 
 
 def encode(question: Question, exact: bool = False) -> Encoded:
-    return _Encoding(question).build(exact)
+    return AssignmentEncoding(question).build(exact)
 
 
-class _Encoding:
+class AssignmentEncoding:
     def __init__(self, question: Question) -> None:
         self.question, self.game, self.rules = question, question.game, question.rules
         self.model, self.pairs = Model(), self.rules.pairs(self.game)
@@ -108,6 +108,7 @@ class _Encoding:
     def build(self, exact: bool) -> Encoded:
         sizes = self.rules.sizes(self.game.n)
         groups = [Group(self.model, self.game, self.agents[g:], sizes) for g in range(self.game.n)]
+        self.groups = groups
         self.ladders = {agent: self.utility_follows_group(agent, groups) for agent in self.agents}
         self.exemptions = common.Exemptions(self.model, self.question, self.ladders)
         for group in groups:

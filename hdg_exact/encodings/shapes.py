@@ -73,6 +73,8 @@ def encode(
 class ShapesEncoding:
     """`compact.py` overrides who gets a seat of her own, and how a pool is split."""
 
+    tells_apart = False  # whether every agent has seats of her own, whatever the question
+
     def __init__(self, question: Question, domains: Domains | None) -> None:
         self.question, self.game, self.rules = question, question.game, question.rules
         self.domains, self.model = domains, Model()
@@ -81,7 +83,7 @@ class ShapesEncoding:
         # Where the domains leave few coalitions, the solver matches them with the earlier groups.
         self.matches = question.earlier is not None and domains is not None
         one_each = common.has_exemptions(question) or swaps_with_rivals or self.matches
-        everyone = subtypes(question, one_each)
+        everyone = subtypes(question, one_each or self.tells_apart)
         earlier = question.earlier.groups if question.earlier and not self.matches else ()
         self.origins = {origin: members for origin, members in enumerate(earlier) if members}
         # The most coalitions that are not matched with an earlier group.
@@ -114,6 +116,7 @@ class ShapesEncoding:
             most = min(self.game.n // size, self.unmatched)
             slots += self.size_slots(size, counts, most)
         slots += self.earlier_slots(layout, slots)
+        self.slots = slots
         pools = [self.pool(cls, sizes) for cls, sizes in layout.pools.items()]
         self.ladders = {p: Ladder(self.model, p.count, seats) for p, seats in self.seats.items()}
         self._joiners = [ByValue(members, self._joins_unlisted) for members in self.classes]

@@ -1,7 +1,8 @@
 """`decode`: from another solver's solution, through the exported map, to a checked partition."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,7 +16,7 @@ from hdg_exact.formats.files import PathLike, read_text
 from hdg_exact.formats.saved_question import SavedQuestion
 from hdg_exact.games.game import Game
 from hdg_exact.games.measures import mean_utility
-from hdg_exact.games.partitions import is_partition, named
+from hdg_exact.games.partitions import Partition, is_partition, named
 from hdg_exact.games.question import MAXIMIZE, MINIMIZE, OBJECTIVES, Question, as_game
 from hdg_exact.games.result import Result
 from hdg_exact.games.values import Shape
@@ -24,12 +25,13 @@ Solution = PathLike | Mapping[str, float] | Iterable[int]
 
 _METHOD = "another solver, then the exact check"
 _NOT_A_MAP = "this is not a map as export writes it, in FILE.map.json"
+_WHICH_MODEL = "is this its solution of this model, and is the game read as it was exported?"
 _NO_SOLUTION = (
     "the solver says that there is no solution, which cannot be checked here; "
     "solve --certificate gives a proof"
 )
 _NONE_AMONG_THOSE_KEPT = (
-    f"{_NO_SOLUTION}. If you added constraints, export with --encoding assignment, since this "
+    f"{_NO_SOLUTION}. If you added constraints, export with --complete, since this "
     "model leaves out some stable partitions"
 )
 
@@ -86,35 +88,54 @@ def decode(game: Game, map_path: PathLike, solution: Solution) -> Result:
                 "this model, with the variables' names or numbers as exported, not its log"
             )
     objective = question.objective
-    doubt = _NO_SOLUTION if document.get("encoding") == "assignment" else _NONE_AMONG_THOSE_KEPT
-    result = Result(
+    unchecked = f"whether it has the {objective.phrase} is not checked" if objective else None
+    try:
+        with blamed_on_solution(_WHICH_MODEL):
+            return checked(question, _partition(question, slots, values), start, unchecked)
+    except SolverError:
+        if not says_none:  # some solvers print values all the same
+            raise
+    has_all = document.get("complete") or document.get("encoding") == "assignment"
+    return undecided(question, _NO_SOLUTION if has_all else _NONE_AMONG_THOSE_KEPT, start)
+
+
+def undecided(question: Question, message: str | None, start: float) -> Result:
+    return Result(
         status="unknown",
         exact=False,
         method=_METHOD,
-        seconds=0,
-        objective=objective.name if objective else None,
-        message=doubt,
-        game=game,
+        seconds=now() - start,
+        objective=question.objective.name if question.objective else None,
+        message=message,
+        game=question.game,
         **question.rules.keywords(),
     )
-    try:
-        partition = _partition(question, slots, values)
-    except SolverError as error:
-        if says_none:  # some solvers print values all the same
-            return replace(result, seconds=now() - start)
-        raise SolverError(
-            f"{error}; is this its solution of this model, and is the game read as it was exported?"
-        ) from None
+
+
+def checked(question: Question, partition: Partition, start: float, message: str | None) -> Result:
+    """Another solver's partition as a result, if it passes the exact check."""
+    game, objective = question.game, question.objective
+    if not is_partition(game, partition):
+        raise SolverError(f"the solver seated {sum(map(len, partition)):,} of {game.n:,} agents")
+    if not question.is_answered_by(partition):
+        raise SolverError("the solver's partition fails the exact check")
     return replace(
-        result,
+        undecided(question, message, start),
         status="found",
         exact=objective is None,
         partition=named(game, partition),
         welfare=mean_utility(game, partition),
         value=objective.measure(game, partition) if objective else None,
-        message=f"whether it has the {objective.phrase} is not checked" if objective else None,
-        seconds=now() - start,
     )
+
+
+@contextmanager
+def blamed_on_solution(hint: str) -> Iterator[None]:
+    """A solution that is rejected is more often the wrong one than a solver's fault."""
+    try:
+        yield
+    except SolverError as error:
+        raise SolverError(f"{error}; {hint}") from None
 
 
 def _read_map(game: Game, document: Any) -> tuple[Question, list[_Slot]]:
@@ -164,7 +185,7 @@ def _read_solution(solution: Any, is_program: bool) -> tuple[Values, bool]:
 
 
 def _partition(question: Question, slots: list[_Slot], values: Values) -> list[list[int]]:
-    game, groups = question.game, []
+    groups = []
     waiting = {agents: list(agents) for slot in slots for agents, _ in slot.seats}
     for slot in slots:
         members = []
@@ -174,8 +195,4 @@ def _partition(question: Question, slots: list[_Slot], values: Values) -> list[l
                 raise SolverError("the solver seated an agent twice")
             members += [waiting[agents].pop(0) for _ in range(round(count))]
         groups += coalitions(question, members, slot.shape, slot.sizes)
-    if not is_partition(game, groups):
-        raise SolverError(f"the solver seated {sum(map(len, groups)):,} of {game.n:,} agents")
-    if not question.is_answered_by(groups):
-        raise SolverError("the solver's partition fails the exact check")
     return groups

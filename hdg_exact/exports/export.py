@@ -4,6 +4,7 @@ import json
 from collections.abc import Callable, Iterable
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from textwrap import wrap
@@ -12,10 +13,11 @@ from typing import Literal, get_args
 from hdg_exact.backends.cnf import Cnf
 from hdg_exact.backends.drat import dimacs
 from hdg_exact.encodings import assignment, shapes
-from hdg_exact.encodings.catalogue import Encoding, require_encoding
+from hdg_exact.encodings.catalogue import Encoding, first_that_fits
+from hdg_exact.encodings.complete import EXPRESSES, ByShapes
 from hdg_exact.encodings.objectives import integer_scale
 from hdg_exact.encodings.seating import Encoded
-from hdg_exact.errors import InputError, TooLargeError, require_known, warn
+from hdg_exact.errors import InputError, require_known, warn
 from hdg_exact.formats.files import PathLike, file_errors, write_text
 from hdg_exact.games.game import Game
 from hdg_exact.games.numerals import in_full
@@ -31,7 +33,7 @@ _COMMENT_MARKS = {"dimacs": "c", "wcnf": "c", "lp": "\\", "mps": "*"}
 _SHAPES_NOTE = (
     "The model keeps a stable partition of each welfare, but not every stable partition. A "
     "constraint that you add can therefore make it infeasible, or lower its optimum, although a "
-    "stable partition meets it. To add constraints, export with --encoding assignment."
+    "stable partition meets it. To add constraints, export with --complete."
 )
 
 
@@ -49,12 +51,13 @@ def export(
     groups: int | None = None,
     apart: PairList | None = None,
     together: PairList | None = None,
+    complete: bool = False,
     legacy: bool = False,
 ) -> Path:
     """Write the question as a model for another solver, with a map back to the agents.
 
-    The default encoding keeps a stable partition of each welfare, but not every one. To add
-    constraints of your own, pass `encoding="assignment"`, or they may rule out too much.
+    The default model keeps a stable partition of each welfare, but not every one. To add
+    constraints of your own, pass `complete=True`, or they may rule out too much.
 
     An objective that had to be rounded gives an `InputWarning`.
 
@@ -64,6 +67,8 @@ def export(
         to: Its format: "dimacs" for SAT, "wcnf" for MaxSAT, "lp" or "mps" for integer programming.
         stability, maximize, minimize, encoding: As in `solve`.
         min_size, max_size, groups, apart, together: The rules for groups, as in `solve`.
+        complete: Write the model of `encode`, which has every stable partition, with the agents
+            told apart. Only that takes rules other than size limits, swaps and sums of notions.
         legacy: Write the dialects of release 0.1.0: WCNF with a `p wcnf` line and weights of any
             length, or MPS with `OBJSENSE`.
 
@@ -83,7 +88,9 @@ def export(
     question = Question.of(
         game, stability, maximize, minimize, min_size, max_size, groups, apart, together
     )
-    require_expressed(question.extensions, "an export")
+    require_expressed(question.extensions, "an export", EXPRESSES)
+    if not complete:
+        require_expressed(question.extensions, "an export without --complete")
     require_known("format", FORMATS, to)
     if question.objective == DEVIATORS:
         raise InputError("the fewest deviators are found by a series of models, not by one")
@@ -91,7 +98,7 @@ def export(
         raise InputError('DIMACS has no objective; export to "wcnf", "lp" or "mps"')
     if legacy and to not in ("wcnf", "mps"):
         raise InputError(f'"{to}" has only one dialect; --legacy is for "wcnf" and "mps"')
-    encoding, encoded = _encode(question, encoding)
+    encoding, encoded = first_that_fits(encoding, partial(_encode, question, complete))
     # The model's objective is `offset + step ×` the file's, to within `slack`.
     offset, slack = 0, 0
     if to in ("dimacs", "wcnf"):
@@ -105,11 +112,13 @@ def export(
     else:
         text, step = _program(encoded, to, legacy)
         counted_by = _named
-    note = _SHAPES_NOTE if encoding == "shapes" else None
+    note = _SHAPES_NOTE if encoding == "shapes" and not complete else None
     comments = wrap(note, 76, break_on_hyphens=False) if note and not legacy else []
     write_text(path, "".join(f"{_COMMENT_MARKS[to]} {line}\n" for line in comments) + text)
     rules = {key: value for key, value in question.rules.keywords().items() if value is not None}
     document = {"format": MAP_FORMAT, "encoding": encoding, **rules}
+    if complete:
+        document["complete"] = True
     objective = _objective(question, encoded, offset, step, slack)
     head = json.dumps({**document, "objective": objective, "note": note})[:-1]
     places = ",\n".join(f" {json.dumps(place)}" for place in _places(encoded, counted_by))
@@ -129,15 +138,10 @@ def note_in(map_path: Path) -> str | None:
     return note
 
 
-def _encode(question: Question, encoding: Encoding | None) -> tuple[Encoding, Encoded]:
-    require_encoding(encoding)
-    if encoding != "assignment":
-        try:
-            return "shapes", shapes.encode(question)
-        except TooLargeError:
-            if encoding:
-                raise
-    return "assignment", assignment.encode(question)
+def _encode(question: Question, is_complete: bool, encoding: Encoding) -> Encoded:
+    if encoding == "assignment":
+        return assignment.encode(question)
+    return ByShapes(question).encoded if is_complete else shapes.encode(question)
 
 
 def _places(encoded: Encoded, counted_by: Callable[[int], object]) -> Iterable[object]:

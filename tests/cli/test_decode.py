@@ -68,7 +68,7 @@ def test_a_solvers_own_file_gives_the_best_partition_or_no_claim(solver, tmp_pat
     solver(model, answer)
     done = run("decode", written(tmp_path, "chase"), legend, answer)
     assert done.exit_code == 3 and done.stdout.startswith("Undecided: the solver says")
-    assert "--encoding assignment" in done.stdout
+    assert "--complete" in done.stdout
 
 
 def test_the_log_of_a_successful_run_is_refused(tmp_path):

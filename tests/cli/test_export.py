@@ -18,7 +18,7 @@ from hdg_exact.encodings.seating import deal
 from hdg_exact.exports.export import FORMATS
 from hdg_exact.generators import generate
 from tests.cli.commands import HOSTILE, replies, run, written
-from tests.oracle import Oracle, random_game, random_limits
+from tests.oracle import SUMS, Oracle, random_game, random_limits, random_rules
 
 
 def solved_outside(path, to):
@@ -221,14 +221,44 @@ def test_a_model_that_leaves_out_partitions_says_so(to, encoding, tmp_path):
     words = ["export", written(tmp_path, "chase"), "--to", to, "-o", output, "--encoding", encoding]
     [reply] = replies(run(*words, "--json"))
     for text in (reply["note"] or "", run(*words).stdout, output.read_text()[:400]):
-        assert ("assignment" in text.replace(str(tmp_path), "")) == (encoding == "shapes")
+        assert ("--complete" in text) == (encoding == "shapes")
 
 
-def test_the_assignment_encoding_keeps_the_partitions_that_the_default_leaves_out(tmp_path):
-    def partitions(encoding):
-        legend = export(game, tmp_path / "m.cnf", "dimacs", encoding=encoding)
+def test_the_partitions_that_the_default_leaves_out_can_be_kept(tmp_path):
+    def partitions(**options):
+        legend = export(game, tmp_path / "m.cnf", "dimacs", **options)
         with Glucose4(bootstrap_with=CNF(from_file=tmp_path / "m.cnf").clauses) as solver:
             return {decode(game, legend, model).partition for model in solver.enum_models()}
 
     game = Game("hdg", ["red", "blue"], [Agent(name, "red", peak=1) for name in "abc"])
-    assert len(partitions(None)) < len(partitions("assignment")) == len(Oracle(game).stable()) == 5
+    assert len(partitions()) < len(partitions(complete=True)) == len(Oracle(game).stable()) == 5
+    assert partitions(encoding="assignment") == partitions(complete=True)
+
+
+@pytest.mark.parametrize("to", ["wcnf", "lp"])
+def test_the_complete_model_takes_every_rule_and_an_objective(to, tmp_path):
+    for seed, stability in enumerate(["nash", "individual", "any", *SUMS]):
+        game = random_game(f"complete-{to}-{seed}", most=5, least=3)
+        rules = random_rules(seed, game, stability)
+        oracle, model = Oracle(game, stability, **rules), tmp_path / f"m.{to}"
+        legend = export(game, model, to, stability, maximize="welfare", complete=True, **rules)
+        if to == "wcnf":
+            with RC2(WCNF(from_file=model)) as solver:
+                values = solver.compute()
+        else:
+            values, _ = solved_outside(model, to) or (None, None)
+        found = values and decode(game, legend, values)
+        best = max(map(oracle.welfare, oracle.stable()), default=None)
+        assert (found and found.value) == best, seed
+        assert not found or (found.stability, found.groups) == (stability, rules.get("groups"))
+
+
+def test_the_complete_model_has_no_warning(tmp_path):
+    game, model, answer = written(tmp_path, "chase"), tmp_path / "m.cnf", tmp_path / "answer.txt"
+    words = ["export", game, "--to", "dimacs", "-o", model, "--groups", "1"]
+    assert "without --complete cannot express" in run(*words).stderr
+    [reply] = replies(run(*words, "--complete", "--json"))
+    assert reply["note"] is None and model.read_text().startswith("p cnf")
+    answer.write_text("s UNSATISFIABLE")
+    done = run("decode", game, reply["map"], answer)
+    assert done.exit_code == 3 and "leaves out" not in done.stdout

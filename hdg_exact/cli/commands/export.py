@@ -27,6 +27,11 @@ from hdg_exact.games.question import MINIMIZE
 )
 @options.encoding
 @click.option(
+    "--complete",
+    is_flag=True,
+    help="Keep every stable partition, with the agents told apart. Needed for most rules.",
+)
+@click.option(
     "--legacy", is_flag=True, help='WCNF with a "p wcnf" line, or MPS with OBJSENSE, as in 0.1.0.'
 )
 @for_each_game
@@ -37,7 +42,7 @@ def command(path: str, read: Reader, output: str, **settings: Any) -> int:
     minimise; the map turns their objective into yours.
 
     The model keeps a stable partition of each welfare, but not every one. If you will add
-    constraints of your own, use --encoding assignment, which keeps them all.
+    constraints of your own, use --complete, which keeps them all.
 
     \b
     Examples:
