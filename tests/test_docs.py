@@ -29,6 +29,15 @@ def blocks(page, kind):
     return found
 
 
+def run_python_of(page, capsys):
+    """Each block prints what its comments show. Returns the names that they leave behind."""
+    names = {}
+    for block in blocks(page, "python"):
+        exec(block, names)
+        assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*  # (.*)", block)
+    return names
+
+
 def test_the_readme_command_prints_what_it_shows(monkeypatch):
     monkeypatch.chdir(ROOT)
     command, verdict, *_, welfare, _ = blocks("README.md", "console")[0].splitlines()
@@ -47,10 +56,7 @@ def test_the_commands_about_rules_print_what_they_show(monkeypatch):
 def test_python_examples_print_their_comments(page, capsys, monkeypatch, tmp_path):
     shutil.copytree(ROOT / "instances", tmp_path / "instances")
     monkeypatch.chdir(tmp_path)
-    names = {}
-    for block in blocks(page, "python"):
-        exec(block, names)
-        assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*  # (.*)", block)
+    run_python_of(page, capsys)
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/games.md"])

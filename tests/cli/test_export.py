@@ -246,7 +246,7 @@ def test_the_complete_model_takes_every_rule_and_an_objective(to, tmp_path):
             with RC2(WCNF(from_file=model)) as solver:
                 values = solver.compute()
         else:
-            values, _ = solved_outside(model, to) or (None, None)
+            values, _ = solved_outside(str(model), to) or (None, None)
         found = values and decode(game, legend, values)
         best = max(map(oracle.welfare, oracle.stable()), default=None)
         assert (found and found.value) == best, seed
