@@ -15,6 +15,7 @@ Examples:
 
 from hdg_exact.algorithms.convergence import Convergence, convergence
 from hdg_exact.analysis import check_pareto, count_stable, enumerate_stable, prices
+from hdg_exact.analysis.checking import deviations, is_stable
 from hdg_exact.certificates import Explanation, Verdict, WrongAnswerError, certify, explain, verify
 from hdg_exact.errors import HdgError, InputError, InputWarning, SolverError, TooLargeError
 from hdg_exact.exports.decode import decode
@@ -31,6 +32,7 @@ from hdg_exact.formats.loading import (
     save_groups,
 )
 from hdg_exact.games.agents import Agent
+from hdg_exact.games.dominance import DominatingPartition
 from hdg_exact.games.game import Game
 from hdg_exact.games.keeping import Change
 from hdg_exact.games.measures import (
@@ -41,7 +43,7 @@ from hdg_exact.games.measures import (
     welfare,
 )
 from hdg_exact.games.result import Result
-from hdg_exact.games.stability import BlockingCoalition, Deviation, Swap, deviations, is_stable
+from hdg_exact.games.stability import BlockingCoalition, Deviation, Swap
 from hdg_exact.reports.notebook import game_table as _game_table
 from hdg_exact.reports.notebook import result_table as _result_table
 from hdg_exact.reports.saving import save_convergence, save_partition_report, save_report, save_wall
@@ -57,6 +59,7 @@ __all__ = [
     "Change",
     "Convergence",
     "Deviation",
+    "DominatingPartition",
     "Explanation",
     "Game",
     "HdgError",

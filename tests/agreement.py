@@ -6,10 +6,10 @@ from unittest.mock import patch
 
 from hdg_exact import solve
 from hdg_exact.formats.saved_question import RULE_KEYS
-from hdg_exact.games.rules import BASIC_NOTIONS, NOTIONS
+from hdg_exact.games.rules import BASIC_NOTIONS
 from hdg_exact.methods.model_solver import ModelSolver
 from hdg_exact.solving.plan import Plan
-from tests.oracle import SUMS, Oracle, random_limits, random_rules
+from tests.oracle import DIRECT, SUMS, Oracle, random_limits, random_rules
 
 
 def solve_by(methods, game, threads=1, **options):
@@ -35,7 +35,7 @@ def random_options(seed, game, stability=None):
 
 def ruled_options(seed, game):
     """Any notion or sum, with rules for groups."""
-    stability = random.Random(f"notion-{seed}").choice([*NOTIONS, *NOTIONS, *SUMS])
+    stability = random.Random(f"notion-{seed}").choice([*DIRECT, *DIRECT, *SUMS])
     options = random_options(seed, game, stability)
     goal = {key: value for key, value in options.items() if "size" not in key}
     return goal | random_rules(seed, game, stability)

@@ -5,13 +5,21 @@ Only `Game.utility` is shared with the package; `tests/games/test_utilities.py` 
 
 import random
 from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property
 from itertools import combinations, permutations, product
 from math import gcd
+from operator import ge
 
 from hdg_exact import Game
+from hdg_exact.games.rules import NOTIONS
 from hdg_exact.games.values import MODELS, format_value
 
+# Those that need no search to check. The rest have tests of their own, in `tests/pareto/`.
+DIRECT = tuple(name for name, notion in NOTIONS.items() if not notion.pareto)
+PARETO = (
+    *("pareto", "individual+pareto", "nash+pareto", "core+pareto", "rational+pareto"),
+    *("exchange+pareto", "contractual-nash+pareto", "individual+envy-free+pareto"),
+)
 SUMS = (
     *("nash+exchange", "individual+envy-free", "individual+contractual-nash", "core+exchange"),
     *(
@@ -196,9 +204,31 @@ class Oracle:
                     return True
         return False
 
+    def dominates(self, new, old):
+        after, before = self.utilities(new), self.utilities(old)
+        return after != before and all(after[agent] >= before[agent] for agent in before)
+
+    @cached_property
+    def _optimal(self):
+        """Whatever dominates a partition has more welfare, and so comes before it."""
+        optimal = []
+        for own in sorted(set(map(self._vector, self.partitions())), key=sum, reverse=True):
+            if not any(all(map(ge, other, own)) for other in optimal):
+                optimal.append(own)
+        return set(optimal)
+
+    def _vector(self, partition):
+        return tuple(utility for _, utility in sorted(self.utilities(partition).items()))
+
+    def is_dominated(self, partition):
+        return "pareto" in self.notions and self._vector(partition) not in self._optimal
+
     def is_stable(self, partition):
         return not (
-            any(self.moves(partition)) or any(self.swaps(partition)) or self.is_blocked(partition)
+            any(self.moves(partition))
+            or any(self.swaps(partition))
+            or self.is_blocked(partition)
+            or self.is_dominated(partition)
         )
 
     def stable(self):

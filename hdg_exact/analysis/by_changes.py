@@ -18,7 +18,10 @@ _Groups = tuple[tuple[int, ...], ...]
 def nearest_forms(
     question: Question, subtypes: Sequence[Subtype], deadline: float | None
 ) -> Iterator[CanonicalForm]:
-    """`solve` proves how few must move. Try each way to reseat so many, and the newcomers."""
+    """`solve` proves how few must move. Try each way to reseat so many, and the newcomers.
+
+    The caller tests them for Pareto optimality.
+    """
     earlier, settings = question.earlier, Settings(deadline)
     assert earlier
     plan = partial(plan_for, backend="auto", encoding=None, threads=settings.threads)
@@ -33,7 +36,7 @@ def nearest_forms(
     for movers in combinations(earlier.home, len(best.moved)):
         staying = tuple(tuple(a for a in group if a not in movers) for group in earlier.groups)
         for groups in _reseatings(question, staying, [*movers, *newcomers], deadline):
-            if question.is_answered_by(groups):
+            if question.without_pareto.is_answered_by(groups):
                 form = tuple(sorted(tuple(sorted(map(subtype_of.__getitem__, g))) for g in groups))
                 if form not in seen:
                     seen.add(form)

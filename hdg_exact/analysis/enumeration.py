@@ -20,6 +20,8 @@ from hdg_exact.games.partitions import NamedPartition, named
 from hdg_exact.games.question import Question
 from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.rules import Stability
+from hdg_exact.methods.base import Settings
+from hdg_exact.solving.front import Front
 
 if TYPE_CHECKING:
     from hdg_exact.analysis.by_shapes import Seatings
@@ -74,7 +76,7 @@ class Enumeration:
         with suppress(OutOfTime):
             for form in self._forms():
                 partition = fill(self._subtypes, form)
-                if not self._question.is_answered_by(partition):
+                if not self._question.without_pareto.is_answered_by(partition):
                     raise SolverError("the exact check rejected an enumerated partition")
                 yield named(self._question.game, partition), multiplicity(self._subtypes, form)
             self.complete = True
@@ -90,7 +92,7 @@ class Enumeration:
     def _totals(self) -> Iterator[int]:
         """Lower bounds, of which the highest is exact. Building coalitions suits few subtypes with
         many ties, and choosing shapes suits the rest, so they take turns until one is done."""
-        if self._question.earlier:
+        if self._question.earlier or self._question.rules.notion.pareto:
             yield from accumulate(multiplicity(self._subtypes, form) for form in self._forms())
             return
         built = Builder(self._question, self._subtypes, self._tick).totals()
@@ -109,20 +111,29 @@ class Enumeration:
         yield from repeat(0) if seatings is None else accumulate(ways.count for ways in seatings)
 
     def _forms(self) -> Iterator[CanonicalForm]:
+        question, forms = self._question, self._candidates()
+        if not question.rules.notion.pareto:
+            return forms
+        front = Front(question.game, question.rules, Settings(self._deadline))
+        return (form for form in forms if front.is_optimal(fill(self._subtypes, form)))
+
+    def _candidates(self) -> Iterator[CanonicalForm]:
+        """The forms that are stable, Pareto optimality aside."""
         if self._question.earlier:
             return nearest_forms(self._question, self._subtypes, self._deadline)
         if (seatings := self._seatings()) is None:
-            return Builder(self._question, self._subtypes, self._tick).forms()
+            return Builder(self._question.without_pareto, self._subtypes, self._tick).forms()
         return (form for ways in seatings for form in ways.forms())
 
     def _seatings(self) -> "Iterator[Seatings] | None":
         """The faster way, for Nash stability where the shapes are few enough."""
-        if self._question.rules.notion.name == "nash" and not self._question.extensions:
+        question = self._question.without_pareto
+        if question.rules.notion.name == "nash" and not question.extensions:
             from hdg_exact.analysis.by_shapes import seatings
             from hdg_exact.engine.tree.problem import Problem
 
             with suppress(TooLargeError):
-                return seatings(Problem(self._question), self._subtypes, self._tick)
+                return seatings(Problem(question), self._subtypes, self._tick)
         return None
 
     def _tick(self) -> None:

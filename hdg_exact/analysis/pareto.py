@@ -1,22 +1,19 @@
-"""Pareto optimality, as the highest welfare in a game where nobody may lose."""
+"""Whether a given partition is Pareto optimal."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from fractions import Fraction
-from functools import cache
 
-from hdg_exact.encodings.model import require_size
-from hdg_exact.games.agents import Entry
+from hdg_exact.clock import OutOfTime, now
+from hdg_exact.games.dominance import DominatingPartition
 from hdg_exact.games.game import Game
 from hdg_exact.games.measures import utilities
 from hdg_exact.games.pairs import PairList
-from hdg_exact.games.partitions import NamedPartition, indexed
-from hdg_exact.games.preferences import Utilities
+from hdg_exact.games.partitions import NamedPartition, Partition, named
 from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.rules import Rules
 from hdg_exact.games.stability import require_obedience
-from hdg_exact.games.utility import PeakUtility
-from hdg_exact.solving.solve import solve
+from hdg_exact.methods.base import Settings
+from hdg_exact.solving.front import Front, UndecidedError
 
 
 @dataclass(frozen=True)
@@ -81,37 +78,28 @@ def check_pareto(
     """
     game.require_preferences()
     rules = Rules.of("any", min_size, max_size, groups, apart, together).among(game)
-    before = utilities(game, require_obedience(game, partition, rules))
-    gains = _gains(game, before)
-    result = solve(gains, **rules.keywords(), maximize="welfare", time_limit=time_limit)
-    if result.partition is not None:
-        after = utilities(game, indexed(game, result.partition))
-        changes = [new - old for new, old in zip(after, before, strict=True)]
-        if min(changes) >= 0 and any(changes):
-            gainers = (name for name, change in zip(game.names, changes, strict=True) if change)
-            return Pareto(False, result.partition, tuple(gainers))
-    return Pareto(True if result.exact else None)
+    return pareto_under(game, partition, rules, time_limit)
 
 
-def _gains(game: Game, before: list[Fraction]) -> Game:
-    """A gain is worth 1 and a loss −n, so a partition dominates exactly if it has more welfare."""
-    peaks = [kind for kind in game.types if isinstance(kind.utility, PeakUtility)]
-    require_size(sum(game.scale(kind.cls).size for kind in peaks))
+def pareto_under(
+    game: Game, partition: Iterable[Iterable[str]], rules: Rules, time_limit: float | None
+) -> Pareto:
+    """`check_pareto`, for rules that are spelt as in the game. Their notion plays no part."""
+    seated = require_obedience(game, partition, rules)
+    try:
+        better = dominating_partition(game, seated, rules, Settings.of(now(), time_limit, None))
+    except (OutOfTime, UndecidedError):
+        return Pareto(None)
+    return Pareto(True) if better is None else Pareto(False, better.partition, better.gainers)
 
-    @cache
-    def preference(t: int, now: Fraction) -> Utilities:
-        def worth(utility: Fraction) -> Fraction:
-            return Fraction(-game.n if utility < now else utility > now)
 
-        utility = game.types[t].utility
-        if isinstance(utility, PeakUtility):
-            values, unlisted = list(game.scale(game.types[t].cls)), Fraction(-game.n)
-        else:
-            values, unlisted = sorted(utility.listed), worth(utility.default)
-        # Unlisted values are worth 0 in a game, so shift the others to match.
-        table = ((value, worth(utility(value)) - unlisted) for value in values)
-        return Utilities.of(item for item in table if item[1])
-
-    agents = zip(game.names, game.class_of, game.type_of, before, strict=True)
-    entries = [Entry(name, cls, preference(t, now)) for name, cls, t, now in agents]
-    return Game(game.model, game.classes, entries)
+def dominating_partition(
+    game: Game, partition: Partition, rules: Rules, settings: Settings | None = None
+) -> DominatingPartition | None:
+    """None only if it is proven that the partition, which obeys the rules, is Pareto optimal."""
+    front = Front(game, rules, settings or Settings.of(now(), None, None))
+    if (better := front.dominating(partition)) is None:
+        return None
+    changes = zip(game.names, utilities(game, partition), utilities(game, better), strict=True)
+    gainers = tuple(name for name, before, after in changes if after > before)
+    return DominatingPartition(named(game, better), gainers)

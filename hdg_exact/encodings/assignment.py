@@ -8,6 +8,7 @@ from itertools import permutations
 from typing import NamedTuple
 
 from hdg_exact.encodings import common
+from hdg_exact.encodings.challengers import no_challenger_dominates
 from hdg_exact.encodings.ladder import Ladder, Subtype, scored, subtypes
 from hdg_exact.encodings.model import ZERO, Model, Term, ones, require_size
 from hdg_exact.encodings.objectives import set_objective
@@ -119,6 +120,7 @@ class _Encoding:
                     self.held_by_a_member(group, cls)
         common.nobody_leaves(self.model, self.question, self.ladders, self.exemptions)
         common.nobody_blocks(self.model, self.question, self.ladders)
+        no_challenger_dominates(self.model, self.question, self.ladders)
         if self.rules.notion.swaps:
             pairs = permutations(self.agents, 2)
             no_pair_swaps(self.model, self.question, self.exemptions, groups, pairs, self._declines)

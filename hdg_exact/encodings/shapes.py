@@ -8,6 +8,7 @@ from functools import cached_property, partial
 from itertools import groupby, pairwise, permutations
 
 from hdg_exact.encodings import common
+from hdg_exact.encodings.challengers import no_challenger_dominates
 from hdg_exact.encodings.ladder import ByValue, Ladder, Subtype, scored, subtypes
 from hdg_exact.encodings.layout import Domains, Layout, lay_out, one_class, sums_of
 from hdg_exact.encodings.model import ZERO, Model, Term, ones, require_size
@@ -129,6 +130,7 @@ class ShapesEncoding:
             self.model.clause(-self.exemptions.held[subtype], -seat)
         common.nobody_leaves(self.model, self.question, self.ladders, self.exemptions)
         common.nobody_blocks(self.model, self.question, self.ladders)
+        no_challenger_dominates(self.model, self.question, self.ladders)
         if self.rules.notion.swaps:
             self.nobody_swaps(slots)
         obey_rules(self.model, self.question, slots)

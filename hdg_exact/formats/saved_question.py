@@ -59,7 +59,7 @@ class SavedQuestion:
         count = len(deviators) if isinstance(deviators, list | tuple) else deviators or 0
         if type(count) is not int or count < 0:
             raise InputError(f'"deviators" must list or count people, not be {quoted(deviators)}')
-        if count and notion.blocking:
+        if count and not notion.has_deviators:
             raise InputError(f'deviators are not defined for "{notion.name}" stability')
         if meant is not None and not isinstance(meant, str):
             raise InputError(f'"share_of" must name a class, not be {quoted(meant)}')

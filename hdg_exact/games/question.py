@@ -103,7 +103,7 @@ class Question:
             measures.require_classes(game, str(maximize))
         elif objective != FUNCTION or rules.notion.name != "any":
             game.require_preferences()
-        if objective == DEVIATORS and rules.notion.blocking:
+        if objective == DEVIATORS and not rules.notion.has_deviators:
             raise InputError(f'deviators are not defined for "{rules.notion.name}" stability')
         game.warn_of_sizes(rules.sizes(game.n))
         if callable(maximize):
@@ -133,6 +133,11 @@ class Question:
     def valued(self) -> "Question":
         """What a value and a bound are about. For leximin, that is the least utility."""
         return replace(self, objective=EGALITARIAN) if self.objective == LEXIMIN else self
+
+    @cached_property
+    def without_pareto(self) -> "Question":
+        """All of the question that can be checked without a search."""
+        return replace(self, rules=self.rules.without_pareto) if self.rules.notion.pareto else self
 
     def with_fewest_moved(self) -> "Question":
         """The question with that objective in place of its own."""
@@ -174,7 +179,10 @@ class Question:
         return self.rules.notion.name in notions and not has_more
 
     def is_answered_by(self, partition: Partition) -> bool:
-        """The exact check that every partition passes before a user sees it."""
+        """The exact check that every partition passes before a user sees it.
+
+        It refuses `pareto`, which takes a search: see `solving/front.py`.
+        """
         game, rules = self.game, self.rules
         if not is_partition(game, partition):
             return False

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 from hdg_exact.errors import InputError, quoted, unknown
+from hdg_exact.games.dominance import Challengers
 from hdg_exact.games.game import Game
 from hdg_exact.games.pairs import Pair, PairList, Pairs, pairs_of, spelt_as_in
 from hdg_exact.games.values import whole_option
@@ -24,6 +25,8 @@ class Notion:
     `blocking`: a new coalition forms in which all gain, or some gain and none loses.
     `swaps`: an agent gains by trading places with another, who gains too, or does not lose, or is
     not asked.
+    `pareto`: another partition is better for some and worse for none. Only a search can tell, and
+    on its way it asks the same of just a few known partitions, the `challengers`.
 
     A sum of notions has `parts`. Its moves may be of several kinds, so ask it for `move_kinds`.
     """
@@ -36,6 +39,8 @@ class Notion:
     blocking: Literal["all gain", "some gain"] | None = None
     swaps: Literal["both gain", "none loses", "one gains"] | None = None
     parts: tuple["Notion", ...] = ()
+    pareto: bool = False
+    challengers: Challengers | None = None
 
     @classmethod
     def of(cls, stability: object) -> "Notion":
@@ -59,6 +64,30 @@ class Notion:
     def includes_nash(self) -> bool:
         """Whether every move that gains is a deviation."""
         return NOTIONS["nash"] in self.move_kinds
+
+    @property
+    def has_deviators(self) -> bool:
+        """Whether every deviation belongs to one agent, so that such agents can be counted."""
+        return not (self.blocking or self.pareto)
+
+    @cached_property
+    def without_pareto(self) -> "Notion":
+        if not self.pareto:
+            return self
+        return Notion.of("+".join(part.name for part in self.parts if not part.pareto) or "any")
+
+    def challenged_by(self, challengers: Challengers) -> "Notion":
+        """With Pareto optimality weakened to "none of these dominates"."""
+        rest = self.without_pareto
+        if not challengers.payoffs:
+            return rest
+        whole = _sum([*(rest.parts or [rest]), Notion(CHALLENGED, "undominated")])
+        return replace(whole, challengers=challengers)
+
+    def require_no_search(self, by: str) -> None:
+        """For code that takes every other notion, and would pass over Pareto optimality."""
+        if self.pareto:
+            require_expressed({"pareto": f"{quoted(self.name)} stability"}, by)
 
     def _covers(self, other: "Notion") -> bool:
         return (
@@ -89,6 +118,7 @@ NOTIONS = {
         Notion("exchange", "exchange-stable", swaps="both gain"),
         Notion("strong-exchange", "strongly exchange-stable", swaps="none loses"),
         Notion("envy-free", "envy-free", swaps="one gains"),
+        Notion("pareto", "Pareto-optimal", pareto=True),
         Notion("any", "unconstrained"),
     )
 }
@@ -103,11 +133,13 @@ NotionName = Literal[
     "exchange",
     "strong-exchange",
     "envy-free",
+    "pareto",
     "any",
 ]
 Stability = NotionName | str  # editors offer the names; a sum or a short form is any text
 # Everything that solves understands these, so a new notion is never added here.
 BASIC_NOTIONS = ("nash", "individual", "contractual", "core", "strict-core", "rational", "any")
+CHALLENGED = "challenged"  # the part of a notion that has challengers; no user can ask for it
 ALIASES = {
     "ns": "nash",
     "is": "individual",
@@ -132,6 +164,7 @@ def _sum(parts: list[Notion]) -> Notion:
         blocking=next((part.blocking for part in reversed(parts) if part.blocking), None),
         swaps=next((part.swaps for part in reversed(parts) if part.swaps), None),
         parts=tuple(parts),
+        pareto=any(part.pareto for part in parts),
     )
     kinds = whole.move_kinds
     return replace(
@@ -199,6 +232,10 @@ class Rules:
         together = spelt_as_in(game, "--together", (*self.together, *game.together))
         return replace(self, apart=apart, together=together)
 
+    @property
+    def without_pareto(self) -> "Rules":
+        return replace(self, notion=self.notion.without_pareto)
+
     def pairs(self, game: Game) -> Pairs:
         return Pairs.of(game, self.apart, self.together)
 
@@ -258,7 +295,7 @@ class Rules:
 
     def leave_no_move(self, n: int) -> bool:
         """Whether the notion is only about single moves, and every group is too full for one."""
-        if not self.notion.moves or self.notion.swaps or self.notion.blocking:
+        if not self.notion.moves or self.notion.swaps or not self.notion.has_deviators:
             return False
         counts = self.counts(n)
         is_full = bool(counts) and counts[-1] * (self.max_size or 0) == n

@@ -12,13 +12,11 @@ from hdg_exact.errors import InputError, printable
 from hdg_exact.games.blocking import blocking_coalitions as blocking_coalitions
 from hdg_exact.games.game import Game
 from hdg_exact.games.labels import Groups, called, labels_of, numbers
-from hdg_exact.games.measures import utilities
-from hdg_exact.games.pairs import PairList
 from hdg_exact.games.partitions import Coalition, Partition, indexed
 from hdg_exact.games.reprs import short_repr
-from hdg_exact.games.rules import Notion, Rules, Stability
+from hdg_exact.games.rules import Notion, Rules
 from hdg_exact.games.swaps import Move as Move
-from hdg_exact.games.swaps import Position, swaps
+from hdg_exact.games.swaps import swaps
 from hdg_exact.games.utility import PeakUtility, Utility
 from hdg_exact.games.values import Shape, Value, position, with_member
 
@@ -271,119 +269,16 @@ def require_obedience(game: Game, partition: Groups, rules: Rules) -> list[list[
 
 def holds(game: Game, partition: Partition, rules: Rules) -> bool:
     """Whether the partition obeys the rules and has no deviation."""
+    rules.notion.require_no_search("a check without a solver")
+    known = rules.notion.challengers
     return (
         obeys(game, partition, rules)
         and next(moves(game, partition, rules), None) is None
         and next(blocking_coalitions(game, partition, rules), None) is None
+        and not (known and known.defeat(known.payoffs_of(game, partition)))
     )
 
 
 def deviators(game: Game, partition: Partition, rules: Rules) -> list[int]:
     """The agents who have a move, or gain by a swap that counts."""
     return sorted(move.agent for move in moves(game, partition, rules, best_only=True))
-
-
-def deviations(
-    game: Game,
-    partition: Groups,
-    stability: Stability = "nash",
-    *,
-    min_size: int | None = None,
-    max_size: int | None = None,
-    groups: int | None = None,
-    apart: PairList | None = None,
-    together: PairList | None = None,
-    best_only: bool = False,
-) -> list[Deviation | Swap | BlockingCoalition]:
-    """Who would move, and where.
-
-    Args:
-        game: The game.
-        partition: Its agents' names, in a list of groups or under the groups' labels.
-        stability: The notion of stability, as in `solve`.
-        min_size, max_size, groups, apart, together: The rules for groups, as in `solve`.
-        best_only: Keep only each agent's best move or swap, and the first blocking coalition.
-
-    Returns:
-        A list that is empty exactly when the partition is stable. For the core and the strict
-        core it holds one blocking coalition for each mix of classes that has one.
-
-    Raises:
-        InputError: The groups are not a partition of the agents, or they break a rule.
-
-    Examples:
-        >>> import hdg_exact as hdg
-        >>> agents = [hdg.Agent("ann", "red", peak="1/2"), hdg.Agent("bo", "blue", peak=0)]
-        >>> game = hdg.Game("hdg", ["red", "blue"], agents)
-        >>> [(move.agent, move.target) for move in hdg.deviations(game, [["ann"], ["bo"]])]
-        [('ann', ('bo',))]
-    """
-    rules = Rules.of(stability, min_size, max_size, groups, apart, together).among(game)
-    seated = require_obedience(game, partition, rules)
-    _require_suitable(game, rules)
-    now = utilities(game, seated)
-    names = [tuple(game.names[agent] for agent in group) for group in seated]
-    found: list[Deviation | Swap | BlockingCoalition] = []
-    for move in sorted(moves(game, seated, rules, best_only), key=lambda move: move.agent):
-        target = () if move.target is None else names[move.target]
-        agent, source, partner = game.names[move.agent], names[move.source], move.partner
-        if partner is None:
-            found.append(Deviation(agent, source, target, now[move.agent], move.after))
-            continue
-        here = Position(game.shape(seated[move.source]), game.class_of[move.agent])
-        change = now[partner], game.utility(partner, here.taken_by(game.class_of[partner]))
-        places = game.names[partner], source, target
-        found.append(Swap(agent, *places, now[move.agent], move.after, *change))
-    for members in blocking_coalitions(game, seated, rules):
-        shape = game.shape(members)
-        before, after = zip(*((now[a], game.utility(a, shape)) for a in members), strict=True)
-        found.append(BlockingCoalition(tuple(game.names[a] for a in members), before, after))
-        if best_only:
-            break
-    return found
-
-
-def is_stable(
-    game: Game,
-    partition: Groups,
-    stability: Stability = "nash",
-    *,
-    min_size: int | None = None,
-    max_size: int | None = None,
-    groups: int | None = None,
-    apart: PairList | None = None,
-    together: PairList | None = None,
-) -> bool:
-    """Whether a partition obeys the rules, and nobody would deviate.
-
-    Args:
-        game: The game.
-        partition: Its agents' names, in a list of groups or under the groups' labels.
-        stability: The notion of stability, as in `solve`.
-        min_size, max_size, groups, apart, together: The rules for groups, as in `solve`.
-
-    Returns:
-        The exact verdict. `deviations` gives the reasons.
-
-    Raises:
-        InputError: The groups are not a partition of the agents, or an option cannot be used.
-
-    Examples:
-        >>> import hdg_exact as hdg
-        >>> agents = [hdg.Agent("ann", "red", peak="1/2"), hdg.Agent("bo", "blue", peak=0)]
-        >>> game = hdg.Game("hdg", ["red", "blue"], agents)
-        >>> alone = [["ann"], ["bo"]]
-        >>> hdg.is_stable(game, alone, "nash"), hdg.is_stable(game, alone, "individual")
-        (False, True)
-    """
-    rules = Rules.of(stability, min_size, max_size, groups, apart, together).among(game)
-    seated = indexed(game, partition)
-    _require_suitable(game, rules)
-    return holds(game, seated, rules)
-
-
-def _require_suitable(game: Game, rules: Rules) -> None:
-    """Without preferences nobody would move, which must not pass for stability."""
-    if rules.notion.moves or rules.notion.blocking or rules.notion.swaps:
-        game.require_preferences()
-    game.warn_of_sizes(rules.sizes(game.n))

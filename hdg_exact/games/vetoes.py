@@ -39,6 +39,9 @@ class Moderated:
 
     def __init__(self, question: Question) -> None:
         game, self._tiers = question.game, list[_Tier]()
+        if question.rules.notion.pareto or question.rules.notion.challengers:
+            self.question = question  # challengers are written in the true game's utilities
+            return
         # The score for leximin is written in the true game's utilities, and is never rounded.
         may_change = not (question.counts_deviators or question.objective == LEXIMIN)
         if _has_tables(game) and question.is_rational and may_change:

@@ -29,7 +29,9 @@ def caveats(game: Game, rules: Rules, partition: Iterable[Sized] = ()) -> list[s
 def caveats_of_result(result: Result) -> list[str]:
     game, rules = result.game, rules_of(result)
     if result.partition is None:
-        has_way_out = result.status == "none" and not (rules.notion.blocking or is_clash(result))
+        has_way_out = (
+            result.status == "none" and rules.notion.has_deviators and not is_clash(result)
+        )
         return ["To get groups all the same, try --minimize deviators."] if has_way_out else []
     found = caveats(game, rules, result.partition)
     if (
@@ -47,6 +49,6 @@ def caveats_of_result(result: Result) -> list[str]:
 def _is_full(rules: Rules, sizes: list[int]) -> bool:
     """Whether only single moves count, and these groups leave room for none."""
     notion = rules.notion
-    if notion.moves != "anywhere" or notion.swaps or notion.blocking or rules.can_join(0):
+    if notion.moves != "anywhere" or notion.swaps or not notion.has_deviators or rules.can_join(0):
         return False
     return len(sizes) > 1 and all(size == rules.max_size for size in sizes)

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from hdg_exact.analysis.checking import AnyDeviation
+from hdg_exact.analysis.pareto import pareto_under
 from hdg_exact.errors import printable
 from hdg_exact.formats.saved_question import SavedQuestion
 from hdg_exact.games.faults import Labelled, faults
@@ -12,11 +14,12 @@ from hdg_exact.games.measures import count_wishes
 from hdg_exact.games.partitions import indexed
 from hdg_exact.games.question import OBJECTIVES, Question
 from hdg_exact.games.rules import Rules
-from hdg_exact.games.stability import BlockingCoalition, Deviation, Swap, broken_rules, misfits
+from hdg_exact.games.stability import broken_rules, misfits
 from hdg_exact.reports import plain_words, text
 
 
-def verdict(game: Game, groups: Labelled, rules: Rules, has_deviation: bool) -> str:
+def verdict(game: Game, groups: Labelled, rules: Rules, has_deviation: bool | None) -> str:
+    """`has_deviation` is None if the search for a dominating partition was stopped."""
     if any(broken_rules(game, indexed(game, groups), rules)):
         return "This partition breaks the rules."
     if misfits(groups.values(), rules):
@@ -24,6 +27,8 @@ def verdict(game: Game, groups: Labelled, rules: Rules, has_deviation: bool) -> 
     if not count_wishes(game):
         return "This partition breaks no rule."
     adjective = rules.notion.adjective
+    if has_deviation is None:
+        return f"Undecided: the search stopped before proving this partition {adjective}."
     denial = "not at once " if " and " in adjective else "not "
     return f"This partition is {denial if has_deviation else ''}{adjective}."
 
@@ -32,11 +37,12 @@ def describe_check(
     game: Game,
     groups: Labelled,
     rules: Rules,
-    found: Sequence[Deviation | Swap | BlockingCoalition],
+    found: Sequence[AnyDeviation],
+    is_decided: bool = True,
 ) -> str:
     """The verdict, then each reason for it, then the welfare."""
     homes = _homes(game, groups)
-    lines = [verdict(game, groups, rules, bool(found))]
+    lines = [verdict(game, groups, rules, bool(found) if is_decided else None)]
     lines += [f"  {fault}." for fault in faults(game, groups, rules)]
     if not homes:
         outside = {label: names for label, names in groups.items() if misfits([names], rules)}
@@ -53,11 +59,18 @@ def _homes(game: Game, groups: Labelled) -> dict[str, str]:
     return {name: called(label) for label, group in groups.items() for name in group}
 
 
-def still_holds(game: Game, groups: Labelled, saved: SavedQuestion) -> bool | None:
-    """None if the roster was read another way, so that this is not the game that was solved."""
+def still_holds(
+    game: Game, groups: Labelled, saved: SavedQuestion, time_limit: float | None = None
+) -> bool | None:
+    """None if the roster was read another way, so that this is not the game that was solved, or if
+    Pareto optimality is left undecided."""
     if not saved.is_about(game):
         return None
-    return _question(game, saved).is_answered_by(indexed(game, groups))
+    question = _question(game, saved)
+    holds = question.without_pareto.is_answered_by(indexed(game, groups))
+    if holds and question.rules.notion.pareto:
+        return pareto_under(game, groups.values(), question.rules, time_limit).optimal
+    return holds
 
 
 def _question(game: Game, saved: SavedQuestion) -> Question:
@@ -65,13 +78,14 @@ def _question(game: Game, saved: SavedQuestion) -> Question:
     return Question(game, rules, OBJECTIVES.get(saved.objective or ""), saved.deviators)
 
 
-def describe_saved(game: Game, groups: Labelled, saved: SavedQuestion) -> str:
-    """Whether the groups still answer the question that their file records."""
-    holds = still_holds(game, groups, saved)
+def describe_saved(game: Game, groups: Labelled, saved: SavedQuestion, holds: bool | None) -> str:
+    """The question that the groups' file records, and what `still_holds` says of it."""
     claim = text.with_article(text.kind_of_partition(game, Rules.of(**saved.rules)))
     if saved.deviators:
         claim += f", but for {text.plural(saved.deviators, 'person', 'people')} who would move"
-    if holds is None:
+    if holds is None and saved.is_about(game):
+        outcome = "The search stopped before deciding whether that still holds."
+    elif holds is None:
         outcome = f"That was {as_read(saved)}; check it with --as-saved."
     else:
         outcome = "That still holds." if holds else "That no longer holds."

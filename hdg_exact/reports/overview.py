@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
+from hdg_exact.analysis.pareto import dominating_partition
 from hdg_exact.errors import printable
 from hdg_exact.formats.rosters.reading import notes_of
 from hdg_exact.formats.saved_question import SavedQuestion
@@ -20,7 +21,7 @@ from hdg_exact.games.swaps import Position
 from hdg_exact.games.values import Shape, with_member
 from hdg_exact.reports import plain_words, preference_text, text
 from hdg_exact.reports.caveats import caveats, caveats_of_result
-from hdg_exact.reports.checks import describe_saved, verdict
+from hdg_exact.reports.checks import describe_saved, still_holds, verdict
 
 
 @dataclass(frozen=True)
@@ -106,12 +107,15 @@ def overview_of_partition(
     if members := next(blocking_coalitions(game, groups, rules), None):
         names = text.listing((game.names[agent] for agent in members), 20)
         remarks.append(f"{names} would form a group ({text.mix(game, game.shape(members))}).")
+    better = None
+    if rules.notion.pareto and not broken and (better := dominating_partition(game, groups, rules)):
+        remarks.append(text.describe_deviation(game, better))
     if saved and saved.objective:
-        remarks.append(describe_saved(game, by_label, saved))
+        remarks.append(describe_saved(game, by_label, saved, still_holds(game, by_label, saved)))
     has_mover = any(person.destination for group in overview.groups for person in group.people)
     return replace(
         overview,
-        headline=verdict(game, by_label, rules, has_mover or bool(members)),
+        headline=verdict(game, by_label, rules, has_mover or bool(members or better)),
         remarks=tuple(remarks),
         figures=(*overview.figures, *text.welfare_figures(game, by_label, decimal)),
     )

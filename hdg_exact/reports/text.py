@@ -3,7 +3,9 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 
+from hdg_exact.analysis.checking import AnyDeviation
 from hdg_exact.errors import printable
+from hdg_exact.games.dominance import DominatingPartition
 from hdg_exact.games.game import Game
 from hdg_exact.games.keeping import Change, names_moved
 from hdg_exact.games.labels import Groups, called, numbers
@@ -22,7 +24,7 @@ from hdg_exact.games.question import (
 )
 from hdg_exact.games.result import Result, rules_of
 from hdg_exact.games.rules import Rules
-from hdg_exact.games.stability import BlockingCoalition, Deviation, Swap
+from hdg_exact.games.stability import BlockingCoalition, Swap
 from hdg_exact.games.swaps import Position
 from hdg_exact.games.tolerance import rounded_up
 from hdg_exact.games.values import Shape, format_value, with_member
@@ -93,10 +95,14 @@ def describe_groups(
 
 def describe_deviation(
     game: Game,
-    deviation: Deviation | Swap | BlockingCoalition,
+    deviation: AnyDeviation,
     homes: Mapping[str, str] | None = None,
 ) -> str:
     """`homes` has what each person's group is called."""
+    if isinstance(deviation, DominatingPartition):
+        groups = " | ".join(listing(group, 12) for group in deviation.partition)
+        gainers = listing(deviation.gainers, 12)
+        return f"{gainers} would gain, and nobody would lose, in these groups: {groups}."
     if isinstance(deviation, BlockingCoalition):
         shape = game.shape(game.index[name] for name in deviation.members)
         changes = list(zip(deviation.members, deviation.before, deviation.after, strict=True))

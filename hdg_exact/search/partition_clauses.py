@@ -7,18 +7,23 @@ from hdg_exact.games.rules import Notion
 from hdg_exact.games.swaps import Position
 from hdg_exact.games.values import Shape, with_member
 from hdg_exact.search.case import Groups
-from hdg_exact.search.formula import TRUE
+from hdg_exact.search.formula import FALSE, TRUE
 from hdg_exact.search.orders import Orders
 
 
 def require_unstable(orders: Orders, groups: Groups) -> None:
     """Rule out exactly the games in which the partition, which is within the limits, is stable."""
     deviations = Deviations(orders, groups)
-    orders.formula.require(*deviations.moves(), *deviations.swaps(), *deviations.blocking_shapes())
+    orders.formula.require(
+        *deviations.moves(),
+        *deviations.swaps(),
+        *deviations.blocking_shapes(),
+        deviations.dominated(),
+    )
 
 
 class Deviations:
-    """Literals of which one is true exactly when the partition has a deviation."""
+    """Literals of which one can be true exactly when the partition has a deviation."""
 
     def __init__(self, orders: Orders, groups: Groups) -> None:
         self.case, self.formula, self.weakly = orders.case, orders.formula, orders.weakly
@@ -96,3 +101,40 @@ class Deviations:
                 gains = (self.gains(agent, shape) for members, _ in needed for agent in members)
                 conditions.append(formula.any_of(gains))
             yield formula.all_of(conditions)
+
+    def dominated(self) -> int:
+        """New variables seat the agents again, each in a shape that she accepts, and one gains.
+
+        The other clauses here hold if nobody is seated, so they rule out no game.
+        """
+        case, formula = self.case, self.formula
+        if not case.notion.pareto:
+            return FALSE
+        sizes = case.rules.sizes(case.n)
+        seats = [
+            {shape: formula.variable() for shape in seen if sum(shape) in sizes}
+            for seen in self.seen
+        ]
+        gains = []
+        for agent, own in enumerate(seats):
+            formula.require(-formula.at_least(2, tuple(own.values())))
+            for shape, seat in own.items():
+                formula.require(-seat, self.accepts(agent, shape))
+                gains.append(formula.all_of([seat, self.gains(agent, shape)]))
+        for shape in (shape for shape in case.shapes if sum(shape) in sizes):
+            self._fill_whole_coalitions(shape, seats)
+        seated = (formula.any_of(own.values()) for own in seats)
+        return formula.all_of([*seated, formula.any_of(gains)])
+
+    def _fill_whole_coalitions(self, shape: Shape, seats: list[dict[Shape, int]]) -> None:
+        """If one class has begun another copy of the shape, every class has completed it."""
+        formula = self.formula
+        classes = [
+            (need, tuple(seats[agent][shape] for agent in members))
+            for need, members in zip(shape, self.case.members, strict=True)
+            if need
+        ]
+        for copies in range(min(len(own) // need for need, own in classes) + 1):
+            is_full = formula.all_of(formula.at_least((copies + 1) * k, own) for k, own in classes)
+            for need, own in classes:
+                formula.require(-formula.at_least(copies * need + 1, own), is_full)

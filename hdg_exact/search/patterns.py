@@ -40,7 +40,7 @@ Pattern = tuple[tuple[Role, ...], ...]
 def has_patterns(notion: Notion) -> bool:
     """Under the other notions nearly every seat is a role of its own, and the sets are too many."""
     return notion.moves == "anywhere" and not (
-        notion.needs_release or notion.blocking or notion.swaps
+        notion.needs_release or notion.blocking or notion.swaps or notion.pareto
     )
 
 

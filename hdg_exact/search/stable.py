@@ -15,6 +15,7 @@ from hdg_exact.clock import require_time
 from hdg_exact.engine.support.compiling import cached
 from hdg_exact.games.rules import Rules
 from hdg_exact.search.case import DOMAINS, Case, Groups, Profile
+from hdg_exact.search.dominated import is_dominated
 
 _STEPS_A_SLICE = 2_000_000
 _FOUND, _PAUSED, _DONE = range(3)
@@ -84,6 +85,11 @@ class Finder:
 
     def partitions(self, profile: Profile, deadline: float | None = None) -> Iterator[Groups]:
         """Every stable partition, up to the case's types. Raises `OutOfTime` at the deadline."""
+        for groups in self._without_deviation(profile, deadline):
+            if not (self.case.notion.pareto and is_dominated(self.case, profile, groups, deadline)):
+                yield groups
+
+    def _without_deviation(self, profile: Profile, deadline: float | None) -> Iterator[Groups]:
         runs = self.case.runs
         rows = zip(runs, self._places, strict=True)
         level = np.array([np.array(profile[run[0]])[places] for run, places in rows])

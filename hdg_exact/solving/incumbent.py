@@ -1,5 +1,6 @@
 """What is known so far. Nothing that a method says is written here before it is checked."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
@@ -31,10 +32,15 @@ class Incumbent:
 
     Methods work on the `posed` question, in which the partition has the `posed_score`.
     When minimising deviators, `fallback` is the partition to give if time runs out first.
+    `check` says whether a partition answers a question.
     """
 
-    def __init__(self, question: Question) -> None:
-        self.question = question
+    def __init__(
+        self,
+        question: Question,
+        check: Callable[[Question, Partition], bool] | None = None,
+    ) -> None:
+        self.question, self._check = question, check or Question.is_answered_by
         self._moderated = Moderated(question)
         self.posed = self._moderated.question
         self.posed_score: Fraction | None = None
@@ -125,7 +131,7 @@ class Incumbent:
     def continued(self, question: Question) -> "Incumbent":
         """The start of a question that breaks the ties of this one, once that is settled."""
         assert self.finder
-        following = Incumbent(question)
+        following = Incumbent(question, self._check)
         following._has_floats = self.rests_on_floats
         following.hear(self.finder, "partition", self.partition)
         return following
@@ -145,7 +151,7 @@ class Incumbent:
             self.fallback = Fallback(moving, score, partition, method)
 
     def _take_partition(self, method: str, partition: object) -> None:
-        if not (_is_groups(partition) and self.question.is_answered_by(partition)):
+        if not (_is_groups(partition) and self._check(self.question, partition)):
             self._fail(method, SolverError(_REJECTED))
             return
         score = self.question.score(partition)
@@ -177,7 +183,7 @@ class Incumbent:
         if question.rules.notion.blocking:  # that check can take as long as a search
             return []
         trivial: list[Partition] = [[[agent] for agent in agents], [agents]]
-        return [question.score(groups) for groups in trivial if question.is_answered_by(groups)]
+        return [question.score(groups) for groups in trivial if self._check(question, groups)]
 
     def _fail(self, method: str, error: Exception) -> None:
         self._failed.add(method)

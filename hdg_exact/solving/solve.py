@@ -25,9 +25,11 @@ from hdg_exact.games.rules import NOTIONS, Stability
 from hdg_exact.games.tolerance import rounded_up
 from hdg_exact.methods.base import Settings
 from hdg_exact.methods.local_search import few_deviators
+from hdg_exact.solving.front import Front
 from hdg_exact.solving.incumbent import Incumbent, ceiling
 from hdg_exact.solving.log import Figures, Log
 from hdg_exact.solving.plan import Backend, Plan, plan_for
+from hdg_exact.solving.refinement import is_answer, refine
 from hdg_exact.solving.scheduler import schedule
 
 
@@ -105,7 +107,7 @@ def solve(
         stability: Which deviations must not exist. Under "nash", nobody gains by joining another
             group or going alone. Under "individual", such a move counts only if nobody in the
             group that she joins loses. "any" allows every partition. The manual's page on games
-            defines the others. A sum such as "nash+exchange" asks for all its parts.
+            defines the others. A sum such as "individual+pareto" asks for all its parts.
         maximize: Find the stable partition with the highest mean utility ("welfare"), least
             utility ("egalitarian"), list of utilities from the least up ("leximin"), "diversity"
             or "balance". Or give a function of an agent's name and the value of her group, as
@@ -170,9 +172,9 @@ def solve_by(
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """`solve`, with the caller's choice of methods."""
-    run = _Run(question, settings, start, progress)
+    run = _Run(plan, question, settings, start, progress)
     try:
-        run.answer(plan)
+        run.answer()
     except KeyboardInterrupt:
         raise Interrupted(run.result()) from None
     result = run.result()
@@ -186,49 +188,56 @@ def solve_by(
 class _Run:
     def __init__(
         self,
+        planner: Callable[[Question], Plan],
         question: Question,
         settings: Settings,
         start: float,
         progress: Callable[[Progress], None] | None,
     ) -> None:
-        self.question, self.settings = question, settings
+        self.planner, self.question, self.settings = planner, question, settings
         self.start, self.progress = start, progress
         self.valued = question.valued
         first = question.with_fewest_moved() if question.earlier else self.valued
-        self.incumbent = Incumbent(first)
         self.clash: str | None = None
         self.log = Log(start, settings.is_verbose, self._figures)
+        self.front: Front | None = None
+        if question.rules.notion.pareto:
+            self.front = Front(
+                question.game, question.rules, settings, planner, self.log, self._pulse
+            )
+        self.incumbent = Incumbent(first, partial(is_answer, self.front) if self.front else None)
 
-    def answer(self, planner: Callable[[Question], Plan]) -> None:
+    def answer(self) -> None:
         """The stages are the fewest deviators, the fewest people moved, the objective, and for
         leximin the other utilities.
 
         To minimise deviators, tolerate more each time that there is no partition.
         """
-        objective, plan = self.question.objective, planner(self.incumbent.question)
+        objective = self.question.objective
+        self.planner(self.incumbent.question.without_pareto)  # bad options come before a clash
         counts_deviators = objective == DEVIATORS
-        if self._rules_clash(planner):
+        if self._rules_clash():
             self.clash = describe_clash(self.question.game, self.question.rules)
             self.incumbent.hear("a check of the rules", "done", True)
             return
         if counts_deviators and (start := few_deviators(self.incumbent.question, self.settings)):
             self.incumbent.hear("local search", "fallback", start)
-        self._schedule(plan)
+        self._schedule()
         while counts_deviators and self.incumbent.status == "none":
             self.incumbent = self.incumbent.tolerating_more()
             self.log.note(f"deviators: at least {self.incumbent.question.tolerated}")
-            self._schedule(planner(self.incumbent.question))
+            self._schedule()
         if self.question.earlier and objective and self.incumbent.status == "optimal":
             moved = -int(self.incumbent.score or 0)
-            self._break_ties(planner, objective=self.valued.objective, most_moved=moved)
+            self._break_ties(objective=self.valued.objective, most_moved=moved)
         if objective == LEXIMIN and self.incumbent.status == "optimal":
-            self._break_ties(planner, objective=LEXIMIN)
+            self._break_ties(objective=LEXIMIN)
 
-    def _break_ties(self, planner: Callable[[Question], Plan], **changes: Any) -> None:
+    def _break_ties(self, **changes: Any) -> None:
         self.incumbent = self.incumbent.continued(replace(self.incumbent.question, **changes))
-        self._schedule(planner(self.incumbent.question))
+        self._schedule()
 
-    def _rules_clash(self, planner: Callable[[Question], Plan]) -> bool:
+    def _rules_clash(self) -> bool:
         """Where the quick search gives up, the methods look for any partition that obeys them."""
         game, rules = self.question.game, self.question.rules
         if not (rules.groups or rules.apart or rules.together):
@@ -236,13 +245,17 @@ class _Run:
         with suppress(TooLargeError):
             return obeying_partition(game, rules) is None
         probe = Incumbent(Question(game, replace(rules, notion=NOTIONS["any"])))
-        schedule(planner(probe.question), probe, self.settings, self.log, self._pulse)
+        schedule(self.planner(probe.question), probe, self.settings, self.log, self._pulse)
         if probe.status == "none" and probe.rests_on_floats:
             self.incumbent.hear("a check of the rules", "floats", None)
         return probe.status == "none"
 
-    def _schedule(self, plan: Plan) -> None:
-        schedule(plan, self.incumbent, self.settings, self.log, self._pulse)
+    def _schedule(self) -> None:
+        if self.front:
+            refine(self.front, self.incumbent)
+        else:
+            plan = self.planner(self.incumbent.question)
+            schedule(plan, self.incumbent, self.settings, self.log, self._pulse)
         self.incumbent.fall_back()
         self.log.note(f"status: {self.incumbent.status}")
 

@@ -14,7 +14,7 @@ from hdg_exact.formats.result_json import to_reply
 from hdg_exact.games.game import Game
 from hdg_exact.games.question import Maximize, Minimize, Question
 from hdg_exact.games.reprs import short_repr
-from hdg_exact.games.rules import Rules, Stability
+from hdg_exact.games.rules import Notion, Rules, Stability
 from hdg_exact.games.values import plain
 from hdg_exact.validation.compared_methods import INDEPENDENT, METHODS, Method
 from hdg_exact.validation.comparison import Comparison, compare
@@ -212,6 +212,8 @@ def questions(
             raise InputError("a crosscheck takes one objective, by its name")
     written = [stability] if isinstance(stability, str) else stability
     notions = dict.fromkeys(Rules.of(name, min_size, max_size).notion.name for name in written)
+    for notion in notions:
+        Notion.of(notion).require_no_search("a crosscheck")
     if not notions:
         raise InputError("give at least one notion of stability")
     goals = dict.fromkeys([(None, None), (maximize, None), (None, minimize)])

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal, TypeVar
 
+from hdg_exact.analysis.checking import deviations
 from hdg_exact.clock import OutOfTime, now, require_time_limit
 from hdg_exact.errors import InputError, TooLargeError
 from hdg_exact.formats.files import PathLike
@@ -14,7 +15,6 @@ from hdg_exact.games.game import Game
 from hdg_exact.games.partitions import NamedPartition, indexed, named
 from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.rules import Rules
-from hdg_exact.games.stability import deviations
 from hdg_exact.reductions import REDUCTIONS, X3C, Reduction, exact_cover, find_reduction, reduce
 from hdg_exact.reductions.catalogue import described, require_instance
 from hdg_exact.reductions.x3c import Cover

@@ -8,8 +8,7 @@ import pytest
 from hdg_exact import Agent, Game, count_stable, enumerate_stable
 from hdg_exact.analysis.enumeration import Enumeration
 from hdg_exact.games.question import Question
-from hdg_exact.games.rules import NOTIONS
-from tests.oracle import SUMS, Oracle, random_game, random_limits, random_rules
+from tests.oracle import DIRECT, SUMS, Oracle, random_game, random_limits, random_rules
 
 
 def form(game, named, partition):
@@ -38,7 +37,7 @@ def assert_enumerates(stability, seeds):
         )
 
 
-@pytest.mark.parametrize("stability", [*NOTIONS, *SUMS])
+@pytest.mark.parametrize("stability", [*DIRECT, *SUMS])
 def test_lists_and_counts_match_brute_force(stability):
     most = 90 if stability in ("nash", "individual") else 15 if "+" in stability else 30
     assert_enumerates(stability, range(most))
@@ -69,7 +68,7 @@ def game_with_ties(seed):
     return Game(rng.choice(["hdg", "k-hdg"]), ["r", "b"], agents, warn=False)
 
 
-@pytest.mark.parametrize("stability", [*NOTIONS, *SUMS])
+@pytest.mark.parametrize("stability", [*DIRECT, *SUMS])
 def test_counts_with_ties_match_brute_force(stability, monkeypatch):
     for seed in range(12):
         if seed == 10:

@@ -7,11 +7,6 @@ from hdg_exact.games.partitions import named
 from tests.oracle import Oracle, random_game, random_limits
 
 
-def dominates(oracle, new, old):
-    after, before = oracle.utilities(new), oracle.utilities(old)
-    return after != before and all(after[agent] >= before[agent] for agent in before)
-
-
 def test_pareto_optimality_matches_brute_force():
     verdicts = set()
     for seed in range(100):
@@ -20,10 +15,8 @@ def test_pareto_optimality_matches_brute_force():
         oracle = Oracle(game, **limits)
         partition = random.Random(seed).choice(oracle.partitions())
         found = check_pareto(game, named(game, partition), **limits)
-        assert found.optimal is not any(
-            dominates(oracle, p, partition) for p in oracle.partitions()
-        )
-        assert found.optimal or dominates(oracle, oracle.indices(found.dominating), partition)
+        assert found.optimal is not any(oracle.dominates(p, partition) for p in oracle.partitions())
+        assert found.optimal or oracle.dominates(oracle.indices(found.dominating), partition)
         verdicts.add(found.optimal)
     assert verdicts == {True, False}
 

@@ -8,10 +8,9 @@ from pysat.solvers import Solver
 from hdg_exact.backends.cnf import Cnf
 from hdg_exact.encodings import assignment, shapes
 from hdg_exact.games.question import Question
-from hdg_exact.games.rules import NOTIONS
 from tests.agreement import assert_agrees, ruled_options, run_here
 from tests.encodings.test_against_brute_force import everywhere, seeds
-from tests.oracle import SUMS, Oracle, random_earlier, random_game, random_rules
+from tests.oracle import DIRECT, SUMS, Oracle, random_earlier, random_game, random_rules
 
 SEEDS = 10
 
@@ -33,7 +32,7 @@ def form(encoded, partition):
 
 
 @pytest.mark.parametrize("encode", [shapes.encode, assignment.encode])
-@pytest.mark.parametrize("stability", [*NOTIONS, *SUMS])
+@pytest.mark.parametrize("stability", [*DIRECT, *SUMS])
 def test_the_solutions_are_exactly_the_stable_partitions(encode, stability):
     """The best partition seldom has a swap, so optima alone would miss a lost constraint."""
     for seed in range(SEEDS):

@@ -4,11 +4,10 @@ import pytest
 
 import hdg_exact as hdg
 from hdg_exact.games.partitions import named
-from hdg_exact.games.rules import NOTIONS
-from tests.oracle import SUMS, Oracle, random_game, random_rules
+from tests.oracle import DIRECT, SUMS, Oracle, random_game, random_rules
 
 
-@pytest.mark.parametrize("stability", [*NOTIONS, *SUMS])
+@pytest.mark.parametrize("stability", [*DIRECT, *SUMS])
 def test_the_checker_names_exactly_the_deviations_of_the_definition(stability):
     for seed in range(40 if "+" in stability else 120):
         game = random_game(seed)

@@ -14,13 +14,13 @@ from matplotlib.image import imread
 from hdg_exact import Game, InputError, save
 from hdg_exact.cli.main import cli
 from hdg_exact.formats.loading import save_groups
-from hdg_exact.games.rules import NOTIONS, Rules
+from hdg_exact.games.rules import Rules
 from hdg_exact.reports.canvas import width_of
 from hdg_exact.reports.overview import overview_of_partition
 from hdg_exact.reports.page import format_page
 from hdg_exact.reports.saving import save_partition_report, save_report
 from tests.formats.helpers import GAME, heard, result_of
-from tests.oracle import Oracle, random_game, random_limits
+from tests.oracle import DIRECT, Oracle, random_game, random_limits
 
 GROUPS = (("Zoé", "Max", "Noé"), ("Iñigo", "Luz"))
 MARKUP = ["<script>x</script>", '"><img src=x>', "$\\frac$", "{{ 7*7 }}", "a&amp;b", "]]><!--"]
@@ -50,7 +50,7 @@ def svg_texts(path):
     return [node.text for node in ElementTree.parse(path).iterfind(".//{*}text")]
 
 
-@pytest.mark.parametrize("stability", NOTIONS)
+@pytest.mark.parametrize("stability", DIRECT)
 def test_the_verdict_and_the_movers_agree_with_brute_force(stability):
     for seed in range(60):
         game = random_game(seed)

@@ -4,14 +4,14 @@ import random
 from functools import cache
 from itertools import product
 
-from hdg_exact.games.rules import NOTIONS, Rules
+from hdg_exact.games.rules import Rules
 from hdg_exact.games.stability import fits
 from hdg_exact.games.values import MODELS
 from hdg_exact.search.case import DOMAINS, Case
-from tests.oracle import SUMS, Oracle, all_partitions, random_limits
+from tests.oracle import DIRECT, SUMS, Oracle, all_partitions, random_limits
 
 
-def random_case(rng, most=5, notions=(*NOTIONS, *SUMS)):
+def random_case(rng, most=5, notions=(*DIRECT, *SUMS)):
     """A third have size limits, and a third have agents who share a type."""
     model = rng.choice(MODELS)
     sizes = [0] * {"anonymous": 1, "hdg": 2}.get(model, rng.randint(1, 3))

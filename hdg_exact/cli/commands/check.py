@@ -5,19 +5,22 @@ from typing import Any
 
 import click
 
-from hdg_exact.analysis import check_pareto
+from hdg_exact.analysis.checking import deviations
+from hdg_exact.analysis.pareto import pareto_under
 from hdg_exact.cli import group_tables, options
 from hdg_exact.cli.caveats import show_caveats
 from hdg_exact.cli.output import ANSWERED, CHECK_FAILED, STOPPED, reply
 from hdg_exact.cli.reading import Reader, for_each_game
 from hdg_exact.cli.saved import contradiction, read_as_saved, require_question, saved_rules
+from hdg_exact.clock import deadline_after, seconds_left
 from hdg_exact.formats.earlier import group_changes
 from hdg_exact.formats.result_json import changes_reply
+from hdg_exact.games.dominance import DominatingPartition
 from hdg_exact.games.measures import welfare
 from hdg_exact.games.partitions import indexed
 from hdg_exact.games.question import ABOUT_CLASSES, OBJECTIVES
 from hdg_exact.games.rules import Rules
-from hdg_exact.games.stability import broken_rules, deviations, misfits
+from hdg_exact.games.stability import broken_rules, misfits
 from hdg_exact.reports.analysis import describe_pareto
 from hdg_exact.reports.caveats import caveats
 from hdg_exact.reports.checks import describe_check, describe_saved, still_holds
@@ -78,19 +81,30 @@ def command(
     outside = misfits(partition, rules)
     broken = list(broken_rules(game, indexed(game, partition), rules, list(groups)))
     obeys = not (outside or broken)
-    limits = {key: value for key, value in keywords.items() if key != "stability"}
     is_judged = game.has_preferences and obeys
-    found = deviations(game, partition, **keywords, best_only=not every) if is_judged else []
-    holds = still_holds(game, groups, saved) if saved else None
+    quick = rules.without_pareto.keywords()  # the search comes below, with the time limit
+    found = deviations(game, partition, **quick, best_only=not every) if is_judged else []
     earlier = group_tables.kept_groups(game, keep)
     changes = None if earlier is None else group_changes(game, groups, earlier)
-    verdict = None
-    if pareto and obeys:
-        verdict = check_pareto(game, partition, **limits, time_limit=time_limit)
+    if pareto:
+        game.require_preferences()
+    verdict, deadline = None, deadline_after(time_limit)
+    if (pareto or rules.notion.pareto) and obeys:
+        verdict = pareto_under(game, partition, rules, time_limit)
+    stable: bool | None = obeys and not found
+    if verdict is not None and rules.notion.pareto:
+        stable = stable and verdict.optimal
+        if verdict.dominating:
+            found.append(DominatingPartition(verdict.dominating, verdict.gainers))
+    holds = None
+    if saved and as_saved and rules.notion.pareto:
+        holds = stable  # one search is enough
+    elif saved:
+        holds = still_holds(game, groups, saved, seconds_left(deadline))
     fields = {
         "game": path,
         "stability": rules.notion.name,
-        "stable": obeys and not found,
+        "stable": stable,
         "welfare": welfare(game, partition),
         "labels": list(groups),
         "deviations": list(map(vars, found)),
@@ -100,11 +114,16 @@ def command(
         "pareto": None if verdict is None else asdict(verdict),
         "saved": saved and {**saved.fields(), "holds": holds},
     }
-    remarks = [] if verdict is None else [describe_pareto(game, verdict)]
+    remarks = [] if verdict is None or rules.notion.pareto else [describe_pareto(game, verdict)]
     remarks += describe_changes(changes)
     if saved and (holds is None or saved.objective or Rules.of(**saved.rules) != rules):
-        remarks.append(describe_saved(game, groups, saved))
-    reply(fields, lambda: "\n".join([describe_check(game, groups, rules, found), *remarks]))
+        remarks.append(describe_saved(game, groups, saved, holds))
+    reply(
+        fields,
+        lambda: "\n".join(
+            [describe_check(game, groups, rules, found, stable is not None), *remarks]
+        ),
+    )
     if obeys:
         show_caveats(caveats(game, rules, partition))
     if found or not obeys or (verdict is not None and verdict.dominating):

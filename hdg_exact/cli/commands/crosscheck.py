@@ -35,7 +35,7 @@ FORMAT = "hdg-crosscheck/1"
     default=("nash", "individual"),
     show_default=True,
     metavar="NOTION",
-    help=f"One of {', '.join(NOTIONS)}. May be repeated.",
+    help=f"One of {', '.join(name for name in NOTIONS if name != 'pareto')}. May be repeated.",
 )
 @options.maximize
 @options.minimize

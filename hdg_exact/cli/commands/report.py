@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from hdg_exact.analysis.checking import is_stable
 from hdg_exact.cli import group_tables, handouts, options
 from hdg_exact.cli.caveats import show_caveats
 from hdg_exact.cli.output import ANSWERED, STOPPED, reply, show_warning
@@ -19,7 +20,7 @@ from hdg_exact.games.faults import warning_once
 from hdg_exact.games.measures import welfare
 from hdg_exact.games.partitions import indexed
 from hdg_exact.games.rules import Rules
-from hdg_exact.games.stability import broken_rules, is_stable, misfits, obeys
+from hdg_exact.games.stability import broken_rules, misfits, obeys
 from hdg_exact.reports.caveats import caveats, caveats_of_result
 from hdg_exact.reports.checks import as_read, verdict
 from hdg_exact.reports.saving import REPORT_SUFFIXES, save_partition_report, save_report
