@@ -53,6 +53,7 @@ def check_pareto(
     apart: PairList | None = None,
     together: PairList | None = None,
     time_limit: float | None = None,
+    threads: int | None = None,
 ) -> Pareto:
     """Whether no other partition that obeys the rules is better for some and worse for none.
 
@@ -61,6 +62,7 @@ def check_pareto(
         partition: Its agents' names, in groups.
         min_size, max_size, groups, apart, together: The rules for groups, as in `solve`.
         time_limit: Seconds, after which the verdict is undecided.
+        threads: How many cores to use, as in `solve`.
 
     Returns:
         A `Pareto` verdict, with a better partition if there is one.
@@ -78,16 +80,20 @@ def check_pareto(
     """
     game.require_preferences()
     rules = Rules.of("any", min_size, max_size, groups, apart, together).among(game)
-    return pareto_under(game, partition, rules, time_limit)
+    return pareto_under(game, partition, rules, time_limit, threads)
 
 
 def pareto_under(
-    game: Game, partition: Iterable[Iterable[str]], rules: Rules, time_limit: float | None
+    game: Game,
+    partition: Iterable[Iterable[str]],
+    rules: Rules,
+    time_limit: float | None,
+    threads: int | None,
 ) -> Pareto:
     """`check_pareto`, for rules that are spelt as in the game. Their notion plays no part."""
     seated = require_obedience(game, partition, rules)
     try:
-        better = dominating_partition(game, seated, rules, Settings.of(now(), time_limit, None))
+        better = dominating_partition(game, seated, rules, Settings.of(now(), time_limit, threads))
     except (OutOfTime, UndecidedError):
         return Pareto(None)
     return Pareto(True) if better is None else Pareto(False, better.partition, better.gainers)

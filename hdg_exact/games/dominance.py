@@ -6,7 +6,6 @@ from fractions import Fraction
 from operator import ge
 
 from hdg_exact.games.game import Game
-from hdg_exact.games.measures import utilities
 from hdg_exact.games.partitions import NamedPartition, Partition
 from hdg_exact.games.reprs import short_repr
 
@@ -47,7 +46,8 @@ class Challengers:
     payoffs: tuple[Payoffs, ...] = ()
 
     def payoffs_of(self, game: Game, partition: Partition) -> Payoffs:
-        own = utilities(game, partition)
+        shapes = zip(partition, map(game.shape, partition), strict=True)
+        own = {agent: game.utility(agent, shape) for group, shape in shapes for agent in group}
         return tuple(u for agents in self.peers for u in sorted(own[a] for a in agents))
 
     def defeat(self, payoffs: Payoffs) -> bool:

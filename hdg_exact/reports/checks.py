@@ -60,7 +60,11 @@ def _homes(game: Game, groups: Labelled) -> dict[str, str]:
 
 
 def still_holds(
-    game: Game, groups: Labelled, saved: SavedQuestion, time_limit: float | None = None
+    game: Game,
+    groups: Labelled,
+    saved: SavedQuestion,
+    time_limit: float | None = None,
+    threads: int | None = None,
 ) -> bool | None:
     """None if the roster was read another way, so that this is not the game that was solved, or if
     Pareto optimality is left undecided."""
@@ -69,7 +73,7 @@ def still_holds(
     question = _question(game, saved)
     holds = question.without_pareto.is_answered_by(indexed(game, groups))
     if holds and question.rules.notion.pareto:
-        return pareto_under(game, groups.values(), question.rules, time_limit).optimal
+        return pareto_under(game, groups.values(), question.rules, time_limit, threads).optimal
     return holds
 
 

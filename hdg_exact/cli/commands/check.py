@@ -38,6 +38,7 @@ from hdg_exact.reports.text import describe_changes
 @click.option("--all", "every", is_flag=True, help="List every deviation, not each agent's best.")
 @click.option("--pareto", is_flag=True, help="Also test Pareto optimality, which takes a search.")
 @options.time_limit
+@options.solver_threads
 @group_tables.options
 @group_tables.keep_options
 @for_each_game
@@ -50,6 +51,7 @@ def command(
     every: bool,
     pareto: bool,
     time_limit: float | None,
+    threads: int | None,
     **asked: Any,
 ) -> int:
     """Say whether a partition is stable, and who would move where and why.
@@ -77,6 +79,8 @@ def command(
     if not (as_saved and saved and OBJECTIVES.get(saved.objective or "") in ABOUT_CLASSES):
         game.require_preferences()
     groups, rules = file.groups(game), Rules.of(**keywords).among(game)
+    if threads and not (pareto or rules.notion.pareto):
+        raise click.UsageError("Only Pareto optimality takes a search, so leave out --threads.")
     partition = tuple(groups.values())
     outside = misfits(partition, rules)
     broken = list(broken_rules(game, indexed(game, partition), rules, list(groups)))
@@ -90,7 +94,7 @@ def command(
         game.require_preferences()
     verdict, deadline = None, deadline_after(time_limit)
     if (pareto or rules.notion.pareto) and obeys:
-        verdict = pareto_under(game, partition, rules, time_limit)
+        verdict = pareto_under(game, partition, rules, time_limit, threads)
     stable: bool | None = obeys and not found
     if verdict is not None and rules.notion.pareto:
         stable = stable and verdict.optimal
@@ -100,7 +104,7 @@ def command(
     if saved and as_saved and rules.notion.pareto:
         holds = stable  # one search is enough
     elif saved:
-        holds = still_holds(game, groups, saved, seconds_left(deadline))
+        holds = still_holds(game, groups, saved, seconds_left(deadline), threads)
     fields = {
         "game": path,
         "stability": rules.notion.name,
