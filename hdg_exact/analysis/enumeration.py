@@ -1,6 +1,6 @@
 """List or count the stable partitions."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import accumulate, repeat
@@ -13,13 +13,16 @@ from hdg_exact.analysis.canonical_forms import CanonicalForm, fill, multiplicity
 from hdg_exact.clock import OutOfTime, deadline_after, now, require_time
 from hdg_exact.encodings.ladder import subtypes
 from hdg_exact.errors import SolverError, TooLargeError
-from hdg_exact.formats.earlier import Keep, keeping
+from hdg_exact.formats.earlier import Avoid, Keep, avoiding, keeping
 from hdg_exact.games.game import Game
+from hdg_exact.games.make_up import Quotas
 from hdg_exact.games.pairs import PairList
 from hdg_exact.games.partitions import NamedPartition, named
 from hdg_exact.games.question import Question
 from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.rules import Stability
+from hdg_exact.methods.base import Settings
+from hdg_exact.solving.front import Front
 
 if TYPE_CHECKING:
     from hdg_exact.analysis.by_shapes import Seatings
@@ -74,7 +77,7 @@ class Enumeration:
         with suppress(OutOfTime):
             for form in self._forms():
                 partition = fill(self._subtypes, form)
-                if not self._question.is_answered_by(partition):
+                if not self._question.without_pareto.is_answered_by(partition):
                     raise SolverError("the exact check rejected an enumerated partition")
                 yield named(self._question.game, partition), multiplicity(self._subtypes, form)
             self.complete = True
@@ -90,7 +93,7 @@ class Enumeration:
     def _totals(self) -> Iterator[int]:
         """Lower bounds, of which the highest is exact. Building coalitions suits few subtypes with
         many ties, and choosing shapes suits the rest, so they take turns until one is done."""
-        if self._question.earlier:
+        if self._question.earlier or self._question.rules.notion.pareto:
             yield from accumulate(multiplicity(self._subtypes, form) for form in self._forms())
             return
         built = Builder(self._question.split(), self._subtypes, self._tick).totals()
@@ -109,20 +112,31 @@ class Enumeration:
         yield from repeat(0) if seatings is None else accumulate(ways.count for ways in seatings)
 
     def _forms(self) -> Iterator[CanonicalForm]:
+        question, forms = self._question, self._candidates()
+        if not question.rules.notion.pareto:
+            return forms
+        front = Front(question.game, question.rules, Settings(self._deadline))
+        return (form for form in forms if front.is_optimal(fill(self._subtypes, form)))
+
+    def _candidates(self) -> Iterator[CanonicalForm]:
+        """The forms that are stable, Pareto optimality aside."""
         if self._question.earlier:
             return nearest_forms(self._question, self._subtypes, self._deadline)
         if (seatings := self._seatings()) is None:
-            return Builder(self._question.split(), self._subtypes, self._tick).forms()
+            return Builder(
+                self._question.without_pareto.split(), self._subtypes, self._tick
+            ).forms()
         return (form for ways in seatings for form in ways.forms())
 
     def _seatings(self) -> "Iterator[Seatings] | None":
         """The faster way, for Nash stability where the shapes are few enough."""
-        if self._question.rules.notion.name == "nash" and not self._question.extensions:
+        question = self._question.without_pareto
+        if question.rules.notion.name == "nash" and not question.extensions:
             from hdg_exact.analysis.by_shapes import seatings
             from hdg_exact.engine.tree.problem import Problem
 
             with suppress(TooLargeError):
-                return seatings(Problem(self._question), self._subtypes, self._tick)
+                return seatings(Problem(question), self._subtypes, self._tick)
         return None
 
     def _tick(self) -> None:
@@ -139,6 +153,9 @@ def enumerate_stable(
     groups: int | None = None,
     apart: PairList | None = None,
     together: PairList | None = None,
+    quotas: Quotas | None = None,
+    never_alone: Iterable[str] | None = None,
+    avoid: Avoid | None = None,
     keep: Keep | None = None,
     time_limit: float | None = None,
 ) -> Enumeration:
@@ -148,7 +165,8 @@ def enumerate_stable(
         game: The game.
         stability: The notion of stability, as in `solve`.
         distinguish: Tell identical agents apart, and so list every partition.
-        min_size, max_size, groups, apart, together: The rules for groups, as in `solve`.
+        min_size, max_size, groups, apart, together, quotas, never_alone, avoid: The rules for
+            groups, as in `solve`.
         keep: Earlier groups, as in `solve`. Only the partitions that move the fewest people count.
         time_limit: Seconds from this call, after which the list ends early.
 
@@ -166,7 +184,8 @@ def enumerate_stable(
         >>> list(hdg.enumerate_stable(game))
         [((('a#1', 'a#2'), ('a#3', 'a#4')), 3)]
     """
-    question = Question.of(game, stability, None, None, min_size, max_size, groups, apart, together)
+    rules = min_size, max_size, groups, avoiding(game, apart, avoid), together, quotas, never_alone
+    question = Question.of(game, stability, None, None, *rules)
     return Enumeration(keeping(question, keep), distinguish, time_limit)
 
 
@@ -179,6 +198,9 @@ def count_stable(
     groups: int | None = None,
     apart: PairList | None = None,
     together: PairList | None = None,
+    quotas: Quotas | None = None,
+    never_alone: Iterable[str] | None = None,
+    avoid: Avoid | None = None,
     keep: Keep | None = None,
     time_limit: float | None = None,
 ) -> Count:
@@ -187,7 +209,8 @@ def count_stable(
     Args:
         game: The game.
         stability: The notion of stability, as in `solve`.
-        min_size, max_size, groups, apart, together: The rules for groups, as in `solve`.
+        min_size, max_size, groups, apart, together, quotas, never_alone, avoid: The rules for
+            groups, as in `solve`.
         keep: Earlier groups, as in `solve`. Only the partitions that move the fewest people count.
         time_limit: Seconds, after which the count so far is returned.
 
@@ -203,5 +226,6 @@ def count_stable(
         >>> hdg.count_stable(game).count
         3
     """
-    question = Question.of(game, stability, None, None, min_size, max_size, groups, apart, together)
+    rules = min_size, max_size, groups, avoiding(game, apart, avoid), together, quotas, never_alone
+    question = Question.of(game, stability, None, None, *rules)
     return Enumeration(keeping(question, keep), False, time_limit)._count()

@@ -1,11 +1,14 @@
 """The prices of stability and anarchy."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 from hdg_exact.clock import deadline_after, seconds_left
+from hdg_exact.formats.earlier import Avoid, avoiding
 from hdg_exact.games.game import Game
+from hdg_exact.games.make_up import Quotas
 from hdg_exact.games.pairs import PairList
 from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.result import Result
@@ -82,6 +85,9 @@ def prices(
     groups: int | None = None,
     apart: PairList | None = None,
     together: PairList | None = None,
+    quotas: Quotas | None = None,
+    never_alone: Iterable[str] | None = None,
+    avoid: Avoid | None = None,
     time_limit: float | None = None,
     threads: int | None = None,
 ) -> Prices:
@@ -90,7 +96,8 @@ def prices(
     Args:
         game: The game.
         stability: The notion of stability, as in `solve`.
-        min_size, max_size, groups, apart, together: The rules for groups, as in `solve`.
+        min_size, max_size, groups, apart, together, quotas, never_alone, avoid: The rules for
+            groups, as in `solve`.
         time_limit: Seconds, for the three searches together.
         threads: How many cores to use, as in `solve`.
 
@@ -110,7 +117,8 @@ def prices(
         (Fraction(1, 1), Fraction(4, 3))
     """
     deadline = deadline_after(time_limit)
-    rules = Rules.of(stability, min_size, max_size, groups, apart, together).keywords()
+    given = min_size, max_size, groups, avoiding(game, apart, avoid), together, quotas, never_alone
+    rules = Rules.of(stability, *given).keywords()
 
     def run(notion: str, searches_left: int, **goal: Any) -> Result:
         share = deadline and seconds_left(deadline) / searches_left

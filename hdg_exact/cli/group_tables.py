@@ -12,7 +12,6 @@ from hdg_exact.formats.earlier import avoiding
 from hdg_exact.formats.files import replaceable
 from hdg_exact.formats.loading import GroupsFile
 from hdg_exact.games.game import Game
-from hdg_exact.games.pairs import pairs_of
 
 _Command = Callable[..., None]
 
@@ -76,5 +75,5 @@ def with_avoided(game: Game, asked: Mapping[str, Any]) -> dict[str, Any]:
     keywords = dict(asked)
     if paths := keywords.pop("avoid", None):
         earlier = [open_groups(path).groups(game, partial=True) for path in paths]
-        keywords["apart"] = pairs_of("--avoid", avoiding(game, keywords.get("apart"), earlier))
+        keywords["apart"] = avoiding(game, keywords.get("apart"), earlier) or None
     return keywords

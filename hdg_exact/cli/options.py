@@ -155,7 +155,7 @@ encoding = click.option(
 
 
 def rules(function: Any) -> Any:
-    """The keywords of `Rules.of`, once `group_tables.with_avoided` has read --avoid."""
+    """The keywords of `Rules.of`, once --avoid has been read."""
     for option in (avoid, never_alone, quotas, together, apart, groups, max_size, min_size):
         function = option(function)
     return stability(function)

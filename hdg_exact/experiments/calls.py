@@ -4,6 +4,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, TypeVar
 
+from hdg_exact.analysis.checking import deviations
 from hdg_exact.errors import InputError, SolverError, place, quoted
 from hdg_exact.experiments.functions import Function, offering
 from hdg_exact.experiments.sizes import format_sizes
@@ -14,7 +15,7 @@ from hdg_exact.games.partitions import NamedPartition, indexed, is_list, named
 from hdg_exact.games.result import Result
 from hdg_exact.games.rules import Rules
 from hdg_exact.games.scores import ScoreFunction, defined_at
-from hdg_exact.games.stability import deviations, require_obedience
+from hdg_exact.games.stability import require_obedience
 from hdg_exact.reports.text import describe_deviation
 
 Returned = TypeVar("Returned")

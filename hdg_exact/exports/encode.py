@@ -1,5 +1,6 @@
 """`encode`: a solver library's own model of the stable partitions, for users to build on."""
 
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import partial
 from numbers import Rational
@@ -13,7 +14,9 @@ from hdg_exact.errors import InputError, TooLargeError, place, quoted, require_k
 from hdg_exact.exports.decode import blamed_on_solution, checked, undecided
 from hdg_exact.exports.facts import Facts
 from hdg_exact.exports.libraries.base import Library, NoValues
+from hdg_exact.formats.earlier import Avoid, avoiding
 from hdg_exact.games.game import Game
+from hdg_exact.games.make_up import Quotas
 from hdg_exact.games.pairs import PairList
 from hdg_exact.games.question import Question
 from hdg_exact.games.result import Result
@@ -262,6 +265,9 @@ def encode(
     groups: int | None = None,
     apart: PairList | None = None,
     together: PairList | None = None,
+    quotas: Quotas | None = None,
+    never_alone: Iterable[str] | None = None,
+    avoid: Avoid | None = None,
 ) -> EncodedGame:
     """Build a solver library's own model of the stable partitions, to add your question to.
 
@@ -272,7 +278,8 @@ def encode(
         game: The game.
         library: "cpsat" for OR-Tools, "sat" for PySAT or "ilp" for PuLP.
         stability, encoding: As in `solve`. With "any", you can define a notion of your own.
-        min_size, max_size, groups, apart, together: The rules for groups, as in `solve`.
+        min_size, max_size, groups, apart, together, quotas, never_alone, avoid: The rules for
+            groups, as in `solve`.
 
     Returns:
         The `model`, with variables such as `together(a, b)`, and `decode` for the answer.
@@ -293,7 +300,8 @@ def encode(
         (('a', 'c'), ('b', 'd'))
     """
     require_known("library", LIBRARIES, library)
-    question = Question.of(game, stability, None, None, min_size, max_size, groups, apart, together)
+    rules = min_size, max_size, groups, avoiding(game, apart, avoid), together, quotas, never_alone
+    question = Question.of(game, stability, None, None, *rules)
     require_expressed(question.extensions, "encode", complete.EXPRESSES)
     return EncodedGame(question, encoding, library)
 

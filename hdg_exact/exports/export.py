@@ -18,13 +18,15 @@ from hdg_exact.encodings.complete import EXPRESSES, ByShapes
 from hdg_exact.encodings.objectives import integer_scale
 from hdg_exact.encodings.seating import Encoded
 from hdg_exact.errors import InputError, require_known, warn
+from hdg_exact.formats.earlier import Avoid, avoiding
 from hdg_exact.formats.files import PathLike, file_errors, write_text
 from hdg_exact.games.game import Game
+from hdg_exact.games.make_up import Quotas
 from hdg_exact.games.numerals import in_full
 from hdg_exact.games.pairs import PairList
 from hdg_exact.games.question import DEVIATORS, DIVERSITY, EGALITARIAN, Maximize, Minimize, Question
-from hdg_exact.games.splitting import seen_shape
 from hdg_exact.games.rules import Stability, require_expressed
+from hdg_exact.games.splitting import seen_shape
 
 Format = Literal["dimacs", "wcnf", "lp", "mps"]
 FORMATS: tuple[Format, ...] = get_args(Format)
@@ -52,6 +54,9 @@ def export(
     groups: int | None = None,
     apart: PairList | None = None,
     together: PairList | None = None,
+    quotas: Quotas | None = None,
+    never_alone: Iterable[str] | None = None,
+    avoid: Avoid | None = None,
     complete: bool = False,
     legacy: bool = False,
 ) -> Path:
@@ -67,7 +72,8 @@ def export(
         path: The file for the model.
         to: Its format: "dimacs" for SAT, "wcnf" for MaxSAT, "lp" or "mps" for integer programming.
         stability, maximize, minimize, encoding: As in `solve`.
-        min_size, max_size, groups, apart, together: The rules for groups, as in `solve`.
+        min_size, max_size, groups, apart, together, quotas, never_alone, avoid: The rules for
+            groups, as in `solve`.
         complete: Write the model of `encode`, which has every stable partition, with the agents
             told apart. Only that takes rules other than size limits, swaps and sums of notions.
         legacy: Write the dialects of release 0.1.0: WCNF with a `p wcnf` line and weights of any
@@ -86,9 +92,8 @@ def export(
         >>> hdg.export(game, "game.lp", "lp", maximize="welfare").name
         'game.lp.map.json'
     """
-    question = Question.of(
-        game, stability, maximize, minimize, min_size, max_size, groups, apart, together
-    )
+    rules = min_size, max_size, groups, avoiding(game, apart, avoid), together, quotas, never_alone
+    question = Question.of(game, stability, maximize, minimize, *rules)
     require_expressed(question.extensions, "an export", EXPRESSES)
     if not complete:
         require_expressed(question.extensions, "an export without --complete")

@@ -14,7 +14,7 @@ from hdg_exact.formats.loading import load_groups
 from hdg_exact.games.game import Game
 from hdg_exact.games.keeping import Change, Earlier
 from hdg_exact.games.labels import Groups, labels_of
-from hdg_exact.games.pairs import PairList, pairs_of
+from hdg_exact.games.pairs import Pair, PairList, pairs_of
 from hdg_exact.games.partitions import indexed, is_list
 from hdg_exact.games.question import Question, as_game
 from hdg_exact.games.result import Result
@@ -30,17 +30,15 @@ def keeping(question: Question, keep: Keep | None) -> Question:
     return replace(question, earlier=earlier_groups(question.game, keep))
 
 
-def avoiding(game: Game, apart: PairList | None, avoid: Avoid | None) -> PairList | None:
+def avoiding(game: Game, apart: PairList | None, avoid: Avoid | None) -> tuple[Pair, ...]:
     """The pairs, with every two people who shared a group in one of the earlier partitions."""
-    if avoid is None:
-        return apart
     pairs = list(pairs_of("--apart", apart))
-    for each in _partitions(avoid):
+    for each in [] if avoid is None else _partitions(avoid):
         for group in earlier_groups(game, each, "avoid").groups:
             if len(pairs) + comb(len(group), 2) > MAX_PAIRS:
                 raise InputError(f"--avoid stands for more than {MAX_PAIRS:,} pairs here")
             pairs += combinations([game.names[agent] for agent in group], 2)
-    return pairs
+    return pairs_of("--avoid", pairs)
 
 
 def _partitions(avoid: Any) -> list[Keep]:

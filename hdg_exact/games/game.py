@@ -406,9 +406,16 @@ class Game:
             self._warner.of_sizes(sizes)
 
 
+def with_entries(game: Game, entries: Iterable[Entry]) -> Game:
+    """The same agents with other preferences, to whom the same rules can be applied."""
+    other = Game(game.model, game.classes, entries, warn=False)
+    other.columns = dict(game.columns)
+    return other
+
+
 def indifferent(game: Game) -> Game:
-    """The same agents without preferences, so that those of a class are alike."""
-    return game._copy(replace(entry, preference=Approval.of(())) for entry in game.entries)
+    """The agents of a class are then alike."""
+    return with_entries(game, (replace(e, preference=Approval.of(())) for e in game.entries))
 
 
 def seen_as(model: ModelName, value: Value) -> Seen:

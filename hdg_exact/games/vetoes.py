@@ -11,7 +11,7 @@ from fractions import Fraction
 from itertools import chain, pairwise
 from typing import NamedTuple
 
-from hdg_exact.games.game import AgentType, Game
+from hdg_exact.games.game import AgentType, Game, with_entries
 from hdg_exact.games.measures import extreme_utility
 from hdg_exact.games.preferences import Peak, Preference, Utilities
 from hdg_exact.games.question import FUNCTION, LEXIMIN, Question
@@ -39,6 +39,9 @@ class Moderated:
 
     def __init__(self, question: Question) -> None:
         game, self._tiers = question.game, list[_Tier]()
+        if question.rules.notion.pareto or question.rules.notion.challengers:
+            self.question = question  # challengers are written in the true game's utilities
+            return
         # The score for leximin is written in the true game's utilities, and is never rounded.
         may_change = not (question.counts_deviators or question.objective == LEXIMIN)
         if _has_tables(game) and question.is_rational and may_change:
@@ -133,6 +136,4 @@ def _changed(game: Game, change: Callable[[AgentType, Fraction], Fraction]) -> G
             preference = Utilities.of((v, change(kind, u)) for v, u in preference.table)
         preferences[kind.cls, kind.preference] = preference
     entries = [replace(e, preference=preferences[e.cls, e.preference]) for e in game.entries]
-    changed = Game(game.model, game.classes, entries, warn=False)
-    changed.columns = dict(game.columns)
-    return changed
+    return with_entries(game, entries)

@@ -1,8 +1,10 @@
 """Reports as files."""
 
+from collections.abc import Iterable
+
 from hdg_exact.algorithms.convergence import Convergence
 from hdg_exact.errors import InputError, printable, warn
-from hdg_exact.formats.earlier import Keep, group_changes
+from hdg_exact.formats.earlier import Avoid, Keep, avoiding, group_changes
 from hdg_exact.formats.files import PathLike, check_output, suffix_of, write_bytes, write_text
 from hdg_exact.formats.latex import to_latex
 from hdg_exact.formats.loading import GroupsFile
@@ -10,6 +12,7 @@ from hdg_exact.formats.saved_question import SavedQuestion
 from hdg_exact.games.faults import warn_of_faults
 from hdg_exact.games.game import Game
 from hdg_exact.games.labels import Groups
+from hdg_exact.games.make_up import Quotas
 from hdg_exact.games.pairs import PairList
 from hdg_exact.games.partitions import labelled
 from hdg_exact.games.result import Result
@@ -56,6 +59,9 @@ def save_partition_report(
     groups: int | None = None,
     apart: PairList | None = None,
     together: PairList | None = None,
+    quotas: Quotas | None = None,
+    never_alone: Iterable[str] | None = None,
+    avoid: Avoid | None = None,
     keep: Keep | None = None,
     saved: PathLike | SavedQuestion | None = None,
     title: str | None = None,
@@ -69,7 +75,8 @@ def save_partition_report(
         partition: Its agents' names, in a list of groups or under the groups' labels.
         path: A .html, .svg, .png or .tex file.
         stability: The notion of stability, as in `solve`.
-        min_size, max_size, groups, apart, together: The rules for groups, as in `solve`.
+        min_size, max_size, groups, apart, together, quotas, never_alone, avoid: The rules for
+            groups, as in `solve`.
         keep: Earlier groups, as in `solve`. The page then says who has moved.
         saved: The file that `solve` saved the groups in. If it records an objective, the page says
             whether they still answer that question, and are still proven best.
@@ -83,7 +90,8 @@ def save_partition_report(
         >>> game = hdg.Game("anonymous", None, [hdg.Agent(name, peak=2) for name in "ab"])
         >>> hdg.save_partition_report(game, [["a"], ["b"]], "alone.html")
     """
-    rules = Rules.of(stability, min_size, max_size, groups, apart, together).among(game)
+    given = min_size, max_size, groups, avoiding(game, apart, avoid), together, quotas, never_alone
+    rules = Rules.of(stability, *given).among(game)
     by_label = labelled(game, partition)
     changes = None if keep is None else group_changes(game, by_label, keep)
     if saved is not None and not isinstance(saved, SavedQuestion):

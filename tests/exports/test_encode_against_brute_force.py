@@ -10,7 +10,7 @@ import hdg_exact as hdg
 from hdg_exact.games.rules import NOTIONS
 from hdg_exact.games.values import MODELS
 from tests.exports.libraries import USERS
-from tests.oracle import SUMS, Oracle, random_game, random_rules
+from tests.oracle import SUMS, Oracle, random_game, random_make_up, random_rules
 
 ENCODINGS = ("shapes", "assignment")
 # Named here, so that a notion that `encode` refuses can be added to the package.
@@ -104,6 +104,19 @@ def test_slots_that_pick_their_own_shape(stability, monkeypatch):
     for seed, game in enumerate(game for game in games if len(game.classes) > 2):
         rules = random_rules(seed, game, stability) if seed % 2 else {}
         assert_exact(game, "sat", "shapes", stability, rules)
+
+
+@pytest.mark.parametrize(
+    ("library", "most", "count"), [("sat", 5, 60), ("cpsat", 4, 8), ("ilp", 3, 6)]
+)
+def test_the_rules_for_the_make_up(library, most, count):
+    for seed in range(count):
+        game = random_game(f"make-up-{library}-{seed}", most, MODELS[seed % 3], least=3)
+        stability = STABILITIES[seed * 7 % len(STABILITIES)]
+        rules = random_make_up(seed, game) | (
+            random_rules(seed, game, stability) if seed % 4 else {}
+        )
+        assert_exact(game, library, ENCODINGS[seed // 3 % 2], stability, rules)
 
 
 def test_the_wcnf_has_the_best_welfare_under_the_users_clauses():

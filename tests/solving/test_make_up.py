@@ -83,6 +83,15 @@ def test_solve_agrees_with_brute_force_and_names_a_clash(backend):
         assert_agrees(solve(game, backend=backend, threads=1, **options), options)
 
 
+def test_pareto_optimality_is_among_the_partitions_that_obey_them():
+    for number, (game, options) in enumerate(possible_cases(2500, 70, most=5)):
+        options |= {"stability": ["pareto", "individual+pareto", "nash+pareto"][number % 3]}
+        if options.get("minimize") != "deviators":
+            assert_agrees(solve_by([ModelSolver("sat")], game, **options), options)
+        rules = rules_in(options)
+        assert hdg.count_stable(game, **rules).count == len(Oracle(game, **rules).stable())
+
+
 def test_checking_and_counting_agree_with_brute_force():
     for game, options in possible_cases(3000, 300):
         rules = rules_in(options)

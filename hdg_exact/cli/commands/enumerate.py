@@ -17,7 +17,7 @@ from hdg_exact.games.keeping import names_moved
 from hdg_exact.games.labels import Groups
 from hdg_exact.games.measures import welfare
 from hdg_exact.games.numerals import in_brief, is_long
-from hdg_exact.games.rules import RULE_KEYS, Rules
+from hdg_exact.games.rules import RULE_KEYS, Notion, Rules
 from hdg_exact.reports.caveats import caveats
 from hdg_exact.reports.text import listing, number
 
@@ -54,10 +54,9 @@ def command(
     """
     if only_count and limit:
         raise click.UsageError("--limit shortens a list; to stop --count early, give --time-limit")
-    rules = Rules.of(**{key: settings[key] for key in RULE_KEYS})
-    noun = f"{rules.notion.adjective} partition"
+    noun = f"{Notion.of(settings['stability']).adjective} partition"
 
-    def conclude(path: str, game: Game, count: int, complete: bool) -> int:
+    def conclude(path: str, game: Game, rules: Rules, count: int, complete: bool) -> int:
         start = "Finished: the game has" if complete else "Not finished: the game has at least"
         fields = {"game": path, "count": count, "complete": complete}
         nearest = " with the fewest people moved" if keep and count else ""
@@ -72,7 +71,9 @@ def command(
         show_caveats(caveats(game, rules))
         return ANSWERED if complete else STOPPED
 
-    def show(path: str, game: Game, found: Enumeration, earlier: Groups | None) -> int:
+    def show(
+        path: str, game: Game, rules: Rules, found: Enumeration, earlier: Groups | None
+    ) -> int:
         count = 0
         try:
             for index, (partition, ways) in enumerate(found):
@@ -89,18 +90,20 @@ def command(
                     f"{' | '.join(map(listing, partition))}   welfare {number(mean)}{alike}",
                 )
         except KeyboardInterrupt:
-            conclude(path, game, count, False)
+            conclude(path, game, rules, count, False)
             raise
-        return conclude(path, game, count, found.complete)
+        return conclude(path, game, rules, count, found.complete)
 
     def answer(path: str) -> int:
         game = read(path)
         earlier = group_tables.kept_groups(game, keep)
+        asked = group_tables.with_avoided(game, settings)
+        rules = Rules.of(**{key: asked[key] for key in RULE_KEYS})
         with place(path):
             if not only_count:
-                found = enumerate_stable(game, distinguish=distinguish, keep=earlier, **settings)
-                return show(path, game, found, earlier)
-            counted = count_stable(game, keep=earlier, **settings)
-        return conclude(path, game, counted.count, counted.complete)
+                found = enumerate_stable(game, distinguish=distinguish, keep=earlier, **asked)
+                return show(path, game, rules, found, earlier)
+            counted = count_stable(game, keep=earlier, **asked)
+        return conclude(path, game, rules, counted.count, counted.complete)
 
     for_each_file(games, answer)
