@@ -92,8 +92,8 @@ def export(
         >>> hdg.export(game, "game.lp", "lp", maximize="welfare").name
         'game.lp.map.json'
     """
-    rules = min_size, max_size, groups, avoiding(game, apart, avoid), together, quotas, never_alone
-    question = Question.of(game, stability, maximize, minimize, *rules)
+    given = min_size, max_size, groups, avoiding(game, apart, avoid), together, quotas, never_alone
+    question = Question.of(game, stability, maximize, minimize, *given)
     require_expressed(question.extensions, "an export", EXPRESSES)
     if not complete:
         require_expressed(question.extensions, "an export without --complete")

@@ -135,7 +135,7 @@ def test_as_many_may_move_as_did_when_the_groups_were_saved(rows):
         ("max_size=5", "min_size=3", "key=value"),
         ("max_size=5", "deviators=some", "must list or count people"),
         ("=individual", "=core deviators=1", "not defined"),
-        ("/1", "/2", "upgrade hdg-exact"),
+        ("/1", "/3", "upgrade hdg-exact"),
     ],
 )
 def test_a_damaged_question_is_named(rows, old, new, message):
