@@ -6,11 +6,12 @@ from pathlib import Path
 
 import pytest
 
-from hdg_exact import convergence, load, solve
+from hdg_exact import convergence, load, load_partition, solve
 from hdg_exact.algorithms import is_single_peaked
 from hdg_exact.solving.plan import BACKENDS
 
-FILES = (Path(__file__).parents[1] / "instances").glob("*.json")
+FOLDER = Path(__file__).parents[1] / "instances"
+FILES = FOLDER.glob("*.json")
 GAMES = sorted(path for path in FILES if not path.name.endswith(".expected.json"))
 MOST_AGENTS = {"brute": 9, "cbc": 9}  # beyond that each takes up to a minute
 
@@ -42,6 +43,26 @@ def test_expected_answers(path, backend):
 def test_the_cycles_are_there(path):
     start = "singletons" if "singletons" in path.stem else "any"
     assert convergence(load(path), "individual", start=start).necessary is False
+
+
+@pytest.mark.parametrize(
+    ("name", "start", "can_converge"),
+    [
+        ("prop2", "singletons", True),
+        ("prop2", "grand", True),
+        ("prop4-1", None, True),
+        ("prop4-2", "singletons", True),
+        ("prop4-2", "grand", True),
+        ("prop4-3", "singletons", True),
+        ("prop5-1", None, False),
+        ("prop5-2", None, False),
+    ],
+)
+def test_the_published_dynamics(name, start, can_converge):
+    game = load(FOLDER / f"bbw-{name}.json")
+    start = start or load_partition(game, FOLDER / "starts" / f"bbw-{name}.json")
+    found = convergence(game, "individual", start=start)
+    assert (found.possible, found.necessary) == (can_converge, False)
 
 
 def test_games_that_are_called_single_peaked_are():
