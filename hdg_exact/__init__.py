@@ -45,6 +45,7 @@ from hdg_exact.games.measures import (
     welfare,
 )
 from hdg_exact.games.result import Result
+from hdg_exact.games.shrinking import shrink
 from hdg_exact.games.stability import BlockingCoalition, Deviation, Swap, deviations, is_stable
 from hdg_exact.reports.notebook import game_table as _game_table
 from hdg_exact.reports.notebook import result_table as _result_table
@@ -134,6 +135,7 @@ __all__ = [
     "save_partition_report",
     "save_report",
     "save_wall",
+    "shrink",
     "solve",
     "to_latex",
     "verify",

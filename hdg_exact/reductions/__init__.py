@@ -1,4 +1,4 @@
-"""Reductions from Exact Cover by 3-Sets (X3C) to games, and conversions between the models.
+"""Reductions to games, from Exact Cover by 3-Sets (X3C) or any problem, and between the models.
 
 Attributes:
     REDUCTIONS: The four built-in reductions, by name.
@@ -15,7 +15,7 @@ Examples:
 
 from hdg_exact.reductions.catalogue import LITERAL_DICHOTOMOUS, REDUCTIONS, find_reduction, reduce
 from hdg_exact.reductions.conversions import as_k_hdg, as_k_tuple
-from hdg_exact.reductions.protocol import Reduction
+from hdg_exact.reductions.protocol import AnyReduction, Reduction
 from hdg_exact.reductions.x3c import X3C, exact_cover
 from hdg_exact.reductions.x3c_files import load_x3c, save_x3c
 from hdg_exact.reductions.x3c_sampling import all_instances, random_instances
@@ -24,6 +24,7 @@ __all__ = [
     "LITERAL_DICHOTOMOUS",
     "REDUCTIONS",
     "X3C",
+    "AnyReduction",
     "Reduction",
     "all_instances",
     "as_k_hdg",

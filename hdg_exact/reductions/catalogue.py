@@ -1,22 +1,21 @@
 """Reductions by name: the built-in ones, and users' own as module:name."""
 
 import sys
-import sysconfig
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from importlib import import_module
 from pathlib import Path
 from runpy import run_path
-from traceback import extract_tb
 from types import MappingProxyType
 from typing import Any
 
-from hdg_exact.errors import InputError, place, printable, quoted, unknown
+from hdg_exact.errors import InputError, place, quoted, unknown
 from hdg_exact.games.game import Game
 from hdg_exact.games.rules import Rules
 from hdg_exact.reductions.individual import IndividualReduction
-from hdg_exact.reductions.members import require_members
+from hdg_exact.reductions.members import is_from_x3c, require_members
 from hdg_exact.reductions.nash import NashReduction
-from hdg_exact.reductions.protocol import Reduction
+from hdg_exact.reductions.own_code import described
+from hdg_exact.reductions.protocol import AnyReduction, Reduction
 from hdg_exact.reductions.x3c import X3C
 
 _CORRECT: tuple[Reduction, ...] = (
@@ -33,18 +32,17 @@ LITERAL_DICHOTOMOUS: Reduction = NashReduction(
 )
 
 BUILT_IN = {**REDUCTIONS, LITERAL_DICHOTOMOUS.name: LITERAL_DICHOTOMOUS}
-_PACKAGE = Path(__file__).resolve().parents[1]
 
 
-def reduce(instance: X3C, to: str | Reduction) -> Game:
+def reduce(instance: Any, to: str | AnyReduction) -> Game:
     """Build a reduction's game for an instance.
 
     Args:
-        instance: The X3C instance.
+        instance: An `X3C`, or an instance of the problem that the reduction decides.
         to: The reduction, as `find_reduction` takes it.
 
     Returns:
-        A game that has a stable partition exactly when the instance has a cover.
+        A game that should have the same answer as the instance.
 
     Raises:
         InputError: The reduction cannot be found, or does not give a game.
@@ -54,20 +52,25 @@ def reduce(instance: X3C, to: str | Reduction) -> Game:
         >>> reduce(X3C(None, [[1, 2, 3]]), "nash").model
         'hdg'
     """
-    require_instance(instance)
     reduction = find_reduction(to)
+    require_instance(instance, reduction)
     game = reduction.game(instance)
     if not isinstance(game, Game):
         raise InputError(f"reduction {quoted(reduction.name)} returned {quoted(game)}, not a Game")
     return game
 
 
-def require_instance(instance: object) -> None:
-    if not isinstance(instance, X3C):
-        raise InputError("expected an X3C instance; read a file with load_x3c() first")
+def require_instance(instance: object, reduction: AnyReduction) -> None:
+    if is_from_x3c(reduction) and not isinstance(instance, X3C):
+        raise InputError(
+            "expected an X3C instance; read a file with load_x3c() first. A reduction from "
+            "another problem has decide(), and maps named after a solution instead of a cover"
+        )
+    if isinstance(instance, Iterator):
+        raise InputError("an iterator can be read only once; give one instance, as a list")
 
 
-def find_reduction(reduction: str | Reduction) -> Reduction:
+def find_reduction(reduction: str | AnyReduction) -> AnyReduction:
     """Look up a reduction, or load your own.
 
     Args:
@@ -78,7 +81,7 @@ def find_reduction(reduction: str | Reduction) -> Reduction:
         The reduction.
 
     Raises:
-        InputError: It cannot be found or loaded, lacks a member of `Reduction`, or states
+        InputError: It cannot be found or loaded, lacks a member of `AnyReduction`, or states
             something else, such as a `max_size`.
 
     Examples:
@@ -112,32 +115,11 @@ def _members(source: str) -> dict[str, Any]:
         raise InputError(f"cannot be loaded: {described(error)}") from error
 
 
-def _checked(thing: Any) -> Reduction:
+def _checked(thing: Any) -> AnyReduction:
     try:
-        reduction: Reduction = thing() if isinstance(thing, type) else thing
+        reduction: AnyReduction = thing() if isinstance(thing, type) else thing
     except Exception as error:
         raise InputError(f"cannot be made without arguments: {described(error)}") from error
     require_members(reduction)
     Rules.of(reduction.stability)
     return reduction
-
-
-def described(error: Exception) -> str:
-    """An exception from a user's code in one line, with the place in her own files."""
-    return printable(f"{type(error).__name__}: {error}{whereabouts(error)}")
-
-
-def whereabouts(error: Exception) -> str:
-    """Such as " (mine.py, line 12, in game)". A library that she called is not to blame."""
-    folders = {key: Path(path).resolve() for key, path in sysconfig.get_paths().items()}
-    own, installed = [], []
-    for frame in extract_tb(error.__traceback__):
-        path = Path(frame.filename).resolve()
-        if frame.filename.startswith("<frozen") or path.is_relative_to(_PACKAGE):
-            continue
-        if path.is_relative_to(folders["purelib"]) or path.is_relative_to(folders["platlib"]):
-            installed.append(frame)
-        elif not path.is_relative_to(folders["stdlib"]):
-            own.append(frame)
-    frames = own[-1:] or installed[:1]
-    return "".join(f" ({f.filename}, line {f.lineno}, in {f.name})" for f in frames)

@@ -1,30 +1,67 @@
 """Which members a reduction must have, and which it must not."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from inspect import getattr_static, isclass, ismodule, signature, unwrap
 from types import CodeType
 from typing import Any
 
 from hdg_exact.errors import InputError, quoted
 from hdg_exact.games.question import Question
+from hdg_exact.reductions.protocol import Reduction
+
+THRESHOLDS = {"at_least": "maximize", "at_most": "minimize"}  # each with its kind of objective
 
 _TEXTS = ("name", "stability")
-_METHODS = ("game", "partition_from_cover", "cover_from_partition")
-_UNDERSTOOD = (*_TEXTS, *_METHODS)
+_COVER_MAPS = ("partition_from_cover", "cover_from_partition")
+_SOLUTION_MAPS = {"partition_from_solution": "solution", "solution_from_partition": "is_solution"}
+_SOURCES = ("random_instance", "parse")
+_OPTIONAL = ("decide", "question", *_COVER_MAPS, *_SOLUTION_MAPS, "smaller", *_SOURCES)
+
+
+def member(reduction: object, key: str) -> Callable[..., Any] | None:
+    """An optional method. One that is only inherited from the protocol does nothing."""
+    method = getattr(reduction, key, None)
+    is_stub = getattr(method, "__func__", method) is vars(Reduction).get(key)
+    return None if is_stub else method
+
+
+def is_from_x3c(reduction: object) -> bool:
+    return not member(reduction, "decide") or any(member(reduction, key) for key in _COVER_MAPS)
+
+
+def have_same_instances(first: object, second: object) -> bool:
+    """Whether both read and draw their instances with the same code."""
+    return is_from_x3c(first) == is_from_x3c(second) and all(
+        _code_of(member(first, key)) == _code_of(member(second, key)) for key in _SOURCES
+    )
 
 
 def require_members(reduction: object) -> None:
     lacks = [key for key in _TEXTS if not isinstance(getattr(reduction, key, None), str)]
-    lacks += [f"{key}()" for key in _METHODS if not callable(getattr(reduction, key, None))]
+    lacks += [] if callable(getattr(reduction, "game", None)) else ["game()"]
     if lacks:
         raise InputError(f"this is not a reduction: it lacks {', '.join(lacks)}")
-    # A word such as max_size is meant for the solver, even if the reduction reads it too.
-    helpers = _used_by(reduction) - set(signature(Question.of).parameters)
-    if unread := sorted(_stated_by(reduction) - helpers - set(_UNDERSTOOD)):
+    maps = {key: needed for key, needed in _SOLUTION_MAPS.items() if member(reduction, key)}
+    methods = [*_OPTIONAL, *(_SOLUTION_MAPS.values() if "partition_from_solution" in maps else ())]
+    methods += maps.values()
+    for key in methods:
+        if not (member(reduction, key) is None or callable(member(reduction, key))):
+            raise InputError(f"the reduction's {quoted(key)} must be a method")
+    for key, needed in maps.items():
+        if is_from_x3c(reduction):
+            raise InputError(f"{key}() needs decide(), and cannot go with a map for covers")
+        if not member(reduction, needed):
+            raise InputError(f"{key}() cannot be tested without {needed}()")
+    # A word such as max_size is meant for the solver, which it reaches only through question().
+    for_solver = {*signature(Question.of).parameters, *THRESHOLDS} - {"game", "stability"}
+    for_solver -= _used_by(reduction, ["question"])
+    read = _used_by(reduction, [*_TEXTS, "game", *methods]) - for_solver
+    if unread := sorted(_stated_by(reduction) - read):
         raise InputError(
-            f"the reduction states {', '.join(map(quoted, unread))}, which would be ignored: only "
-            f"{', '.join(_UNDERSTOOD)} are understood. If a member is not part of the claim, "
-            "start its name with an underscore"
+            f"the reduction states {', '.join(map(quoted, unread))}, which would be ignored: "
+            f"beside name, stability and game, only {', '.join(_OPTIONAL)} are understood. "
+            "Rules and objectives go in what question() returns. If a member is not part of the "
+            "claim, start its name with an underscore"
         )
 
 
@@ -35,22 +72,23 @@ def _stated_by(reduction: object) -> set[str]:
     return {key for key, x in members.items() if not (x is None or isclass(x) or ismodule(x))}
 
 
-def _used_by(reduction: object) -> set[str]:
-    """The names that occur in the code of its understood members, and of the members so named."""
-    used, waiting = set(_UNDERSTOOD), list(_UNDERSTOOD)
+def _used_by(reduction: object, keys: Iterable[str]) -> set[str]:
+    """The names that occur in the code of these members, and of the members so named."""
+    waiting = list(keys)
+    used = set(waiting)
     while waiting:
         name = waiting.pop()
         members = [vars(cls).get(name) for cls in type(reduction).__mro__]
-        for member in [getattr_static(reduction, name, None), *members]:
-            new = set(_names_in(_code_of(member))) - used
+        for each in [getattr_static(reduction, name, None), *members]:
+            new = set(_names_in(_code_of(each))) - used
             used |= new
             waiting += new
     return used
 
 
-def _code_of(member: Any) -> object:
+def _code_of(method: Any) -> object:
     """Of a function, also behind a property or a decorator."""
-    function = getattr(member, "fget", None) or getattr(member, "func", member)
+    function = getattr(method, "fget", None) or getattr(method, "func", method)
     return getattr(unwrap(function), "__code__", None)
 
 

@@ -1,31 +1,42 @@
-"""Random X3C instances, and all the small ones."""
+"""Random instances, of X3C or a reduction's own, and all the small ones of X3C."""
 
 import random
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import combinations_with_replacement
 from math import comb
+from typing import Any
 
 from hdg_exact.errors import InputError
 from hdg_exact.games.values import plain, whole_option
+from hdg_exact.reductions.catalogue import find_reduction
+from hdg_exact.reductions.members import is_from_x3c, member
+from hdg_exact.reductions.own_code import blaming
+from hdg_exact.reductions.protocol import AnyReduction
 from hdg_exact.reductions.x3c import X3C, exact_cover
 
 
 def random_instances(
-    count: int, *, max_elements: int = 15, max_sets: int | None = None, seed: int = 0
-) -> Iterator[X3C]:
-    """Instances with and without a cover, in turn. Every element is in some set.
+    count: int,
+    *,
+    max_elements: int | None = None,
+    max_sets: int | None = None,
+    seed: int = 0,
+    reduction: str | AnyReduction | None = None,
+) -> Iterator[Any]:
+    """X3C instances with and without a cover, in turn, in which every element is in some set.
 
     Args:
         count: How many.
-        max_elements: The number of elements is a multiple of three, from 6 up to this.
+        max_elements: The number of elements is a multiple of three, from 6 up to this or 15.
         max_sets: The most sets; by default as many as there are elements.
         seed: The same seed gives the same instances.
+        reduction: If it has `random_instance`, that draws the instances instead.
 
     Returns:
         The instances, made as you loop over them.
 
     Raises:
-        InputError: Too few elements or sets are allowed.
+        InputError: Too few elements or sets are allowed, or the reduction cannot draw instances.
 
     Examples:
         >>> from hdg_exact.reductions import exact_cover, random_instances
@@ -33,7 +44,15 @@ def random_instances(
         [True, False, True, False]
     """
     count, seed = whole_option(count, "the count", 0), plain(seed)
-    max_elements = whole_option(max_elements, "max_elements", 0)
+    if reduction is not None:
+        reduction = find_reduction(reduction)
+        if draw := member(reduction, "random_instance"):
+            if (max_elements, max_sets) != (None, None):
+                raise InputError("the reduction draws its own instances, so it sets their size")
+            return _drawn(reduction, draw, count, seed)
+        if not is_from_x3c(reduction):
+            raise InputError("for random instances, give the reduction a random_instance(rng)")
+    max_elements = 15 if max_elements is None else whole_option(max_elements, "max_elements", 0)
     max_sets = None if max_sets is None else whole_option(max_sets, "max_sets", 0)
     if max_elements < 6:
         raise InputError("random instances need at least 6 elements")
@@ -44,6 +63,17 @@ def random_instances(
         )
     streams = (random.Random(f"x3c-{seed}-{index}") for index in range(count))
     return (_random(rng, max_elements, max_sets, i % 2 == 0) for i, rng in enumerate(streams))
+
+
+def _drawn(
+    reduction: AnyReduction, draw: Callable[[random.Random], Any], count: int, seed: int
+) -> Iterator[Any]:
+    for index in range(count):
+        with blaming(reduction, "random_instance"):
+            instance = draw(random.Random(f"own-{seed}-{index}"))
+        if instance is None:
+            raise InputError("random_instance() returned None, where an instance was expected")
+        yield instance
 
 
 def _random(rng: random.Random, max_elements: int, max_sets: int | None, has_cover: bool) -> X3C:

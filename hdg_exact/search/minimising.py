@@ -1,14 +1,14 @@
 """Makes a counter-example smaller and plainer, while it stays one."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
-from itertools import combinations, groupby, permutations
+from itertools import chain, combinations, groupby, permutations
 from typing import Any
 
 from hdg_exact.algorithms.convergence import convergence
-from hdg_exact.clock import OutOfTime, require_time, seconds_left
+from hdg_exact.clock import OutOfTime, seconds_left
+from hdg_exact.games.shrinking import descend
 from hdg_exact.search.case import ALONE, Case, Profile
 from hdg_exact.search.stable import Finder
 
@@ -22,28 +22,29 @@ def minimised(case: Case, profile: Profile, deadline: float | None) -> tuple[Cas
 
     No single step below improves the result, unless the deadline came first.
     """
-    best = replace(case, types=None), _tidy(case, profile)
-    with suppress(OutOfTime):
-        while (better := _improved(*best, deadline)) is not None:
-            best = better
-    return best
-
-
-def _improved(case: Case, profile: Profile, deadline: float | None) -> tuple[Case, Profile] | None:
     finder = lru_cache(16)(Finder)
-    plainer = (*_with_kinds_merged(case, profile), *_with_a_value_dropped(case, profile))
-    for other, changed in (*_with_fewer_agents(case, profile), *((case, p) for p in plainer)):
-        require_time(deadline)
+
+    def is_example(candidate: tuple[Case, Profile]) -> bool | None:
+        other, changed = candidate
+        try:
+            if case.cycle_from:
+                return can_cycle(other, changed, deadline)
+            stable = finder(_with_types(other, changed)).partitions(changed, deadline)
+            return next(stable, None) is None
+        except OutOfTime:
+            return None
+
+    start = replace(case, types=None), _tidy(case, profile)
+    return descend(start, _plainer, is_example, deadline)[0]
+
+
+def _plainer(example: tuple[Case, Profile]) -> Iterator[tuple[Case, Profile]]:
+    case, profile = example
+    plainer = chain(_with_kinds_merged(case, profile), _with_a_value_dropped(case, profile))
+    for other, changed in chain(_with_fewer_agents(case, profile), ((case, p) for p in plainer)):
         changed = _tidy(other, changed)
         if _bulk(other, changed) < _bulk(case, profile) and all(map(case.domain.allows, changed)):
-            if case.cycle_from:
-                is_example = can_cycle(other, changed, deadline)
-            else:
-                stable = finder(_with_types(other, changed)).partitions(changed, deadline)
-                is_example = next(stable, None) is None
-            if is_example:
-                return other, changed
-    return None
+            yield other, changed
 
 
 def can_cycle(case: Case, profile: Profile, deadline: float | None = None) -> bool:

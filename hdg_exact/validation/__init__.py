@@ -21,11 +21,11 @@ from hdg_exact.validation.crosschecks import (
 )
 from hdg_exact.validation.reduction_checks import (
     Counterexample,
-    ReductionCheck,
     Validation,
     shrink_failure,
     validate,
 )
+from hdg_exact.validation.trial import ReductionCheck
 
 __all__ = [
     "METHODS",

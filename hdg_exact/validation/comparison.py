@@ -16,7 +16,7 @@ from hdg_exact.games.question import DEVIATORS, Question
 from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.result import Result
 from hdg_exact.games.stability import deviators, holds, obeys
-from hdg_exact.reductions.catalogue import described
+from hdg_exact.reductions.own_code import described
 from hdg_exact.validation.compared_methods import INDEPENDENT, METHODS, Method, shares_pruning
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from hdg_exact.clock import require_time_limit
+from hdg_exact.clock import deadline_after, require_time_limit
 from hdg_exact.errors import InputError, require_known, unknown
 from hdg_exact.formats.files import PathLike
 from hdg_exact.formats.game_json import format_game
@@ -15,11 +15,12 @@ from hdg_exact.games.game import Game
 from hdg_exact.games.question import Maximize, Minimize, Question
 from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.rules import Rules, Stability
+from hdg_exact.games.shrinking import descend
 from hdg_exact.games.values import plain
 from hdg_exact.validation.compared_methods import INDEPENDENT, METHODS, Method
 from hdg_exact.validation.comparison import Comparison, compare
 from hdg_exact.validation.evidence import save_files
-from hdg_exact.validation.shrinking import shrink, smaller_games
+from hdg_exact.validation.shrinking import smaller_games
 
 Methods = Mapping[str, Method] | Iterable[str] | None
 
@@ -196,7 +197,7 @@ def shrink_disagreement(
             return True
         return None if any(answer.is_undecided for answer in new.answers) else False
 
-    smallest, is_minimal = shrink(comparison.game, smaller_games, fails, seconds)
+    smallest, is_minimal = descend(comparison.game, smaller_games, fails, deadline_after(seconds))
     return Disagreement(failed[smallest], is_minimal)
 
 

@@ -1,72 +1,29 @@
-"""Testing a reduction from X3C on one instance."""
+"""Testing reductions on an instance, and shrinking a failure."""
 
 import json
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Literal, TypeVar
+from typing import Any
 
-from hdg_exact.clock import OutOfTime, now
-from hdg_exact.errors import InputError, TooLargeError
+from hdg_exact.clock import OutOfTime, deadline_after, now
+from hdg_exact.errors import InputError, require_known
 from hdg_exact.formats.files import PathLike
 from hdg_exact.formats.game_json import format_game
-from hdg_exact.games.game import Game
-from hdg_exact.games.partitions import NamedPartition, indexed, named
 from hdg_exact.games.reprs import short_repr
-from hdg_exact.games.rules import Rules
-from hdg_exact.games.stability import deviations
+from hdg_exact.games.shrinking import descend
 from hdg_exact.methods.base import Settings
-from hdg_exact.reductions import REDUCTIONS, X3C, Reduction, exact_cover, find_reduction, reduce
-from hdg_exact.reductions.catalogue import described, require_instance
+from hdg_exact.reductions import REDUCTIONS, X3C, AnyReduction, exact_cover, find_reduction
+from hdg_exact.reductions.catalogue import require_instance
+from hdg_exact.reductions.instance_files import instance_file
+from hdg_exact.reductions.members import is_from_x3c, member
+from hdg_exact.reductions.own_code import are_equal, blaming, lent
 from hdg_exact.reductions.x3c import Cover
-from hdg_exact.reductions.x3c_files import format_x3c
-from hdg_exact.reports.text import describe_deviation
-from hdg_exact.solving.plan import Backend
+from hdg_exact.solving.plan import BACKENDS, Backend
 from hdg_exact.validation.evidence import save_files
-from hdg_exact.validation.shrinking import shrink, smaller_instances
-
-# The member of the reduction that failed, or "answer" if the game's differs from the instance's.
-Fault = Literal["game", "answer", "partition_from_cover", "cover_from_partition"]
-Returned = TypeVar("Returned")
-
-
-@dataclass(frozen=True)
-class ReductionCheck:
-    """One reduction on one instance. In an `if`, it is true only if it held.
-
-    Attributes:
-        reduction, instance: What was tested.
-        valid: Whether the reduction held; None if a limit left it undecided.
-        fault: The part that failed: building the "game", its "answer", or one of the two maps
-            between covers and partitions.
-        message: What went wrong, in words.
-        game: The game that the reduction built.
-        status: The solver's status for that game.
-        partition: After a fault, the partition that shows it, if any does.
-        seconds: How long the check took.
-
-    Examples:
-        >>> from hdg_exact.reductions import X3C
-        >>> from hdg_exact.validation import validate
-        >>> (check,) = validate(X3C(None, [[1, 2, 3]]), "nash").checks
-        >>> check.valid, check.status
-        (True, 'found')
-    """
-
-    reduction: Reduction
-    instance: X3C
-    valid: bool | None = None
-    fault: Fault | None = None
-    message: str | None = None
-    game: Game | None = None
-    status: str | None = None
-    partition: NamedPartition | None = None
-    seconds: float = field(default=0.0, compare=False)
-
-    __repr__ = short_repr
-
-    def __bool__(self) -> bool:
-        return self.valid is True
+from hdg_exact.validation.game_question import keywords_in_words
+from hdg_exact.validation.shrinking import smaller_instances
+from hdg_exact.validation.trial import ReductionCheck, Trial
 
 
 @dataclass(frozen=True)
@@ -74,8 +31,9 @@ class Validation:
     """What `validate` returns. In an `if`, it is true only if every reduction held.
 
     Attributes:
-        instance: The X3C instance.
-        has_cover: Whether it has a cover; None if that search was stopped.
+        instance: The instance.
+        has_cover: Whether it has a cover; None if that search was stopped, or if no reduction is
+            from X3C.
         cover: The sets of one.
         checks: One `ReductionCheck` for each reduction.
 
@@ -86,7 +44,7 @@ class Validation:
         ((1, 2, 3),)
     """
 
-    instance: X3C
+    instance: Any
     has_cover: bool | None
     cover: Cover | None
     checks: tuple[ReductionCheck, ...]
@@ -102,6 +60,12 @@ class Validation:
         verdicts = {check.valid for check in self.checks}
         return False if False in verdicts else None if None in verdicts else True
 
+    @property
+    def is_yes(self) -> bool | None:
+        """Whether it is a yes-instance; None if that is unknown, or the reductions differ on it."""
+        answers = {check.is_yes for check in self.checks} - {None}
+        return answers.pop() if len(answers) == 1 else None
+
 
 @dataclass(frozen=True)
 class Counterexample:
@@ -109,7 +73,8 @@ class Counterexample:
 
     Attributes:
         check: The failed check, on the smallest instance found.
-        is_minimal: Whether the fault goes when any one set, or any three elements, are removed.
+        is_minimal: Whether the fault goes with each of the reduction's `smaller` instances, or for
+            X3C when any one set, or any three elements, are removed.
 
     Examples:
         >>> from hdg_exact.reductions import LITERAL_DICHOTOMOUS, X3C
@@ -126,10 +91,10 @@ class Counterexample:
     def save(self, parent: PathLike) -> Path:
         """Write the instance, its game and the partition into a new folder, which is returned."""
         check = self.check
-        files = {
-            "instance.json": format_x3c(check.instance),
-            "fault.txt": f"{check.reduction.name}: {check.message}\n",
-        }
+        fault = f"{check.reduction.name}: {check.message}\n"
+        if check.question:
+            fault += f"Question: {keywords_in_words(check.question)}\n"
+        files = {**instance_file(check.instance), "fault.txt": fault}
         if check.game is not None:
             files["game.json"] = format_game(check.game)
         if check.partition is not None:
@@ -138,29 +103,31 @@ class Counterexample:
 
 
 def validate(
-    instance: X3C,
-    *reductions: str | Reduction,
+    instance: Any,
+    *reductions: str | AnyReduction,
     backend: Backend = "auto",
     time_limit: float | None = None,
     threads: int | None = None,
 ) -> Validation:
     """Test reductions on an instance.
 
-    The instance is decided by a search of its own, and each game by the general solver, which
-    sees only the game. The answers must match. A cover must map to a stable partition, and back.
+    The instance is decided by the reduction's `decide`, or for X3C by a search of its own. Each
+    game is decided by the general solver, which sees only the game and the reduction's `question`.
+    The answers must match, and whichever maps the reduction has must work.
 
     Args:
-        instance: The X3C instance.
+        instance: An `X3C`, or anything that the reductions' `decide` takes.
         *reductions: As `find_reduction` takes them; by default the four built-in ones.
         backend: What solves the games, as in `solve`.
-        time_limit: Seconds for each search.
+        time_limit: Seconds for each search. A reduction's own code is not stopped.
         threads: How many cores to use, as in `solve`.
 
     Returns:
         A `Validation`. A fault in a reduction is reported there, and not raised.
 
     Raises:
-        InputError: A reduction cannot be found, or an option cannot be used.
+        InputError: A reduction cannot be found, or an option or its question cannot be used.
+        SolverError: A solver failed.
 
     Examples:
         >>> from hdg_exact.reductions import X3C
@@ -168,18 +135,20 @@ def validate(
         >>> validate(X3C(None, [[1, 2, 3]]), "nash").valid
         True
     """
-    require_instance(instance)
-    Settings.of(now(), time_limit, threads)  # refuses bad ones, even if no game is solved
     checks = [ReductionCheck(find_reduction(r), instance) for r in reductions or REDUCTIONS]
-    try:
-        cover = exact_cover(instance, time_limit=time_limit)
-    except OutOfTime as error:
-        return Validation(
-            instance, None, None, tuple(replace(check, message=str(error)) for check in checks)
-        )
+    for check in checks:
+        require_instance(instance, check.reduction)
+    Settings.of(now(), time_limit, threads)  # refuses bad ones, even if no game is solved
+    cover, has_cover = None, None
+    if any(is_from_x3c(check.reduction) for check in checks):
+        try:
+            cover = exact_cover(instance, time_limit=time_limit)
+        except OutOfTime as error:
+            stopped = tuple(replace(check, message=str(error)) for check in checks)
+            return Validation(instance, None, None, stopped)
+        has_cover = cover is not None
     how = {"backend": backend, "time_limit": time_limit, "threads": threads}
-    done = tuple(_Trial(check, cover).run(how) for check in checks)
-    return Validation(instance, cover is not None, cover, done)
+    return Validation(instance, has_cover, cover, tuple(Trial(c, cover).run(how) for c in checks))
 
 
 def shrink_failure(
@@ -192,6 +161,8 @@ def shrink_failure(
 ) -> Counterexample:
     """Find a smaller part of the instance on which a reduction has the same fault.
 
+    The steps are those of the reduction's `smaller`. Without it, only X3C instances get smaller.
+
     Args:
         check: One that failed, from `validate`.
         backend: What solves the games, as in `solve`.
@@ -203,7 +174,7 @@ def shrink_failure(
         A `Counterexample` with the smallest instance found.
 
     Raises:
-        InputError: The check did not fail.
+        InputError: The check did not fail, or `smaller` did.
 
     Examples:
         >>> from hdg_exact.reductions import LITERAL_DICHOTOMOUS, X3C
@@ -214,106 +185,36 @@ def shrink_failure(
     """
     if check.valid is not False:
         raise InputError("only a check that failed can be shrunk")
-    failed = {check.instance: check}
+    deadline, reduction, failed = deadline_after(seconds), check.reduction, [check]
+    Settings.of(now(), time_limit, threads)  # a bad option must not pass for a step that failed
+    require_known("back end", BACKENDS, backend)
+    if not can_shrink(check):
+        return Counterexample(check, is_minimal=False)
+    steps = member(reduction, "smaller") or smaller_instances
 
-    def fails(instance: X3C) -> bool | None:
-        (new,) = validate(
-            instance, check.reduction, backend=backend, time_limit=time_limit, threads=threads
-        ).checks
+    def smaller(instance: Any) -> Iterator[Any]:
+        with blaming(reduction, "smaller"):
+            for candidate in steps(lent(instance)):
+                require_instance(candidate, reduction)
+                # A step that leads back would never end.
+                if not any(are_equal(candidate, earlier.instance) for earlier in failed):
+                    yield lent(candidate)
+
+    def fails(instance: Any) -> bool | None:
+        try:
+            (new,) = validate(
+                instance, reduction, backend=backend, time_limit=time_limit, threads=threads
+            ).checks
+        except InputError:  # the question makes no sense for so small a game
+            return None
         if new.fault == check.fault:
-            failed[instance] = new
+            failed.append(new)
         return None if new.valid is None else new.fault == check.fault
 
-    smallest, is_minimal = shrink(check.instance, smaller_instances, fails, seconds)
-    return Counterexample(failed[smallest], is_minimal)
+    _, is_minimal = descend(check.instance, smaller, fails, deadline)
+    return Counterexample(failed[-1], is_minimal)
 
 
-class _RefutedError(Exception):
-    def __init__(self, fault: Fault, message: str, partition: NamedPartition | None = None) -> None:
-        self.fault, self.message, self.partition = fault, message, partition
-
-
-class _Trial:
-    def __init__(self, check: ReductionCheck, cover: Cover | None) -> None:
-        self.check, self.cover = check, cover
-        self.reduction, self.instance = check.reduction, check.instance
-        self.stable = Rules.of(check.reduction.stability).notion.adjective
-
-    def run(self, how: dict[str, Any]) -> ReductionCheck:
-        started = now()
-        try:
-            self._test(how)
-        except _RefutedError as why:
-            self.check = replace(
-                self.check,
-                valid=False,
-                fault=why.fault,
-                message=why.message,
-                partition=why.partition,
-            )
-        except TooLargeError as error:
-            self.check = replace(self.check, message=str(error))
-        return replace(self.check, seconds=now() - started)
-
-    def _test(self, how: dict[str, Any]) -> None:
-        from hdg_exact.solving.solve import solve
-
-        game = _calling("game", lambda: reduce(self.instance, self.reduction))
-        self.check = replace(self.check, game=game)
-        result = solve(game, self.reduction.stability, **how)
-        self.check = replace(self.check, status=result.status, partition=result.partition)
-        if self.cover is None and result.partition is not None:
-            message = f"the instance has no cover, but a partition of its game is {self.stable}"
-            raise _RefutedError("answer", message, result.partition)
-        if self.cover is not None:
-            if result.status == "none":
-                message = f"the instance has a cover, but no partition of its game is {self.stable}"
-                raise _RefutedError("answer", message, self._attempt(game, self.cover))
-            self._test_cover_from(self._tested_partition_from(game, self.cover))
-        if result.partition is not None:
-            self._test_cover_from(result.partition)
-        if result.is_complete:
-            self.check = replace(self.check, valid=True)
-        else:
-            self.check = replace(self.check, message=result.message or "the solver was stopped")
-
-    def _partition_from(self, game: Game, cover: Cover) -> NamedPartition:
-        build = self.reduction.partition_from_cover
-        return _calling(
-            "partition_from_cover", lambda: named(game, indexed(game, build(self.instance, cover)))
-        )
-
-    def _attempt(self, game: Game, cover: Cover) -> NamedPartition | None:
-        """The partition that should have been stable, as evidence."""
-        try:
-            return self._partition_from(game, cover)
-        except _RefutedError:
-            return None
-
-    def _tested_partition_from(self, game: Game, cover: Cover) -> NamedPartition:
-        partition = self._partition_from(game, cover)
-        if moves := deviations(game, partition, self.reduction.stability, best_only=True):
-            why = describe_deviation(game, moves[0]).rstrip(".")
-            message = f"the partition built from a cover is not {self.stable}: {why}"
-            raise _RefutedError("partition_from_cover", message, partition)
-        return partition
-
-    def _test_cover_from(self, partition: NamedPartition) -> None:
-        def read() -> Iterable[Iterable[int | str]]:
-            return self.reduction.cover_from_partition(self.instance, partition)
-
-        if not _calling("cover_from_partition", lambda: self.instance.is_cover(read()), partition):
-            message = f"a partition is {self.stable}, but the sets read from it are not a cover"
-            raise _RefutedError("cover_from_partition", message, partition)
-
-
-def _calling(
-    member: Fault, call: Callable[[], Returned], partition: NamedPartition | None = None
-) -> Returned:
-    """Whatever goes wrong in a reduction's own code is a fault of the reduction."""
-    try:
-        return call()
-    except TooLargeError:
-        raise
-    except Exception as error:
-        raise _RefutedError(member, f"{member}() failed: {described(error)}", partition) from error
+def can_shrink(check: ReductionCheck) -> bool:
+    """No steps are guessed for other problems, since they could leave the problem's instances."""
+    return isinstance(check.instance, X3C) or member(check.reduction, "smaller") is not None

@@ -1,48 +1,20 @@
-"""Making a failing X3C instance or game as small as it can be while it still fails."""
+"""The steps down from a failing X3C instance or game."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain, combinations
-from typing import TypeVar
 
-from hdg_exact.clock import deadline_after, is_late
 from hdg_exact.games.agents import Entry
 from hdg_exact.games.game import Game
 from hdg_exact.games.preferences import Approval, Peak, Preference, Ranking, Utilities
+from hdg_exact.games.shrinking import shorter
 from hdg_exact.games.values import Value
 from hdg_exact.reductions.x3c import X3C
-
-Case = TypeVar("Case")
-Item = TypeVar("Item")
-
-
-def shrink(
-    case: Case,
-    smaller: Callable[[Case], Iterable[Case]],
-    fails: Callable[[Case], bool | None],
-    seconds: float | None,
-) -> tuple[Case, bool]:
-    """A failing case, and whether every step down from it is known not to fail.
-
-    `fails` gives None when undecided. No new step is tried after `seconds`.
-    """
-    deadline = deadline_after(seconds)
-    while True:
-        is_minimal = True
-        for candidate in smaller(case):
-            if is_late(deadline):
-                return case, False
-            if verdict := fails(candidate):
-                case = candidate
-                break
-            is_minimal &= verdict is not None
-        else:
-            return case, is_minimal
 
 
 def smaller_instances(instance: X3C) -> Iterator[X3C]:
     """Fewer sets, or three elements fewer along with the sets that hold them."""
-    for sets in _shorter(instance.sets):
+    for sets in shorter(instance.sets):
         yield X3C(instance.elements, sets, warn=False)
     if len(instance.elements) > 3:
         by_use = sorted(instance.elements, key=lambda e: sum(e in s for s in instance.sets))
@@ -54,7 +26,7 @@ def smaller_instances(instance: X3C) -> Iterator[X3C]:
 def smaller_games(game: Game) -> Iterator[Game]:
     """Fewer agents, one empty class fewer, or one agent's preference made simpler."""
     entries = game.entries
-    for kept in filter(None, _shorter(entries)):
+    for kept in filter(None, shorter(entries)):
         yield Game(game.model, game.classes, kept, warn=False)
     for index, entry in enumerate(entries):
         counts = sorted({1, entry.count // 2, entry.count - 1} - {0, entry.count})
@@ -68,22 +40,13 @@ def smaller_games(game: Game) -> Iterator[Game]:
         yield from (_without_class(game, c) for c, size in enumerate(game.class_sizes) if not size)
 
 
-def _shorter(items: Sequence[Item]) -> Iterator[tuple[Item, ...]]:
-    """The items without all of them, then without each half, each quarter, ..., each one."""
-    length = len(items)
-    while length:
-        for start in reversed(range(0, len(items), length)):
-            yield (*items[:start], *items[start + length :])
-        length //= 2
-
-
 def _simpler(preference: Preference) -> Iterator[Preference]:
     if isinstance(preference, Peak):
         yield Approval.of(())
         for denominator in range(1, min(preference.peak.denominator, 5)):
             yield Peak(preference.peak.limit_denominator(denominator))
     else:
-        for kept in _shorter(list(preference.listed())):
+        for kept in shorter(list(preference.listed())):
             yield _relisted(preference, {value: value for value in kept})
 
 

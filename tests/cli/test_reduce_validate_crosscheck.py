@@ -79,7 +79,7 @@ def test_a_failure_is_reported_even_if_it_cannot_be_saved():
 
 @pytest.mark.parametrize("name", ["no_stalkers:NoStalkers", "no_stalkers.py:NoStalkers"])
 def test_the_manuals_own_reduction(name):
-    page = (ROOT / "docs" / "reductions.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "own-reductions.md").read_text(encoding="utf-8")
     Path("no_stalkers.py").write_text(re.search(r"# no_stalkers.py\n(.*?)```", page, re.S)[1])
     result = run("validate", NO, "--reduction", name)
     assert result.exit_code == 1

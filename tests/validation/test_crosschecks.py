@@ -7,10 +7,11 @@ import pytest
 from hdg_exact import Agent, Game, InputError, TooLargeError, load
 from hdg_exact.formats.game_json import format_game, parse_game
 from hdg_exact.games.preferences import KINDS
+from hdg_exact.games.shrinking import descend
 from hdg_exact.games.values import MODELS
 from hdg_exact.generators import generate
 from hdg_exact.validation import METHODS, crosscheck, random_games, shrink_disagreement
-from hdg_exact.validation.shrinking import shrink, smaller_games
+from hdg_exact.validation.shrinking import smaller_games
 
 brute = METHODS["brute"]
 # Together they have welfare 1. Apart they have 0, which is stable only in the sense of "any".
@@ -117,8 +118,8 @@ def test_undecided_is_never_agreement():
 
 
 def test_an_undecided_step_leaves_minimality_open():
-    assert shrink(9, range, lambda n: n >= 4, None) == (4, True)
-    assert shrink(9, range, lambda n: None if n == 2 else n >= 4, None) == (4, False)
+    assert descend(9, range, lambda n: n >= 4, None) == (4, True)
+    assert descend(9, range, lambda n: None if n == 2 else n >= 4, None) == (4, False)
 
 
 def test_methods_by_name():

@@ -80,7 +80,16 @@ def test_the_printed_dichotomous_reduction_is_refuted_and_shrunk(tmp_path):
             "not Nash-stable: z_1 would join b_",
         ),
         ({"partition_from_cover": lambda *_: [["b_1"]]}, "partition_from_cover", "no group holds"),
-        ({"cover_from_partition": lambda i, _: i.sets}, "cover_from_partition", "not a cover"),
+        (
+            {"cover_from_partition": lambda i, _: i.sets},
+            "cover_from_partition",
+            "element 1 occurs 2 times",
+        ),
+        (
+            {"cover_from_partition": lambda *_: [[1, 2, 6]]},
+            "cover_from_partition",
+            "(1, 2, 6) is not a",
+        ),
         ({"cover_from_partition": lambda *_: None}, "cover_from_partition", "TypeError"),
     ],
 )
@@ -121,9 +130,7 @@ def test_a_limit_is_never_a_pass():
         shrink_failure(found.checks[0])
 
 
-@pytest.mark.parametrize(
-    "key", ["max_size", "groups", "maximize", "at_least", "largest_group", "question"]
-)
+@pytest.mark.parametrize("key", ["max_size", "groups", "maximize", "at_least", "largest_group"])
 @pytest.mark.parametrize("stated", [3, property(lambda self: 3), lambda self, instance: 3])
 def test_what_a_reduction_states_is_understood_or_refused(key, stated):
     with pytest.raises(InputError, match=f'states "{key}", which would be ignored'):
