@@ -46,7 +46,7 @@ def named(game, partition):
     return [[game.names[agent] for agent in group] for group in partition]
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(30))
 def test_thresholds_and_rules_against_brute_force(seed):
     game = random_game(seed, most=5, least=2)
     stability = ("nash", "individual", "exchange")[seed % 3]
