@@ -52,7 +52,7 @@ def test_a_result_without_groups_is_refused(function):
     with pytest.raises(hdg.InputError, match='its status is "none"'):
         function(none)
     if function is not hdg.to_latex:
-        with pytest.raises(hdg.InputError, match="a Game and a partition"):
+        with pytest.raises(hdg.InputError, match="groups after the game"):
             function(GAME)
 
 
@@ -122,6 +122,7 @@ def test_threads_reach_every_solve(words, tmp_path, monkeypatch):
     [
         lambda goal: hdg.export(GAME, "unwritten.lp", "lp", maximize=goal),
         lambda goal: hdg.validation.crosscheck(GAME, maximize=goal),
+        lambda goal: hdg.experiments.Sweep("2", maximize=goal),
     ],
 )
 def test_a_list_is_no_objective(call):

@@ -1,20 +1,16 @@
 """Reductions by name: the built-in ones, and users' own as module:name."""
 
-import sys
 from collections.abc import Iterator, Mapping
-from importlib import import_module
-from pathlib import Path
-from runpy import run_path
 from types import MappingProxyType
 from typing import Any
 
 from hdg_exact.errors import InputError, place, quoted, unknown
+from hdg_exact.formats.own_code import described, load_member
 from hdg_exact.games.game import Game
 from hdg_exact.games.rules import Rules
 from hdg_exact.reductions.individual import IndividualReduction
 from hdg_exact.reductions.members import is_from_x3c, require_members
 from hdg_exact.reductions.nash import NashReduction
-from hdg_exact.reductions.own_code import described
 from hdg_exact.reductions.protocol import AnyReduction, Reduction
 from hdg_exact.reductions.x3c import X3C
 
@@ -93,26 +89,10 @@ def find_reduction(reduction: str | AnyReduction) -> AnyReduction:
         return _checked(reduction)
     if reduction in BUILT_IN:
         return BUILT_IN[reduction]
-    source, _, name = reduction.rpartition(":")
-    if not source:
+    if not reduction.rpartition(":")[0]:
         raise InputError(f"{unknown('reduction', reduction, BUILT_IN)} (or write module:name)")
     with place(reduction):
-        members = _members(source)
-        if name not in members:
-            raise unknown("name", name, [key for key in members if not key.startswith("_")])
-        return _checked(members[name])
-
-
-def _members(source: str) -> dict[str, Any]:
-    is_file = source.endswith(".py")
-    # An installed command, unlike `python`, does not look for modules where the user is.
-    folder = str(Path(source).resolve().parent if is_file else Path.cwd())
-    if folder not in sys.path:
-        sys.path.append(folder)
-    try:
-        return run_path(source) if is_file else vars(import_module(source))
-    except Exception as error:
-        raise InputError(f"cannot be loaded: {described(error)}") from error
+        return _checked(load_member(reduction))
 
 
 def _checked(thing: Any) -> AnyReduction:

@@ -8,8 +8,8 @@ from hdg_exact.formats.exact_json import parse_json
 from hdg_exact.formats.files import PathLike, read_text, suffix_of
 from hdg_exact.formats.game_json import format_game, from_document
 from hdg_exact.games.game import Game
+from hdg_exact.reductions.calling import blaming
 from hdg_exact.reductions.members import is_from_x3c, member
-from hdg_exact.reductions.own_code import blaming
 from hdg_exact.reductions.protocol import AnyReduction
 from hdg_exact.reductions.x3c import X3C
 from hdg_exact.reductions.x3c_files import format_x3c, load_x3c

@@ -8,9 +8,9 @@ from typing import Any
 
 from hdg_exact.errors import InputError
 from hdg_exact.games.values import plain, whole_option
+from hdg_exact.reductions.calling import blaming
 from hdg_exact.reductions.catalogue import find_reduction
 from hdg_exact.reductions.members import is_from_x3c, member
-from hdg_exact.reductions.own_code import blaming
 from hdg_exact.reductions.protocol import AnyReduction
 from hdg_exact.reductions.x3c import X3C, exact_cover
 

@@ -7,6 +7,7 @@ from inspect import signature
 from numbers import Rational, Real
 from typing import Any
 
+from hdg_exact.analysis.checking import deviations
 from hdg_exact.errors import InputError, place, printable, require_known
 from hdg_exact.games.game import Game
 from hdg_exact.games.partitions import NamedPartition
@@ -21,7 +22,7 @@ from hdg_exact.games.question import (
 )
 from hdg_exact.games.result import Result, rules_of
 from hdg_exact.games.rules import Notion, Rules
-from hdg_exact.games.stability import deviations, deviators, require_obedience
+from hdg_exact.games.stability import deviators, require_obedience
 from hdg_exact.games.values import parse_number
 from hdg_exact.reductions.instance_files import shown
 from hdg_exact.reductions.members import THRESHOLDS

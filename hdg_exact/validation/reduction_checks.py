@@ -14,10 +14,10 @@ from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.shrinking import descend
 from hdg_exact.methods.base import Settings
 from hdg_exact.reductions import REDUCTIONS, X3C, AnyReduction, exact_cover, find_reduction
+from hdg_exact.reductions.calling import are_equal, blaming, lent
 from hdg_exact.reductions.catalogue import require_instance
 from hdg_exact.reductions.instance_files import instance_file
 from hdg_exact.reductions.members import is_from_x3c, member
-from hdg_exact.reductions.own_code import are_equal, blaming, lent
 from hdg_exact.reductions.x3c import Cover
 from hdg_exact.solving.plan import BACKENDS, Backend
 from hdg_exact.validation.evidence import save_files

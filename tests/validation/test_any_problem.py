@@ -268,3 +268,10 @@ def test_her_random_instances_follow_the_seed():
         random_instances(1, max_sets=9, reduction=reduction)
     with pytest.raises(InputError, match="give the reduction a random_instance"):
         random_instances(1, reduction=even())
+
+
+def test_a_dominated_partition_fails_under_pareto():
+    paired = even(stability="pareto", **MAPS)
+    assert checked(2, paired).valid and checked(3, paired).valid
+    paired.question, paired.partition_from_solution = None, lambda *_: [["a0"], ["a1"]]
+    assert "is not Pareto" in checked(2, paired).message

@@ -11,9 +11,9 @@ from hdg_exact.errors import place, printable
 from hdg_exact.formats.files import check_output
 from hdg_exact.formats.loading import files_of, save
 from hdg_exact.reductions import REDUCTIONS, X3C, find_reduction, reduce
+from hdg_exact.reductions.calling import blaming, lent
 from hdg_exact.reductions.instance_files import load_instance
 from hdg_exact.reductions.members import member
-from hdg_exact.reductions.own_code import blaming, lent
 from hdg_exact.reports.text import plural
 from hdg_exact.validation.game_question import GameQuestion, keywords_in_words
 
