@@ -48,6 +48,7 @@ from hdg_exact.games.measures import (
     welfare,
 )
 from hdg_exact.games.result import Result
+from hdg_exact.games.shrinking import shrink
 from hdg_exact.games.stability import BlockingCoalition, Deviation, Swap
 from hdg_exact.reports.notebook import game_table as _game_table
 from hdg_exact.reports.notebook import result_table as _result_table
@@ -140,6 +141,7 @@ __all__ = [
     "save_partition_report",
     "save_report",
     "save_wall",
+    "shrink",
     "solve",
     "to_latex",
     "verify",
