@@ -62,6 +62,7 @@ FAMILIES: dict[str, Callable[[int, int], Game]] = {
     **{name: partial(_classes, name, (1, 1)) for name in PREFERENCES},
     "unequal": partial(_classes, None, (3, 1)),
     **{f"{k}-hdg": partial(_classes, None, (1,) * k) for k in (2, 3, 4, 5, 10)},
+    "3-unequal": partial(_classes, None, (7, 5, 3)),
     "4-symsp": partial(_classes, "symsp", (1,) * 4),
     "anonymous": partial(_classes, None, (1,)),
     "x3c-nash": partial(_x3c, "nash"),
@@ -82,6 +83,14 @@ TASKS: dict[str, dict[str, Any]] = {
     "deviators": {"minimize": "deviators"},
     "egalitarian": {"stability": "individual", "maximize": "egalitarian"},
     "diversity": {"stability": "individual", "maximize": "diversity"},
+    "leximin": {"stability": "individual", "maximize": "leximin"},
+    "balance-4-to-6": {
+        "stability": "individual",
+        "maximize": "balance",
+        "min_size": 4,
+        "max_size": 6,
+    },
+    "individual+pareto": {"stability": "individual+pareto"},
     "worst": {"stability": "individual", "minimize": "welfare"},
     "contractual-worst": {"stability": "contractual", "minimize": "welfare"},
     "individual-deviators": {"stability": "individual", "minimize": "deviators", "min_size": 3},
@@ -169,6 +178,8 @@ def reach() -> Iterator[Series]:
         ("deviators", (40, 60)),
         ("egalitarian", (100, 200)),
         ("diversity", (100, 200)),
+        ("leximin", (40,)),
+        ("individual+pareto", (100,)),
         ("worst", (50, 100)),
         ("core", (70, 100, 200)),
         ("strict-core", (100, 200)),
@@ -176,6 +187,7 @@ def reach() -> Iterator[Series]:
         yield auto("2-hdg", task, sizes, 5)
     for task in ("nash", "individual-welfare"):
         yield from (auto(f"{k}-hdg", task, (60, 90, 120), 5) for k in (3, 5))
+    yield auto("3-unequal", "balance-4-to-6", (240,), 5)
     yield auto("4-hdg", "groups-3-to-5", (60,), 5)
     yield from (auto(kind, "groups-3-to-5", (1000,), 1, limit=10) for kind in ("symsp", "4-symsp"))
     yield auto("symsp", "individual-welfare", (1000,), 2)

@@ -38,10 +38,14 @@ def report(rows: Sequence[Row]) -> str:
     suites = {"speedup": _speedup, "growth": _growth, "threads": _threads}
     sections = []
     for (suite,), own in grouped(rows, "suite").items():
-        header, *lines = suites.get(str(suite), _reach)(own)
-        table = [header, ["---"] * len(header), *lines]
-        sections.append(f"## {suite}\n\n" + "".join(f"| {' | '.join(x)} |\n" for x in table))
+        sections.append(section(str(suite), suites.get(str(suite), _reach)(own)))
     return "\n".join(sections)
+
+
+def section(suite: str, lines: Iterable[list[str]]) -> str:
+    header, *rest = lines
+    table = [header, ["---"] * len(header), *rest]
+    return f"## {suite}\n\n" + "".join(f"| {' | '.join(cells)} |\n" for cells in table)
 
 
 def _speedup(rows: Sequence[Row]) -> Iterator[list[str]]:
