@@ -15,7 +15,16 @@ Examples:
 
 from hdg_exact.algorithms.convergence import Convergence, convergence
 from hdg_exact.analysis import check_pareto, count_stable, enumerate_stable, prices
-from hdg_exact.certificates import Explanation, Verdict, WrongAnswerError, certify, explain, verify
+from hdg_exact.certificates import (
+    Explanation,
+    Verdict,
+    WordedProof,
+    WrongAnswerError,
+    certify,
+    explain,
+    proof_in_words,
+    verify,
+)
 from hdg_exact.errors import HdgError, InputError, InputWarning, SolverError, TooLargeError
 from hdg_exact.exports.decode import decode
 from hdg_exact.exports.export import export
@@ -69,6 +78,7 @@ __all__ = [
     "Swap",
     "TooLargeError",
     "Verdict",
+    "WordedProof",
     "WrongAnswerError",
     "__version__",
     "agent_utilities",
@@ -91,6 +101,7 @@ __all__ = [
     "load_partition",
     "load_saved_rules",
     "prices",
+    "proof_in_words",
     "save",
     "save_convergence",
     "save_course_groups",

@@ -17,3 +17,4 @@ MAX_PEAK_CELLS = 2_500**2  # the product of the class sizes
 # Without a time limit, this is spent on certifying or explaining.
 EXTRA_SECONDS = 60
 MAX_LAGRANGIAN_SEATS = 2_000_000  # shapes times agents, in a certificate with multipliers
+READABLE_CASES, MAX_WORDED_CASES = 50, 2_000  # in a proof in words

@@ -3,7 +3,6 @@
 from collections.abc import Generator, Iterator
 from fractions import Fraction
 from functools import cached_property
-from itertools import compress
 from math import ceil, floor, inf, log10
 from typing import TYPE_CHECKING
 
@@ -13,7 +12,7 @@ from numpy.typing import NDArray
 from hdg_exact.certificates.certificate import Tree
 from hdg_exact.certificates.checker import MAX_BYTES, MAX_STEPS, Node, Table, joined, times
 from hdg_exact.certificates.hall_sets import HallSet, match
-from hdg_exact.certificates.trees import claim_of, within_limits
+from hdg_exact.certificates.trees import agents_in, claim_of, within_limits
 from hdg_exact.errors import TooLargeError
 from hdg_exact.games.question import Question
 
@@ -133,9 +132,6 @@ class Prover:
             self._write("bound", *self.estimator.numbers(estimate))
             node.is_empty = True
 
-    def _agents(self, who: int) -> list[int]:
-        return list(compress(range(self.game.n), self.table.flags(who)))
-
     def _close(self, node: Node, multipliers: Multipliers) -> Closing:
         while True:
             self._shrink(node, "narrow")
@@ -143,7 +139,10 @@ class Prover:
                 return
             found = match(node)
             if isinstance(found, list) and not self.table.claim.is_mean:
-                yield self._against(node, list(map(self._agents, found))), multipliers
+                yield (
+                    self._against(node, [agents_in(self.table, who) for who in found]),
+                    multipliers,
+                )
             elif isinstance(found, HallSet) and not (found.ratios and self._has_bounds):
                 yield from self._by_hall_set(node, found, multipliers)
             else:
@@ -156,7 +155,7 @@ class Prover:
         shapes = [times(units, ratio) for ratio in hall.ratios for units in node.further[ratio][0]]
         for shape in sorted(shapes, key=sum, reverse=True):
             yield self._branch(node, "form", *shape), multipliers
-        self._shrink(node, "hall", *self._agents(hall.crowd))
+        self._shrink(node, "hall", *agents_in(self.table, hall.crowd))
 
     def _lower_bound(self, node: Node, multipliers: Multipliers) -> "Estimate":
         """Go on while the bound falls or the node shrinks much."""
@@ -211,15 +210,19 @@ class Prover:
         return self._against(node, seating)
 
     def _against(self, node: Node, seating: list[list[int]]) -> Node:
-        """Branch on a coalition that someone would join: on its shape, or on who could refuse."""
-        table = self.table
-        groups = [(self.game.shape(group), table.set(group)) for group in seating]
-        has = sum(table.only(table.level[shape], who) for shape, who in groups)
-        for place, (shape, who) in enumerate(groups):
-            for offer, objectors in table.doors[shape]:
-                if not objectors & who and table.at_least(has, offer) | who != table.everyone:
-                    if place >= len(node.formed):
-                        return self._branch(node, "form", *shape)
-                    objector = self._agents(objectors & node.formed[place][1])[0]
-                    return self._branch(node, "seat", objector, place)
-        raise Wanted(seating)
+        word, numbers = branch_against(node, seating)
+        return self._branch(node, word, *numbers)
+
+
+def branch_against(node: Node, seating: list[list[int]]) -> tuple[str, tuple[int, ...]]:
+    """Branch on a coalition that someone would join: on its shape, or on who could refuse."""
+    table = node.table
+    groups = [(table.game.shape(group), table.set(group)) for group in seating]
+    has = sum(table.only(table.level[shape], who) for shape, who in groups)
+    for place, (shape, who) in enumerate(groups):
+        for offer, objectors in table.doors[shape]:
+            if not objectors & who and table.at_least(has, offer) | who != table.everyone:
+                if place >= len(node.formed):
+                    return "form", shape
+                return "seat", (agents_in(table, objectors & node.formed[place][1])[0], place)
+    raise Wanted(seating)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
+from itertools import compress
 
 from hdg_exact.certificates import checker
 from hdg_exact.errors import InputError, TooLargeError, quoted
@@ -35,6 +36,11 @@ def claim_of(question: Question, above: Fraction | None) -> checker.Claim:
         "bound": objective.sign * above if objective and above is not None else None,
     }
     return checker.Claim(checker.Game(to_document(question.game)), claim)
+
+
+def agents_in(table: checker.Table, who: int) -> list[int]:
+    """The members of one of the checker's sets."""
+    return list(compress(range(table.game.n), table.flags(who)))
 
 
 @contextmanager

@@ -58,11 +58,15 @@ def to_latex(game: Game, partition: Groups | None = None) -> str:
     """
     game = as_game(game)
     text = _agents(game) if partition is None else _groups(game, partition)
+    warn_of_letters(text)
+    return text
+
+
+def warn_of_letters(text: str) -> None:
     if odd := "".join(dict.fromkeys(_BEYOND_PDFLATEX.findall(text.replace("\n", " ")))):
         warn(f"pdfLaTeX cannot set {quoted(odd)}; use XeLaTeX or LuaLaTeX, with a font that can")
     elif odd := "".join(char for char in _NEEDS_T1 if char in text):
         warn(f"pdfLaTeX sets {quoted(odd)} only after \\usepackage[T1]{{fontenc}}")
-    return text
 
 
 def escaped(text: str) -> str:

@@ -182,7 +182,9 @@ def _person(
         after, before = decimal(move.after), decimal(utility)
         if after == before:
             after, before = str(move.after), str(utility)
-        reason = f"{preference_text.got(game, cls, joined)} is worth {after}, against {before} now"
+        then, now = (preference_text.got(game, cls, each) for each in (joined, shape))
+        reason = preference_text.ordinal_reason(game, agent, then, now)
+        reason = reason or f"{then} is worth {after}, against {before} now"
         if plain_words.suits(game):
             there = None if move.target is None else destination
             reason = plain_words.reason(game, agent, shape, joined, there)

@@ -64,6 +64,16 @@ def verdict(game: Game, agent: int, shape: Shape) -> str:
     return ""
 
 
+def ordinal_reason(game: Game, agent: int, better: str, worse: str) -> str | None:
+    """Why she would move, if she gave no numbers: the scores that stand in for them are ours."""
+    preference = game.types[game.type_of[agent]].preference
+    if isinstance(preference, Ranking):
+        return f"she prefers {better} to {worse}"
+    if isinstance(preference, Approval):
+        return f"she approves {better}, and not {worse}"
+    return None
+
+
 def _marked(game: Game, tiers: Sequence[Sequence[Value]]) -> list[str]:
     """The first values of a ranking, each with the sign before it."""
     return [

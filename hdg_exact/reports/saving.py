@@ -4,7 +4,7 @@ from hdg_exact.algorithms.convergence import Convergence
 from hdg_exact.errors import InputError, printable, warn
 from hdg_exact.formats.earlier import Keep, group_changes
 from hdg_exact.formats.files import PathLike, check_output, suffix_of, write_bytes, write_text
-from hdg_exact.formats.latex import to_latex
+from hdg_exact.formats.latex import to_latex, warn_of_letters
 from hdg_exact.formats.loading import GroupsFile
 from hdg_exact.formats.saved_question import SavedQuestion
 from hdg_exact.games.faults import warn_of_faults
@@ -20,9 +20,11 @@ from hdg_exact.reports.overview import (
     overview_of_result,
     with_changes,
 )
+from hdg_exact.reports.sequence_latex import sequences_as_latex
 
 PAGE_SUFFIXES = (".html", ".htm")
 PICTURE_SUFFIXES = (".svg", ".png")
+SEQUENCE_SUFFIXES = (*PICTURE_SUFFIXES, ".tex")
 REPORT_SUFFIXES = (*PAGE_SUFFIXES, *PICTURE_SUFFIXES, ".tex")
 
 
@@ -127,11 +129,11 @@ def save_wall(game: Game, partition: Groups, path: PathLike, *, title: str | Non
 
 
 def save_convergence(answer: Convergence, path: PathLike) -> None:
-    """Draw the path and the cycle of an answer, one partition a row.
+    """Draw the path and the cycle of an answer, one partition a row, or write them as LaTeX.
 
     Args:
         answer: What `convergence` returned.
-        path: The .svg or .png file to write.
+        path: The .svg, .png or .tex file to write.
 
     Raises:
         InputError: The name has another ending, or the file cannot be written.
@@ -145,9 +147,13 @@ def save_convergence(answer: Convergence, path: PathLike) -> None:
         ...     "A cycle of 2 steps" in path.read_text("utf-8")
         True
     """
+    check_output(path, SEQUENCE_SUFFIXES)
+    if suffix_of(path) == ".tex":
+        warn_of_letters(latex := sequences_as_latex(answer))
+        write_text(path, latex)
+        return
     from hdg_exact.reports.sequence_picture import format_sequences
 
-    check_output(path, PICTURE_SUFFIXES)
     notes: list[str] = []
     write_bytes(path, format_sequences(answer, suffix_of(path)[1:], notes))
     warn(*notes, about=path)

@@ -27,6 +27,7 @@ from hdg_exact.games.swaps import Position
 from hdg_exact.games.tolerance import rounded_up
 from hdg_exact.games.values import Shape, format_value, with_member
 from hdg_exact.reports import plain_words
+from hdg_exact.reports.preference_text import ordinal_reason
 
 PROVEN_BEST = "It is proven best"
 
@@ -120,11 +121,12 @@ def describe_deviation(
     if homes and plain_words.suits(game):
         why = plain_words.reason(game, agent, source, target, there)
         return f"{name} ({homes[deviation.agent]}) {why}{manner}."
-    return (
-        f"{name} would {action}: {seen_as(game, cls, target)} is worth "
-        f"{number(deviation.after)}, against {number(deviation.before)} for "
-        f"{seen_as(game, cls, source)} now."
+    then, now = seen_as(game, cls, target), seen_as(game, cls, source)
+    why = ordinal_reason(game, agent, then, now) or (
+        f"{then} is worth {number(deviation.after)}, against {number(deviation.before)} "
+        f"for {now} now"
     )
+    return f"{name} would {action}: {why}."
 
 
 def who_would(partner: str, change: Fraction) -> str:

@@ -12,7 +12,7 @@ from hdg_exact.cli.reading import Reader, for_each_game, read_start
 from hdg_exact.errors import place, printable
 from hdg_exact.formats.files import check_output
 from hdg_exact.reports.convergence import describe_convergence
-from hdg_exact.reports.saving import PICTURE_SUFFIXES, save_convergence
+from hdg_exact.reports.saving import SEQUENCE_SUFFIXES, save_convergence
 
 
 @options.command("convergence", short_help="Decide whether the dynamics can converge, and must.")
@@ -31,7 +31,7 @@ from hdg_exact.reports.saving import PICTURE_SUFFIXES, save_convergence
     help="Follow nash or individual deviations.",
 )
 @click.option(
-    "-o", "--output", metavar="FILE", help="Draw the path and the cycle, as .svg or .png."
+    "-o", "--output", metavar="FILE", help="Save the path and the cycle, as .svg, .png or .tex."
 )
 @options.seconds("--time-limit", "Whatever is undecided by then is said to be.")
 @options.number("--memory-limit", "Megabytes of stored partitions.", default=DEFAULT_MEGABYTES)
@@ -49,7 +49,7 @@ def command(path: str, read: Reader, start: str, output: str | None, **settings:
       hdg-exact convergence game.json --start groups.json --time-limit 60 --json
     """
     if output is not None:
-        check_output(output, PICTURE_SUFFIXES, [path, start])
+        check_output(output, SEQUENCE_SUFFIXES, [path, start])
     game = read(path)
     first = read_start(game, start, STARTS)
     with place(path), progress_line(", {:,} partitions".format) as progress:

@@ -9,11 +9,12 @@ from typing import Any
 
 import click
 
-from hdg_exact.certificates import WrongAnswerError, certify, explain
+from hdg_exact.certificates import WrongAnswerError, certify, explain, proof_in_words
 from hdg_exact.certificates.making import PROOF_KINDS, ProofKind
 from hdg_exact.certificates.storage import check_certificate_path
 from hdg_exact.certificates.trees import require_tree
-from hdg_exact.cli import group_tables, options
+from hdg_exact.certificates.words.proof import require_wordable
+from hdg_exact.cli import group_tables, options, words
 from hdg_exact.cli.caveats import show_caveats
 from hdg_exact.cli.output import (
     ANSWERED,
@@ -73,6 +74,7 @@ from hdg_exact.solving.solve import Interrupted, solve
     is_flag=True,
     help="If none exists, name a few agents who conflict.",
 )
+@words.option
 @group_tables.options
 @reads_games
 def command(
@@ -82,6 +84,7 @@ def command(
     certificate: str | None,
     proof: ProofKind | None,
     with_reasons: bool,
+    words_path: str | None,
     keep: str | None,
     read: Reader,
     **settings: Any,
@@ -100,6 +103,8 @@ def command(
         raise click.UsageError("-o takes the groups of one game")
     if certificate is not None and len(games) > 1:
         raise click.UsageError("--certificate takes one game")
+    if words_path is not None and len(games) > 1:
+        raise click.UsageError("--words takes one game")
     if proof is not None and certificate is None:
         raise click.UsageError("--proof needs --certificate")
 
@@ -108,15 +113,19 @@ def command(
             check_output(output, GROUPS_SUFFIXES, [path])
         if certificate is not None:
             check_certificate_path(certificate)
+        words.check_path(words_path, path)
         extras = _Extras(path, time_limit)
         game = read(path)
         earlier = group_tables.kept_groups(game, keep, output)
-        if certificate is not None or with_reasons:  # refuse before the search, not after it
+        if certificate is not None or with_reasons or words_path:  # refuse before the search
             with place(path):
                 rules = Rules.of(**{key: settings[key] for key in RULE_KEYS}).among(game)
                 keeping: Extensions = {"keep": "--keep"} if earlier else {}
                 used = rules.extensions | keeping
-                require_expressed(used, "--certificate" if certificate else "--explain")
+                asking = "--explain" if with_reasons else "--words"
+                require_expressed(used, "--certificate" if certificate else asking)
+                if words_path:
+                    require_wordable(rules)
                 if proof == "tree":
                     require_tree(rules, settings["minimize"] == "deviators")
         try:
@@ -137,6 +146,8 @@ def command(
                 extras.add_certificate(result, certificate, proof or "auto")
             if with_reasons:
                 extras.add_explanation(result)
+            if words_path:
+                extras.add_words(result, words_path)
         except KeyboardInterrupt:
             extras.hand_over(result, output)
             raise
@@ -192,6 +203,16 @@ class _Extras:
                 explanation = explain(result, time_limit=self.seconds_left)
                 self.fields["explanation"] = asdict(explanation)
                 self.paragraphs.append(explanation.text)
+
+    def add_words(self, result: Result, path: str) -> None:
+        self.fields["words"] = None
+        if result.status != "none":
+            self.paragraphs.append('No proof in words was written, since the answer is not "none".')
+            return
+        with self._trying("there is no proof in words"), _passing_note("Looking for a short proof"):
+            proof = proof_in_words(result, time_limit=self.seconds_left)
+            self.fields["words"], paragraph = words.deliver(proof, path)
+            self.paragraphs.append(paragraph)
 
     @contextmanager
     def _trying(self, loss: str) -> Iterator[None]:
