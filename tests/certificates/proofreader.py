@@ -34,14 +34,13 @@ SENTENCES = {
     "leaves": rf"(?P<who>.+) (?:is|are) not in (?P<places>.+): \w+ would leave {LEAVE}",
     "floor": r"(?P<who>.+) (?:is|are) in no other coalition that \w+ likes? less than "
     rf"(?P<value>.+): \w+ would get that by joining (?P<host>C\d+){CONSENT}",
-    "moves": rf"(?P<who>\S+) would leave (?P<places>C\d+) {LEAVE}",
     "nowhere": r"(?P<who>\S+) can be in no coalition",
     "no room": rf"(?P<who>.+) can only be in (?P<places>.+), with room for {NUMBER}",
     "unfilled": rf"(?P<places>.+) needs? {NUMBER}, but {ONLY} can be there",
     "seat": r"(?:One of )?(?P<who>.+?) is in (?P<places>[^.]+)"
     r"(?:\. By symmetry, say that (?P<first>\S+) is in (?P<host>C\d+))?",
 }
-ENDS = ("moves", "nowhere", "no room", "unfilled")
+ENDS = ("nowhere", "no room", "unfilled")
 
 
 def items(text):
@@ -219,9 +218,7 @@ class Proofreader:
             breaches = said.kind in ENDS or self._breaches(said, world)
             if not breaches or any(self._breaches(premise, world) for premise in premises):
                 continue
-            if said.kind == "moves":
-                assert self._breaches(said, world), said.text
-            if said.kind in ("moves", "leaves", "floor"):
+            if said.kind in ("leaves", "floor"):
                 movers = self._breaches(said, world)
                 assert all(self._moves(a, world, world[said.host]) for a in movers), said.text
             else:

@@ -52,7 +52,7 @@ def test_the_picture_of_a_long_path_keeps_its_ends(tmp_path):
         ("", "--start"),
         ("--start singleton", 'did you mean "singletons"'),
         ("--start any --stability exchange", '"individual" or "nash"'),
-        ("--start any -o cycle.html", ".svg or .png"),
+        ("--start any -o cycle.html", ".svg, .png or .tex"),
     ],
 )
 def test_bad_options(tmp_path, words, message):

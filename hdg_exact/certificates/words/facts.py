@@ -28,7 +28,6 @@ class Rule(Enum):
     OUTSIDER = auto()  # the agent cannot be in it, and would join it
     OVERFLOW = auto()  # the agents do not all fit in it, and would join it
     # Contradictions.
-    MOVES = auto()  # the agent is in the place, and would leave for the host
     NO_SEAT = auto()  # the agents can only be in the places, which have too few seats
     UNFILLED = auto()  # only the agents can be in the places, which have more seats
 
@@ -36,7 +35,7 @@ class Rule(Enum):
 CASES = (Rule.FORM, Rule.SEAT)
 REFUTATIONS = (Rule.NOT_FORMED, Rule.NOT_SEATED)
 DROPS = (Rule.FEW_LEFT, Rule.FEW_WILLING, Rule.LURES, Rule.OUTSIDER, Rule.OVERFLOW)
-CONTRADICTIONS = (Rule.MOVES, Rule.NO_SEAT, Rule.UNFILLED)
+CONTRADICTIONS = (Rule.NO_SEAT, Rule.UNFILLED)
 # Statements that differ only in this field are said as one.
 _MERGES = (
     ("agents", (Rule.LEAVES, Rule.FLOOR)),

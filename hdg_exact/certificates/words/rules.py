@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial, reduce
-from itertools import permutations
 from operator import or_
 
 from hdg_exact.certificates.checker import Node, Shape, joined
@@ -97,8 +96,7 @@ class View:
         statement = Statement(
             rule, (agent,), (), places, cls, host, joined(shape, cls), self._agents(objectors)
         )
-        seat = [self.ledger.seated[agent]] if rule is Rule.MOVES else []
-        return statement, self._why_absent(objectors, [host]) + seat
+        return statement, self._why_absent(objectors, [host])
 
     def too_few(self, shape: Shape) -> Reason | None:
         node, ratio_of = self.node, self.table.game.ratio
@@ -188,11 +186,6 @@ class View:
 
     def contradictions(self, crowd: int) -> Iterator[Reason]:
         table, node = self.table, self.node
-        for host, place in permutations(range(len(node.formed)), 2):
-            shape, who = node.formed[place]
-            staying = table.at_least(table.level[shape], self.offers[host])
-            for agent in self._agents(who & ~node.free & ~staying):
-                yield partial(self.move, Rule.MOVES, agent, host, place)
         takers = reduce(or_, map(node.content, shapes_of(node)), 0)
         everywhere = range(len(node.formed))
         for agent in self._agents(table.everyone & ~takers & ~self._members(everywhere)):

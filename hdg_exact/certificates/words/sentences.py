@@ -126,7 +126,10 @@ class Writer:
             case Rule.NOT_SEATED:
                 return f"So {agents} {are} not in {either}."
             case Rule.LEAVES:
-                return f"{agents} {are} not in {either}: {she} would leave {self._for_host(said)}"
+                return (
+                    f"{agents} {are} not in {either}: {she} would leave for "
+                    f"{self._place(said.host)}, to get {self._value(said)}{self._consent(said)}."
+                )
             case Rule.FLOOR:
                 return (
                     f"{agents} {are} in no other coalition that {like} "
@@ -153,8 +156,6 @@ class Writer:
                     f"{none_has}: {agents} would not all fit in it. One who is outside "
                     f"{self._would_join(said)}"
                 )
-            case Rule.MOVES:
-                return f"{agents} would leave {places} {self._for_host(said)}"
             case Rule.NO_SEAT:
                 if not places:
                     return f"{agents} can be in no coalition."
@@ -163,9 +164,6 @@ class Writer:
                 who = self._only(said) if said.agents else f"no {self._kind(said)}"
                 need = "needs" if len(said.places) == 1 else "need"
                 return f"{places} {need} {self._of_class(said)}, but {who} can be there."
-
-    def _for_host(self, said: Statement) -> str:
-        return f"for {self._place(said.host)}, to get {self._value(said)}{self._consent(said)}."
 
     def _would_join(self, said: Statement) -> str:
         return (

@@ -32,7 +32,7 @@ def outlines(root: Node, type_of: Sequence[int]) -> Iterator[Outline]:
     most = MAX_WORDED_CASES + 1  # leaves; the last contradiction is no case
     if not search.close(root, 0, most):
         raise TooLargeError(
-            f"the proof would have over {MAX_WORDED_CASES:,} cases, or nest them over "
+            f"the first proof tried has over {MAX_WORDED_CASES:,} cases, or nests them over "
             f"{_MOST_NESTED} deep, which is too much to read"
         )
     search.effort = _EFFORT

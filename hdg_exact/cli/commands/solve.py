@@ -117,7 +117,9 @@ def command(
         extras = _Extras(path, time_limit)
         game = read(path)
         earlier = group_tables.kept_groups(game, keep, output)
-        if certificate is not None or with_reasons or words_path:  # refuse before the search
+        if (
+            certificate is not None or with_reasons or words_path is not None
+        ):  # refuse before the search
             with place(path):
                 rules = Rules.of(**{key: settings[key] for key in RULE_KEYS}).among(game)
                 keeping: Extensions = {"keep": "--keep"} if earlier else {}
