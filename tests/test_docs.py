@@ -45,6 +45,12 @@ def test_the_readme_command_prints_what_it_shows(monkeypatch):
     assert (printed[0], printed[-2]) == (verdict, welfare)
 
 
+def test_the_three_jobs_of_the_readme_run(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    commands = re.findall(r"\| `scripts/run (.*)` \|", (ROOT / "README.md").read_text("utf-8"))
+    assert [CliRunner().invoke(cli, shlex.split(line)).exit_code for line in commands] == [0] * 3
+
+
 def test_the_commands_about_rules_print_what_they_show(monkeypatch):
     monkeypatch.chdir(ROOT)
     for session in "".join(blocks("docs/rules.md", "console")).split("$ hdg-exact ")[1:]:
