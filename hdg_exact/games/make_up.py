@@ -100,13 +100,17 @@ def spelt_traits(game: Game, traits: Sequence[str]) -> tuple[str, ...]:
         return traits_of([spelt_trait(game, trait) for trait in traits])
 
 
+def _members(game: Game, quotas: Sequence[Quota]) -> list[frozenset[int]]:
+    return [holders(unsplit(game), quota.trait) for quota in quotas]
+
+
 class MakeUp:
     """The rules as a test of shapes. Those are the shapes of its `game`, in which a class is split
     if a rule counts only some of it. `counted` has the classes that each of the `quotas` counts.
     """
 
     def __init__(self, game: Game, quotas: Sequence[Quota]) -> None:
-        members = [holders(unsplit(game), quota.trait) for quota in quotas]
+        self._members = members = _members(game, quotas)
         marks = [tuple(agent in own for own in members) for agent in range(game.n if quotas else 0)]
         if len(set(zip(game.class_of, marks, strict=False))) > len(set(game.class_of)):
             game = Split(unsplit(game), marks)
@@ -120,6 +124,13 @@ class MakeUp:
             game._make_ups[quotas] = MakeUp(game, quotas)
         make_up: MakeUp = game._make_ups[quotas]
         return make_up
+
+    @staticmethod
+    def refresh(game: Game, quotas: tuple[Quota, ...]) -> None:
+        """A user may have edited the game's `columns` since the last question."""
+        known = game._make_ups.get(quotas)
+        if known and known._members != _members(game, quotas):
+            game._make_ups.clear()
 
     def counts(self, shape: Shape) -> list[int]:
         """For each of the quotas."""

@@ -255,7 +255,9 @@ class Rules:
         quotas, traits = spelt_quotas(game, self.quotas), spelt_traits(game, self.never_alone)
         for trait in sorted({*(quota.trait for quota in quotas), *traits}):
             doubt_trait(game, trait)
-        return replace(self, apart=apart, together=together, quotas=quotas, never_alone=traits)
+        spelt = replace(self, apart=apart, together=together, quotas=quotas, never_alone=traits)
+        MakeUp.refresh(game, spelt.all_quotas)
+        return spelt
 
     @property
     def without_pareto(self) -> "Rules":
