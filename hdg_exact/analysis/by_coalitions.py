@@ -142,7 +142,7 @@ class Builder:
             if self.question.is_rational:
                 floors[p, False] = alone
         everyone = {p: subtype.count for p, subtype in enumerate(self.subtypes)}
-        if not is_impossible(self.game, self.rules):
+        if not is_impossible(self.game, self.rules, self.tick):
             yield _Partial((), everyone, self._tempting(floors), {}, frozenset())
 
     def _extensions(

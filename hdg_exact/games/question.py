@@ -97,8 +97,10 @@ class Question:
         together: PairList | None = None,
         quotas: Quotas | None = None,
         never_alone: Iterable[str] | None = None,
+        deadline: float | None = None,
     ) -> "Question":
-        """The question that a user's options stand for."""
+        """The question that a user's options stand for. Calling her function raises `OutOfTime`
+        at the deadline."""
         game = as_game(game)
         sizes, pairs = (min_size, max_size, groups), (apart, together)
         rules = Rules.of(stability, *sizes, *pairs, quotas, never_alone).among(game)
@@ -112,7 +114,7 @@ class Question:
             raise InputError(f'deviators are not defined for "{rules.notion.name}" stability')
         game.warn_of_sizes(rules.sizes(game.n))
         if callable(maximize):
-            scores = function_scores(game, rules.sizes(game.n), maximize)
+            scores = function_scores(game, rules.sizes(game.n), maximize, deadline)
             return cls(game, rules, objective, scores=scores)
         return cls(game, rules, objective, counts_deviators=objective == DEVIATORS)
 

@@ -6,23 +6,28 @@ from functools import cache
 from math import exp
 from random import Random
 
+from hdg_exact.clock import is_late
 from hdg_exact.games.arithmetic import group_counts
 from hdg_exact.games.game import Game
 from hdg_exact.games.rules import Rules
 from hdg_exact.games.values import Shape
 
 _STEPS_PER_AGENT, _MOST_STEPS = 300, 150_000  # for each number of groups
+_SMALL_GROUP = 8  # a step takes longer in larger groups, which get fewer steps in proportion
 _TRIES = 3  # numbers of groups, from the fewest up
 _HEAT = 0.15  # a step that adds one fault is taken about once in 800 times
 
 _Party = tuple[int, ...]  # a team, or one agent
 
 
-def repaired_partition(game: Game, rules: Rules, seed: int = 0) -> list[list[int]] | None:
+def repaired_partition(
+    game: Game, rules: Rules, seed: int, deadline: float | None
+) -> list[list[int]] | None:
     """None if it gives up."""
     for count in group_counts(game, rules)[:_TRIES]:
         search = _Search(game, rules, count, Random(seed))
-        if search.run(min(_MOST_STEPS, _STEPS_PER_AGENT * game.n)):
+        most = _MOST_STEPS * _SMALL_GROUP // max(_SMALL_GROUP, game.n // count)
+        if search.run(min(most, _STEPS_PER_AGENT * game.n), deadline):
             return [_agents(group) for group in search.groups]
     return None
 
@@ -40,11 +45,11 @@ class _Search:
         parties.sort(key=lambda party: (-len(party), self.game.class_of[party[0]]))
         self.groups = [parties[first::count] for first in range(count)]
 
-    def run(self, steps: int) -> bool:
+    def run(self, steps: int, deadline: float | None) -> bool:
         groups, rng = self.groups, self.rng
         faults = +Counter(dict(enumerate(map(self._faults, groups))))
         for _ in range(steps):
-            if not faults:
+            if not faults or is_late(deadline):
                 break
             here, there = rng.choice(list(faults)), rng.randrange(len(groups))
             if here == there:

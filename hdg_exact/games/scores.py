@@ -14,6 +14,7 @@ from pathlib import Path
 from traceback import extract_tb
 from typing import Any
 
+from hdg_exact.clock import require_time
 from hdg_exact.errors import InputError, TooLargeError, printable, quoted
 from hdg_exact.games.agents import Entry
 from hdg_exact.games.game import Game, seen_as
@@ -38,7 +39,9 @@ def balance_scores(game: Game, sizes: range) -> Game:
     return Game(game.model, game.classes, entries, warn=False)
 
 
-def function_scores(game: Game, sizes: range, function: ScoreFunction) -> Game:
+def function_scores(
+    game: Game, sizes: range, function: ScoreFunction, deadline: float | None = None
+) -> Game:
     """The user's function is called here, once for each agent and each value that she can have."""
     try:
         values = _values(game, sizes, list(game.class_sizes))
@@ -47,6 +50,7 @@ def function_scores(game: Game, sizes: range, function: ScoreFunction) -> Game:
     seen = [[seen_as(game.model, value) for value in own] for own in values]
     entries = []
     for name, cls in zip(game.names, game.class_of, strict=True):
+        require_time(deadline)
         scores = []
         for value, argument in zip(values[cls], seen[cls], strict=True):
             try:

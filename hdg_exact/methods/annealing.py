@@ -30,7 +30,7 @@ class Annealing(Method):
         from hdg_exact.engine.heuristics.annealing import annealed
         from hdg_exact.engine.tree.problem import Problem
 
-        partition: Partition | None = starting_partition(question, context.settings.seed)
+        partition: Partition | None = starting_partition(question, context.settings)
         if partition is None:
             return False
         problem, seed = Problem(question), context.settings.seed

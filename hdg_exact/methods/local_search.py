@@ -18,7 +18,7 @@ def few_deviators(question: Question, settings: Settings) -> list[list[int]] | N
     """Move or swap a deviator, and keep the change unless more people would then move."""
     game, rules, rng = question.game, question.rules, Random(settings.seed)
     end = now() + min(_MAX_SECONDS, _SHARE_OF_TIME * seconds_left(settings.deadline))
-    if (groups := starting_partition(question, settings.seed)) is None:
+    if (groups := starting_partition(question, settings)) is None:
         return None
 
     def moved(partition: Partition) -> int:
@@ -45,7 +45,7 @@ def few_deviators(question: Question, settings: Settings) -> list[list[int]] | N
     return groups
 
 
-def starting_partition(question: Question, seed: int) -> list[list[int]] | None:
+def starting_partition(question: Question, settings: Settings) -> list[list[int]] | None:
     """One that obeys the rules: the earlier groups with the newcomers, if those do. Otherwise it
     has as few groups as possible, since nobody can join a full one."""
     game, rules = question.game, question.rules
@@ -58,6 +58,6 @@ def starting_partition(question: Question, seed: int) -> list[list[int]] | None:
         count = rules.counts(game.n).start
         return [list(range(first, game.n, count)) for first in range(count)]
     try:
-        return obeying_partition(game, rules, seed)
+        return obeying_partition(game, rules, settings.seed, settings.deadline)
     except TooLargeError:
         return None

@@ -16,6 +16,6 @@ class Obedient(Method):
         return question.is_ruled and not question.rules.notion.blocking
 
     def run(self, question: Question, context: Context) -> bool:
-        if partition := starting_partition(question, context.settings.seed):
+        if partition := starting_partition(question, context.settings):
             context.offer_if_stable(question, partition)
         return False

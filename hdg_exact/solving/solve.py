@@ -8,7 +8,7 @@ from functools import partial
 from math import ceil
 from typing import Any
 
-from hdg_exact.clock import now
+from hdg_exact.clock import OutOfTime, now
 from hdg_exact.encodings.catalogue import Encoding
 from hdg_exact.errors import SolverError, TooLargeError
 from hdg_exact.formats.earlier import Avoid, Keep, avoiding, keeping
@@ -19,10 +19,10 @@ from hdg_exact.games.make_up import Quotas
 from hdg_exact.games.measures import mean_utility
 from hdg_exact.games.pairs import PairList
 from hdg_exact.games.partitions import Partition, named
-from hdg_exact.games.question import DEVIATORS, LEXIMIN, Maximize, Minimize, Question
+from hdg_exact.games.question import DEVIATORS, FUNCTION, LEXIMIN, Maximize, Minimize, Question
 from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.result import Result
-from hdg_exact.games.rules import NOTIONS, Stability
+from hdg_exact.games.rules import NOTIONS, Rules, Stability
 from hdg_exact.games.tolerance import rounded_up
 from hdg_exact.methods.base import Settings
 from hdg_exact.methods.local_search import few_deviators
@@ -166,10 +166,28 @@ def solve(
     """
     start = now()
     rules = min_size, max_size, groups, avoiding(game, apart, avoid), together, quotas, never_alone
-    question = Question.of(game, stability, maximize, minimize, *rules)
     settings = replace(Settings.of(start, time_limit, threads, seed), is_verbose=verbose)
+    try:
+        question = Question.of(game, stability, maximize, minimize, *rules, settings.deadline)
+    except OutOfTime:
+        return _unscored(game, Rules.of(stability, *rules).among(game), start)
     plan = partial(plan_for, backend=backend, encoding=encoding, threads=settings.threads)
     return solve_by(plan, keeping(question, keep), settings, start, progress)
+
+
+def _unscored(game: Game, rules: Rules, start: float) -> Result:
+    """Without all of a function's scores, there is not even a bound."""
+    return Result(
+        status="unknown",
+        exact=False,
+        method="none finished",
+        seconds=now() - start,
+        **rules.keywords(),
+        objective=FUNCTION.name,
+        message="the time ran out while the objective was being called; "
+        "with a maximum group size it is called for fewer values",
+        game=game,
+    )
 
 
 def solve_by(
@@ -225,7 +243,8 @@ class _Run:
         self.planner(self.incumbent.question.without_pareto)  # bad options come before a clash
         counts_deviators = objective == DEVIATORS
         if self._rules_clash():
-            self.clash = describe_clash(self.question.game, self.question.rules)
+            game, rules = self.question.game, self.question.rules
+            self.clash = describe_clash(game, rules, self.settings.deadline)
             self.incumbent.hear("a check of the rules", "done", True)
             return
         if counts_deviators and (start := few_deviators(self.incumbent.question, self.settings)):
@@ -251,7 +270,7 @@ class _Run:
         if not may_clash(rules):
             return False
         with suppress(TooLargeError):
-            return obeying_partition(game, rules) is None
+            return obeying_partition(game, rules, deadline=self.settings.deadline) is None
         probe = Incumbent(Question(indifferent(game), replace(rules, notion=NOTIONS["any"])))
         schedule(self.planner(probe.posed), probe, self.settings, self.log, self._pulse)
         if probe.status == "none" and probe.rests_on_floats:

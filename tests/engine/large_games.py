@@ -12,6 +12,7 @@ from hdg_exact.engine.tree.problem import Problem
 from hdg_exact.games.question import Question
 from hdg_exact.games.stability import deviators
 from hdg_exact.generators import generate
+from hdg_exact.methods.base import Settings
 from hdg_exact.methods.local_search import starting_partition
 
 SIZES = (31, 32, 33, 40, 63, 64, 65)
@@ -118,5 +119,7 @@ def with_an_annealed_answer(seed):
         goal = {"stability": "individual", "maximize": "welfare"}
     question = Question.of(game, **rules, **goal)
     problem = Problem(question, Parameters(first_fine=1))
-    partition = annealed(problem, starting_partition(question), 3000 * game.n, 0, lambda: None)
+    partition = annealed(
+        problem, starting_partition(question, Settings()), 3000 * game.n, 0, lambda: None
+    )
     return replace(question, tolerated=len(deviators(game, partition, question.rules))), partition

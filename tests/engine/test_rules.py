@@ -17,6 +17,7 @@ from hdg_exact.games.question import Question
 from hdg_exact.games.stability import deviators, obeys
 from hdg_exact.generators import generate
 from hdg_exact.methods.annealing import Annealing
+from hdg_exact.methods.base import Settings
 from hdg_exact.methods.branch_and_bound import BranchAndBound
 from hdg_exact.methods.local_search import starting_partition
 from hdg_exact.methods.model_solver import ModelSolver
@@ -156,7 +157,7 @@ def test_annealing_keeps_the_rules_and_usually_finds_the_best():
         if not is_taken(game, options | {"maximize": "welfare"}) or game.model == "k-tuple":
             continue
         question = Question.of(game, **options, maximize="welfare")
-        if (start := starting_partition(question)) is None:
+        if (start := starting_partition(question, Settings())) is None:
             continue
         partition = annealed(Problem(question), start, 4000, 0, lambda: None)
         assert obeys(game, partition, question.rules)

@@ -7,7 +7,9 @@ import pytest
 
 import hdg_exact as hdg
 from hdg_exact import Agent, Game, InputError, solve
+from hdg_exact.clock import now
 from hdg_exact.games.arithmetic import unmet_quota
+from hdg_exact.games.clashes import obeying_partition
 from hdg_exact.games.rules import RULE_KEYS, Rules
 from hdg_exact.methods.annealing import Annealing
 from hdg_exact.methods.branch_and_bound import BranchAndBound
@@ -212,3 +214,32 @@ def test_avoid_equals_apart_for_each_pair(tmp_path):
 def test_a_rule_that_makes_no_sense_is_refused(rules, words):
     with pytest.raises(InputError, match=words):
         solve(lecture({"cs": 3, "art": 3}), **rules)
+
+
+def test_a_group_to_avoid_may_have_more_people_than_there_are_groups():
+    game = lecture({"cs": 120, "art": 80, "design": 40})
+    earlier = [game.names[first::12] for first in range(12)]
+    result = solve(game, min_size=14, max_size=20, avoid=[earlier])
+    assert result.status == "none"
+    assert result.message.endswith(
+        "and 8 more must all be apart, which takes 20 groups, and there can be at most 17"
+    )
+    assert hdg.count_stable(game, min_size=14, max_size=20, avoid=[earlier]).complete
+
+
+def test_the_quick_search_for_obeying_groups_stops_at_the_deadline():
+    game = lecture({"cs": 120, "art": 80, "design": 40})
+    earlier = [game.names[first::48] for first in range(48)]
+    pairs = [pair for team in earlier for pair in combinations(team, 2)]
+    rules = Rules.of("any", **FIVES, apart=pairs, never_alone=["Gender:F"])
+    assert obeying_partition(game, rules)
+    with pytest.raises(hdg.TooLargeError):
+        obeying_partition(game, rules, deadline=now())
+
+
+def test_an_edited_column_counts_in_the_next_question():
+    game = lecture({"cs": 3, "art": 3})
+    groups, rules = [["p0", "p3"], ["p1", "p2", "p4", "p5"]], {"never_alone": ["Gender:F"]}
+    assert hdg.is_stable(game, groups, **rules)
+    game.columns["Gender"]["p1"] = "F"
+    assert not hdg.is_stable(game, groups, **rules)

@@ -10,6 +10,7 @@ import pytest
 
 import hdg_exact as hdg
 from hdg_exact import Agent, Game, InputError, solve
+from hdg_exact.games.leximin import Leximin
 from hdg_exact.generators import generate
 from hdg_exact.methods.branch_and_bound import BranchAndBound
 from hdg_exact.methods.by_blocks import ByBlocks
@@ -241,3 +242,20 @@ def test_results_are_saved_and_certificates_refuse(goal, tmp_path):
     assert hdg.load_saved_rules(tmp_path / "groups.csv")["stability"] == "nash"
     with pytest.raises(InputError, match="cannot express"):
         hdg.certify(result, tmp_path / "proof")
+
+
+def test_the_leximin_number_is_short_and_keeps_close_utilities_apart():
+    n, peak = 1400, Fraction(2, 7)
+    agents = [hdg.Agent(cls, cls, peak=peak, count=n // 2) for cls in "rb"]
+    leximin = Leximin(hdg.Game("hdg", ["r", "b"], agents), range(1, n + 1))
+    low, high = (1 - abs(Fraction(1, size) - peak) for size in (n, n - 1))
+    worse, better = (low, *[Fraction(1)] * (n - 1)), (high,) * n
+    assert leximin.number(worse) < leximin.number(better) < 2 ** (32 * n)
+    assert [leximin.utilities(leximin.number(own)) for own in (worse, better)] == [worse, better]
+
+
+def test_a_function_is_not_called_once_the_time_is_up():
+    game = hdg.Game("anonymous", None, [hdg.Agent("a", peak=2, count=4)])
+    result = hdg.solve(game, maximize=lambda name, size: 1 // 0, time_limit=0)
+    assert (result.status, result.bound, result.exact) == ("unknown", None, False)
+    assert "time ran out" in result.message and "time ran out" in result._repr_html_()
