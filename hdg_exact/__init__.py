@@ -52,6 +52,7 @@ from hdg_exact.games.stability import BlockingCoalition, Deviation, Swap
 from hdg_exact.reports.notebook import game_table as _game_table
 from hdg_exact.reports.notebook import result_table as _result_table
 from hdg_exact.reports.saving import save_convergence, save_partition_report, save_report, save_wall
+from hdg_exact.reports.why import why
 from hdg_exact.solving.solve import Interrupted, Progress, solve
 from hdg_exact.version import __version__
 
@@ -144,4 +145,5 @@ __all__ = [
     "to_latex",
     "verify",
     "welfare",
+    "why",
 ]

@@ -124,7 +124,8 @@ def is_stable(
 
     Returns:
         The exact verdict. `deviations` gives the reasons. Under "pareto" it takes a search, which
-        has no time limit; `check_pareto` takes one.
+        has no time limit; `check_pareto` takes one. For a roster without preferences, the
+        verdict is about the rules alone.
 
     Raises:
         InputError: The groups are not a partition of the agents, or an option cannot be used.
@@ -148,7 +149,8 @@ def is_stable(
 
 
 def _require_suitable(game: Game, rules: Rules) -> None:
-    """Without preferences nobody would move, which must not pass for stability."""
-    if rules.notion.moves or rules.notion.blocking or rules.notion.swaps or rules.notion.pareto:
+    """Without preferences nobody would move, so only a rule leaves something to check."""
+    notion = rules.notion
+    if not rules.has_rule and (notion.moves or notion.blocking or notion.swaps or notion.pareto):
         game.require_preferences()
     game.warn_of_sizes(rules.sizes(game.n))

@@ -6,6 +6,7 @@ import pkgutil
 import sys
 import traceback
 import warnings
+from functools import cache
 from importlib import import_module
 from typing import Any
 
@@ -46,7 +47,9 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
             with warnings.catch_warnings():
-                warnings.showwarning = show_warning
+                # The rules are read, and so doubted, at several steps of one command.
+                once = cache(show_warning)
+                warnings.showwarning = lambda message, *_, **__: once(str(message))
                 return super().invoke(ctx)
         except HdgError as error:
             complain(error)

@@ -40,7 +40,7 @@ def complain(error: Exception) -> None:
     click.echo(f"error: {printable(str(error))}", err=True)
 
 
-def show_warning(message: Warning | str, *_: object, **__: object) -> None:
+def show_warning(message: Warning | str) -> None:
     click.echo(f"warning: {printable(str(message))}", err=True)
 
 

@@ -1,7 +1,7 @@
 """How commands read a GAME argument."""
 
 import logging
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial, wraps
 from pathlib import Path
@@ -17,6 +17,7 @@ from hdg_exact.errors import unknown
 from hdg_exact.formats.loading import load
 from hdg_exact.formats.tables.summary import LOG
 from hdg_exact.games.game import Game
+from hdg_exact.games.rules import MAKE_UP
 
 Reader = Callable[..., Game]  # takes a path, and keywords of `load` that overrule the options
 
@@ -68,7 +69,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     },
     "no_preferences": {
         "is_flag": True,
-        "help": "Read only names and classes, for --maximize balance or diversity.",
+        "help": "Read only names and classes, for rules and --maximize balance.",
     },
     "sheet": {"metavar": "NAME", "help": "The sheet of a workbook."},
     "charset": {"metavar": "NAME", "help": "The code page, if not Unicode or Western."},
@@ -77,6 +78,11 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "help": "A PrefLib file's table of voters.  [default: the .dat file beside it]",
     },
 }
+
+
+def traits_in(rules: Mapping[str, Any]) -> list[str]:
+    """What the rules for the make-up among these options name."""
+    return [trait for key in MAKE_UP for trait in rules.get(key) or ()]
 
 
 def read_start(game: Game, start: str, words: Collection[str]) -> Any:
@@ -114,7 +120,7 @@ def reads_games(command: Callable[..., None]) -> Callable[..., None]:
     def with_reader(**given: Any) -> None:
         keywords = {keyword: given.pop(READING + keyword) for keyword in _OPTIONS}
         with _showing_what_is_read():
-            command(read=partial(load, **keywords), **given)
+            command(read=partial(load, traits=traits_in(given), **keywords), **given)
 
     for keyword, settings in reversed(_OPTIONS.items()):
         click.option(f"--{keyword.replace('_', '-')}", READING + keyword, **settings)(with_reader)

@@ -7,7 +7,7 @@ import click
 from click.core import ParameterSource
 
 from hdg_exact.cli.output import show_warning
-from hdg_exact.cli.reading import Reader
+from hdg_exact.cli.reading import Reader, traits_in
 from hdg_exact.errors import InputError, printable, quoted
 from hdg_exact.formats.loading import GroupsFile
 from hdg_exact.formats.saved_question import SavedQuestion
@@ -76,9 +76,15 @@ def saved_rules(saved: SavedQuestion, game: Game) -> dict[str, Any]:
     return rules
 
 
+def read_beside(read: Reader, path: str, saved: SavedQuestion | None, **keywords: Any) -> Game:
+    """The game, of which the saved rules too may name a column."""
+    typed = traits_in(click.get_current_context().params)
+    return read(path, traits=typed + traits_in(saved.rules if saved else {}), **keywords)
+
+
 def read_as_saved(read: Reader, path: str, saved: SavedQuestion | None) -> Game:
     """The game, with the saved --share-of unless the user gave one."""
     is_given = click.get_current_context().params["read_share_of"] is not None
     if saved is None or not saved.share_of or is_given:
-        return read(path)
-    return read(path, share_of=saved.share_of)
+        return read_beside(read, path, saved)
+    return read_beside(read, path, saved, share_of=saved.share_of)

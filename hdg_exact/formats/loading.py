@@ -46,7 +46,7 @@ GAME_SUFFIXES = (".json", *TABLE_SUFFIXES, *PREFLIB_SUFFIXES, ".tex")
 
 
 def load(path: PathLike, **keywords: Unpack[ReadKeywords]) -> Game:
-    """Read a game file, a roster (CSV, TSV, xlsx) or a PrefLib file.
+    """Read a game file, a roster (CSV, TSV, xlsx), a plain list of names or a PrefLib file.
 
     Whatever was assumed or looks doubtful is reported as an `InputWarning`. Which columns were
     read, and which were not, is logged at the level INFO.
@@ -73,7 +73,9 @@ def load(path: PathLike, **keywords: Unpack[ReadKeywords]) -> Game:
         percent: Bare numbers, such as 50, are percentages.
         scale: Bare numbers are points on this scale, such as (1, 5), from a share of 0 to 1.
         answer: What worded answers mean, such as {"mostly French": "75%"}.
-        no_preferences: Read only names and classes, which is enough for balance or diversity.
+        no_preferences: Read only names and classes, which is enough for rules and balance.
+        traits: What `quotas` and `never_alone` will name, such as "Gender:F". Such a column is
+            then not reported as unread, nor suspected of holding the classes.
         sheet: The sheet of a workbook.
         charset: The code page of a text file that is not Unicode.
         voters: The table of a PrefLib file's voters, if it is not the .dat file beside it.

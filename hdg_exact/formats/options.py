@@ -31,6 +31,7 @@ class ReadKeywords(TypedDict, total=False):
     scale: str | tuple[int, int] | None
     answer: Mapping[str, object] | Sequence[str] | str | None
     no_preferences: bool
+    traits: Sequence[str] | None
     sheet: str | None
     charset: str | None
     voters: PathLike | None
@@ -53,11 +54,12 @@ class ReadOptions:
     scale: str | tuple[int, int] | None = None
     answer: Mapping[str, object] | Sequence[str] | str | None = None
     no_preferences: bool = False
+    traits: Sequence[str] | None = None
     sheet: str | None = None
     charset: str | None = None
     voters: PathLike | None = None
 
     def given(self, among: Sequence[str] | None = None) -> list[str]:
         """The options that are set, as the command line spells them."""
-        keywords = among or [field.name for field in fields(self)]
+        keywords = among or [field.name for field in fields(self) if field.name != "traits"]
         return [f"--{word.replace('_', '-')}" for word in keywords if getattr(self, word)]

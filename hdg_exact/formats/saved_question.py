@@ -14,7 +14,7 @@ from hdg_exact.games.fingerprints import proven_optimum
 from hdg_exact.games.game import Game
 from hdg_exact.games.names import person_finder
 from hdg_exact.games.pairs import Pair
-from hdg_exact.games.question import OBJECTIVES
+from hdg_exact.games.question import ABOUT_CLASSES, FUNCTION, OBJECTIVES
 from hdg_exact.games.result import Result
 from hdg_exact.games.rules import MAKE_UP, RULE_KEYS, Rules
 
@@ -72,6 +72,16 @@ class SavedQuestion:
     def is_plain(self) -> bool:
         """Whether it is what `solve` and `check` ask when given no rule and no objective."""
         return self.rules == {"stability": "nash"} and self.objective is None
+
+    @property
+    def needs_preferences(self) -> bool:
+        """Whether it is known to be about them. A roster has a `share_of` only if it has some."""
+        is_about_utilities = OBJECTIVES.get(self.objective or "") not in (
+            None,
+            FUNCTION,
+            *ABOUT_CLASSES,
+        )
+        return is_about_utilities or self.share_of is not None
 
     def fields(self) -> dict[str, Any]:
         others = {key: getattr(self, key) for key in _OTHER_KEYS}

@@ -54,6 +54,9 @@ class AgentType:
         return len(self.members)
 
 
+EVERYONE = "people"  # the one class of a plain list of names
+
+
 class Game:
     """A hedonic diversity game, checked when built and not changed afterwards.
 
@@ -323,8 +326,9 @@ class Game:
         """Refuse a question that needs preferences, if there are none."""
         if self._lack:
             raise InputError(
-                "this question needs preferences, and the roster gives none. Ask for --maximize "
-                f"balance, which needs only classes, or supply them ({self._lack})"
+                "this question needs preferences, and the roster gives none. Without them, ask "
+                "only for rules, such as --groups or --max-size, and perhaps --maximize balance. "
+                f"Or supply them ({self._lack})"
             )
 
     def shape(self, coalition: Iterable[int]) -> Shape:

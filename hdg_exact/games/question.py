@@ -104,9 +104,10 @@ class Question:
         rules = Rules.of(stability, *sizes, *pairs, quotas, never_alone).among(game)
         rules.require_room_for(game.n)
         objective = objective_of(maximize, minimize)
+        is_only_scored = objective == FUNCTION and rules.notion.name == "any"
         if objective in ABOUT_CLASSES:
             measures.require_classes(game, str(maximize))
-        elif objective != FUNCTION or rules.notion.name != "any":
+        elif objective not in (None, FUNCTION) or not (rules.has_rule or is_only_scored):
             game.require_preferences()
         if objective == DEVIATORS and not rules.notion.has_deviators:
             raise InputError(f'deviators are not defined for "{rules.notion.name}" stability')

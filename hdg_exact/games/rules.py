@@ -291,6 +291,11 @@ class Rules:
         return self.min_size > 1 or self.max_size is not None
 
     @property
+    def has_rule(self) -> bool:
+        """Whether there is something to ask even if nobody has a preference."""
+        return self != Rules(self.notion)
+
+    @property
     def has_few_stable_partitions(self) -> bool:
         """Whether a random game usually has few stable partitions, or none."""
         return self.notion.name in ("nash", "strict-core") and not self.is_limited

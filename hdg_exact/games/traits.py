@@ -26,6 +26,14 @@ def holders(game: Game, trait: str) -> frozenset[int]:
     )
 
 
+def column_of(game: Game, trait: str) -> str | None:
+    """None for a class, and for what `spelt_trait` will refuse."""
+    try:
+        return _meant(game, trait)[0]
+    except InputError:
+        return None
+
+
 def doubt_trait(game: Game, trait: str) -> None:
     """Warn of those who may have it too, but left the cell empty or wrote it another way."""
     heading, value = _meant(game, trait)

@@ -34,6 +34,12 @@ def caveats_of_result(result: Result) -> list[str]:
         )
         return ["To get groups all the same, try --minimize deviators."] if has_way_out else []
     found = caveats(game, rules, result.partition)
+    sizes = sorted(map(len, result.partition))
+    if rules.groups and not rules.is_limited and sizes[-1] - sizes[0] > 1:
+        found.append(
+            f"The groups have {sizes[0]} to {sizes[-1]} members. For even sizes, add "
+            f"--min-size {game.n // rules.groups} --max-size {-(-game.n // rules.groups)}."
+        )
     if (
         result.objective == EGALITARIAN.name
         and result.value == 0

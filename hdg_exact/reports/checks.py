@@ -86,6 +86,8 @@ def _misfit(game: Game, saved: SavedQuestion) -> str | None:
 
 
 def _question(game: Game, saved: SavedQuestion) -> Question:
+    if saved.needs_preferences and not game.has_preferences:
+        raise InputError("it is about preferences, and none are read")
     rules = Rules.of(**saved.rules_among(game)).among(game)
     return Question(game, rules, OBJECTIVES.get(saved.objective or ""), saved.deviators)
 

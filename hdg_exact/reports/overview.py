@@ -21,13 +21,16 @@ from hdg_exact.games.swaps import Position
 from hdg_exact.games.values import Shape, with_member
 from hdg_exact.reports import plain_words, preference_text, text
 from hdg_exact.reports.caveats import caveats, caveats_of_result
+from hdg_exact.reports.checklist import Item, checklist
 from hdg_exact.reports.checks import describe_saved, still_holds, verdict
+from hdg_exact.reports.why import Reasons
 
 
 @dataclass(frozen=True)
 class Person:
     """If she would move, `destination` says where to, and `reason` why."""
 
+    agent: int
     name: str
     cls: int
     wanted: str
@@ -60,8 +63,9 @@ class Overview:
     figures: tuple[text.Figure, ...]
     remarks: tuple[str, ...]
     notes: tuple[str, ...]
-    rules: tuple[str, ...]
+    rules: tuple[Item, ...]
     has_wishes: bool
+    reasons: Reasons
 
 
 def overview_of_result(result: Result, title: str | None = None) -> Overview:
@@ -152,6 +156,7 @@ def _overview(
         figures.append(("Sizes allowed", str(low) if low == high else f"{low} to {high}"))
     if groups and has_wishes and (rules.notion.moves or rules.notion.swaps):
         figures.append(("Would move", f"{len(best):,}"))
+    named = {label: [game.names[a] for a in g] for label, g in zip(labels, groups, strict=True)}
     return Overview(
         title=printable(title or game.title or "Groups"),
         headline="",
@@ -160,7 +165,8 @@ def _overview(
         figures=tuple(figures),
         remarks=(),
         notes=notes_of(game),
-        rules=tuple(text.rule_sentences(rules)),
+        rules=checklist(game, named, rules),
+        reasons=Reasons(game, groups, labels, rules),
         has_wishes=has_wishes,
     )
 
@@ -191,6 +197,7 @@ def _person(
             there = None if move.target is None else destination
             reason = plain_words.reason(game, agent, shape, joined, there)
     return Person(
+        agent,
         printable(game.names[agent]),
         cls,
         preference_text.wanted(game, agent),

@@ -4,14 +4,41 @@ from importlib.resources import files
 
 import jinja2
 
+from hdg_exact.formats.tables.cells import unaccented
+from hdg_exact.games.faults import BROKEN
 from hdg_exact.reports.overview import Overview
 from hdg_exact.reports.palette import mark_of
 from hdg_exact.version import __version__
 
+# People whose "why am I here?" is answered, since each is held against every group and member.
+_MOST_ASKED, _MOST_UNFOLDED = 500, 40
+_MOST_FAULTS = 6  # under the headline
+
 
 def format_page(overview: Overview) -> str:
     movers = [(g, person) for g in overview.groups for person in g.people if person.destination]
-    return render("page", title=overview.title, report=overview, movers=movers, mark_of=mark_of)
+    people = [(group, person) for group in overview.groups for person in group.people]
+    people.sort(key=lambda pair: unaccented(pair[1].name))
+    asked = people if len(people) <= _MOST_ASKED else []
+    return render(
+        "page",
+        title=overview.title,
+        report=overview,
+        remarks=_remarks(overview),
+        movers=movers,
+        answers=[(group, each, overview.reasons.in_brief(each.agent)) for group, each in asked],
+        is_folded=len(people) > _MOST_UNFOLDED,
+        mark_of=mark_of,
+    )
+
+
+def _remarks(overview: Overview) -> list[str]:
+    """Hundreds of broken pairs must not bury the groups."""
+    broken = [text for text in overview.remarks if text.startswith(BROKEN.capitalize())]
+    if len(broken) <= _MOST_FAULTS:
+        return list(overview.remarks)
+    summary = f"Rules are broken in {len(broken):,} places, which are named under the groups."
+    return [summary, *overview.remarks[len(broken) :]]
 
 
 def render(name: str, **fields: object) -> str:

@@ -106,6 +106,7 @@ def save_wall(game: Game, partition: Groups, path: PathLike, *, title: str | Non
     """Write a page to print and hang up: labels and names, and nothing of classes or wishes.
 
     The type is as large as one sheet of A4 or Letter allows. Names are in alphabetical order.
+    Above 40 people, a list from A to Z follows.
     If the groups break a rule of the roster, an `InputWarning` says so; the sheet does not.
 
     Args:

@@ -6,7 +6,7 @@ from fractions import Fraction
 from hdg_exact.analysis.checking import AnyDeviation
 from hdg_exact.errors import printable
 from hdg_exact.games.dominance import DominatingPartition
-from hdg_exact.games.game import Game
+from hdg_exact.games.game import EVERYONE, Game
 from hdg_exact.games.keeping import Change, names_moved
 from hdg_exact.games.labels import Groups, called, numbers
 from hdg_exact.games.measures import count_wishes, welfare
@@ -67,6 +67,8 @@ def mix(game: Game, shape: Shape) -> str:
 def mix_parts(game: Game, shape: Shape) -> list[str]:
     if not game.classes:
         return [plural(shape[0], "agent")]
+    if game.classes == (EVERYONE,):
+        return [plural(shape[0], "person", "people")]
     parts = zip(shape, game.classes, strict=True)
     return [f"{count} {printable(name)}" for count, name in parts if count]
 
@@ -273,15 +275,6 @@ def with_article(noun: str) -> str:
 def is_telling(game: Game, objective: str) -> bool:
     """Without wishes, all partitions tie on every objective that is about utilities."""
     return OBJECTIVES[objective] in (*ABOUT_CLASSES, FUNCTION) or count_wishes(game) > 0
-
-
-def rule_sentences(rules: Rules) -> list[str]:
-    """Each rule, with the names that `in_groups` only counts."""
-    sentences = [f"People are split {rules.in_words()}."] if rules.in_words() else []
-    sentences += [f"Every group has {quota.in_words()}." for quota in rules.all_quotas]
-    sentences += [f"{a} must be apart from {b}." for a, b in rules.apart]
-    sentences += [f"{a} must be with {b}." for a, b in rules.together]
-    return list(map(printable, sentences))
 
 
 def in_groups(rules: Rules) -> str:

@@ -54,7 +54,10 @@ def format_wall(groups: Mapping[str, Sequence[str]], title: str) -> str:
         for label, names in groups.items()
     ]
     title = printable(title)
-    return render("wall", title=title, cards=cards, layout=layout_of(cards, title))
+    seats = [(printable(name), printable(at)) for at, names in groups.items() for name in names]
+    # Among so many cards, nobody finds her own name by looking.
+    index = sorted(seats, key=lambda seat: unaccented(seat[0])) if len(seats) > _ONE_SHEET else []
+    return render("wall", title=title, cards=cards, index=index, layout=layout_of(cards, title))
 
 
 def layout_of(cards: Sequence[Card], title: str) -> Layout:

@@ -97,8 +97,8 @@ def test_a_program_hears_of_broken_rules_and_the_wall_does_not():
 
 def test_the_page_lists_the_rules():
     page, _ = reported("class.csv", "mixed.json", "--groups", 2, *PAIRS, "--together", "di", "bo")
-    rules = "People are split into 2 groups of 2. Ana must be apart from Bo. Bo must be with Di."
-    assert f"The rules {rules}" in page
+    rules = "People are split into 2 groups of 2", "Ana must be apart from Bo", "Bo must be with Di"
+    assert "The rules " + " ".join(f"✓ Kept {rule}." for rule in rules) in page
 
 
 def test_full_groups_draw_the_caveat_everywhere():
@@ -106,7 +106,7 @@ def test_full_groups_draw_the_caveat_everywhere():
         assert "nobody can move alone and every partition counts as Nash-stable" in said
     swaps = {"stability": "exchange", "min_size": 2, "max_size": 2}
     for said in everywhere("class.csv", *PAIRS, "--stability", "exchange", **swaps):
-        assert "is full" not in said
+        assert "group is full" not in said
 
 
 def test_groups_that_merely_happen_to_be_full_draw_it_too():

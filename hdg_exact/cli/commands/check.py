@@ -9,22 +9,29 @@ from hdg_exact.analysis.checking import deviations
 from hdg_exact.analysis.pareto import pareto_under
 from hdg_exact.cli import group_tables, options
 from hdg_exact.cli.caveats import show_caveats
-from hdg_exact.cli.output import ANSWERED, CHECK_FAILED, STOPPED, reply
+from hdg_exact.cli.output import ANSWERED, CHECK_FAILED, STOPPED, reply, show_warning
 from hdg_exact.cli.reading import Reader, for_each_game
-from hdg_exact.cli.saved import contradiction, read_as_saved, require_question, saved_rules
+from hdg_exact.cli.saved import (
+    contradiction,
+    read_as_saved,
+    read_beside,
+    require_question,
+    saved_rules,
+)
 from hdg_exact.clock import deadline_after, seconds_left
+from hdg_exact.errors import place
 from hdg_exact.formats.earlier import group_changes
 from hdg_exact.formats.result_json import changes_reply
 from hdg_exact.games.dominance import DominatingPartition
 from hdg_exact.games.measures import welfare
 from hdg_exact.games.partitions import indexed
-from hdg_exact.games.question import ABOUT_CLASSES, OBJECTIVES
 from hdg_exact.games.rules import Rules
 from hdg_exact.games.stability import broken_rules, misfits
 from hdg_exact.reports.analysis import describe_pareto
 from hdg_exact.reports.caveats import caveats
 from hdg_exact.reports.checks import describe_check, describe_saved, still_holds
 from hdg_exact.reports.text import describe_changes
+from hdg_exact.reports.why import describe_why, person_named, why
 
 
 @options.command("check", short_help="Say whether a partition is stable, and who would move.")
@@ -36,6 +43,7 @@ from hdg_exact.reports.text import describe_changes
     "--as-saved", is_flag=True, help="Take the rules and --share-of that PARTITION records."
 )
 @click.option("--all", "every", is_flag=True, help="List every deviation, not each agent's best.")
+@click.option("--why", "why_name", metavar="NAME", help="Say why this person is in no other group.")
 @click.option("--pareto", is_flag=True, help="Also test Pareto optimality, which takes a search.")
 @options.time_limit
 @options.solver_threads
@@ -49,6 +57,7 @@ def command(
     keep: str | None,
     as_saved: bool,
     every: bool,
+    why_name: str | None,
     pareto: bool,
     time_limit: float | None,
     threads: int | None,
@@ -58,14 +67,14 @@ def command(
 
     PARTITION is a JSON list of lists of names, a saved reply of solve, or a file from solve -o.
     The last two record their question. Without --as-saved the options decide, and the answer also
-    says whether the saved question still holds.
+    says whether the saved question still holds. Without preferences, only the rules are tested.
 
     \b
     Examples:
       hdg-exact check game.json groups.json --stability individual
       hdg-exact check game.json groups.json --stability core --pareto
       hdg-exact check class.csv groups.csv --min-size 3 --max-size 5
-      hdg-exact check class.csv groups.csv --as-saved
+      hdg-exact check class.csv groups.csv --as-saved --why Ana
     """
     file = group_tables.open_groups(partition_path)
     saved = require_question(file, asked) if as_saved else file.question()
@@ -75,13 +84,20 @@ def command(
         if not saved.is_about(game):
             raise contradiction("share_of", saved.share_of)
     else:
-        game = read(path)
+        game = read_beside(read, path, saved)
         keywords = group_tables.with_avoided(game, asked)
-    if not (as_saved and saved and OBJECTIVES.get(saved.objective or "") in ABOUT_CLASSES):
+    rules = Rules.of(**keywords).among(game)
+    if pareto or (saved.needs_preferences if as_saved and saved else not rules.has_rule):
         game.require_preferences()
-    groups, rules = file.groups(game), Rules.of(**keywords).among(game)
-    if threads and not (pareto or rules.notion.pareto):
+    groups = file.groups(game)
+    with place("--why"):
+        person = None if why_name is None else person_named(game, why_name)
+    is_search = game.has_preferences and (pareto or rules.notion.pareto)
+    if threads and not is_search:
         raise click.UsageError("Only Pareto optimality takes a search, so leave out --threads.")
+    is_saved_search = saved and Rules.of(**saved.rules).notion.pareto
+    if time_limit is not None and not (is_search or is_saved_search):
+        show_warning("--time-limit has no effect, since only Pareto optimality takes a search")
     partition = tuple(groups.values())
     outside = misfits(partition, rules)
     broken = list(broken_rules(game, indexed(game, partition), rules, list(groups)))
@@ -91,10 +107,8 @@ def command(
     found = deviations(game, partition, **quick, best_only=not every) if is_judged else []
     earlier = group_tables.kept_groups(game, keep)
     changes = None if earlier is None else group_changes(game, groups, earlier)
-    if pareto:
-        game.require_preferences()
     verdict, deadline = None, deadline_after(time_limit)
-    if (pareto or rules.notion.pareto) and obeys:
+    if is_search and obeys:
         verdict = pareto_under(game, partition, rules, time_limit, threads)
     stable: bool | None = obeys and not found
     if verdict is not None and rules.notion.pareto:
@@ -102,14 +116,14 @@ def command(
         if verdict.dominating:
             found.append(DominatingPartition(verdict.dominating, verdict.gainers))
     holds = None
-    if saved and as_saved and rules.notion.pareto:
+    if saved and as_saved and rules.notion.pareto and is_search:
         holds = stable  # one search is enough
     elif saved:
         holds = still_holds(game, groups, saved, seconds_left(deadline), threads)
     fields = {
         "game": path,
         "stability": rules.notion.name,
-        "stable": stable,
+        "stable": stable if game.has_preferences or not obeys else None,
         "welfare": welfare(game, partition),
         "labels": list(groups),
         "deviations": list(map(vars, found)),
@@ -123,6 +137,10 @@ def command(
     remarks += describe_changes(changes)
     if saved and (holds is None or saved.objective or Rules.of(**saved.rules) != rules):
         remarks.append(describe_saved(game, groups, saved, holds))
+    if person is not None:
+        texts = why(game, person, groups, **rules.keywords())
+        fields["why"] = [{"group": label, "text": text} for label, text in texts.items()]
+        remarks += describe_why(person, groups, texts)
     reply(
         fields,
         lambda: "\n".join(

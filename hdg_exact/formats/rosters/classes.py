@@ -2,13 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
 from hdg_exact.errors import InputError, place, quoted, unknown
 from hdg_exact.formats.tables.cells import is_placeholder, keyword, tidy, unaccented
 from hdg_exact.formats.tables.headings import Records
+from hdg_exact.games.game import EVERYONE
 from hdg_exact.games.values import ModelName
 from hdg_exact.limits import MAX_CLASSES
 
@@ -37,6 +38,8 @@ def read_classes(
     has_answers: bool = True,
 ) -> Classes:
     """An "hdg" if one class's share is meant by all, and otherwise a "k-hdg"."""
+    if "class" not in records.columns:
+        return Classes("k-hdg", (EVERYONE,), (0,) * len(records.rows))
     names, of = class_column(records, declared, notes)
     if share_of is None:
         if has_answers:
@@ -97,12 +100,13 @@ def class_column(
     return names, of
 
 
-def doubt_class_column(records: Records, classes: Classes) -> list[str]:
-    """A warning if "class" seems to be the school's, and another column the kinds of people."""
+def doubt_class_column(records: Records, classes: Classes, ruled: Container[int]) -> list[str]:
+    """A warning if "class" seems to be the school's, and another column the kinds of people.
+    The user has given the `ruled` columns another job."""
     is_school = len(classes.names) == 1 or all(
         _SCHOOL_CLASS.fullmatch(keyword(name)) for name in classes.names
     )
-    others = list(_other_kinds(records))
+    others = [at for at in _other_kinds(records) if at not in ruled]
     telling = [at for at in others if _KIND_OF_PEOPLE.search(keyword(records.heading(at)))]
     if not (likely := telling or (others if is_school else [])):
         return []

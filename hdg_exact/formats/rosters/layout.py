@@ -1,7 +1,7 @@
 """Which columns of a table are the roster's, and which of its rows are people."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import tee
@@ -12,8 +12,9 @@ from hdg_exact.formats.rosters.answers import answer_in
 from hdg_exact.formats.rosters.names import name_columns
 from hdg_exact.formats.rosters.notation import Notation, plain
 from hdg_exact.formats.rosters.pairs import asked_columns, with_rule_columns
+from hdg_exact.formats.rosters.plain_list import find_names
 from hdg_exact.formats.rosters.shares import read_span
-from hdg_exact.formats.tables.cells import Cell, Row, keyword, tidy
+from hdg_exact.formats.tables.cells import Cell, Row, Table, keyword, tidy
 from hdg_exact.formats.tables.columns import Column, match_columns
 from hdg_exact.formats.tables.headings import MissingColumnError, Records, find_records
 from hdg_exact.formats.tables.storage import read_tables
@@ -23,6 +24,7 @@ SHARE_OF = "share of"
 STARTS_A_NUMBER = re.compile(r"\s*\d")
 
 _PEOPLE = [["name"], ["class"]]
+_ABOUT_CLASSES = ("class_column", "classes", "share_of")
 _SUMMARY = re.compile(
     r"(?:(?:overall|class|group) )?(?:totals?|sum|average|mean|count|points possible)\W*\d*"
 )
@@ -34,26 +36,37 @@ _MOST_HEADER_ROWS = 5
 
 def find_people(data: bytes, options: ReadOptions, notes: list[str]) -> tuple[Records, str | None]:
     """The roster's rows, and the reason if it has no column of preferences."""
-    tables, again = tee(read_tables(data, options.sheet, options.charset))
+    tables, again, bare = tee(read_tables(data, options.sheet, options.charset), 3)
     notation = Notation(options, (), None)
     find = partial(
         find_records, starts_with_headings=partial(_starts_with_headings, notation=notation)
     )
     columns, lack = _columns(options), None
     about_answers = options.given(ABOUT_ANSWERS)
+
+    def without_answers(tables: Iterable[Table]) -> Records:
+        try:
+            return find(tables, columns, _PEOPLE)
+        except MissingColumnError:
+            if options.given(_ABOUT_CLASSES) or not (names := find_names(bare, columns, notes)):
+                raise
+            return names
+
     if options.no_preferences:
         if about_answers:
             raise InputError(f"give --no-preferences or {about_answers[0]}, not both")
         columns = {role: column for role, column in columns.items() if role not in KINDS}
-        records, lack = find(tables, columns, _PEOPLE), "leave out --no-preferences"
+        records, lack = without_answers(tables), "leave out --no-preferences"
     else:
         try:
             records = find(tables, columns, [*_PEOPLE, list(KINDS)])
         except MissingColumnError as error:
             if about_answers:
                 raise
-            records, lack = find(again, columns, _PEOPLE), str(error)
-            if any(_holds_shares(records, at) for at in records.unused):
+            records, lack = without_answers(again), str(error)
+            if "class" not in records.columns:
+                lack = "this is a plain list of names"
+            elif any(_holds_shares(records, at) for at in records.unused):
                 raise InputError(f"{lack}. If there are none, give --no-preferences") from None
     notes += records.table.notes
     records = _only_people(records, notation, notes)
@@ -126,7 +139,7 @@ def _name(records: Records, row: Row) -> str:
 
 
 def _class(records: Records, row: Row) -> str:
-    return keyword(row.at(records.columns["class"]).text)
+    return keyword("".join(row.at(at).text for at in records.positions("class")))
 
 
 def _what_else(records: Records, row: Row) -> str | None:
@@ -187,7 +200,7 @@ def _is_nameless(records: Records, row: Row) -> bool:
     """As under headings that are merged down, or left empty, beside one that spans columns."""
     return all(
         keyword(row.at(at).text) in ("", keyword(records.heading(at)))
-        for at in (*records.positions("name"), records.columns["class"])
+        for at in (*records.positions("name"), *records.positions("class"))
     )
 
 

@@ -64,7 +64,7 @@ def doubt_repeats(records: Records, names: Sequence[str]) -> list[str]:
         return " and ".join(f"{quoted(names[i])} (row {records.rows[i].number})" for i in pair)
 
     for at in records.unused:
-        for pair in _repeats(_identifiers(records, at)):
+        for pair in _repeats(identifiers(records, at)):
             reasons[pair] = f"the same {quoted(records.heading(at))}"
             if _are_alike(*(spellings[i] for i in pair)):
                 raise InputError(
@@ -91,7 +91,7 @@ def _are_alike(one: Sequence[str], other: Sequence[str]) -> bool:
     return SequenceMatcher(None, next(differing), next(differing)).ratio() >= 0.8
 
 
-def _identifiers(records: Records, at: int) -> list[str]:
+def identifiers(records: Records, at: int) -> list[str]:
     """The column's cells if they tell people apart: it says so or holds addresses, and most do."""
     heading = keyword(records.heading(at)).replace("_", " ")
     texts = [folded(row.at(at).text) for row in records.rows]

@@ -17,7 +17,9 @@ from hdg_exact.formats.tables.headings import Records
 from hdg_exact.formats.tables.summary import counted, summarise
 from hdg_exact.games.agents import Entry
 from hdg_exact.games.game import Game
+from hdg_exact.games.make_up import traits_of
 from hdg_exact.games.preferences import KINDS
+from hdg_exact.games.traits import column_of
 from hdg_exact.games.values import value_of_share
 
 
@@ -59,8 +61,15 @@ class Roster(Game):
             )
         roles = ("name", "class", *KINDS, SHARE_OF, *HEADINGS)
         read = {meanings.get(role, role): self.records.positions(role) for role in roles}
-        found = counted(self.n, "person", "people")
-        return summarise(self.records, found, read, self.records.unused)
+        read["rules"] = ruled = _ruled_columns(self, self.records, self.options)
+        unread = [at for at in self.records.unused if at not in ruled]
+        return summarise(self.records, counted(self.n, "person", "people"), read, unread)
+
+
+def _ruled_columns(game: Game, records: Records, options: ReadOptions) -> list[int]:
+    """Those that are read only because a rule for the make-up names them."""
+    headings = {column_of(game, trait) for trait in traits_of(options.traits)}
+    return [at for at in records.unused if records.heading(at) in headings]
 
 
 def _columns(records: Records, names: Sequence[str]) -> dict[str, dict[str, str]]:
@@ -92,13 +101,15 @@ def parse_roster(data: bytes, options: ReadOptions) -> Roster:
         notes += doubt(records, names)
     share_of = _share_of(records, options.share_of)
     classes = read_classes(records, share_of, options.classes, notes, has_answers=not lack)
-    if not (options.class_column or options.classes or share_of):
-        notes += doubt_class_column(records, classes)
     entries = [Entry(name, cls, INDIFFERENT) for name, cls in zip(names, classes.of, strict=True)]
+    blank = Game(classes.model, classes.names, entries)
+    if not (options.class_column or options.classes or share_of):
+        blank.columns = _columns(records, names) if options.traits else {}
+        notes += doubt_class_column(records, classes, _ruled_columns(blank, records, options))
     if lack:
         notes.append("no preferences are read, so everyone is taken as indifferent")
         return Roster(classes, entries, records, options, notes, lack)
-    scales = list(map(Game(classes.model, classes.names, entries).scale, classes.of))
+    scales = list(map(blank.scale, classes.of))
     notation = Notation(options, classes.names, classes.names[0] if share_of else None)
     preferences, has_numbers = read_preferences(records, notation, scales, notes)
     if silent := [index for index, given in enumerate(preferences) if given is None]:

@@ -1,0 +1,104 @@
+"""A table that has names and no classes."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from itertools import chain
+
+from hdg_exact.errors import InputError, quoted
+from hdg_exact.formats.rosters.names import NAME_HEADINGS, identifiers
+from hdg_exact.formats.rosters.pairs import HEADINGS, with_rule_columns
+from hdg_exact.formats.tables.cells import EMPTY, Cell, Row, Table, keyword, tidy, unaccented
+from hdg_exact.formats.tables.columns import Column, unnumbered
+from hdg_exact.formats.tables.headings import MissingColumnError, Records, find_records
+
+_HEADINGS = (
+    *NAME_HEADINGS,
+    *("students", "student names", "pupil", "pupils", "participant", "participants"),
+    *("person", "people", "member", "members", "first name", "last name", "surname"),
+)
+# Signs of a heading or a title, in some languages.
+_TELLING = re.compile(
+    r"\b(?:(?:first|last|sur|full|user|nick|vor|nach)?names?|namen|noms?|prenoms?|nombres?|nomes?"
+    r"|nomi|naam|navn|namn|students?|studenten|studenti|pupils?|participante?s?|attendees?|learners?"
+    r"|members?|people|children|kids|eleves?|etudiante?s?|alumn[oa]s?|alun[oa]s?|estudiantes?"
+    r"|schuler\w*|teilnehme\w+|class|classe|clase|klasse|course|section|period|grade|year|term"
+    r"|lecture|seminar|groups?|teams?|list[ae]?|roster|register|attendance|e-?mail|id|who)\b"
+    r"|姓名|名前|氏名|имя|фио|^#|\d"
+)
+_LIKE_A_NAME = re.compile(r"(?=.*[^\W\d])[^{}\[\]=%]{1,100}")
+
+
+def find_names(
+    tables: Iterable[Table], columns: Mapping[str, Column], notes: list[str]
+) -> Records | None:
+    """None unless it is certain that no column holds classes under another heading."""
+    rest = iter(tables)
+    first = next(rest)
+    # Of a text file, only the likeliest split is taken: at any other, a line is one cell.
+    filled = [t for t in chain([first], () if first.sheet is None else rest) if t.rows]
+    if len(filled) != 1 or filled[0].fault:
+        return None
+    [table] = filled
+    used = {at for row in table.rows for at, cell in enumerate(row.cells) if tidy(cell.text)}
+    if len(used) == 1 and "name1" not in columns:
+        return _one_column(table, min(used), columns["name"], notes)
+    try:
+        records = find_records([table], columns, [["name"]])
+    except MissingColumnError:
+        return None
+    known = with_rule_columns(records)
+    if not {unnumbered(role) for role in known.columns} <= {"name", *HEADINGS}:
+        return None
+    others = used - set(known.columns.values())
+    if not all(map(records.heading, others)):
+        raise InputError(
+            f"{table.where(records.header)}: there are more cells than headings; give every column "
+            'a heading, or put quotation marks around a name such as "Voss, Ada"'
+        )
+    is_empty = {at: not any(tidy(row.at(at).text) for row in records.rows) for at in others}
+    return records if all(is_empty[at] or any(identifiers(records, at)) for at in others) else None
+
+
+def _one_column(table: Table, at: int, column: Column, notes: list[str]) -> Records | None:
+    texts = [tidy(row.at(at).text) for row in table.rows]
+    headed = replace(column, usual=_HEADINGS).among([keyword(text) for text in texts])
+    if not headed and (column.asked or len(texts) < 2):
+        return None
+    if not headed:
+        if not all(map(_LIKE_A_NAME.fullmatch, texts)):
+            return None
+        if _is_title(texts[0], texts[1:]):
+            raise InputError(
+                f"{table.where(table.rows[0])}: {quoted(texts[0])} may be a heading or a person; "
+                'put "name" in its place if it is a heading, or else above it'
+            )
+        notes.append(
+            f"there is no heading, so the first line, {quoted(texts[0])}, counts as a person; "
+            'heading the list "name" ends this warning'
+        )
+        header = Row(0, (*[EMPTY] * at, Cell("name")))
+        return Records(replace(table, rows=(header, *table.rows)), header, table.rows, {"name": at})
+    start = headed[0]
+    header, below = table.rows[start], texts[start + 1 :]
+    for row, text in zip(table.rows[:start], texts, strict=False):
+        if not _is_title(text, below):
+            raise InputError(
+                f"{table.where(row)}: {quoted(text)} stands above the heading "
+                f"{quoted(texts[start])}; delete it if it is a title, or else move it below"
+            )
+        notes.append(f"taken for a title, and left out: row {row.number} ({quoted(text)})")
+    # Lists pasted one under another repeat the heading.
+    rows = (r for r in table.rows[start:] if keyword(r.at(at).text) != keyword(texts[start]))
+    return Records(table, header, tuple(rows), {"name": at})
+
+
+def _is_title(text: str, names: Sequence[str]) -> bool:
+    """It has a sign that most of the names lack. So "Student 1" above "Student 2" is a person."""
+
+    def signs(line: str) -> set[str]:
+        found = _TELLING.findall(unaccented(line)) + [":"] * line.endswith((":", "?"))
+        return {"0" if sign.isdecimal() else sign for sign in found}
+
+    others = [signs(name) for name in names]
+    return any(2 * sum(sign in own for own in others) <= len(others) for sign in signs(text))
