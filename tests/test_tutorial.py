@@ -1,4 +1,4 @@
-"""docs/tutorial.md, run from top to bottom."""
+"""docs/tutorial.md and docs/lecture.md, run from top to bottom."""
 
 import csv
 import re
@@ -102,3 +102,19 @@ def test_the_late_joiner_has_only_one_best_seat(finished):
     nearest = enumerate_stable(game, **RULES, keep="groups.csv", distinguish=True)
     scores = [welfare(game, partition) for partition, _ in nearest]
     assert nearest.complete and scores.count(max(scores)) == 1
+
+
+def test_the_lecture_gets_new_teams_that_obey_its_rules(tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(ROOT / "instances" / "rosters", tmp_path / "rosters"))
+    follow((ROOT / "docs" / "lecture.md").read_text(encoding="utf-8"))
+    homes = []
+    for name in ("teams.csv", "week6.csv"):
+        rows = list(csv.DictReader(Path(name).read_text("utf-8-sig").splitlines()))
+        homes.append({row["name"]: row["group"] for row in rows})
+        for label in set(homes[-1].values()):
+            team = [row for row in rows if row["group"] == label]
+            assert len(team) == 5 and "design" in {row["class"] for row in team}
+            assert [row["Gender"] for row in team].count("F") != 1
+    assert len({(homes[0][name], homes[1][name]) for name in homes[0]}) == 60
+    wall = Path("wall.html").read_text("utf-8")
+    assert "A to Z" in wall and not re.search("design|business|Gender", wall)

@@ -40,6 +40,8 @@ def caveats_of_result(result: Result) -> list[str]:
             f"The groups have {sizes[0]} to {sizes[-1]} members. For even sizes, add "
             f"--min-size {game.n // rules.groups} --max-size {-(-game.n // rules.groups)}."
         )
+    elif not game.has_preferences and rules.min_size == 1 and sizes[0] == 1 != rules.max_size:
+        found.append("Some people are alone. To prevent that, add --min-size.")
     if (
         result.objective == EGALITARIAN.name
         and result.value == 0

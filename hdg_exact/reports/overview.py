@@ -14,6 +14,7 @@ from hdg_exact.games.keeping import Change, names_moved
 from hdg_exact.games.labels import Groups, called
 from hdg_exact.games.measures import count_wishes, is_wish
 from hdg_exact.games.partitions import Partition, indexed, labelled
+from hdg_exact.games.preferences import Ranking
 from hdg_exact.games.result import Result, rules_of
 from hdg_exact.games.rules import Rules
 from hdg_exact.games.stability import Move, blocking_coalitions, moves
@@ -193,6 +194,11 @@ def _person(
         if after == before:
             after, before = str(move.after), str(utility)
         reason = f"{preference_text.got(game, cls, joined)} is worth {after}, against {before} now"
+        if isinstance(game.types[game.type_of[agent]].preference, Ranking):  # it has no numbers
+            then, now = (preference_text.verdict(game, agent, each) for each in (joined, shape))
+            reason = (
+                f"{preference_text.got(game, cls, joined)} ranks higher ({then}, against {now} now)"
+            )
         if plain_words.suits(game):
             there = None if move.target is None else destination
             reason = plain_words.reason(game, agent, shape, joined, there)

@@ -37,7 +37,7 @@ def _remarks(overview: Overview) -> list[str]:
     broken = [text for text in overview.remarks if text.startswith(BROKEN.capitalize())]
     if len(broken) <= _MOST_FAULTS:
         return list(overview.remarks)
-    summary = f"Rules are broken in {len(broken):,} places, which are named under the groups."
+    summary = f"Rules are broken in {len(broken):,} places, which the checklist below names."
     return [summary, *overview.remarks[len(broken) :]]
 
 

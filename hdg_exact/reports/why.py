@@ -22,12 +22,12 @@ from hdg_exact.reports.text import listing
 Answers = list[tuple[str, str]]  # some groups, and what holds for each of them
 
 _MOST_NAMES = 6  # in one sentence
-_MOST_DETAILED = 8  # groups with one answer, for which a page still names the people
+_MOST_DETAILED = 4  # groups with one answer, for which a page still names the people
 _WORDS = {
     Kind.FULL: "It is full",
     Kind.TOO_SMALL: "It would still be too small with {name}",
-    Kind.TIED: "{name} must be with {people}, and so cannot move alone",
-    Kind.RIVAL: "{name} must be apart from {people}",
+    Kind.TIED: "A rule keeps {name} with {people}",
+    Kind.RIVAL: "A rule keeps {name} apart from {people}",
     Kind.QUOTA: "With {name} it would break the rule that every group has {quotas}",
     Kind.NO_WISH: "No rule keeps {name} out, and {name} stated no wish",
     Kind.NEEDED: "Without {name}, {home} would {lack}",
@@ -108,11 +108,8 @@ def person_named(game: Game, name: str) -> str:
 def describe_why(name: str, groups: dict[str, tuple[str, ...]], texts: dict[str, str]) -> list[str]:
     """For a terminal. Groups with the same answer share a line."""
     home = next(label for label, names in groups.items() if name in names)
-    alike: dict[str, list[str]] = {}
-    for label, text in texts.items():
-        alike.setdefault(text, []).append(label)
     head = f"{printable(name)} is in {called(home)}{'' if texts else ', and there is no other'}."
-    return [head, *(f"  {_groups(labels)}: {text}" for text, labels in alike.items())]
+    return [head, *(f"  {_groups(labels)}: {text}" for text, labels in _by_text(texts).items())]
 
 
 class Reasons:
@@ -133,51 +130,42 @@ class Reasons:
         }
 
     def in_brief(self, agent: int) -> Answers:
-        """Like answers together, the rarest first. If they differ in whom they name, the names
-        stand beside a few groups, and are left out for many."""
+        """Like answers together, the rarest first. One that many groups share names nobody."""
         alike: dict[str, dict[str, list[Finding]]] = {}
         for target, found in self._findings(agent).items():
-            text = " ".join(f"{self._sentence(agent, each, is_named=False)}." for each in found)
-            alike.setdefault(text, {})[self._labels[target]] = found
-        answers = []
-        for text, by_label in sorted(alike.items(), key=lambda item: len(item[1])):
-            names = {label: self._hosts(found) for label, found in by_label.items()}
-            if len(by_label) == 1:
-                [found] = by_label.values()
-                text = " ".join(f"{self._sentence(agent, finding)}." for finding in found)
-            elif len(by_label) <= _MOST_DETAILED and all(names.values()):
-                parts = (f"{called(label, 'Group')} ({who})" for label, who in names.items())
-                answers.append((", ".join(parts), text))
-                continue
-            is_rest = len(answers) == len(alike) - 1 and len(by_label) > 2
-            rest = "All the rest" if answers else "All other groups"
-            answers.append((rest if is_rest else _groups(list(by_label)), text))
+            alike.setdefault(self._text(agent, found, False), {})[self._labels[target]] = found
+        texts = {
+            label: self._text(agent, found, True) if len(groups) <= _MOST_DETAILED else nameless
+            for nameless, groups in sorted(alike.items(), key=lambda item: len(item[1]))
+            for label, found in groups.items()
+        }
+        by_text = _by_text(texts)
+        answers = [(_groups(labels), text) for text, labels in by_text.items()]
+        if answers and len(by_text[commonest := answers[-1][1]]) > _MOST_DETAILED:
+            answers[-1] = "All the rest" if answers[:-1] else "All other groups", commonest
         return answers
+
+    def _text(self, agent: int, found: Sequence[Finding], is_named: bool) -> str:
+        return " ".join(f"{self._sentence(agent, finding, is_named)}." for finding in found)
 
     def _findings(self, agent: int) -> dict[int, list[Finding]]:
         others = (at for at in range(len(self._groups)) if at != self._obstacles.home[agent])
         return {target: self._obstacles.between(agent, target) for target in others}
 
-    def _names(self, agents: Iterable[int]) -> str:
-        return listing((self._game.names[agent] for agent in agents), _MOST_NAMES)
-
-    def _hosts(self, found: Sequence[Finding]) -> str:
-        named = (each for each in found if each.people and each.kind not in _OF_OWN_GROUP)
-        return " / ".join(self._names(finding.people) for finding in named)
-
     def _sentence(self, agent: int, finding: Finding, is_named: bool = True) -> str:
         rules, is_named = self._rules, is_named or finding.kind in _OF_OWN_GROUP
+        names = (self._game.names[person] for person in finding.people)
         quotas = " and ".join(quota.in_words() for quota in finding.quotas)
         return _WORDS[finding.kind].format(
             name=printable(self._game.names[agent]),
             home=called(self._labels[self._obstacles.home[agent]]),
-            people=self._names(finding.people) if is_named else "someone there",
+            people=listing(names, _MOST_NAMES) if is_named else "someone there",
             quotas=quotas,
             lack=f"not have {quotas}" if quotas else "be too small",
             notion=f'"{rules.notion.name}"',
             refusal="not gain" if rules.notion.swaps == "both gain" else "lose",
             consent=_CONSENT.get(rules.notion.swaps or "", ""),
-            bars=_bars(finding.bars, is_named),
+            bars=_bars(finding.bars),
         )
 
     def _mixes(self, agent: int, target: int, finding: Finding) -> str:
@@ -188,9 +176,14 @@ class Reasons:
         return f": {got(game, cls, with_member(there, cls))}, against {got(game, cls, now)} now"
 
 
-def _bars(bars: Sequence[Finding], is_named: bool) -> str:
-    if not is_named:
-        return "a rule"
+def _by_text(texts: dict[str, str]) -> dict[str, list[str]]:
+    labels: dict[str, list[str]] = {}
+    for label, text in texts.items():
+        labels.setdefault(text, []).append(label)
+    return labels
+
+
+def _bars(bars: Sequence[Finding]) -> str:
     words = {Kind.TIED: "a pair that stays together", Kind.RIVAL: "a pair that stays apart"}
     rules = {words[bar.kind] for bar in bars if bar.kind in words}
     rules |= {quota.in_words() for bar in bars for quota in bar.quotas}

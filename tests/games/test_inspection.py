@@ -84,7 +84,7 @@ def test_a_copy_of_a_roster_keeps_its_rules_and_its_lack_of_preferences(tmp_path
     copy = game.without_agents("b")
     assert copy.apart == (("a", "c"),)
     with pytest.raises(InputError, match="needs preferences"):
-        hdg.is_stable(copy, [["a"], ["c"]])
+        hdg.solve(copy, maximize="welfare")
 
 
 def test_the_text_form():

@@ -17,7 +17,7 @@ from hdg_exact.games.keeping import names_moved
 from hdg_exact.games.labels import Groups
 from hdg_exact.games.measures import welfare
 from hdg_exact.games.numerals import in_brief, is_long
-from hdg_exact.games.rules import RULE_KEYS, Notion, Rules
+from hdg_exact.games.rules import RULE_KEYS, Rules
 from hdg_exact.reports.caveats import caveats
 from hdg_exact.reports.text import listing, number
 
@@ -54,9 +54,9 @@ def command(
     """
     if only_count and limit:
         raise click.UsageError("--limit shortens a list; to stop --count early, give --time-limit")
-    noun = f"{Notion.of(settings['stability']).adjective} partition"
 
     def conclude(path: str, game: Game, rules: Rules, count: int, complete: bool) -> int:
+        noun = f"{rules.notion.adjective} partition" if game.has_preferences else "partition"
         start = "Finished: the game has" if complete else "Not finished: the game has at least"
         fields = {"game": path, "count": count, "complete": complete}
         nearest = " with the fewest people moved" if keep and count else ""
@@ -85,10 +85,8 @@ def command(
                 if earlier:
                     fields["moved"] = moved = names_moved(group_changes(game, partition, earlier))
                     alike += f"; moved: {listing(moved) or 'nobody'}"
-                reply(
-                    fields,
-                    f"{' | '.join(map(listing, partition))}   welfare {number(mean)}{alike}",
-                )
+                figure = f"   welfare {number(mean)}" if game.has_preferences else ""
+                reply(fields, f"{' | '.join(map(listing, partition))}{figure}{alike}")
         except KeyboardInterrupt:
             conclude(path, game, rules, count, False)
             raise

@@ -175,7 +175,8 @@ def _classes(game: Game) -> set[str]:
     """The cells of a column of classes, which any mixed group is expected to span."""
     texts = ["", *game.classes]
     if isinstance(game, Roster):
-        texts += [row.at(game.records.columns["class"]).text for row in game.records.rows]
+        records = game.records
+        texts += [row.at(at).text for at in records.positions("class") for row in records.rows]
     return set(map(keyword, texts))
 
 

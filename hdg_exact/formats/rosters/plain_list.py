@@ -1,6 +1,7 @@
 """A table that has names and no classes."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
@@ -26,6 +27,7 @@ _TELLING = re.compile(
     r"|lecture|seminar|groups?|teams?|list[ae]?|roster|register|attendance|e-?mail|id|who)\b"
     r"|姓名|名前|氏名|имя|фио|^#|\d"
 )
+_MOST_DOUBTS = 5
 _LIKE_A_NAME = re.compile(r"(?=.*[^\W\d])[^{}\[\]=%]{1,100}")
 
 
@@ -41,8 +43,10 @@ def find_names(
         return None
     [table] = filled
     used = {at for row in table.rows for at, cell in enumerate(row.cells) if tidy(cell.text)}
-    if len(used) == 1 and "name1" not in columns:
-        return _one_column(table, min(used), columns["name"], notes)
+    if len(used) == 1 and all(c.asked is None for role, c in columns.items() if role != "name"):
+        names = _one_column(table, min(used), columns["name"], notes)
+        notes += _doubt_titles(names) if names else []
+        return names
     try:
         records = find_records([table], columns, [["name"]])
     except MissingColumnError:
@@ -68,7 +72,7 @@ def _one_column(table: Table, at: int, column: Column, notes: list[str]) -> Reco
     if not headed:
         if not all(map(_LIKE_A_NAME.fullmatch, texts)):
             return None
-        if _is_title(texts[0], texts[1:]):
+        if _titles(texts)[0]:
             raise InputError(
                 f"{table.where(table.rows[0])}: {quoted(texts[0])} may be a heading or a person; "
                 'put "name" in its place if it is a heading, or else above it'
@@ -82,7 +86,7 @@ def _one_column(table: Table, at: int, column: Column, notes: list[str]) -> Reco
     start = headed[0]
     header, below = table.rows[start], texts[start + 1 :]
     for row, text in zip(table.rows[:start], texts, strict=False):
-        if not _is_title(text, below):
+        if not _titles([text, *below])[0]:
             raise InputError(
                 f"{table.where(row)}: {quoted(text)} stands above the heading "
                 f"{quoted(texts[start])}; delete it if it is a title, or else move it below"
@@ -93,12 +97,23 @@ def _one_column(table: Table, at: int, column: Column, notes: list[str]) -> Reco
     return Records(table, header, tuple(rows), {"name": at})
 
 
-def _is_title(text: str, names: Sequence[str]) -> bool:
-    """It has a sign that most of the names lack. So "Student 1" above "Student 2" is a person."""
+def _doubt_titles(records: Records) -> list[str]:
+    """Such as "Section B" halfway down."""
+    texts = [tidy(row.at(records.columns["name"]).text) for row in records.rows]
+    return [
+        f"{records.table.where(row)}: {quoted(text)} counts as a person; delete it if it is a heading"
+        for row, text, is_title in zip(records.rows, texts, _titles(texts), strict=True)
+        if is_title
+    ][:_MOST_DOUBTS]
 
-    def signs(line: str) -> set[str]:
-        found = _TELLING.findall(unaccented(line)) + [":"] * line.endswith((":", "?"))
-        return {"0" if sign.isdecimal() else sign for sign in found}
 
-    others = [signs(name) for name in names]
-    return any(2 * sum(sign in own for own in others) <= len(others) for sign in signs(text))
+def _titles(lines: Sequence[str]) -> list[bool]:
+    """Which have a sign that most others lack. So "Student 1" by "Student 2" is a person."""
+    signs = list(map(_signs, lines))
+    counts = Counter(sign for own in signs for sign in own)
+    return [any(2 * (counts[sign] - 1) < len(lines) - 1 for sign in own) for own in signs]
+
+
+def _signs(line: str) -> set[str]:
+    found = _TELLING.findall(unaccented(line)) + [":"] * line.endswith((":", "?"))
+    return {"0" if sign.isdecimal() else sign for sign in found}
