@@ -25,7 +25,7 @@ _TELLING = re.compile(
     r"|members?|people|children|kids|eleves?|etudiante?s?|alumn[oa]s?|alun[oa]s?|estudiantes?"
     r"|schuler\w*|teilnehme\w+|class|classe|clase|klasse|course|section|period|grade|year|term"
     r"|lecture|seminar|groups?|teams?|list[ae]?|roster|register|attendance|e-?mail|id|who)\b"
-    r"|姓名|名前|氏名|имя|фио|^#|\d"
+    r"|姓名|名前|氏名|имя|фио|^#|^sep=|\d"
 )
 _MOST_DOUBTS = 5
 _LIKE_A_NAME = re.compile(r"(?=.*[^\W\d])[^{}\[\]=%]{1,100}")
@@ -101,7 +101,8 @@ def _doubt_titles(records: Records) -> list[str]:
     """Such as "Section B" halfway down."""
     texts = [tidy(row.at(records.columns["name"]).text) for row in records.rows]
     return [
-        f"{records.table.where(row)}: {quoted(text)} counts as a person; delete it if it is a heading"
+        f"{records.table.where(row)}: {quoted(text)} counts as a person; "
+        "delete it if it is a heading"
         for row, text, is_title in zip(records.rows, texts, _titles(texts), strict=True)
         if is_title
     ][:_MOST_DOUBTS]
