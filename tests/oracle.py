@@ -151,7 +151,10 @@ class Oracle:
         self.apart, self.together = self.indices(apart or ()), self.indices(together or ())
         self.quotas = [(self.having(trait), *ends) for trait, ends in (quotas or {}).items()]
         self.never_alone = [self.having(trait) for trait in never_alone or ()]
-        self.u = cache(lambda agent, group: game.utility(agent, game.shape(group)))
+        # The same groups come up in many partitions.
+        utility, shape = cache(game.utility), cache(game.shape)
+        self.u = cache(lambda agent, group: utility(agent, shape(group)))
+        self.allows, self._is_move = cache(self.allows), cache(self._is_move)
 
     def having(self, trait):
         game, (column, _, value) = self.game, trait.rpartition(":")
@@ -180,24 +183,24 @@ class Oracle:
         """Each deviation by one agent, as (agent, the group she joins)."""
         for home in partition:
             for agent in home:
-                rest = tuple(other for other in home if other != agent)
                 for target in partition if self.groups else [*partition, ()]:
-                    joined = (*target, agent)
-                    if target == home or not self.allows(joined):
-                        continue
-                    if self.u(agent, joined) <= self.u(agent, home):
-                        continue
-                    welcome = self._agree(target, target, joined)
-                    released = self._agree(rest, home, rest)
-                    counts = {
-                        "nash": True,
-                        "individual": welcome,
-                        "contractual-nash": released,
-                        "contractual": welcome and released,
-                        "rational": not target,
-                    }
-                    if any(map(counts.get, self.notions)):
+                    if target != home and self._is_move(agent, home, target):
                         yield agent, target
+
+    def _is_move(self, agent, home, target):
+        rest, joined = tuple(other for other in home if other != agent), (*target, agent)
+        if not self.allows(joined) or self.u(agent, joined) <= self.u(agent, home):
+            return False
+        welcome = self._agree(target, target, joined)
+        released = self._agree(rest, home, rest)
+        counts = {
+            "nash": True,
+            "individual": welcome,
+            "contractual-nash": released,
+            "contractual": welcome and released,
+            "rational": not target,
+        }
+        return any(map(counts.get, self.notions))
 
     def swaps(self, partition):
         """Each swap that counts, as (an agent who gains, her partner)."""
@@ -227,13 +230,11 @@ class Oracle:
     def is_blocked(self, partition):
         if self.notions.isdisjoint(["core", "strict-core"]):
             return False
-        now = self.utilities(partition)
+        now, gain = self.utilities(partition), any if "strict-core" in self.notions else all
         for size in self.sizes:
             for group in filter(self.allows, combinations(range(self.game.n), size)):
-                gains = [self.u(agent, group) - now[agent] for agent in group]
-                if min(gains) > 0 or (
-                    "strict-core" in self.notions and min(gains) == 0 < max(gains)
-                ):
+                none_loses = all(self.u(agent, group) >= now[agent] for agent in group)
+                if none_loses and gain(self.u(agent, group) > now[agent] for agent in group):
                     return True
         return False
 

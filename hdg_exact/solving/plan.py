@@ -157,8 +157,10 @@ def _wants_annealing(question: Question) -> bool:
 
 def _may_be_enough_to_obey(question: Question) -> bool:
     rules, game = question.rules, question.game
-    is_unjudged = rules.notion.name == "any" or not count_wishes(game)
-    return game.n > _SEATED_QUICKLY and (is_unjudged or rules.leave_no_move(game.n))
+    if not count_wishes(game):
+        return True  # its groups have even sizes, unlike the first that a search comes upon
+    is_unjudged = rules.notion.name == "any" or rules.leave_no_move(game.n)
+    return game.n > _SEATED_QUICKLY and is_unjudged
 
 
 def _wants_cpsat_first(question: Question) -> bool:

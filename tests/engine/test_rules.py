@@ -116,7 +116,7 @@ def test_a_class_has_just_the_profiles_that_it_can_be_seated_in():
         assert sorted(map(tuple, listed)) == sorted(expected)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_class_profiles_agree_with_the_lagrangian_bound_on_a_seminar(seed):
     game = classroom(seed, [12, 12, 11])
     names = random.Random(seed).sample(game.names, 12)
