@@ -68,8 +68,7 @@ def test_arrays_as_mixes_and_classes():
     assert game(["r", "b"], map(tuple, mixes), np.float32(2)) == expected
 
 
-@pytest.mark.parametrize("number", [np.uint8, np.float32, np.float64])
-def test_options_take_any_kind_of_number(number):
+def test_options_take_any_kind_of_number():
     def answers(n):
         game = generate("upsp", np.array([n(2), n(3)]), seed=n(1))
         sizes = {"min_size": n(2), "max_size": n(3), "time_limit": n(60)}
@@ -93,7 +92,9 @@ def test_options_take_any_kind_of_number(number):
             exact_cover(instance, time_limit=n(60)),
         ]
 
-    assert repr(answers(number)) == repr(answers(int))
+    expected = repr(answers(int))
+    for number in (np.uint8, np.float32, np.float64):
+        assert repr(answers(number)) == expected
 
 
 @pytest.mark.parametrize("size", [2.5, np.float32(2.5), np.True_, "2", float("nan"), np.int64(0)])
