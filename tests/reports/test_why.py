@@ -7,7 +7,7 @@ from itertools import combinations
 
 import pytest
 
-from hdg_exact import Agent, Game, save_partition_report, save_wall, why
+from hdg_exact import Agent, Game, InputError, save_partition_report, save_wall, why
 from hdg_exact.games.measures import is_wish
 from hdg_exact.games.obstacles import Kind, Obstacles
 from hdg_exact.games.rules import Rules
@@ -92,6 +92,21 @@ def test_every_finding_is_true_and_no_deviation_is_left_out():
                 assert ("and would move" in text) == true[Kind.JOINS]
                 assert ("would gain by a swap" in text) == bool(true[Kind.SWAPS])
     assert set(seen) == set(Kind) - {Kind.TOO_SMALL}  # that takes groups that break a rule
+
+
+def test_a_ranking_is_explained_without_scores():
+    agents = [Agent("a", "x", ranking=["1/2", "1"]), Agent("b", "y", ranking=["0"])]
+    game, alone = Game("hdg", ["x", "y"], agents), {"Red": ["a"], "Blue": ["b"]}
+    assert why(game, " A", alone) == {
+        "Blue": "a would rather be there, and would move: 50% x (1/2), against 100% x now."
+    }
+    assert why(game, "b", alone) == {
+        "Red": "Joining it would be no better for b: 50% x (1/2), against 0% x now."
+    }
+    assert why(game, "a", alone, min_size=3) == {"Blue": "It would still be too small with a."}
+    assert why(game, "a", alone, avoid=[["a", "b"]]) == {"Blue": "A rule keeps a apart from b."}
+    with pytest.raises(InputError, match='unknown person "c"'):
+        why(game, "c", alone)
 
 
 @pytest.fixture(scope="module")
