@@ -26,7 +26,7 @@ COMMAND_TOPICS = {
     "Finding and checking groups": "solve check report convert",
     "Studying a game": "enumerate prices algorithm convergence verify",
     "Other solvers": "export decode crosscheck",
-    "Many games": "generate experiment search reduce validate",
+    "Many games": "generate experiment search complete reduce validate",
     "Other commands": "",
 }
 

@@ -14,7 +14,7 @@ from hdg_exact.games.values import (
 )
 from hdg_exact.limits import MAX_AGENTS
 
-_AGENT_KEYS = ("name", "class", "count", *KINDS)
+AGENT_KEYS = ("name", "class", "count", *KINDS)
 
 
 @dataclass(frozen=True)
@@ -146,14 +146,14 @@ class EntryReader:
 
     def _entry(self, agent: object, number: int) -> Entry:
         if isinstance(agent, Agent):
-            agent = {key.rstrip("_"): v for key, v in vars(agent).items() if v is not None}
+            agent = as_written(agent)
         if not isinstance(agent, Mapping):
             raise InputError(f"agent {number}: expected an object, not {quoted(agent)}")
         name = agent.get("name")
         with place(f"agent {quoted(name) if isinstance(name, str) and name else number}"):
             for key in agent:
-                if key not in _AGENT_KEYS:
-                    raise unknown("key", key, _AGENT_KEYS)
+                if key not in AGENT_KEYS:
+                    raise unknown("key", key, AGENT_KEYS)
             if not isinstance(name, str) or not name.strip():
                 raise InputError('"name" must be given, as text that is not empty')
             with place('"count"'):
@@ -181,6 +181,11 @@ class EntryReader:
             raise InputError(f"give exactly one of {', '.join(map(quoted, KINDS))}; found {found}")
         with place(f'"{keys[0]}"'):
             return KINDS[keys[0]].read(agent[keys[0]], self.values)
+
+
+def as_written(agent: object) -> dict[str, object]:
+    """An agent's fields under the keys of a file."""
+    return {key.rstrip("_"): v for key, v in vars(agent).items() if v is not None}
 
 
 def _seen(model: ModelName, classes: int, cls: int) -> str:

@@ -35,7 +35,7 @@ def agent_rows(
         [
             printable(entry.name) + (f" (×{entry.count:,})" if entry.count > 1 else ""),
             *map(printable, classes[entry.cls : entry.cls + 1]),
-            _preference(entry.preference, model),
+            preference_in_words(entry.preference, model),
         ]
         for entry in entries[:MOST_ROWS]
     ]
@@ -52,13 +52,16 @@ def rising(values: Iterable[Value], model: ModelName) -> list[Value]:
     return sorted(values, key=None if model == "k-tuple" else position)
 
 
-def _preference(preference: Preference, model: ModelName) -> str:
+def preference_in_words(
+    preference: Preference, model: ModelName, most: int | None = MOST_VALUES
+) -> str:
+    """With at `most` so many values."""
     if isinstance(preference, Peak):
         return f"peak {preference.peak}"
-    items = list(islice(_items(preference, model), MOST_VALUES + 1))
+    items = list(islice(_items(preference, model), most and most + 1))
     if not items:
         return "alone is best" if isinstance(preference, Ranking) else "indifferent"
-    return "".join(items[:MOST_VALUES]) + " ..." * (len(items) > MOST_VALUES)
+    return "".join(items[:most]) + " ..." * (most is not None and len(items) > most)
 
 
 def _items(preference: Preference, model: ModelName) -> Iterator[str]:

@@ -35,9 +35,10 @@ class Warner:
     named: Container[Value] | None = None
     _asked: set[range] = field(default_factory=set)
 
-    def of_rounding(self, decimals: set[int]) -> None:
+    def of_rounding(self, decimals: set[int], key: str | None = None) -> None:
+        """`key` is where the values were written, if not under the kind of preference."""
         if self.model not in _NOUNS:
-            for note in islice(self._rounded_shares(decimals), _MOST_SHOWN):
+            for note in islice(self._rounded_shares(decimals, key), _MOST_SHOWN):
                 warn(self.prefix + note)
 
     def of_sizes(self, sizes: range) -> None:
@@ -51,7 +52,7 @@ class Warner:
             if not isinstance(entry.preference, Peak):
                 yield entry, entry.preference.values, self.scales[entry.cls]
 
-    def _rounded_shares(self, decimals: set[int]) -> Iterator[str]:
+    def _rounded_shares(self, decimals: set[int], key: str | None) -> Iterator[str]:
         """A note for each rounded decimal, such as 0.33, that stands near a share in Θ."""
         listed = self.index.listed
         doubted = {number for number in decimals if _digits(listed[number])}
@@ -73,7 +74,7 @@ class Warner:
                     if value in scale
                     else f"no group has the share {share}, so it has no effect"
                 )
-                where = f'agent {quoted(entry.name)}: "{entry.preference.key}"'
+                where = f'agent {quoted(entry.name)}: "{key or entry.preference.key}"'
                 yield f"{where}: {cause}; did you mean {near}?"
 
     def _unusable_values(self, sizes: range) -> str | None:

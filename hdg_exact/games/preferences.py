@@ -53,7 +53,7 @@ class Ranking(_Kind):
     def read(cls, written: object, reader: ValueReader) -> Self:
         if isinstance(written, Set) and not isinstance(written, KeysView):
             raise InputError("a set has no order; give a list, best first")
-        items = _items(written)
+        items = as_list(written)
         numbers = reader.known_numbers(items)
         if numbers or all(issubclass(kind, str | Real) for kind in set(map(type, items))):
             numbers = numbers or reader.numbers(items)
@@ -102,7 +102,7 @@ class Approval(_Kind):
 
     @classmethod
     def read(cls, written: object, reader: ValueReader) -> Self:
-        return cls(reader.list_of(reader.in_order(set(reader.numbers(_items(written))))))
+        return cls(reader.list_of(reader.in_order(set(reader.numbers(as_list(written))))))
 
     @property
     def approved(self) -> frozenset[Value]:
@@ -201,7 +201,7 @@ KINDS: dict[str, type[Preference]] = {
 }
 
 
-def _items(written: object) -> list[object]:
+def as_list(written: object) -> list[object]:
     if isinstance(written, str | bytes | Mapping) or not isinstance(written, Iterable):
         raise InputError(f"expected a list, not {quoted(written)}")
     return list(written)

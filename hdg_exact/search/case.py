@@ -1,16 +1,20 @@
 """One case of a search: the games with given class sizes, and what their agents can see."""
 
+import re
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate, chain, groupby, pairwise, product
 from string import ascii_lowercase
-from typing import Literal
+from typing import Any, Literal
 
 from hdg_exact.algorithms.convergence import Start
+from hdg_exact.errors import InputError, SolverError, require_known
 from hdg_exact.games.agents import Agent
 from hdg_exact.games.game import Game
 from hdg_exact.games.rules import Notion, Rules
 from hdg_exact.games.values import ModelName, Shape, Value, format_value, position
+from hdg_exact.search.symmetric import peak_of
 
 # For each agent, a level for each value that she can have. Higher is better.
 Profile = tuple[tuple[int, ...], ...]
@@ -32,6 +36,9 @@ class Domain:
     strict: bool = False
     single_peaked: bool = False
     dichotomous: bool = False
+    symmetric: bool = (
+        False  # around the peak; that depends on the values, so `Case.allows` tests it
+    )
 
     def allows(self, levels: tuple[int, ...]) -> bool:
         top, distinct = levels.index(max(levels)), len(set(levels))
@@ -43,7 +50,9 @@ class Domain:
         )
 
 
-DomainName = Literal["strict", "weak", "single-peaked", "strict-single-peaked", "dichotomous"]
+DomainName = Literal[
+    "strict", "weak", "single-peaked", "strict-single-peaked", "peak", "dichotomous"
+]
 DOMAINS = {
     domain.name: domain
     for domain in (
@@ -51,16 +60,33 @@ DOMAINS = {
         Domain("weak"),
         Domain("single-peaked", single_peaked=True),
         Domain("strict-single-peaked", strict=True, single_peaked=True),
+        Domain("peak", single_peaked=True, symmetric=True),
         Domain("dichotomous", dichotomous=True),
     )
 }
+
+
+def domain_for(model: ModelName, name: DomainName) -> Domain:
+    require_known("domain", DOMAINS, name)
+    if model == "k-tuple" and DOMAINS[name].single_peaked:
+        raise InputError("the mixes of a k-tuple game lie on no axis, so none is single-peaked")
+    return DOMAINS[name]
+
+
+@dataclass(frozen=True)
+class Known:
+    """What is given of a type's preference: all its `levels`, or the values `worse` than each."""
+
+    levels: tuple[int, ...] | None = None
+    worse: tuple[frozenset[int], ...] = ()
 
 
 @dataclass(frozen=True)
 class Case:
     """`types` splits each class into runs of agents who share a preference; by default none do.
 
-    With `cycle_from`, the game sought is one whose dynamics can cycle from that start.
+    With `cycle_from`, the game sought is one whose dynamics can cycle from that start. With
+    `stuck` too, they must: no run from there reaches a stable partition.
     """
 
     model: ModelName
@@ -69,6 +95,7 @@ class Case:
     rules: Rules
     types: tuple[Shape, ...] | None = None
     cycle_from: Start | None = None
+    stuck: bool = False
 
     @property
     def notion(self) -> Notion:
@@ -88,6 +115,12 @@ class Case:
         """Such as "5,3", or "5,3 as 3+2,3" with types. Checkpoints hold it."""
         runs = ",".join("+".join(map(str, counts)) or "0" for counts in self.types or ())
         return ",".join(map(str, self.sizes)) + (runs and f" as {runs}")
+
+    @property
+    def file_name(self) -> str:
+        """For its proofs."""
+        question = asked(self.rules, self.cycle_from, self.stuck)
+        return re.sub("[ ,]", "-", f"{self.model} {self.domain.name} {question} {self.label}")
 
     @cached_property
     def class_of(self) -> tuple[int, ...]:
@@ -112,6 +145,11 @@ class Case:
         return tuple(range(*run) for run in pairwise(ends))
 
     @cached_property
+    def known(self) -> tuple[Known, ...]:
+        """For each type. Only a template gives anything."""
+        return (Known(),) * len(self.runs)
+
+    @cached_property
     def shapes(self) -> tuple[Shape, ...]:
         """Every shape, the empty one first and the last class counting fastest."""
         return tuple(product(*(range(size + 1) for size in self.sizes)))
@@ -133,21 +171,36 @@ class Case:
     def shape(self, group: tuple[int, ...]) -> Shape:
         return self._blank.shape(group)
 
+    def places(self, cls: int) -> list[Fraction]:
+        """Where the class's values lie on the axis."""
+        return [position(value) for value in self.values[cls]]
+
+    def allows(self, cls: int, levels: tuple[int, ...]) -> bool:
+        """Whether the domain has this preference for an agent of the class."""
+        if self.domain.symmetric:
+            return peak_of(self.places(cls), levels) is not None
+        return self.domain.allows(levels)
+
+    def written(self, cls: int, levels: tuple[int, ...]) -> dict[str, Any]:
+        """The preference as a keyword of `Agent`."""
+        if self.domain.symmetric:
+            if (peak := peak_of(self.places(cls), levels)) is None:
+                raise SolverError("the search chose a preference that no peak gives")
+            return {"peak": peak}
+        texts = [format_value(value, self.model) for value in self.values[cls]]
+        tiers = [
+            [text for text, own in zip(texts, levels, strict=True) if own == level]
+            for level in sorted(set(levels), reverse=True)
+        ]
+        return {"approves": tiers[0]} if self.domain.dichotomous else {"ranking": tiers}
+
     def game(self, profile: Profile) -> Game:
         """The profile as an ordinary game, in which identical neighbours share an entry."""
         agents: list[Agent] = []
         for (cls, levels), alike in groupby(zip(self.class_of, profile, strict=True)):
-            written = [format_value(value, self.model) for value in self.values[cls]]
-            tiers = [
-                [text for text, own in zip(written, levels, strict=True) if own == level]
-                for level in sorted(set(levels), reverse=True)
-            ]
             name, count = ascii_lowercase[len(agents)], len(list(alike))
-            if self.domain.dichotomous:
-                agent = Agent(name, self._class_name(cls), approves=tiers[0], count=count)
-            else:
-                agent = Agent(name, self._class_name(cls), ranking=tiers, count=count)
-            agents.append(agent)
+            preference = self.written(cls, levels)
+            agents.append(Agent(name, self._class_name(cls), count=count, **preference))
         return Game(
             self.model,
             self._blank.classes,
@@ -158,7 +211,9 @@ class Case:
 
     def _title(self) -> str:
         if self.cycle_from:
-            return f"The {dynamics_in_words(self.notion)} can cycle{FROM[self.cycle_from]}"
+            return (
+                f"The {dynamics_in_words(self.notion)} {fate_in_words(self.cycle_from, self.stuck)}"
+            )
         return f"No {self.notion.adjective} partition {self.rules.in_words()}".rstrip()
 
     @cached_property
@@ -181,13 +236,27 @@ class Case:
         least = sizes.start - self.notion.needs_release
         return [shape for shape in self.shapes if shape[cls] and least <= sum(shape) < sizes.stop]
 
+    def _possible_values(self, cls: int) -> set[Value]:
+        return {self._blank.value(cls, shape) for shape in self._shapes_with(cls)}
+
     def _values(self, cls: int) -> tuple[Value, ...]:
-        own = {self._blank.value(cls, shape) for shape in self._shapes_with(cls)}
+        own, alone = self._possible_values(cls), self._blank.alone(cls)
         if self.model == "k-tuple":
-            return tuple(sorted(own, key=lambda mix: (sum(mix), mix)))
+            return tuple(sorted(own, key=lambda mix: (mix != alone, sum(mix), mix)))
         # Being alone is an end of the axis, so this order is the axis of single-peakedness.
-        alone = position(self._blank.alone(cls))
-        return tuple(sorted(own, key=lambda value: abs(position(value) - alone)))
+        return tuple(sorted(own, key=lambda value: abs(position(value) - position(alone))))
+
+
+def asked(rules: Rules, cycle_from: Start | None, stuck: bool) -> str:
+    """The question in one text, so that a release that knows only notions refuses the others."""
+    dynamics = cycle_from and f"{'stuck' if stuck else 'cycle'} from {cycle_from}"
+    return " ".join(filter(None, [rules.notion.name, rules.in_words(), dynamics]))
+
+
+def fate_in_words(start: Start, stuck: bool) -> str:
+    if stuck:
+        return f"cannot reach a stable partition{FROM[start] or ' from some start'}"
+    return f"can cycle{FROM[start]}"
 
 
 def dynamics_in_words(notion: Notion) -> str:

@@ -131,7 +131,7 @@ def _profile(case: Case, written: Any) -> Profile:
     for levels, cls in zip(profile, case.class_of, strict=True):
         _require(len(levels) == len(case.values[cls]))
         _require(all(_is_below(level, len(levels) + 1) for level in levels))
-        _require(case.domain.allows(levels))
+        _require(case.allows(cls, levels))
     _require(all(profile[agent] == profile[run[0]] for run in case.runs for agent in run))
     return profile
 

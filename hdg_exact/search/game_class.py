@@ -10,10 +10,11 @@ from hdg_exact.algorithms.states import States
 from hdg_exact.errors import InputError, TooLargeError, quoted, require_known
 from hdg_exact.games.rules import Rules
 from hdg_exact.games.values import MODELS, ModelName, Shape, plain
-from hdg_exact.search.case import DOMAINS, Case, DomainName
+from hdg_exact.search.case import DOMAINS, Case, DomainName, domain_for
 
 MAX_SEARCH_TYPES = 20  # without a bound on the types, each agent counts as one
 MAX_SEARCH_AGENTS = 40
+MAX_TEMPLATE_AGENTS = 200
 MAX_SEARCH_CASES = 20_000  # of one number of agents
 MAX_CYCLE_PARTITIONS = 25_000
 MAX_SEARCH_SHAPES = 2**14
@@ -30,8 +31,8 @@ class GameClass:
         agents: Their total, split in every way into classes.
         up_to: The same for every total from 1.
         classes: With the last two, at most so many classes.
-        domain: The preferences allowed: "strict", "weak", "single-peaked", "strict-single-peaked"
-            or "dichotomous".
+        domain: The preferences allowed: "strict", "weak", "single-peaked", "strict-single-peaked",
+            "peak" (symmetric around a peak) or "dichotomous".
         types: At most so many types. Agents of one type share a class and a preference.
 
     Raises:
@@ -54,9 +55,7 @@ class GameClass:
 
     def __post_init__(self) -> None:
         require_known("model", MODELS, self.model)
-        require_known("domain", DOMAINS, self.domain)
-        if self.model == "k-tuple" and DOMAINS[self.domain].single_peaked:
-            raise InputError("the mixes of a k-tuple game lie on no axis, so none is single-peaked")
+        domain_for(self.model, self.domain)
         for name in ("sizes", "agents", "up_to", "classes", "types"):
             object.__setattr__(self, name, plain(getattr(self, name)))
         if [self.sizes, self.agents, self.up_to].count(None) != 2:
@@ -83,7 +82,9 @@ class GameClass:
         most = self.up_to or self.agents or sum(self.sizes or ())
         return range(1 if self.up_to else most, most + 1)
 
-    def cases(self, n: int, rules: Rules, cycle_from: Start | None = None) -> list[Case]:
+    def cases(
+        self, n: int, rules: Rules, cycle_from: Start | None = None, stuck: bool = False
+    ) -> list[Case]:
         """One case for each split of n agents, up to renaming classes. Lopsided ones come first.
 
         There is none if the size limits leave n agents no partition.
@@ -97,7 +98,7 @@ class GameClass:
             splits = sorted(_splits(n, classes, n), key=len)
             splits = [split + (0,) * (self._fixed_classes - len(split)) for split in splits]
         cases = (
-            Case(self.model, split, DOMAINS[self.domain], rules, types, cycle_from)
+            Case(self.model, split, DOMAINS[self.domain], rules, types, cycle_from, stuck)
             for split in splits
             for types in (_types(split, self.types) if self.types and self.types < n else [None])
         )
@@ -125,11 +126,12 @@ class GameClass:
 
 
 def require_searchable(case: Case) -> None:
+    if case.n > MAX_TEMPLATE_AGENTS:
+        raise TooLargeError(f"a template may have at most {MAX_TEMPLATE_AGENTS} agents")
     if (
         prod(size + 1 for size in case.sizes) > MAX_SEARCH_SHAPES
         or prod(len(run) + 1 for run in case.runs) > 2**MAX_SEARCH_TYPES
-        or sum(len(case.values[case.class_of[run[0]]]) ** 3 for run in case.runs)
-        > MAX_SEARCH_TRIPLES
+        or _has_too_many_triples(case)
     ):
         raise TooLargeError(
             f"the class sizes {case.label} give too many kinds of coalition to search; "
@@ -140,6 +142,19 @@ def require_searchable(case: Case) -> None:
             f"the class sizes {case.label} give more than {MAX_CYCLE_PARTITIONS:,} partitions, "
             "too many to search for a cycle; use fewer agents or types"
         )
+
+
+def _has_too_many_triples(case: Case) -> bool:
+    """A triple of values needs a clause unless its comparisons are known."""
+    counts = [len(case.values[case.class_of[run[0]]]) for run in case.runs]
+    if sum(count**2 for count in counts) > MAX_SEARCH_TRIPLES:  # `known` has an item a pair
+        return True
+    triples = 0
+    for count, known in zip(counts, case.known, strict=True):
+        if known.levels is None:
+            settled = 0 if case.domain.single_peaked else 2 * sum(map(len, known.worse))
+            triples += count * (count**2 - settled)
+    return triples > MAX_SEARCH_TRIPLES
 
 
 def _types(sizes: Shape, types: int) -> Iterator[tuple[Shape, ...]]:

@@ -35,7 +35,8 @@ def _improved(case: Case, profile: Profile, deadline: float | None) -> tuple[Cas
     for other, changed in (*_with_fewer_agents(case, profile), *((case, p) for p in plainer)):
         require_time(deadline)
         changed = _tidy(other, changed)
-        if _bulk(other, changed) < _bulk(case, profile) and all(map(case.domain.allows, changed)):
+        is_allowed = all(map(other.allows, other.class_of, changed))
+        if _bulk(other, changed) < _bulk(case, profile) and is_allowed:
             if case.cycle_from:
                 is_example = can_cycle(other, changed, deadline)
             else:
@@ -47,10 +48,11 @@ def _improved(case: Case, profile: Profile, deadline: float | None) -> tuple[Cas
 
 
 def can_cycle(case: Case, profile: Profile, deadline: float | None = None) -> bool:
-    """Whether `convergence` finds a cycle before the deadline."""
+    """Whether `convergence` finds a cycle before the deadline or, for `stuck`, no way out."""
     notion: Any = case.notion.name
     game, start = case.game(profile), case.cycle_from or "any"
-    return bool(convergence(game, notion, start=start, time_limit=seconds_left(deadline)).cycle)
+    answer = convergence(game, notion, start=start, time_limit=seconds_left(deadline))
+    return answer.possible is False if case.stuck else bool(answer.cycle)
 
 
 def _with_types(case: Case, profile: Profile) -> Case:

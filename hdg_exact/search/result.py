@@ -7,6 +7,7 @@ from hdg_exact.algorithms.convergence import Start
 from hdg_exact.games.game import Game
 from hdg_exact.games.reprs import short_repr
 from hdg_exact.search.game_class import GameClass
+from hdg_exact.search.template import Template
 
 Status = Literal["found", "none", "unknown"]
 
@@ -46,9 +47,10 @@ class SearchResult:
 
     Attributes:
         status: "found" if `game` has no stable partition, or with `cycle_from`, if its dynamics
-            can cycle. "none" if the class has no such game. "unknown" if a limit came first.
+            can cycle, or with `stuck_from`, if they must. "none" if the class has no such game.
+            "unknown" if a limit came first.
         games: The class that was searched.
-        stability, min_size, max_size, cycle_from: The question.
+        stability, min_size, max_size, cycle_from, stuck_from: The question.
         game: The game that was found.
         proven_up_to: If the class starts at one agent, it has no such game with at most so many.
         cases: Each case that was reached.
@@ -68,10 +70,45 @@ class SearchResult:
     min_size: int | None = None
     max_size: int | None = None
     cycle_from: Start | None = None
+    stuck_from: Start | None = None
     game: Game | None = None
     proven_up_to: int | None = None
     cases: tuple[CaseResult, ...] = ()
     seconds: float = field(compare=False)
     message: str | None = None
+
+    __repr__ = short_repr
+
+
+@dataclass(frozen=True, kw_only=True)
+class Completion:
+    """The answer of `complete`.
+
+    Attributes:
+        status: "found" if `game` fits the template and has no stable partition. "none" if every
+            game that fits has one. "unknown" if a limit came first.
+        template, domain, stability, min_size, max_size: The question.
+        game: The game that was found. Its agents have the template's names and counts.
+        cases: The work and the proof, as the one case of a search.
+        seconds: The time taken.
+        message: Why the status is "unknown".
+
+    Examples:
+        >>> from hdg_exact.search import FreeAgent, Template, complete
+        >>> result = complete(Template("anonymous", None, [FreeAgent("a", count=2)]))
+        >>> result.status, result.cases[0].refinements
+        ('none', 2)
+    """
+
+    status: Status
+    template: Template
+    domain: str
+    stability: str
+    min_size: int | None
+    max_size: int | None
+    game: Game | None
+    cases: tuple[CaseResult, ...]
+    seconds: float = field(compare=False)
+    message: str | None
 
     __repr__ = short_repr

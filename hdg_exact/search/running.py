@@ -1,6 +1,5 @@
 """`find_counterexample`: shares the cases among workers, and keeps track of what is proven."""
 
-import re
 import time
 from collections.abc import Callable, Iterator
 from contextlib import closing
@@ -18,7 +17,7 @@ from hdg_exact.games.rules import Notion, Rules, Stability
 from hdg_exact.methods.compiler import compile_before_timing
 from hdg_exact.processes.executor import Executor, either_count, local_cores
 from hdg_exact.search.attempt import Cube, Outcome, Proof, Task, attempt, cube_literals, prove
-from hdg_exact.search.case import Case, Profile
+from hdg_exact.search.case import Case, Profile, asked, fate_in_words
 from hdg_exact.search.checkpoint import Checkpoint, State, opened
 from hdg_exact.search.game_class import GameClass, require_searchable
 from hdg_exact.search.orders import Orders
@@ -40,6 +39,7 @@ def find_counterexample(
     min_size: int | None = None,
     max_size: int | None = None,
     cycle_from: Start | None = None,
+    stuck_from: Start | None = None,
     minimize: bool = True,
     refine: Refine = "auto",
     time_limit: float | None = None,
@@ -62,6 +62,8 @@ def find_counterexample(
             Numbers of agents that cannot be split so are passed over.
         cycle_from: Look instead for a game whose dynamics can cycle from "singletons", "grand" or
             "any" start. `convergence` then confirms it.
+        stuck_from: Or for a game whose dynamics cannot reach a stable partition from that start;
+            with "any", from some partition.
         minimize: Whether to make a found game smaller and plainer.
         refine: Forbid stable "partitions" one by one, or "patterns" with all their reseatings.
         time_limit: In seconds.
@@ -84,25 +86,26 @@ def find_counterexample(
         >>> result.status, result.game.n, result.proven_up_to
         ('found', 3, 2)
     """
-    from hdg_exact.search.stable import compile_finder
-
     if not isinstance(games, GameClass):
         raise InputError('expected a class of games, like GameClass("hdg", up_to=4)')
     workers = either_count(workers, threads)
-    compile_before_timing(workers)  # `solve` confirms a game that is found
-    compile_finder()
+    compile_search(workers)
     started = now()
     deadline = deadline_after(time_limit, started)
     rules = Rules.of(stability, min_size, max_size)
     if not any(map(rules.counts, games.totals)):
         rules.require_room_for(games.totals[-1])
-    if cycle_from is not None:
-        _require_dynamics(rules, cycle_from, refine)
+    stuck = stuck_from is not None
+    if stuck and cycle_from is not None:
+        raise InputError("search for dynamics that can cycle or that are stuck, not for both")
+    start = stuck_from if stuck else cycle_from
+    if start is not None:
+        _require_dynamics(rules, start, refine)
     refine = _refinement(games, rules.notion, refine)
     question = {
         "model": games.model,
         "domain": games.domain,
-        "stability": _asked(rules, cycle_from),
+        "stability": asked(rules, start, stuck),
         "refine": refine,
     }
     # A cluster is taken to have room for every part.
@@ -112,9 +115,9 @@ def find_counterexample(
     try:
         with opened(checkpoint, question) as store, Executor(workers, scheduler) as executor:
             folder = None if proofs is None else make_folder(proofs)
-            run = _Run(store, refine == "patterns", deadline, folder, width, progress)
+            run = Run(store, refine == "patterns", deadline, folder, width, progress)
             for n in games.totals:
-                if example := run.decide(games.cases(n, rules, cycle_from), executor):
+                if example := run.decide(games.cases(n, rules, start, stuck), executor):
                     status = "found"
                     break
                 proven = n
@@ -122,6 +125,10 @@ def find_counterexample(
         status, message = "unknown", "the time limit was reached"
     except TooLargeError as error:
         status, message = "unknown", str(error)
+    if example and minimize:
+        from hdg_exact.search.minimising import minimised
+
+        example = minimised(*example, deadline)
     return SearchResult(
         status=status,
         games=games,
@@ -129,12 +136,21 @@ def find_counterexample(
         min_size=rules.keywords()["min_size"],
         max_size=rules.max_size,
         cycle_from=cycle_from,
-        game=_confirmed(*example, minimize, deadline) if example else None,
+        stuck_from=stuck_from,
+        game=confirmed(*example) if example else None,
         proven_up_to=proven if games.up_to else None,
-        cases=tuple(_summary(case, state) for case, state in run.states.items()),
+        cases=run.summaries(),
         seconds=now() - started,
         message=message,
     )
+
+
+def compile_search(workers: int | None) -> None:
+    """Before the clock starts."""
+    from hdg_exact.search.stable import compile_finder
+
+    compile_before_timing(workers)  # `solve` confirms a game that is found
+    compile_finder()
 
 
 def _require_dynamics(rules: Rules, start: Start, refine: Refine) -> None:
@@ -142,12 +158,6 @@ def _require_dynamics(rules: Rules, start: Start, refine: Refine) -> None:
     needs_welcome(rules.notion.name)
     if rules.is_limited or refine != "auto":
         raise InputError("a search for a cycle takes neither size limits nor a refinement")
-
-
-def _asked(rules: Rules, cycle_from: Start | None) -> str:
-    """The question in one text, so that a release that knows only notions refuses the others."""
-    words = rules.notion.name, rules.in_words(), cycle_from and f"cycle from {cycle_from}"
-    return " ".join(filter(None, words))
 
 
 def _refinement(games: GameClass, notion: Notion, refine: Refine) -> Refine:
@@ -160,7 +170,9 @@ def _refinement(games: GameClass, notion: Notion, refine: Refine) -> Refine:
     return refine
 
 
-class _Run:
+class Run:
+    """Gives the open parts of cases their turns. `width` is how many can run at once."""
+
     def __init__(
         self,
         store: Checkpoint,
@@ -193,6 +205,9 @@ class _Run:
                 if not state.open and not state.closed:
                     self._prove_cover(case, state)
         return None
+
+    def summaries(self) -> tuple[CaseResult, ...]:
+        return tuple(_summary(case, state) for case, state in self.states.items())
 
     def _tasks(self, states: dict[Case, State]) -> Iterator[Task]:
         """One turn for every open part, each with all that its case has learned so far."""
@@ -245,10 +260,8 @@ class _Run:
         state.proof_steps += proof.steps
         state.checkers = sorted({*state.checkers, proof.checker})
         if self.proofs is not None and proof.files is not None:
-            words = case.model, case.domain.name, _asked(case.rules, case.cycle_from), case.label
-            name = re.sub("[ ,]", "-", " ".join(words)) + part
             for suffix, text in zip(("cnf", "drat"), proof.files, strict=True):
-                write_text(self.proofs / f"{name}.{suffix}", text)
+                write_text(self.proofs / f"{case.file_name}{part}.{suffix}", text)
 
     def _save(self, case: Case, state: State) -> None:
         if state.closed or state.profile is not None:
@@ -281,17 +294,16 @@ def _summary(case: Case, state: State) -> CaseResult:
     )
 
 
-def _confirmed(case: Case, profile: Profile, minimize: bool, deadline: float | None) -> Game:
+def confirmed(case: Case, profile: Profile) -> Game:
     """The profile as a game, once `solve` or `convergence` says the same of it."""
-    from hdg_exact.search.minimising import can_cycle, minimised
+    from hdg_exact.search.minimising import can_cycle
     from hdg_exact.solving.solve import solve
 
-    if minimize:
-        case, profile = minimised(case, profile, deadline)
     game = case.game(profile)
     if case.cycle_from:
         if not can_cycle(case, profile):
-            raise SolverError("the search found a game with a cycle, but convergence finds none")
+            fate = fate_in_words(case.cycle_from, case.stuck)
+            raise SolverError(f"the search found dynamics that {fate}, but convergence disagrees")
         return game
     status = solve(game, threads=1, **case.rules.keywords()).status
     if status != "none":

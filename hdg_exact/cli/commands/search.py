@@ -1,20 +1,16 @@
 """`hdg-exact search`."""
 
-from pathlib import Path
 from typing import Any
 
 import click
 
 from hdg_exact.algorithms.convergence import STARTS
-from hdg_exact.cli import options
-from hdg_exact.cli.output import ANSWERED, STOPPED, reply, wants_json
+from hdg_exact.cli import options, searching
 from hdg_exact.clock import now
-from hdg_exact.errors import InputError, place, printable
-from hdg_exact.formats.game_json import to_document
-from hdg_exact.formats.loading import files_of, save
+from hdg_exact.errors import InputError, place
 from hdg_exact.games.values import MODELS, ModelName
-from hdg_exact.search import CaseResult, GameClass, SearchResult, find_counterexample
-from hdg_exact.search.case import DOMAINS, DomainName
+from hdg_exact.search import CaseResult, GameClass, find_counterexample
+from hdg_exact.search.case import DomainName
 from hdg_exact.search.running import REFINEMENTS
 from hdg_exact.search.text import describe_case, describe_search
 
@@ -29,13 +25,7 @@ QUIET_SECONDS = 3
 @options.number("--agents", "All class sizes that total N.")
 @options.number("--up-to", "All that total at most N, smallest first.")
 @options.number("--classes", "At most N classes.  [default: any]")
-@click.option(
-    "--domain",
-    type=click.Choice(list(DOMAINS)),
-    default="strict",
-    show_default=True,
-    help="The preferences that agents may have.",
-)
+@searching.domain
 @options.number("--types", "At most N types: agents who share a class and a preference.")
 @options.stability
 @options.min_size
@@ -45,11 +35,16 @@ QUIET_SECONDS = 3
     type=click.Choice(STARTS),
     help="Look instead for a game whose dynamics can cycle from this start.",
 )
-@click.option("-o", "--output", metavar="GAME", help="Save a found game to this file.")
+@click.option(
+    "--stuck-from",
+    type=click.Choice(STARTS),
+    help="Or for one whose dynamics cannot reach a stable partition from it (any: from some).",
+)
+@searching.output
 @click.option(
     "--no-minimize", is_flag=True, help="Keep a found game as it is, with all its agents."
 )
-@click.option("--proofs", metavar="FOLDER", help="Keep each proof, as DIMACS and DRAT files.")
+@searching.proofs
 @click.option("--checkpoint", metavar="FILE", help="Resume from this file, and keep it up to date.")
 @options.seconds("--time-limit", "For this run.")
 @click.option(
@@ -96,7 +91,7 @@ def command(
     games = GameClass(
         model, sizes=split, agents=agents, up_to=up_to, classes=classes, domain=domain, types=types
     )
-    _require_usable(output, settings["checkpoint"])
+    searching.require_usable(output, settings["checkpoint"], "checkpoint")
     started = now()
 
     def show(case: CaseResult) -> None:
@@ -110,33 +105,8 @@ def command(
         if resume:
             click.echo(resume, err=True)
         raise
-    # Printed before it is saved, so that a full disk cannot lose the game.
-    reply(_fields(result), describe_search(result))
-    if result.game is not None and output is not None:
-        save(result.game, output)
-        click.echo(f"Saved to {printable(output)}.", err=wants_json())
+    fields = {"games": vars(result.games), "format": "hdg-search-result/1"}
+    code = searching.answer(result, fields, describe_search(result), output)
     if result.status == "unknown" and resume:
         click.echo(resume, err=True)
-    click.get_current_context().exit(STOPPED if result.status == "unknown" else ANSWERED)
-
-
-def _require_usable(output: str | None, checkpoint: str | None) -> None:
-    """Refuse a hopeless output path now, not after hours of search."""
-    if output is None:
-        return
-    path = Path(output).resolve()
-    if path.is_dir() or not path.parent.is_dir():
-        raise InputError(f"{printable(output)}: expected a file in a folder that exists")
-    written = [Path(file).resolve() for file in files_of(output)]
-    if checkpoint is not None and Path(checkpoint).resolve() in written:
-        raise InputError("the game and the checkpoint need a file each")
-
-
-def _fields(result: SearchResult) -> dict[str, object]:
-    return vars(result) | {
-        "games": vars(result.games),
-        "game": result.game and to_document(result.game),
-        "cases": [vars(case) for case in result.cases],
-        "seconds": round(result.seconds, 4),
-        "format": "hdg-search-result/1",
-    }
+    click.get_current_context().exit(code)
