@@ -93,14 +93,12 @@ def one_crowd(casts: Sequence[str], totals: range) -> Iterator[Trial]:
             yield {"crowds": [("A", few, "B", many)], "free": free}
 
 
-def two_crowds(second: str, casts: Sequence[str], totals: range) -> Iterator[Trial]:
-    """The first crowd is of the classes A and B, and the second of the two in `second`."""
-    for n, free in product(totals, casts):
-        for first in range(3, n - len(free) - 2):
-            for (a, b), (c, d) in product(splits(first), splits(n - len(free) - first)):
-                # Where the smaller type is over a third, the crowd's shares are the free agents'.
-                if 2 * a < b and 2 * c < d:
-                    yield {"crowds": [("A", a, "B", b), (second[0], c, second[1], d)], "free": free}
+def two_crowds(sizes: Sequence[tuple[int, int]], casts: Sequence[str]) -> Iterator[Trial]:
+    """The first crowd is of the classes A and B, and the second of any two."""
+    for (a, b), (c, d) in sorted(product(sizes, repeat=2), key=lambda two: sum(map(sum, two))):
+        for (small, large), free in product(("AB", "BA", "CB", "AC", "BC"), casts):
+            if "C" in small + large + free:
+                yield {"crowds": [("A", a, "B", b), (small, c, large, d)], "free": free}
 
 
 def large_types(casts: Sequence[str], totals: range, domain: str) -> Iterator[Trial]:
@@ -119,10 +117,13 @@ def whole_classes(model: str, classes: int, first: int, domain: str) -> Iterator
 
 
 def three_classes() -> list[Iterator[Trial]]:
+    every = [(few, many) for n in range(4, 16) for few, many in splits(n) if 2 * few < many]
     casts = [free for free in words("ABC", 3, 4) if free.count("C") >= 2]
     return [
-        *(two_crowds(second, ["CC", *casts], range(10, MOST_AGENTS)) for second in ("AB", "BA")),
-        *(two_crowds(s, words("ABC", 3), range(10, MOST_AGENTS)) for s in ("CB", "AC", "BC")),
+        two_crowds(every, words("ABC", 3)),
+        # These skip sizes, so as to reach crowds as large as the one that works with four classes.
+        two_crowds([(2, 7), (3, 10), (5, 17)], words("ABC", 3)),
+        two_crowds([(1, 5), (2, 9), (4, 13)], ["AABB", "AACC", "BBCC", "ABCC"]),
         large_types(casts, range(10, MOST_AGENTS), "strict"),
     ]
 
