@@ -36,18 +36,7 @@ class Domain:
     strict: bool = False
     single_peaked: bool = False
     dichotomous: bool = False
-    symmetric: bool = (
-        False  # around the peak; that depends on the values, so `Case.allows` tests it
-    )
-
-    def allows(self, levels: tuple[int, ...]) -> bool:
-        top, distinct = levels.index(max(levels)), len(set(levels))
-        slopes = (levels[: top + 1], levels[top:][::-1])
-        return (
-            (not self.strict or distinct == len(levels))
-            and (not self.dichotomous or distinct <= 2)
-            and (not self.single_peaked or all(list(slope) == sorted(slope) for slope in slopes))
-        )
+    symmetric: bool = False  # around the peak
 
 
 DomainName = Literal[
@@ -179,7 +168,13 @@ class Case:
         """Whether the domain has this preference for an agent of the class."""
         if self.domain.symmetric:
             return peak_of(self.places(cls), levels) is not None
-        return self.domain.allows(levels)
+        domain, top, distinct = self.domain, levels.index(max(levels)), len(set(levels))
+        slopes = (levels[: top + 1], levels[top:][::-1])
+        return (
+            (not domain.strict or distinct == len(levels))
+            and (not domain.dichotomous or distinct <= 2)
+            and (not domain.single_peaked or all(list(slope) == sorted(slope) for slope in slopes))
+        )
 
     def written(self, cls: int, levels: tuple[int, ...]) -> dict[str, Any]:
         """The preference as a keyword of `Agent`."""

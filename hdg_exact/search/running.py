@@ -157,7 +157,7 @@ def _require_dynamics(rules: Rules, start: Start, refine: Refine) -> None:
     require_known("start", STARTS, start)
     needs_welcome(rules.notion.name)
     if rules.is_limited or refine != "auto":
-        raise InputError("a search for a cycle takes neither size limits nor a refinement")
+        raise InputError("a search about the dynamics takes neither size limits nor a refinement")
 
 
 def _refinement(games: GameClass, notion: Notion, refine: Refine) -> Refine:

@@ -1,13 +1,15 @@
 """Tiny cases and their profiles, made without the search's own clauses."""
 
 import random
+from fractions import Fraction
 from functools import cache
-from itertools import product
+from itertools import pairwise, product
 
 from hdg_exact.games.rules import Rules
 from hdg_exact.games.stability import fits
 from hdg_exact.games.values import MODELS
 from hdg_exact.search.case import DOMAINS, Case
+from tests.graph import FullGraph, frozen
 from tests.oracle import DIRECT, SUMS, Oracle, all_partitions, random_limits
 
 
@@ -28,7 +30,10 @@ def random_counts(rng, size):
     return (first := rng.randint(1, size), *random_counts(rng, size - first)) if size else ()
 
 
-def random_levels(rng, domain, count):
+def random_levels(rng, case, cls):
+    domain, count = case.domain, len(case.values[cls])
+    if domain.symmetric:
+        return rng.choice(orders_of(case, cls))
     levels = rng.sample(range(count), count)
     if not domain.strict:
         levels = [rng.randrange(2 if domain.dichotomous else count) for _ in levels]
@@ -39,8 +44,7 @@ def random_levels(rng, domain, count):
 
 
 def random_profile(rng, case):
-    counts = (len(case.values[case.class_of[run[0]]]) for run in case.runs)
-    rows = [random_levels(rng, case.domain, count) for count in counts]
+    rows = [random_levels(rng, case, case.class_of[run[0]]) for run in case.runs]
     return tuple(row for row, run in zip(rows, case.runs, strict=True) for _ in run)
 
 
@@ -55,9 +59,19 @@ def examples(count, **options):
         yield rng, case, random_profile(rng, case)
 
 
+def orders_of(case, cls):
+    places = tuple(case.places(cls)) if case.domain.symmetric else None
+    return every_order(case.domain, len(case.values[cls]), places)
+
+
 @cache
-def every_order(domain, count):
-    """Straight from the definitions, each order once."""
+def every_order(domain, count, places=None):
+    """Straight from the definitions, each order once. Only peaks need the values' `places`."""
+    if domain.symmetric:
+        middles = sorted({Fraction(v + w, 2) for v in places for w in places})
+        peaks = middles + [(low + high) / 2 for low, high in pairwise(middles)]
+        distances = ([abs(place - peak) for place in places] for peak in peaks)
+        return sorted({tuple(map(sorted(set(d), reverse=True).index, d)) for d in distances})
 
     def is_in_domain(levels):
         has_valley = any(
@@ -75,6 +89,16 @@ def every_order(domain, count):
 
 def stable_partitions(case, profile):
     return set(map(frozenset, Oracle(case.game(profile), **case.rules.keywords()).stable()))
+
+
+def is_stuck(game, stability, start):
+    """Whether no run from the start, or for "any" from some partition, ends."""
+    successors, everyone = FullGraph(game, stability).successors, range(game.n)
+    stuck = {partition for partition, following in successors.items() if following}
+    while leaving := {partition for partition in stuck if not stuck >= set(successors[partition])}:
+        stuck -= leaving
+    starts = {"singletons": [frozen(zip(everyone))], "grand": [frozen([everyone])]}
+    return not stuck.isdisjoint(starts.get(start, successors))
 
 
 def allowed_partitions(case):

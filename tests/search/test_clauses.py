@@ -22,6 +22,8 @@ from tests.search.profiles import (
     every_order,
     examples,
     has_types,
+    is_stuck,
+    orders_of,
     random_profile,
     stable_partitions,
 )
@@ -68,8 +70,17 @@ def test_the_models_of_one_agent_are_the_orders_of_the_domain(domain):
             profile = orders.profile(solver.get_model())
             found.append(tuple(map(sorted(set(profile[0])).index, profile[0])))
             solver.add_clause([-x for x in assumptions(orders, profile)[:16]])
-    assert sorted(found) == every_order(domain, 4)
-    assert list(filter(domain.allows, every_order(DOMAINS["weak"], 4))) == every_order(domain, 4)
+    assert sorted(found) == orders_of(orders.case, 0)
+    weak_orders = every_order(DOMAINS["weak"], 4)
+    assert [own for own in weak_orders if orders.case.allows(0, own)] == sorted(found)
+
+
+@pytest.mark.parametrize("cls", [0, 1])
+def test_an_order_is_written_as_a_peak_that_gives_it(cls):
+    case = Case("hdg", (4, 3), DOMAINS["peak"], Rules.of("nash"))
+    for levels in orders_of(case, cls):
+        distances = [abs(place - case.written(cls, levels)["peak"]) for place in case.places(cls)]
+        assert tuple(map(sorted(set(distances), reverse=True).index, distances)) == levels
 
 
 def test_every_game_keeps_a_twin_with_as_many_stable_partitions():
@@ -121,6 +132,17 @@ def test_the_cycle_clauses_keep_exactly_the_games_that_can_cycle(start):
         require_cycle(orders)
         assert allows(orders, profile) == verdicts[-1], (case, profile)
     assert 15 < sum(verdicts) < len(verdicts) - 15
+
+
+@pytest.mark.parametrize("start", ["any", "singletons", "grand"])
+def test_the_stuck_clauses_keep_exactly_the_games_that_cannot_converge(start):
+    verdicts = []
+    for case, profile in cycle_examples():
+        verdicts.append(is_stuck(case.game(profile), case.notion.name, start))
+        orders = AllOrders(replace(case, cycle_from=start, stuck=True))
+        require_cycle(orders)
+        assert allows(orders, profile) == verdicts[-1], (case, profile)
+    assert 10 < sum(verdicts) < len(verdicts) - 10
 
 
 def cycle_examples():

@@ -13,7 +13,7 @@ from hdg_exact.search.case import DOMAINS
 from hdg_exact.search.stable import Finder
 from tests.graph import FullGraph
 from tests.oracle import Oracle, all_partitions
-from tests.search.profiles import every_order
+from tests.search.profiles import is_stuck, orders_of
 
 
 def search(model, stability="individual", **options):
@@ -40,6 +40,43 @@ def test_strict_anonymous_games_of_up_to_seven_are_individually_stable(refine):
     assert all(case.status == "none" and case.checkers for case in result.cases)
 
 
+def every_profile(case):
+    classes = [
+        combinations_with_replacement(orders_of(case, cls), size)
+        for cls, size in enumerate(case.sizes)
+    ]
+    return (sum(rows, ()) for rows in product(*classes))
+
+
+@pytest.mark.parametrize("start", ["any", "singletons", "grand"])
+def test_the_search_for_stuck_dynamics_agrees_with_trying_every_game(start):
+    statuses = set()
+    for (model, sizes), domain, stability in product(
+        [("anonymous", (3,)), ("hdg", (2, 1))], ["strict", "peak", "dichotomous"], ["nash", "is"]
+    ):
+        (case,) = GameClass(model, sizes=sizes, domain=domain).cases(3, Rules.of(stability))
+        name = case.notion.name
+        exists = any(is_stuck(case.game(p), name, start) for p in every_profile(case))
+        result = search(model, stability, sizes=sizes, domain=domain, stuck_from=start)
+        assert result.status == ("found" if exists else "none"), case
+        assert not exists or is_stuck(result.game, name, start)
+        statuses.add(result.status)
+    assert statuses == {"found", "none"}
+
+
+def test_dynamics_that_can_cycle_need_not_be_stuck():
+    assert search("hdg", agents=4, cycle_from="any").status == "found"
+    assert search("hdg", agents=4, stuck_from="any").status == "none"
+
+
+def test_a_game_of_the_peak_domain_has_peaks_and_resumes(tmp_path):
+    options = {"sizes": (3, 2), "domain": "peak", "checkpoint": tmp_path / "search.json"}
+    game = search("hdg", "strict-core", **options).game
+    assert all(agent.peak is not None for agent in game.agents)
+    assert not Oracle(game, "strict-core").stable()
+    assert search("hdg", "strict-core", **options).game == game
+
+
 @pytest.mark.parametrize("domain", DOMAINS)
 @pytest.mark.parametrize(
     ("model", "sizes"), [("anonymous", (3,)), ("hdg", (2, 1)), ("k-hdg", (1, 1))]
@@ -47,14 +84,8 @@ def test_strict_anonymous_games_of_up_to_seven_are_individually_stable(refine):
 def test_the_answer_is_that_of_trying_every_game(model, sizes, domain):
     for rules in map(Rules.of, BASIC_NOTIONS):
         (case,) = GameClass(model, sizes=sizes, domain=domain).cases(sum(sizes), rules)
-        classes = [
-            combinations_with_replacement(every_order(case.domain, len(values)), size)
-            for values, size in zip(case.values, sizes, strict=True)
-        ]
         finder = Finder(case)
-        has_example = any(
-            next(finder.partitions(sum(rows, ())), None) is None for rows in product(*classes)
-        )
+        has_example = any(next(finder.partitions(p), None) is None for p in every_profile(case))
         for by_patterns in {False, rules.notion.name in ("nash", "individual")}:
             outcome = attempt.attempt(attempt.Task(case, (), (), by_patterns, 600))
             assert outcome.status == ("found" if has_example else "none"), rules
@@ -107,10 +138,11 @@ def test_a_strict_single_peaked_game_can_cycle():
     assert is_single_peaked(result.game) and result.game.n == result.proven_up_to + 1
 
 
-def test_a_cycle_that_convergence_does_not_confirm_is_a_failure(monkeypatch):
+@pytest.mark.parametrize("question", ["cycle_from", "stuck_from"])
+def test_dynamics_that_convergence_does_not_confirm_are_a_failure(monkeypatch, question):
     monkeypatch.setattr(attempt, "require_cycle", lambda *_: None)
-    with pytest.raises(SolverError, match="convergence finds none"):
-        search("anonymous", agents=2, cycle_from="any")
+    with pytest.raises(SolverError, match="convergence disagrees"):
+        search("anonymous", agents=2, **{question: "any"})
 
 
 @pytest.mark.parametrize("other", [{}, {"max_size": 3}, {"cycle_from": "any"}])
@@ -118,6 +150,12 @@ def test_a_checkpoint_serves_one_question(tmp_path, other):
     search("anonymous", agents=3, max_size=2, checkpoint=tmp_path / "search.json")
     with pytest.raises(InputError, match="individual into groups of at most 2"):
         search("anonymous", agents=3, checkpoint=tmp_path / "search.json", **other)
+
+
+def test_a_checkpoint_about_cycles_does_not_serve_stuck_dynamics(tmp_path):
+    search("anonymous", agents=3, cycle_from="any", checkpoint=tmp_path / "search.json")
+    with pytest.raises(InputError, match="individual stuck from any"):
+        search("anonymous", agents=3, stuck_from="any", checkpoint=tmp_path / "search.json")
 
 
 @pytest.mark.parametrize("question", [{"max_size": 2}, {"cycle_from": "any"}])
@@ -280,6 +318,8 @@ def test_a_case_beyond_the_limits_is_unknown(model, options, message):
         ("hdg", {"agents": 3, "cycle_from": "random"}, "start"),
         ("hdg", {"agents": 3, "cycle_from": "any", "stability": "core"}, '"individual" or "nash"'),
         ("hdg", {"agents": 3, "cycle_from": "any", "max_size": 2}, "neither size limits"),
+        ("hdg", {"agents": 3, "stuck_from": "any", "max_size": 2}, "neither size limits"),
+        ("hdg", {"agents": 3, "stuck_from": "any", "cycle_from": "any"}, "not for both"),
         ("hdg", {"agents": 3, "classes": 3}, "already fix"),
         ("hdg", {"sizes": (1, 1, 1)}, "two class sizes"),
         ("hdg", {"sizes": (0, 0)}, "at least one agent"),

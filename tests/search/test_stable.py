@@ -6,7 +6,7 @@ from hdg_exact.search.case import DOMAINS, Case
 from hdg_exact.search.minimising import minimised
 from hdg_exact.search.stable import Finder
 from tests.graph import frozen
-from tests.search.profiles import allowed_partitions, every_order, examples, stable_partitions
+from tests.search.profiles import allowed_partitions, examples, orders_of, stable_partitions
 
 
 def up_to_types(case, groups):
@@ -34,6 +34,7 @@ def test_minimising_keeps_the_game_unstable_and_in_its_domain():
             small, levels = minimised(case, profile, None)
             assert allowed_partitions(small) and not stable_partitions(small, levels)
             assert all(own <= before for own, before in zip(small.sizes, case.sizes, strict=True))
-            assert all(row in every_order(case.domain, len(row)) for row in levels if len(row) < 6)
+            rows = zip(small.class_of, levels, strict=True)
+            assert all(row in orders_of(small, cls) for cls, row in rows if len(row) < 6)
             shrunk += small.n < case.n
     assert shrunk > 20
