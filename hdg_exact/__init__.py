@@ -19,7 +19,16 @@ import typing as _typing
 from hdg_exact.algorithms.convergence import Convergence, convergence
 from hdg_exact.analysis import check_pareto, count_stable, enumerate_stable, prices
 from hdg_exact.analysis.checking import deviations, is_stable
-from hdg_exact.certificates import Explanation, Verdict, WrongAnswerError, certify, explain, verify
+from hdg_exact.certificates import (
+    Explanation,
+    Verdict,
+    WordedProof,
+    WrongAnswerError,
+    certify,
+    explain,
+    proof_in_words,
+    verify,
+)
 from hdg_exact.errors import HdgError, InputError, InputWarning, SolverError, TooLargeError
 from hdg_exact.exports.decode import decode
 from hdg_exact.exports.encode import EncodedGame, encode
@@ -48,6 +57,7 @@ from hdg_exact.games.measures import (
     welfare,
 )
 from hdg_exact.games.result import Result
+from hdg_exact.games.shrinking import shrink
 from hdg_exact.games.stability import BlockingCoalition, Deviation, Swap
 from hdg_exact.reports.notebook import game_table as _game_table
 from hdg_exact.reports.notebook import result_table as _result_table
@@ -109,6 +119,7 @@ __all__ = [
     "Swap",
     "TooLargeError",
     "Verdict",
+    "WordedProof",
     "WrongAnswerError",
     "__version__",
     "agent_utilities",
@@ -133,6 +144,7 @@ __all__ = [
     "load_partition",
     "load_saved_rules",
     "prices",
+    "proof_in_words",
     "save",
     "save_convergence",
     "save_course_groups",
@@ -140,6 +152,7 @@ __all__ = [
     "save_partition_report",
     "save_report",
     "save_wall",
+    "shrink",
     "solve",
     "to_latex",
     "verify",

@@ -1,6 +1,6 @@
 """Reductions by name: the built-in ones, and users' own as module:name."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from types import MappingProxyType
 from typing import Any
 
@@ -9,9 +9,9 @@ from hdg_exact.formats.own_code import described, load_member
 from hdg_exact.games.game import Game
 from hdg_exact.games.rules import Rules
 from hdg_exact.reductions.individual import IndividualReduction
-from hdg_exact.reductions.members import require_members
+from hdg_exact.reductions.members import is_from_x3c, require_members
 from hdg_exact.reductions.nash import NashReduction
-from hdg_exact.reductions.protocol import Reduction
+from hdg_exact.reductions.protocol import AnyReduction, Reduction
 from hdg_exact.reductions.x3c import X3C
 
 _CORRECT: tuple[Reduction, ...] = (
@@ -30,15 +30,15 @@ LITERAL_DICHOTOMOUS: Reduction = NashReduction(
 BUILT_IN = {**REDUCTIONS, LITERAL_DICHOTOMOUS.name: LITERAL_DICHOTOMOUS}
 
 
-def reduce(instance: X3C, to: str | Reduction) -> Game:
+def reduce(instance: Any, to: str | AnyReduction) -> Game:
     """Build a reduction's game for an instance.
 
     Args:
-        instance: The X3C instance.
+        instance: An `X3C`, or an instance of the problem that the reduction decides.
         to: The reduction, as `find_reduction` takes it.
 
     Returns:
-        A game that has a stable partition exactly when the instance has a cover.
+        A game that should have the same answer as the instance.
 
     Raises:
         InputError: The reduction cannot be found, or does not give a game.
@@ -48,20 +48,25 @@ def reduce(instance: X3C, to: str | Reduction) -> Game:
         >>> reduce(X3C(None, [[1, 2, 3]]), "nash").model
         'hdg'
     """
-    require_instance(instance)
     reduction = find_reduction(to)
+    require_instance(instance, reduction)
     game = reduction.game(instance)
     if not isinstance(game, Game):
         raise InputError(f"reduction {quoted(reduction.name)} returned {quoted(game)}, not a Game")
     return game
 
 
-def require_instance(instance: object) -> None:
-    if not isinstance(instance, X3C):
-        raise InputError("expected an X3C instance; read a file with load_x3c() first")
+def require_instance(instance: object, reduction: AnyReduction) -> None:
+    if is_from_x3c(reduction) and not isinstance(instance, X3C):
+        raise InputError(
+            "expected an X3C instance; read a file with load_x3c() first. A reduction from "
+            "another problem has decide(), and maps named after a solution instead of a cover"
+        )
+    if isinstance(instance, Iterator):
+        raise InputError("an iterator can be read only once; give one instance, as a list")
 
 
-def find_reduction(reduction: str | Reduction) -> Reduction:
+def find_reduction(reduction: str | AnyReduction) -> AnyReduction:
     """Look up a reduction, or load your own.
 
     Args:
@@ -72,7 +77,7 @@ def find_reduction(reduction: str | Reduction) -> Reduction:
         The reduction.
 
     Raises:
-        InputError: It cannot be found or loaded, lacks a member of `Reduction`, or states
+        InputError: It cannot be found or loaded, lacks a member of `AnyReduction`, or states
             something else, such as a `max_size`.
 
     Examples:
@@ -90,9 +95,9 @@ def find_reduction(reduction: str | Reduction) -> Reduction:
         return _checked(load_member(reduction))
 
 
-def _checked(thing: Any) -> Reduction:
+def _checked(thing: Any) -> AnyReduction:
     try:
-        reduction: Reduction = thing() if isinstance(thing, type) else thing
+        reduction: AnyReduction = thing() if isinstance(thing, type) else thing
     except Exception as error:
         raise InputError(f"cannot be made without arguments: {described(error)}") from error
     require_members(reduction)
