@@ -2,13 +2,20 @@
 
 from collections.abc import Iterable
 
+from hdg_exact.clock import require_time
+
 TRUE, FALSE = 1, -1
+_VARIABLES_A_LOOK = 1024  # at the clock
 
 
 class Formula:
-    """Gates only define new variables, so they never rule out a choice of the others."""
+    """Gates only define new variables, so they never rule out a choice of the others.
 
-    def __init__(self) -> None:
+    Growing past the deadline raises `OutOfTime`, since one refinement of a large game takes long.
+    """
+
+    def __init__(self, deadline: float | None = None) -> None:
+        self._deadline = deadline
         self.variables = 1
         self.clauses: list[list[int]] = [[TRUE]]
         self._gates: dict[frozenset[int], int] = {}
@@ -16,6 +23,8 @@ class Formula:
 
     def variable(self) -> int:
         self.variables += 1
+        if self.variables % _VARIABLES_A_LOOK == 0:
+            require_time(self._deadline)
         return self.variables
 
     def require(self, *literals: int) -> None:
@@ -54,6 +63,12 @@ class Formula:
             self.require(-gate, enough, last)
             self.require(-gate, one_short)
         return self._counters[literals, count]
+
+    def require_at_most_one(self, literals: Iterable[int]) -> None:
+        any_so_far = FALSE
+        for literal in literals:
+            self.require(-any_so_far, -literal)
+            any_so_far = self.any_of([any_so_far, literal])
 
     def require_not_below(self, first: list[int], second: list[int]) -> None:
         """Read as binary numbers, the first row of literals is at least the second."""

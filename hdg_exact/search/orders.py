@@ -17,7 +17,7 @@ class Orders:
     """`weakly[agent][v][w]` is true when she finds her value v at least as good as her value w."""
 
     def __init__(self, case: Case, deadline: float | None = None) -> None:
-        self.case, self.formula = case, Formula()
+        self.case, self.formula = case, Formula(deadline)
         self.weakly: list[list[list[int]]] = []
         self._known = [k for run, k in zip(case.runs, case.known, strict=True) for _ in run]
         for run in case.runs:

@@ -117,7 +117,7 @@ class Deviations:
         ]
         gains = []
         for agent, own in enumerate(seats):
-            formula.require(-formula.at_least(2, tuple(own.values())))
+            formula.require_at_most_one(own.values())
             for shape, seat in own.items():
                 formula.require(-seat, self.accepts(agent, shape))
                 gains.append(formula.all_of([seat, self.gains(agent, shape)]))

@@ -6,6 +6,7 @@ from itertools import permutations, product
 import pytest
 from pysat.solvers import Minisat22
 
+from hdg_exact.clock import OutOfTime, now
 from hdg_exact.errors import SolverError
 from hdg_exact.games.rules import Rules
 from hdg_exact.search.case import DOMAINS, Case
@@ -59,6 +60,22 @@ def test_counters_and_the_order_of_rows():
             assert solver.solve(chosen) == (signs[:3] >= signs[3:])
             for count, counter in enumerate(counters):
                 assert not solver.solve([*chosen, counter * (-1) ** (signs.count(1) >= count)])
+
+
+def test_at_most_one_of_very_many():
+    formula = Formula()
+    bits = [formula.variable() for _ in range(3000)]
+    formula.require_at_most_one(bits)
+    with Minisat22(bootstrap_with=formula.clauses) as solver:
+        assert solver.solve([-bit for bit in bits]) and solver.solve(bits[-1:])
+        assert not solver.solve(bits[:2]) and not solver.solve([bits[0], bits[-1]])
+
+
+def test_a_formula_stops_growing_at_the_deadline():
+    formula = Formula(now() - 1)
+    with pytest.raises(OutOfTime):
+        for _ in range(10_000):
+            formula.variable()
 
 
 @pytest.mark.parametrize("domain", DOMAINS.values(), ids=DOMAINS)
