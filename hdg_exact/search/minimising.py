@@ -43,15 +43,17 @@ def _plainer(example: tuple[Case, Profile]) -> Iterator[tuple[Case, Profile]]:
     plainer = chain(_with_kinds_merged(case, profile), _with_a_value_dropped(case, profile))
     for other, changed in chain(_with_fewer_agents(case, profile), ((case, p) for p in plainer)):
         changed = _tidy(other, changed)
-        if _bulk(other, changed) < _bulk(case, profile) and all(map(case.domain.allows, changed)):
+        is_allowed = all(map(other.allows, other.class_of, changed))
+        if _bulk(other, changed) < _bulk(case, profile) and is_allowed:
             yield other, changed
 
 
 def can_cycle(case: Case, profile: Profile, deadline: float | None = None) -> bool:
-    """Whether `convergence` finds a cycle before the deadline."""
+    """Whether `convergence` finds a cycle before the deadline or, for `stuck`, no way out."""
     notion: Any = case.notion.name
     game, start = case.game(profile), case.cycle_from or "any"
-    return bool(convergence(game, notion, start=start, time_limit=seconds_left(deadline)).cycle)
+    answer = convergence(game, notion, start=start, time_limit=seconds_left(deadline))
+    return answer.possible is False if case.stuck else bool(answer.cycle)
 
 
 def _with_types(case: Case, profile: Profile) -> Case:

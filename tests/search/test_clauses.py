@@ -6,6 +6,7 @@ from itertools import permutations, product
 import pytest
 from pysat.solvers import Minisat22
 
+from hdg_exact.clock import OutOfTime, now
 from hdg_exact.errors import SolverError
 from hdg_exact.games.rules import Rules
 from hdg_exact.search.case import DOMAINS, Case
@@ -22,6 +23,8 @@ from tests.search.profiles import (
     every_order,
     examples,
     has_types,
+    is_stuck,
+    orders_of,
     random_profile,
     stable_partitions,
 )
@@ -59,6 +62,22 @@ def test_counters_and_the_order_of_rows():
                 assert not solver.solve([*chosen, counter * (-1) ** (signs.count(1) >= count)])
 
 
+def test_at_most_one_of_very_many():
+    formula = Formula()
+    bits = [formula.variable() for _ in range(3000)]
+    formula.require_at_most_one(bits)
+    with Minisat22(bootstrap_with=formula.clauses) as solver:
+        assert solver.solve([-bit for bit in bits]) and solver.solve(bits[-1:])
+        assert not solver.solve(bits[:2]) and not solver.solve([bits[0], bits[-1]])
+
+
+def test_a_formula_stops_growing_at_the_deadline():
+    formula = Formula(now() - 1)
+    with pytest.raises(OutOfTime):
+        for _ in range(10_000):
+            formula.variable()
+
+
 @pytest.mark.parametrize("domain", DOMAINS.values(), ids=DOMAINS)
 def test_the_models_of_one_agent_are_the_orders_of_the_domain(domain):
     orders = AllOrders(Case("anonymous", (4,), domain, Rules.of("nash")))
@@ -68,8 +87,17 @@ def test_the_models_of_one_agent_are_the_orders_of_the_domain(domain):
             profile = orders.profile(solver.get_model())
             found.append(tuple(map(sorted(set(profile[0])).index, profile[0])))
             solver.add_clause([-x for x in assumptions(orders, profile)[:16]])
-    assert sorted(found) == every_order(domain, 4)
-    assert list(filter(domain.allows, every_order(DOMAINS["weak"], 4))) == every_order(domain, 4)
+    assert sorted(found) == orders_of(orders.case, 0)
+    weak_orders = every_order(DOMAINS["weak"], 4)
+    assert [own for own in weak_orders if orders.case.allows(0, own)] == sorted(found)
+
+
+@pytest.mark.parametrize("cls", [0, 1])
+def test_an_order_is_written_as_a_peak_that_gives_it(cls):
+    case = Case("hdg", (4, 3), DOMAINS["peak"], Rules.of("nash"))
+    for levels in orders_of(case, cls):
+        distances = [abs(place - case.written(cls, levels)["peak"]) for place in case.places(cls)]
+        assert tuple(map(sorted(set(distances), reverse=True).index, distances)) == levels
 
 
 def test_every_game_keeps_a_twin_with_as_many_stable_partitions():
@@ -121,6 +149,17 @@ def test_the_cycle_clauses_keep_exactly_the_games_that_can_cycle(start):
         require_cycle(orders)
         assert allows(orders, profile) == verdicts[-1], (case, profile)
     assert 15 < sum(verdicts) < len(verdicts) - 15
+
+
+@pytest.mark.parametrize("start", ["any", "singletons", "grand"])
+def test_the_stuck_clauses_keep_exactly_the_games_that_cannot_converge(start):
+    verdicts = []
+    for case, profile in cycle_examples():
+        verdicts.append(is_stuck(case.game(profile), case.notion.name, start))
+        orders = AllOrders(replace(case, cycle_from=start, stuck=True))
+        require_cycle(orders)
+        assert allows(orders, profile) == verdicts[-1], (case, profile)
+    assert 10 < sum(verdicts) < len(verdicts) - 10
 
 
 def cycle_examples():
