@@ -96,7 +96,9 @@ stability = click.option(
     "ns and is are short for the first two.",
 )
 maximize = click.option(
-    "--maximize", type=click.Choice(list(MAXIMIZE)), help="Find the best stable partition."
+    "--maximize",
+    type=click.Choice(list(MAXIMIZE)),
+    help="Find the best stable partition. balance gives each group about the mix of everyone.",
 )
 minimize = click.option(
     "--minimize",

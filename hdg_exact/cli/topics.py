@@ -17,7 +17,8 @@ OPTION_TOPICS = {
     ),
     "Reading groups": "--group-column --group-sheet --keep-column --keep-sheet",
     "Output": (
-        "--output --title --figures --certificate --proof --explain --proofs --save-to --json"
+        "--output --title --figures --certificate --proof --explain --words --proofs --save-to "
+        "--json"
     ),
     "Handouts": "--wall --canvas --moodle --course --id-column",
     "Running": "--backend --encoding --time-limit --threads --scheduler --checkpoint --seed",

@@ -14,7 +14,8 @@ option = click.option(
     "--words",
     "words_path",
     metavar="FILE",
-    help="If none exists, prove it by numbered cases, as .txt or .tex; - prints the proof.",
+    help="If no Nash or individually stable partition exists, prove it by numbered cases, as .txt "
+    "or .tex; - prints the proof.",
 )
 
 

@@ -45,7 +45,7 @@ from hdg_exact.reports.why import describe_why, person_named, why
 @click.option("--all", "every", is_flag=True, help="List every deviation, not each agent's best.")
 @click.option("--why", "why_name", metavar="NAME", help="Say why this person is in no other group.")
 @click.option("--pareto", is_flag=True, help="Also test Pareto optimality, which takes a search.")
-@options.time_limit
+@options.seconds("--time-limit", "For the search that tests Pareto optimality.")
 @options.solver_threads
 @group_tables.options
 @group_tables.keep_options

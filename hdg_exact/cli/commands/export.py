@@ -44,6 +44,8 @@ def command(path: str, read: Reader, output: str, **settings: Any) -> int:
     The model keeps a stable partition of each welfare, but not every one. If you will add
     constraints of your own, use --complete, which keeps them all.
 
+    The notion pareto and the objectives balance and leximin cannot be exported.
+
     \b
     Examples:
       hdg-exact export game.json --to dimacs -o game.cnf
