@@ -101,7 +101,8 @@ def certificates(seed: int) -> Iterator[list[str]]:
         result = hdg.solve(game, **question, threads=2)
         with TemporaryDirectory() as scratch:
             folder = Path(scratch, "proof")
-            verdict, writing = _timed(hdg.certify, result, folder, proof=proof, time_limit=_LIMIT)
+            limit = None if result.status == "none" else _LIMIT  # only an optimum can stop early
+            verdict, writing = _timed(hdg.certify, result, folder, proof=proof, time_limit=limit)
             verifying = _timed(hdg.verify, game, folder)[1]
             size = sum(path.stat().st_size for path in folder.iterdir())
         asked = "individual-welfare" if question else "nash"
