@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from hdg_exact.errors import InputError, place, quoted
-from hdg_exact.formats.own_code import load_member
+from hdg_exact.own_code import load_member
 
 Function = Callable[..., Any]
 IN_PYTHON = "given in Python"  # in a sweep file, for a function that no file is known to hold

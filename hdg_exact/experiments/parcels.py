@@ -12,7 +12,7 @@ from typing import Any
 from hdg_exact.errors import InputError, place, quoted
 from hdg_exact.experiments.digests import is_own_module
 from hdg_exact.experiments.functions import Function
-from hdg_exact.formats.own_code import described
+from hdg_exact.own_code import described
 
 _ADVICE = "use one worker, or make that object inside the function"
 _CACHED = type(cache(print))

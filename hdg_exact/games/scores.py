@@ -4,14 +4,10 @@ The scores are kept as the utilities of a second game with the same agents. What
 welfare can then maximise them, while stability follows the first game.
 """
 
-import inspect
-import os
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from itertools import islice
 from numbers import Rational
-from pathlib import Path
-from traceback import extract_tb
 from typing import Any
 
 from hdg_exact.clock import require_time
@@ -23,6 +19,7 @@ from hdg_exact.games.preferences import Utilities
 from hdg_exact.games.shapes import compositions
 from hdg_exact.games.values import Value, format_value, lowest_terms
 from hdg_exact.limits import MAX_DIGITS, MAX_SCORES
+from hdg_exact.own_code import defined_at, whereabouts
 
 ScoreFunction = Callable[[str, Any], int | Fraction]  # of a name, and a share, size or mix
 
@@ -116,23 +113,10 @@ def _call(game: Game, name: str, value: Value) -> str:
 
 
 def _raised(function: ScoreFunction, call: str, error: Exception) -> InputError:
-    """The first frame is ours, as is that of a wrapper in a sweep. The next is the user's."""
-    package = str(Path(__file__).parents[1]) + os.sep
-    frames = [f for f in extract_tb(error.__traceback__) if not f.filename.startswith(package)]
-    where = f" ({frames[0].filename}, line {frames[0].lineno})" if frames else defined_at(function)
+    where = whereabouts(error) or defined_at(function)  # a call that does not fit has no frame
     cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
     return InputError(printable(f"the objective{where} failed {call}: {cause}"))
 
 
 def _objective(function: ScoreFunction) -> str:
     return printable(f"the objective{defined_at(function)}")
-
-
-def defined_at(function: Any) -> str:
-    """Also for a `partial` and for an object that can be called."""
-    function = inspect.unwrap(function)
-    function = inspect.unwrap(getattr(function, "func", function))
-    for candidate in (function, type(function).__call__):
-        if code := getattr(candidate, "__code__", None):
-            return f" ({code.co_filename}, line {code.co_firstlineno})"
-    return ""

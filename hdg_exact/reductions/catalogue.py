@@ -5,7 +5,7 @@ from types import MappingProxyType
 from typing import Any
 
 from hdg_exact.errors import InputError, place, quoted, unknown
-from hdg_exact.formats.own_code import described, load_member
+from hdg_exact.own_code import described, load_member
 from hdg_exact.games.game import Game
 from hdg_exact.games.rules import Rules
 from hdg_exact.reductions.individual import IndividualReduction

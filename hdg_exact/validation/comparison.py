@@ -8,7 +8,7 @@ from typing import Any
 
 from hdg_exact.clock import now
 from hdg_exact.errors import InputError, TooLargeError
-from hdg_exact.formats.own_code import described
+from hdg_exact.own_code import described
 from hdg_exact.games.game import Game
 from hdg_exact.games.measures import mean_utility
 from hdg_exact.games.numerals import in_brief

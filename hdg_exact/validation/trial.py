@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from hdg_exact.clock import now
 from hdg_exact.errors import SolverError, TooLargeError, place
-from hdg_exact.formats.own_code import described
+from hdg_exact.own_code import described
 from hdg_exact.games.game import Game
 from hdg_exact.games.partitions import NamedPartition, indexed, named
 from hdg_exact.games.reprs import short_repr

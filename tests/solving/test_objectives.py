@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+import re
 
 import hdg_exact as hdg
 from hdg_exact import Agent, Game, InputError, solve
@@ -179,6 +180,10 @@ def divides(name, value):
     return 1 / share
 
 
+def delegates(name, value):
+    return divides(name, value)
+
+
 def asks_for_a_stranger(name, value):
     return PAIR.utilities("zed")[value]
 
@@ -192,6 +197,7 @@ def with_factor(factor, name, value):
     [
         (halves, 0, 'gave 0.5 for "a" at 1; return an int or a Fraction, since a float'),
         (divides, 2, 'failed for "b" at 0: ZeroDivisionError'),
+        (delegates, -3, "in divides) failed"),
         (asks_for_a_stranger, 1, 'failed for "a" at 1: unknown agent "zed"'),
         (partial(with_factor, None), 0, "gave None for"),
         (partial(with_factor, 10**300), 0, "over 200 digits"),
@@ -202,7 +208,8 @@ def test_a_bad_function_is_named_by_its_line(function, offset, words):
     line = getattr(function, "func", function).__code__.co_firstlineno + offset
     with pytest.raises(InputError) as caught:
         solve(PAIR, maximize=function)
-    assert f"test_objectives.py, line {line})" in str(caught.value) and words in str(caught.value)
+    assert re.search(rf"test_objectives.py, line {line}\b", str(caught.value))
+    assert words in str(caught.value)
 
 
 @pytest.mark.parametrize("score", [True, np.int64(1), np.bool_(True)])

@@ -1,5 +1,6 @@
 """A user's own Python code: loading it by name, and saying where it went wrong."""
 
+import inspect
 import sys
 import sysconfig
 from functools import cache
@@ -11,7 +12,7 @@ from typing import Any, Literal
 
 from hdg_exact.errors import InputError, printable, unknown
 
-_PACKAGE = Path(__file__).resolve().parents[1]
+_PACKAGE = Path(__file__).resolve().parent
 
 
 def load_member(written: str) -> Any:
@@ -49,6 +50,16 @@ def whereabouts(error: Exception) -> str:
     return "".join(
         f" ({f.filename}, line {f.lineno}, in {f.name})" for f in own[-1:] or installed[:1]
     )
+
+
+def defined_at(function: Any) -> str:
+    """Such as " (mine.py, line 10)". Also for a `partial` and for an object that can be called."""
+    function = inspect.unwrap(function)
+    function = inspect.unwrap(getattr(function, "func", function))
+    for candidate in (function, type(function).__call__):
+        if code := getattr(candidate, "__code__", None):
+            return f" ({code.co_filename}, line {code.co_firstlineno})"
+    return ""
 
 
 @cache
