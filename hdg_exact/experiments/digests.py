@@ -13,8 +13,8 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 from hdg_exact.formats.game_json import to_document
-from hdg_exact.own_code import owner
 from hdg_exact.games.game import Game
+from hdg_exact.own_code import owner
 
 
 def digest(*things: object) -> str:

@@ -6,8 +6,8 @@ from copy import deepcopy
 from typing import Any
 
 from hdg_exact.errors import HdgError, InputError, printable
-from hdg_exact.own_code import described, whereabouts
 from hdg_exact.games.game import Game
+from hdg_exact.own_code import described, whereabouts
 from hdg_exact.reductions.protocol import AnyReduction
 from hdg_exact.reductions.x3c import X3C
 

@@ -5,9 +5,9 @@ from types import MappingProxyType
 from typing import Any
 
 from hdg_exact.errors import InputError, place, quoted, unknown
-from hdg_exact.own_code import described, load_member
 from hdg_exact.games.game import Game
 from hdg_exact.games.rules import Rules
+from hdg_exact.own_code import described, load_member
 from hdg_exact.reductions.individual import IndividualReduction
 from hdg_exact.reductions.members import is_from_x3c, require_members
 from hdg_exact.reductions.nash import NashReduction

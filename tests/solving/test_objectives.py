@@ -1,13 +1,13 @@
 """Balance, leximin, and a function as the objective."""
 
 import random
+import re
 from fractions import Fraction
 from functools import partial
 from itertools import pairwise
 
 import numpy as np
 import pytest
-import re
 
 import hdg_exact as hdg
 from hdg_exact import Agent, Game, InputError, solve
