@@ -13,6 +13,7 @@ from hdg_exact.games.rules import MAKE_UP
 from hdg_exact.games.splitting import seen_class, seen_shape
 from hdg_exact.games.values import Shape, Value
 
+# The rules and notions that the encodings know. `ModelSolver` adds what only `solve` can ask.
 EXPRESSES = (
     "groups",
     "apart",

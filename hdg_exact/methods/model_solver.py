@@ -10,13 +10,14 @@ from hdg_exact.backends.interface import FLOATING_POINT, LABELS, Job, backend
 from hdg_exact.backends.stages import optimise
 from hdg_exact.clock import OutOfTime
 from hdg_exact.encodings import assignment, compact, counted, shapes
+from hdg_exact.encodings.complete import EXPRESSES
 from hdg_exact.encodings.layout import Domains
 from hdg_exact.encodings.model import Values
 from hdg_exact.encodings.seating import Encoded
 from hdg_exact.errors import SolverError, TooLargeError
 from hdg_exact.games.partitions import Partition
 from hdg_exact.games.question import FURTHER_OBJECTIVES, LEXIMIN, Question
-from hdg_exact.games.rules import CHALLENGED, MAKE_UP
+from hdg_exact.games.rules import CHALLENGED
 from hdg_exact.games.stability import moves
 from hdg_exact.games.values import Shape
 from hdg_exact.methods.base import Context, Cost, Method
@@ -29,20 +30,7 @@ class ModelSolver(Method):
     backend: str
     encoding: str = "shapes"
     is_complete = True
-    expresses: ClassVar[Container[str]] = (
-        "groups",
-        "apart",
-        "together",
-        *MAKE_UP,
-        "keep",
-        "exchange",
-        "strong-exchange",
-        "envy-free",
-        "contractual-nash",
-        "A+B",
-        CHALLENGED,
-        *FURTHER_OBJECTIVES,
-    )
+    expresses: ClassVar[Container[str]] = (*EXPRESSES, "keep", CHALLENGED, *FURTHER_OBJECTIVES)
 
     @property
     def name(self) -> str:  # type: ignore[override]
