@@ -1,10 +1,10 @@
 """A user's partition under any notion: whether it is stable, and why not."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 
+from hdg_exact.analysis.asked import as_asked
 from hdg_exact.analysis.pareto import dominating_partition
-from hdg_exact.formats.earlier import Avoid, avoiding
+from hdg_exact.formats.earlier import Avoid
 from hdg_exact.games.dominance import DominatingPartition
 from hdg_exact.games.game import Game
 from hdg_exact.games.labels import Groups
@@ -12,7 +12,7 @@ from hdg_exact.games.make_up import Quotas
 from hdg_exact.games.measures import utilities
 from hdg_exact.games.pairs import PairList
 from hdg_exact.games.partitions import indexed
-from hdg_exact.games.result import Result, as_asked
+from hdg_exact.games.result import Result
 from hdg_exact.games.rules import Rules, Stability
 from hdg_exact.games.stability import (
     BlockingCoalition,
@@ -70,8 +70,7 @@ def deviations(
         [('ann', ('bo',))]
     """
     given = stability, min_size, max_size, groups, apart, together, quotas, never_alone
-    game, partition, rules = as_asked(game, partition, *given)
-    rules = replace(rules, apart=avoiding(game, rules.apart, avoid))
+    game, partition, rules = as_asked(game, partition, *given, avoid=avoid)
     seated = require_obedience(game, partition, rules)
     _require_suitable(game, rules)
     now = utilities(game, seated)
@@ -139,8 +138,7 @@ def is_stable(
         (False, True)
     """
     given = stability, min_size, max_size, groups, apart, together, quotas, never_alone
-    game, partition, rules = as_asked(game, partition, *given)
-    rules = replace(rules, apart=avoiding(game, rules.apart, avoid))
+    game, partition, rules = as_asked(game, partition, *given, avoid=avoid)
     seated = indexed(game, partition)
     _require_suitable(game, rules)
     if not holds(game, seated, rules.without_pareto):

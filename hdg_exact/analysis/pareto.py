@@ -3,15 +3,18 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from hdg_exact.analysis.asked import as_asked
 from hdg_exact.clock import OutOfTime, now
-from hdg_exact.formats.earlier import Avoid, avoiding
+from hdg_exact.formats.earlier import Avoid
 from hdg_exact.games.dominance import DominatingPartition
 from hdg_exact.games.game import Game
+from hdg_exact.games.labels import Groups
 from hdg_exact.games.make_up import Quotas
 from hdg_exact.games.measures import utilities
 from hdg_exact.games.pairs import PairList
 from hdg_exact.games.partitions import NamedPartition, Partition, named
 from hdg_exact.games.reprs import short_repr
+from hdg_exact.games.result import Result
 from hdg_exact.games.rules import Rules
 from hdg_exact.games.stability import require_obedience
 from hdg_exact.methods.base import Settings
@@ -46,8 +49,8 @@ class Pareto:
 
 
 def check_pareto(
-    game: Game,
-    partition: Iterable[Iterable[str]],
+    game: Game | Result,
+    partition: Groups | Result | None = None,
     *,
     min_size: int | None = None,
     max_size: int | None = None,
@@ -63,8 +66,9 @@ def check_pareto(
     """Whether no other partition that obeys the rules is better for some and worse for none.
 
     Args:
-        game: The game.
-        partition: Its agents' names, in groups.
+        game: The game, or a `Result`, which needs no `partition`.
+        partition: Its agents' names, in a list of groups or under the groups' labels. Or a
+            `Result`, whose rules apply where you give no others.
         min_size, max_size, groups, apart, together, quotas, never_alone, avoid: The rules for
             groups, as in `solve`.
         time_limit: Seconds, after which the verdict is undecided.
@@ -84,9 +88,9 @@ def check_pareto(
         >>> hdg.check_pareto(game, [["a"], ["b"]]).dominating
         (('a', 'b'),)
     """
+    given = min_size, max_size, groups, apart, together, quotas, never_alone
+    game, partition, rules = as_asked(game, partition, "any", *given, avoid=avoid)
     game.require_preferences()
-    given = min_size, max_size, groups, avoiding(game, apart, avoid), together, quotas, never_alone
-    rules = Rules.of("any", *given).among(game)
     return pareto_under(game, partition, rules, time_limit, threads)
 
 

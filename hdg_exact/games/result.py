@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from inspect import signature
 from typing import Any, ClassVar, Literal
 
 from hdg_exact.errors import InputError
@@ -127,18 +126,6 @@ def game_and_groups(game: Game | Result, partition: Groups | Result | None) -> t
     if partition.partition is None:
         raise InputError(f'the result has no partition; its status is "{partition.status}"')
     return game, partition.labelled
-
-
-def as_asked(
-    game: Game | Result, partition: Groups | Result | None, *options: Any
-) -> tuple[Game, Groups, Rules]:
-    """`options` are those of `Rules.of`. A result supplies the ones that are None."""
-    result = next((each for each in (partition, game) if isinstance(each, Result)), None)
-    rest = rules_of(result).keywords() if result else {"stability": "nash"}
-    named = signature(Rules.of).bind(*options).arguments
-    rules = Rules.of(**rest | {key: value for key, value in named.items() if value is not None})
-    game, groups = game_and_groups(game, partition)
-    return game, groups, rules.among(game)
 
 
 def is_clash(result: Result) -> bool:

@@ -1,11 +1,11 @@
 """The answer to "why am I here?", in words. It names no utility."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from itertools import groupby
 
+from hdg_exact.analysis.asked import as_asked
 from hdg_exact.errors import InputError, printable, quoted, unknown
-from hdg_exact.formats.earlier import Avoid, avoiding
+from hdg_exact.formats.earlier import Avoid
 from hdg_exact.games.game import Game
 from hdg_exact.games.labels import Groups, called, labels_of
 from hdg_exact.games.make_up import Quotas
@@ -13,7 +13,7 @@ from hdg_exact.games.names import person_finder
 from hdg_exact.games.obstacles import Finding, Kind, Obstacles
 from hdg_exact.games.pairs import PairList
 from hdg_exact.games.partitions import Partition, indexed
-from hdg_exact.games.result import Result, as_asked
+from hdg_exact.games.result import Result
 from hdg_exact.games.rules import Rules, Stability
 from hdg_exact.games.values import with_member
 from hdg_exact.reports.preference_text import got
@@ -90,8 +90,7 @@ def why(
         {'2': 'ann would like to join, but bo would object.'}
     """
     given = stability, min_size, max_size, groups, apart, together, quotas, never_alone
-    game, partition, rules = as_asked(game, partition, *given)
-    rules = replace(rules, apart=avoiding(game, rules.apart, avoid))
+    game, partition, rules = as_asked(game, partition, *given, avoid=avoid)
     seated = indexed(game, partition)
     reasons = Reasons(game, seated, labels_of(partition, len(seated)), rules)
     return reasons.in_full(game.index[person_named(game, name)])

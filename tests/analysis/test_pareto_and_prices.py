@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from hdg_exact import check_pareto, prices
+from hdg_exact import Agent, Game, check_pareto, prices, solve
 from hdg_exact.games.partitions import named
 from tests.oracle import Oracle, random_game, random_limits
 
@@ -19,6 +19,15 @@ def test_pareto_optimality_matches_brute_force():
         assert found.optimal or oracle.dominates(oracle.indices(found.dominating), partition)
         verdicts.add(found.optimal)
     assert verdicts == {True, False}
+
+
+def test_a_result_brings_its_groups_and_its_rules_to_the_pareto_check():
+    game = Game("anonymous", None, [Agent(name, peak=2) for name in "ab"])
+    result = solve(game, apart=[("a", "b")])
+    assert check_pareto(result).optimal is check_pareto(game, result).optimal is True
+    assert check_pareto(game, result.partition).dominating == (("a", "b"),)
+    assert check_pareto(result, apart=[]).optimal is False
+    assert check_pareto(game, result.partition, avoid=[["a", "b"]]).optimal is True
 
 
 def test_a_stopped_pareto_check_is_undecided():
