@@ -60,7 +60,9 @@ def _too_few_or_many(share: _Share, fewest: int, most: int) -> Iterator[str]:
     there = {0: "there are none", 1: "there is 1"}.get(people, f"there are {people:,}")
     if (needed := fewest * share.least) > people:
         yield f"{_groups(fewest, 'need')} at least {needed:,} {share.whose}, and {there}"
-    if (held := most * share.most) < people:
+    if people and not share.most:
+        yield f"no group has room for those {share.whose}, and {there}"
+    elif (held := most * share.most) < people:
         yield f"{_groups(most, 'hold')} at most {held:,} {share.whose}, and {there}"
 
 

@@ -162,14 +162,16 @@ def _claim(result: Result) -> str:
     a_stable = with_article(stable)
     goal = result.objective
     objective = OBJECTIVES[goal] if goal and is_telling(result.game, goal) else None
+    # A verb after the clauses for the make-up would be too far from its subject.
+    there_is_none = f"There is no {stable}" if rules.all_quotas else f"No {stable} exists"
     if result.status == "none":
-        return f"No {stable} exists."
+        return f"{there_is_none}."
     if result.status == "unknown":
         return f"Undecided: the search stopped before finding {a_stable} or ruling one out."
     if result.deviators:
         people = plural(len(result.deviators), "person", "people")
         if result.deviators_bound == len(result.deviators):
-            return f"No {stable} exists; in this one only {people} would move, the fewest possible."
+            return f"{there_is_none}; in this one only {people} would move, the fewest possible."
         return f"In this partition {people} would move; the search stopped before ruling out fewer."
     if result.moved is not None:
         if result.moved_bound != len(result.moved):
@@ -177,6 +179,8 @@ def _claim(result: Result) -> str:
         a_stable += f", moving {'the fewest people' if result.moved else 'nobody'}"
         if objective is None:
             return f"This is {a_stable}."
+    if objective is None and rules.all_quotas:
+        return f"There is {a_stable}."
     if objective is None:
         return f"{a_stable[0].upper()}{a_stable[1:]} exists."
     best = (WELFARE if objective == DEVIATORS else objective).phrase

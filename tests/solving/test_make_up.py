@@ -15,6 +15,7 @@ from hdg_exact.methods.annealing import Annealing
 from hdg_exact.methods.branch_and_bound import BranchAndBound
 from hdg_exact.methods.by_blocks import ByBlocks
 from hdg_exact.methods.model_solver import ModelSolver
+from hdg_exact.reports.text import headline
 from tests.agreement import Taking, assert_agrees, random_options, ruled_options, solve_by
 from tests.oracle import Oracle, random_earlier, random_game, random_make_up
 from tests.solving.test_objectives import random_function
@@ -134,6 +135,7 @@ FIVES = {"min_size": 5, "max_size": 5}
     ("rules", "words"),
     [
         ({"quotas": {"design": "1.."}}, "48 groups need at least 48 from design, and there are 40"),
+        ({"quotas": {"cs": 0}}, "no group has room for those from cs, and there are 120"),
         ({"quotas": {"cs": "..2"}}, "48 groups hold at most 96 from cs, and there are 120"),
         (
             {"quotas": {"art": 1}, "never_alone": "art"},
@@ -243,3 +245,15 @@ def test_an_edited_column_counts_in_the_next_question():
     assert hdg.is_stable(game, groups, **rules)
     game.columns["Gender"]["p1"] = "F"
     assert not hdg.is_stable(game, groups, **rules)
+
+
+@pytest.mark.parametrize(
+    ("rules", "sentence"),
+    [
+        ({"quotas": {"cs": 1}}, "There is a partition that gives every group exactly 1 from cs."),
+        ({"quotas": {"cs": 3}}, "There is no partition that gives every group exactly 3 from cs."),
+        ({"apart": [("p0", "p1")]}, "A partition that keeps 1 pair apart exists."),
+    ],
+)
+def test_a_headline_does_not_put_its_verb_after_the_make_up(rules, sentence):
+    assert headline(solve(lecture({"cs": 2, "art": 2}), **rules)) == sentence
