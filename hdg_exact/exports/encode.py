@@ -1,9 +1,7 @@
 """`encode`: a solver library's own model of the stable partitions, for users to build on."""
 
 from collections.abc import Iterable
-from fractions import Fraction
 from functools import partial
-from numbers import Rational
 from typing import Any, Literal, get_args
 
 from hdg_exact.clock import now
@@ -21,7 +19,7 @@ from hdg_exact.games.pairs import PairList
 from hdg_exact.games.question import Question
 from hdg_exact.games.result import Result
 from hdg_exact.games.rules import Stability, require_expressed
-from hdg_exact.games.values import Shape, parse_number, parse_value, parse_whole, plain
+from hdg_exact.games.values import Shape, parse_threshold, parse_value, parse_whole, plain
 
 LibraryName = Literal["cpsat", "sat", "ilp"]
 LIBRARIES: tuple[LibraryName, ...] = get_args(LibraryName)
@@ -38,7 +36,6 @@ _DOUBTS: dict[NoValues, str] = {
         "or whether it stopped early"
     ),
 }
-_FINEST_FLOAT = 10**12  # a longer decimal is a rounded fraction, such as 5 / 6
 
 
 class EncodedGame:
@@ -148,7 +145,9 @@ class EncodedGame:
         Raises:
             InputError: There is no such agent, or that is no exact number.
         """
-        return self._library.variable(self._facts.reaches(self._agent(name), _exact(utility)))
+        with place("the utility"):
+            least = parse_threshold(utility)
+        return self._library.variable(self._facts.reaches(self._agent(name), least))
 
     def count(self, shape: object = None) -> Any:
         """The number of coalitions of a shape.
@@ -319,13 +318,3 @@ def _translated(model: Model, library: LibraryName) -> Library:
     from hdg_exact.exports.libraries.ilp import Ilp
 
     return Ilp(model)
-
-
-def _exact(utility: object) -> Fraction:
-    with place("the utility"):
-        number = parse_number(utility)
-        if not isinstance(utility, Rational | str) and number.denominator > _FINEST_FLOAT:
-            raise InputError(
-                f'{quoted(utility)} looks rounded; give a Fraction, or text like "5/6"'
-            )
-    return number

@@ -27,6 +27,7 @@ _NUMBER = re.compile(
     re.ASCII,
 )
 _TOO_LONG = f"a number may have at most {MAX_DIGITS} digits; round or rescale it"
+_FINEST_DECIMAL = 10**9  # a float with more places is taken for a rounded quotient
 # By the bytes of a short float, the largest denominator that it tells from all smaller ones.
 _FINEST_SHARE = {2: 32, 4: 2048}
 
@@ -62,6 +63,15 @@ def parse_number(written: object) -> Fraction:
         raise InputError(f"expected a number, not {quoted(written)}")
     if max(abs(number.numerator), number.denominator) > 10**MAX_DIGITS:
         raise InputError(_TOO_LONG)
+    return number
+
+
+def parse_threshold(written: object) -> Fraction:
+    """A number to compare with exactly, where a float's rounding could turn the answer."""
+    number = parse_number(written)
+    is_float = isinstance(written, Real) and not isinstance(written, Rational)
+    if is_float and number.denominator > _FINEST_DECIMAL:
+        raise InputError(f'{quoted(written)} looks rounded; give a Fraction, or text like "5/6"')
     return number
 
 

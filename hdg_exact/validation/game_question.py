@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from inspect import signature
-from numbers import Rational, Real
 from typing import Any
 
 from hdg_exact.analysis.checking import deviations
@@ -23,7 +22,7 @@ from hdg_exact.games.question import (
 from hdg_exact.games.result import Result, rules_of
 from hdg_exact.games.rules import Notion, Rules
 from hdg_exact.games.stability import deviators, require_obedience
-from hdg_exact.games.values import parse_number
+from hdg_exact.games.values import parse_threshold
 from hdg_exact.reductions.instance_files import shown
 from hdg_exact.reductions.members import THRESHOLDS
 from hdg_exact.reports.text import describe_deviation
@@ -38,7 +37,6 @@ _MEASURES = {
     DEVIATORS: "number of deviators",
 }
 _COUNTING = "a count of the agents"  # the method that finds no room for them
-_FINEST_DECIMAL = 10**9  # a float with more places is taken for a rounded quotient
 
 
 @dataclass(frozen=True)
@@ -76,7 +74,7 @@ class GameQuestion:
             if "keep" in keywords:
                 raise InputError(f'"{key}" cannot go with "keep", which outranks the objective')
             with place(f'"{key}"'):
-                threshold = _exact(given[key])
+                threshold = parse_threshold(given[key])
         return cls(stability, keywords, objective, threshold)
 
     def solved(self, game: Game, how: Mapping[str, Any]) -> Result:
@@ -146,14 +144,6 @@ class GameQuestion:
     @property
     def limit(self) -> str:
         return f"at {'least' if 'maximize' in self.keywords else 'most'} {self.threshold}"
-
-
-def _exact(written: object) -> Fraction:
-    number = parse_number(written)
-    is_float = isinstance(written, Real) and not isinstance(written, Rational)
-    if is_float and number.denominator > _FINEST_DECIMAL:
-        raise InputError(f"{written} looks rounded, which could turn the answer; use a Fraction")
-    return number
 
 
 def keywords_in_words(keywords: Mapping[str, Any]) -> str:
