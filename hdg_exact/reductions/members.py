@@ -1,12 +1,12 @@
 """Which members a reduction must have, and which it must not."""
 
 from collections.abc import Callable, Iterable, Iterator
-from inspect import getattr_static, isclass, ismodule, signature, unwrap
+from inspect import getattr_static, isclass, ismodule, unwrap
 from types import CodeType
 from typing import Any
 
 from hdg_exact.errors import InputError, quoted
-from hdg_exact.games.question import Question
+from hdg_exact.games.rules import RULE_KEYS
 from hdg_exact.reductions.protocol import Reduction
 
 THRESHOLDS = {"at_least": "maximize", "at_most": "minimize"}  # each with its kind of objective
@@ -53,7 +53,7 @@ def require_members(reduction: object) -> None:
         if not member(reduction, needed):
             raise InputError(f"{key}() cannot be tested without {needed}()")
     # A word such as max_size is meant for the solver, which it reaches only through question().
-    for_solver = {*signature(Question.of).parameters, *THRESHOLDS} - {"game", "stability"}
+    for_solver = {*RULE_KEYS, "avoid", *THRESHOLDS, *THRESHOLDS.values()} - {"stability"}
     for_solver -= _used_by(reduction, ["question"])
     read = _used_by(reduction, [*_TEXTS, "game", *methods]) - for_solver
     if unread := sorted(_stated_by(reduction) - read):

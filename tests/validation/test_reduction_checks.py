@@ -154,3 +154,13 @@ def test_a_reduction_may_have_helpers_but_no_rule_among_them():
     Wrapper.max_size = 3
     with pytest.raises(InputError, match='states "max_size", which'):
         validate(YES, Wrapper)
+
+
+def test_avoid_is_such_a_rule_and_a_deadline_is_none():
+    def stating(key, game):
+        members = {"name": "stating", "stability": "nash", "game": game, key: 3}
+        return type("Stating", (), members)
+
+    assert validate(YES, stating("deadline", lambda self, x: self.deadline and NASH.game(x))).valid
+    with pytest.raises(InputError, match='states "avoid", which'):
+        validate(YES, stating("avoid", lambda self, x: self.avoid and NASH.game(x)))
