@@ -40,7 +40,7 @@ def complete(
         stability: Any notion that `solve` takes.
         domain: The preferences that the free agents may get, as for a `GameClass`.
         min_size, max_size: Limits on the size of a group.
-        time_limit: In seconds.
+        time_limit: In seconds. Confirming a found game is not counted, and is not stopped.
         proofs: A folder in which to keep the proof.
 
     Returns:

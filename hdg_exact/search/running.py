@@ -66,7 +66,7 @@ def find_counterexample(
             with "any", from some partition.
         minimize: Whether to make a found game smaller and plainer.
         refine: Forbid stable "partitions" one by one, or "patterns" with all their reseatings.
-        time_limit: In seconds.
+        time_limit: In seconds. Confirming a found game is not counted, and is not stopped.
         checkpoint: A file from which the search resumes, and which it keeps up to date.
         proofs: A folder in which to keep the proofs.
         workers, threads: How many processes; by default one for each core.

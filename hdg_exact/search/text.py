@@ -9,7 +9,7 @@ from hdg_exact.games.game import Game
 from hdg_exact.games.preferences import Ranking
 from hdg_exact.games.rules import Rules
 from hdg_exact.games.values import format_value
-from hdg_exact.reports.text import in_groups, plural
+from hdg_exact.reports.text import in_groups, plural, with_article
 from hdg_exact.search.case import FROM, dynamics_in_words, fate_in_words
 from hdg_exact.search.result import CaseResult, Completion, SearchResult
 
@@ -55,7 +55,9 @@ def describe_search(result: SearchResult) -> str:
         else:
             can_split = all(map(rules.counts, result.games.totals))
             split = "" if can_split else ", if its agents can be split so"
-            lines.append(f"Every {_games(result)} has {_a_stable_partition(rules)}{split}.")
+            lines.append(
+                f"Every {_games(result)} has {with_article(_stable_partition(rules))}{split}."
+            )
         lines.append(_proof(proven))
     return "\n".join(lines)
 
@@ -67,16 +69,11 @@ def describe_completion(result: Completion) -> str:
     if result.status == "unknown":
         return f"Undecided: {result.message}."
     games = f"Every completion with {result.domain} preferences"
-    return f"{games} has {_a_stable_partition(rules)}.\n{_proof(result.cases)}"
+    return f"{games} has {with_article(_stable_partition(rules))}.\n{_proof(result.cases)}"
 
 
 def _stable_partition(rules: Rules) -> str:
     return f"{rules.notion.adjective} partition{in_groups(rules)}"
-
-
-def _a_stable_partition(rules: Rules) -> str:
-    stable = _stable_partition(rules)
-    return f"{'an' if stable[0] in 'aeiou' else 'a'} {stable}"
 
 
 def _without_stable_partition(game: Game, rules: Rules) -> list[str]:
