@@ -138,16 +138,29 @@ def blamed_on_solution(hint: str) -> Iterator[None]:
         raise SolverError(f"{error}; {hint}") from None
 
 
-def _read_map(game: Game, document: Any) -> tuple[Question, list[_Slot]]:
+def question_in(map_path: PathLike) -> SavedQuestion:
+    """What the model was exported for. Its rules may name columns of a roster."""
+    with place(map_path):
+        return _saved_question(parse_json(read_text(map_path)))
+
+
+def _saved_question(document: Any) -> SavedQuestion:
     if not isinstance(document, dict) or "slots" not in document:
         raise InputError(_NOT_A_MAP)
     require_format(document, "hdg-map", 1)
     try:
-        slots = [_read_slot(game, slot) for slot in document["slots"]]
         name = document["objective"] and document["objective"]["name"]
     except (KeyError, TypeError):
         raise InputError(_NOT_A_MAP) from None
-    saved = SavedQuestion.from_fields({**document, "objective": name})
+    return SavedQuestion.from_fields({**document, "objective": name})
+
+
+def _read_map(game: Game, document: Any) -> tuple[Question, list[_Slot]]:
+    saved = _saved_question(document)
+    try:
+        slots = [_read_slot(game, slot) for slot in document["slots"]]
+    except (KeyError, TypeError):
+        raise InputError(_NOT_A_MAP) from None
     goal: dict[str, Any] = {
         key: word
         for key, known in (("maximize", MAXIMIZE), ("minimize", MINIMIZE))

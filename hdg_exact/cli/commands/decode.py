@@ -5,7 +5,8 @@ import click
 from hdg_exact.cli import options
 from hdg_exact.cli.output import ANSWERED, STOPPED, reply, show_warning
 from hdg_exact.cli.reading import Reader, for_each_game
-from hdg_exact.exports.decode import decode
+from hdg_exact.cli.saved import read_beside
+from hdg_exact.exports.decode import decode, question_in
 from hdg_exact.formats.files import check_output
 from hdg_exact.formats.loading import GROUPS_SUFFIXES, save_groups
 from hdg_exact.formats.result_json import to_reply
@@ -33,7 +34,7 @@ def command(path: str, read: Reader, map_path: str, solution: str, output: str |
     """
     if output is not None:
         check_output(output, GROUPS_SUFFIXES, [path, map_path, solution])
-    result = decode(read(path), map_path, solution)
+    result = decode(read_beside(read, path, question_in(map_path)), map_path, solution)
     reply(to_reply(result, path), lambda: describe_decoded(result))
     if output and result.partition is None:
         show_warning(f"there are no groups, so {output} was not written")
