@@ -6,7 +6,7 @@ from typing import TypeVar
 from hdg_exact.clock import OutOfTime
 from hdg_exact.errors import InputError, SolverError, as_failure
 from hdg_exact.games.partitions import Partition
-from hdg_exact.games.question import OBJECTIVES, Question
+from hdg_exact.games.question import Question
 from hdg_exact.games.result import Result, rules_of
 from hdg_exact.games.rules import Extensions, require_expressed
 from hdg_exact.processes.pool import stream
@@ -38,11 +38,12 @@ def contradiction(question: Question, partition: Partition) -> SolverError:
 
 
 def question_of(result: Result) -> Question:
+    """Without its objective, on which a "none" does not depend."""
     if not isinstance(result, Result):
         raise InputError("expected the Result of solve()")
     rules = rules_of(result)
     keeping: Extensions = {} if result.changes is None else {"keep": "--keep"}
-    question = Question(result.game, rules, OBJECTIVES.get(result.objective or ""))
+    question = Question(result.game, rules)
     require_expressed(question.extensions | keeping, "a certificate or an explanation")
     return question
 

@@ -44,8 +44,9 @@ from hdg_exact.errors import HdgError, InputError, SolverError, TooLargeError, u
 from hdg_exact.formats.files import PathLike
 from hdg_exact.games.game import Game
 from hdg_exact.games.partitions import Partition, indexed
-from hdg_exact.games.question import DEVIATORS, Question
+from hdg_exact.games.question import DEVIATORS, OBJECTIVES, Question
 from hdg_exact.games.result import Result
+from hdg_exact.games.rules import require_expressed
 from hdg_exact.limits import EXTRA_SECONDS
 
 ProofKind = Literal["auto", "tree", "drat"]
@@ -85,7 +86,12 @@ def certify(
         >>> hdg.certify(hdg.solve(game), "proof").status
         'none'
     """
-    question = replace(question_of(result), tolerated=len(result.deviators or ()))
+    question = replace(
+        question_of(result),
+        objective=OBJECTIVES.get(result.objective or ""),
+        tolerated=len(result.deviators or ()),
+    )
+    require_expressed(question.extensions, "a certificate")
     if result.status == "unknown":
         raise InputError("there is no answer to certify")
     if proof not in PROOF_KINDS:

@@ -108,6 +108,16 @@ def test_a_column_that_a_rule_names_counts_as_read():
     assert doubts[1] not in Path("a.html").read_text("utf-8")
 
 
+def test_decode_reads_the_column_that_the_map_names():
+    run("export", "class.csv", *RULES, "--complete", "--to", "dimacs", "-o", "m.cnf")
+    with Solver(bootstrap_with=CNF(from_file="m.cnf")) as solver:
+        assert solver.solve()
+        write(Path("answer.txt"), f"s SATISFIABLE\nv {' '.join(map(str, solver.get_model()))} 0\n")
+    done = run("decode", "class.csv", "m.cnf.map.json", "answer.txt")
+    assert done.exit_code == 0 and 'rules from "Gender"' in done.stderr
+    assert "not read" not in done.stderr
+
+
 @pytest.mark.filterwarnings("always")
 def test_a_doubt_about_a_column_is_voiced_once():
     write(Path("class.csv"), Path("class.csv").read_text().replace("Ed,cs,M", "Ed,cs,"))
@@ -245,3 +255,16 @@ def test_classes_headings_values_and_names_stay_text():
         assert hdg.load_saved_rules(path) == {"stability": "nash", **asked}
     assert not any(cell.startswith(("=", "@")) for row in rows_of(Path("s.csv")) for cell in row)
     assert all(c.data_type != "f" for row in openpyxl.load_workbook(path).active for c in row)
+
+
+@pytest.mark.parametrize("goal", ["balance", "leximin"])
+def test_none_is_explained_whatever_the_objective_and_a_certificate_is_refused_early(goal):
+    agents = [hdg.Agent("ann", "red", peak="1/2"), hdg.Agent("bo", "blue", peak=0)]
+    hdg.save(hdg.Game("hdg", ["red", "blue"], agents), "pair.json")
+    solve = ["solve", "pair.json", "--maximize", goal, *QUICK]
+    done = run(*solve, "--explain", "--words", "-", "--json")
+    [reply] = replies(done)
+    assert (done.exit_code, reply["explanation"]["agents"]) == (0, ["ann", "bo"])
+    assert reply["words"]["text"].startswith("Claim. No Nash-stable partition exists.")
+    done = run(*solve, "--certificate", "proof")
+    assert (done.exit_code, done.stdout) == (2, "") and "cannot express" in done.stderr

@@ -112,7 +112,7 @@ def proof_in_words(
         raise InputError("expected the Result of solve(), or a game and its certificate's folder")
     question = question_of(source)
     _require_none(source.status)
-    return _proof_of(Question(question.game, question.rules), deadline)
+    return _proof_of(question, deadline)
 
 
 def proof_of_verdict(game: Game, verdict: Verdict, deadline: float | None) -> WordedProof:

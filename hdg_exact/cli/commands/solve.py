@@ -32,6 +32,7 @@ from hdg_exact.errors import HdgError, place, printable
 from hdg_exact.formats.files import check_output
 from hdg_exact.formats.loading import GROUPS_SUFFIXES, save_groups
 from hdg_exact.formats.result_json import to_reply
+from hdg_exact.games.question import Question, objective_of
 from hdg_exact.games.result import Result
 from hdg_exact.games.rules import RULE_KEYS, Extensions, Rules, require_expressed
 from hdg_exact.reports.caveats import caveats_of_result
@@ -123,7 +124,9 @@ def command(
             with place(path):
                 rules = Rules.of(**{key: asked[key] for key in RULE_KEYS}).among(game)
                 keeping: Extensions = {"keep": "--keep"} if earlier else {}
-                used = rules.extensions | keeping
+                # Only a certificate is about the objective too.
+                goal = objective_of(asked["maximize"], asked["minimize"]) if certificate else None
+                used = Question(game, rules, goal).extensions | keeping
                 asking = "--explain" if with_reasons else "--words"
                 require_expressed(used, "--certificate" if certificate else asking)
                 if words_path:
