@@ -23,7 +23,7 @@ class Kind(Enum):
     QUOTA = auto()
     # She may join the group.
     NO_WISH = auto()
-    NEEDED = auto()  # no wish either, and her own group would then break a rule
+    NEEDED = auto()  # her own group would then break a rule; without a wish, or under pareto
     NO_BETTER = auto()
     UNWELCOME = auto()
     HELD_BACK = auto()
@@ -68,7 +68,7 @@ class Obstacles:
                 return [joining]
             return [joining, self._lawful_swaps(agent, target)]
         found = []
-        if notion.moves == "anywhere" or notion.blocking or not notion.swaps:
+        if notion.moves == "anywhere" or notion.blocking or notion.pareto or not notion.swaps:
             found += self._joining(agent, target)
         if notion.swaps:
             found.append(self._swapping(agent, target))
@@ -124,19 +124,23 @@ class Obstacles:
         left = with_member(self._shapes[home], cls, -1)
         gains = {host: self._gain(host, joined) for host in self._groups[target]}
         losers = Finding(Kind.UNWELCOME, [host for host, gain in gains.items() if gain < 0])
+        rest = (other for other in self._groups[home] if other != agent)
+        held_back = Finding(Kind.HELD_BACK, [x for x in rest if self._gain(x, left) < 0])
         # Each way in which the notion lets her join, with those who could stop that.
         ways = []
         for kind in (kind for kind in notion.move_kinds if kind.moves == "anywhere"):
             ways.append([losers] if kind.needs_welcome else [])
             if kind.needs_release:
-                rest = (other for other in self._groups[home] if other != agent)
-                ways[-1].append(
-                    Finding(Kind.HELD_BACK, [x for x in rest if self._gain(x, left) < 0])
-                )
+                ways[-1].append(held_back)
         if notion.blocking == "all gain":
             ways.append([Finding(Kind.NOT_ALL_GAIN, [x for x, gain in gains.items() if gain <= 0])])
         elif notion.blocking:
             ways.append([losers])
+        if notion.pareto:  # her move alone gives a better partition, if that obeys the rules
+            if (leaving := self._leaving(agent)).kind != Kind.NEEDED:
+                ways.append([losers, held_back])
+            elif not ways:
+                return [leaving]
         if not ways:
             return [Finding(Kind.NOT_COUNTED)]
         if not all(any(finding.people for finding in way) for way in ways):

@@ -3,7 +3,7 @@
 import random
 import re
 from collections import Counter
-from itertools import combinations
+from itertools import combinations, product
 
 import pytest
 
@@ -92,6 +92,25 @@ def test_every_finding_is_true_and_no_deviation_is_left_out():
                 assert ("and would move" in text) == true[Kind.JOINS]
                 assert ("would gain by a swap" in text) == bool(true[Kind.SWAPS])
     assert set(seen) == set(Kind) - {Kind.TOO_SMALL}  # that takes groups that break a rule
+
+
+def test_under_pareto_a_move_counts_if_it_gives_a_better_partition():
+    for game, asked, _, partition in cases(120):
+        oracle = Oracle(game, **asked | {"stability": "any"})
+        obstacles = Obstacles(
+            game, partition, Rules.of(**asked | {"stability": "pareto"}).among(game)
+        )
+        now = oracle.utilities(partition)
+        for agent, (at, target) in product(range(game.n), enumerate(partition)):
+            if agent in target:
+                continue
+            rest = (tuple(x for x in group if x != agent) for group in partition if group != target)
+            moved = [*filter(None, rest), (*target, agent)]
+            obeys = all(map(oracle.allows, moved)) and len(moved) == (oracle.groups or len(moved))
+            gains = oracle.u(agent, moved[-1]) > now[agent]
+            kinds = {finding.kind for finding in obstacles.between(agent, at)}
+            assert (Kind.JOINS in kinds) == (obeys and gains and oracle.dominates(moved, partition))
+            assert Kind.NOT_COUNTED not in kinds
 
 
 def test_a_ranking_is_explained_without_scores():
