@@ -95,11 +95,11 @@ def test_the_library_shows_and_saves_a_result(game, tmp_path):
 
 
 def test_a_long_count_is_a_json_integer_and_is_rounded_in_text():
-    hdg.save(hdg.Game("anonymous", None, [hdg.Agent("a", peak=2, count=4000)]), "pairs.json")
-    command = "enumerate pairs.json --count --min-size 2 --max-size 2"
+    hdg.save(hdg.Game("anonymous", None, [hdg.Agent("a", peak=10, count=2200)]), "tens.json")
+    command = "enumerate tens.json --count --min-size 10 --max-size 10"
     reply = json.loads(output(f"{command} --json"), parse_int=Decimal)
-    assert reply["count"] == factorial(4000) // factorial(2000) // 2**2000
-    assert "about 4.80314e+6335 Nash-stable partitions" in output(command)
+    assert reply["count"] == factorial(2200) // factorial(220) // factorial(10) ** 220
+    assert "about 2.79138e+4535 Nash-stable partitions" in output(command)
 
 
 def test_a_long_fraction_as_an_option_is_refused_in_words(game):

@@ -28,6 +28,7 @@ RULED = [
     Question.of(SEMINAR, "exchange", "welfare", min_size=5, max_size=5),
     replace(keeping(Question.of(SEMINAR, **RULES), EARLIER), most_moved=3),
 ]
+LEXIMIN_QUESTION = Question.of(generate("upsp", [15, 15], seed=0), "individual", "leximin")
 QUESTIONS = [
     *RULED,
     Question.of(generate("symsp", [20, 20], seed=0)),
@@ -43,12 +44,20 @@ QUESTIONS = [
     Question.of(coarse_peaks(0, 60), **BEST),
     Question.of(generate("upsp", [8, 8], seed=0), "individual", minimize="welfare"),
     Question.of(generate("upsp", [15, 15], seed=0), "individual", "egalitarian"),
-    Question.of(generate("upsp", [15, 15], seed=0), "individual", "leximin"),
+    LEXIMIN_QUESTION,
     *(
         Question.of(generate("impartial", [5, 5], seed=seed), "core", minimize="welfare")
         for seed in range(9)
     ),
 ]
+
+
+def starting_score(question):
+    """Leximin starts from a partition with the best least utility."""
+    if question.objective != LEXIMIN:
+        return None
+    start = solve(question.game, "individual", maximize="egalitarian", threads=1).partition
+    return question.score(indexed(question.game, start))
 
 
 @cache
@@ -60,11 +69,8 @@ def effects(number, off=0):
             found.update({name: own["effect"] for name, own in content["techniques"].items()})
 
     method = BranchAndBound(1_500_000, parameters={"off": off, **SHORT})
-    question, best = QUESTIONS[number], None
-    if question.objective == LEXIMIN:  # it starts from a partition with the best least utility
-        start = solve(question.game, "individual", maximize="egalitarian", threads=1).partition
-        best = question.score(indexed(question.game, start))
-    method.run(question, Context(Settings(is_verbose=True), tell, best))
+    question = QUESTIONS[number]
+    method.run(question, Context(Settings(is_verbose=True), tell, starting_score(question)))
     return found
 
 
