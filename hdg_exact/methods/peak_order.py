@@ -1,18 +1,20 @@
-"""Dynamic programming for welfare when every agent has a peak; see `encodings/peaks.md`."""
+"""Dynamic programming when every agent has a peak; see `encodings/peaks.md`."""
 
 from math import prod
 from random import Random
 
+from hdg_exact.encodings.layout import shape_count
 from hdg_exact.errors import TooLargeError
 from hdg_exact.games.game import Game
 from hdg_exact.games.partitions import Partition
 from hdg_exact.games.preferences import Peak
-from hdg_exact.games.question import DEVIATORS, WELFARE, Question
+from hdg_exact.games.question import DEVIATORS, FUNCTION, WELFARE, Question
 from hdg_exact.limits import MAX_PEAK_AGENTS, MAX_PEAK_CELLS
 from hdg_exact.methods.base import Context, Cost, Method
 
 _FIRST_BLOCKS = 40  # coalitions up to this size give an early partition that is nearly best
 _EARLY = 400  # agents: from here on, that is worth a pass of its own
+_MOST_SCORES = 3 * 10**6  # shapes times agents: a function's are all read as fractions
 _DRAWS = 50  # of best partitions, in the hope of a stable one
 
 
@@ -21,11 +23,14 @@ class PeakOrder(Method):
 
     name = "dynamic programming over peaks"
     cost = Cost.QUICK
+    expresses = (FUNCTION.name,)
 
     def takes(self, question: Question) -> bool:
         game = question.game
+        if question.objective == FUNCTION and shape_count(question) * game.n > _MOST_SCORES:
+            return False
         return (
-            question.objective in (WELFARE, DEVIATORS)
+            question.objective in (WELFARE, DEVIATORS, FUNCTION)
             and len(game.class_sizes) <= 2
             and all(
                 isinstance(kind.preference, Peak) and kind.preference.peak <= game.n
@@ -35,27 +40,31 @@ class PeakOrder(Method):
 
     def run(self, question: Question, context: Context) -> bool:
         from hdg_exact.peaks.axis import Axis
-        from hdg_exact.peaks.paths import BestPaths, LossTable
+        from hdg_exact.peaks.paths import GRID, BestPaths, LossTable
+        from hdg_exact.peaks.rulers import ruler_for
 
         _require_room(question.game)
         n, rng = question.game.n, Random(context.settings.seed)
         for largest in [n] if question.rules.is_limited or n < _EARLY else [_FIRST_BLOCKS, n]:
             axis = Axis(question, largest)
-            table = LossTable(axis, context.tick)
+            if (ruler := ruler_for(axis, GRID, context.tick)) is None:
+                return False
+            table = LossTable(ruler, context.tick)
             first = axis.coalitions(table.path())
             if not _offer(question, context, first):
                 context.offer_repaired(question, _partitions(question, first)[0])
-        context.bound(welfare := 1 - axis.net_loss / n)
-        if context.best == welfare:  # where this holds, the ties are too many to compare
+        ruler = table.ruler
+        context.bound(value := ruler.value(ruler.certain_loss))
+        if context.best == value:  # where this holds, the ties are too many to compare
             return True
-        context.bound(1 - table.least_loss / n)
+        context.bound(ruler.value(table.least_loss))
         if (graph := table.near_best()) is None:
             return False
-        paths = BestPaths(axis, graph, context.tick)
-        context.bound(welfare := 1 - paths.loss / n)
+        paths = BestPaths(ruler, graph, context.tick)
+        context.bound(value := ruler.value(paths.loss))
         for path in dict.fromkeys(paths.draw(rng) for _ in range(_DRAWS)):
             context.tick()
-            if context.best == welfare or _offer(question, context, axis.coalitions(path)):
+            if context.best == value or _offer(question, context, axis.coalitions(path)):
                 return True
         return False
 

@@ -1,1 +1,1 @@
-"""The highest welfare when every agent has a peak. `encodings/peaks.md` gives the argument."""
+"""The best partition when every agent has a peak. `encodings/peaks.md` gives the argument."""

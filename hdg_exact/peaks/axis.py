@@ -6,8 +6,6 @@ A *cell* (i, j) stands for the first i and j agents of the two classes, in the o
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 from fractions import Fraction
-from itertools import accumulate
-from math import floor, lcm
 from typing import Any
 
 import numpy as np
@@ -114,42 +112,3 @@ class Axis:
             members = [agent for agents, start, end in runs for agent in agents[start:end]]
             by_position.setdefault(self.position(block), []).append(members)
         return list(by_position.values())
-
-    @property
-    def net_loss(self) -> Fraction:
-        """No partition loses less, since the agents' shares add up to the first class's size."""
-        net = self.last[0] - sum((peak for peaks in self.peaks for peak in peaks), Fraction(0))
-        return Fraction(0) if self.of_sizes else abs(net)
-
-
-class Ruler:
-    """Measures in steps of 1 / `scale`, with every peak and position rounded down."""
-
-    def __init__(self, axis: Axis, scale: int, dtype: type = np.int64) -> None:
-        self.axis, self.scale, self.dtype = axis, scale, dtype
-        self.sums: list[Ints] = [
-            np.array([0, *accumulate(floor(peak * scale) for peak in peaks)], dtype)
-            for peaks in axis.peaks
-        ]
-
-    @classmethod
-    def exact(cls, axis: Axis, blocks: Ints) -> "Ruler":
-        """One that rounds nothing in these blocks."""
-        denominators = {peak.denominator for peaks in axis.peaks for peak in peaks}
-        return cls(axis, lcm(*denominators, *np.unique(axis.whole[blocks]).tolist()), object)
-
-    def positions(self, blocks: Ints) -> Ints:
-        parts: Ints = self.axis.need[0, blocks].astype(self.dtype)
-        positions: Ints = parts * self.scale // self.axis.whole[blocks]
-        return positions
-
-    def losses(self, cell: Cell, blocks: Ints) -> Ints:
-        """For each block that ends at the cell, the distances from its members' peaks to it."""
-        axis, positions = self.axis, self.positions(blocks)
-        losses = np.zeros_like(positions)
-        runs = zip(self.sums, axis.before(cell, blocks), axis.below, cell, strict=True)
-        for sums, start, below, end in runs:
-            middle = np.minimum(np.maximum(below[blocks], start), end)
-            losses += (2 * middle - start - end) * positions
-            losses += sums[start] + sums[end] - 2 * sums[middle]
-        return losses

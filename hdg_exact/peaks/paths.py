@@ -1,4 +1,4 @@
-"""The highest welfare when every agent has a peak, by dynamic programming along the axis.
+"""The least loss when every agent has a peak, by dynamic programming along the axis.
 
 Some best partition is a path of blocks from the first cell to the last. A table of rounded losses
 finds the few paths that may be best, and those are compared exactly. `encodings/peaks.md` gives
@@ -13,38 +13,42 @@ from random import Random
 
 import numpy as np
 
-from hdg_exact.peaks.axis import Axis, Cell, Ints, Path, Ruler
+from hdg_exact.peaks.axis import Cell, Ints, Path
+from hdg_exact.peaks.rulers import Ruler
 
 Graph = dict[Cell, Ints]  # the blocks by which a path may enter each cell
 
-_GRID = 2**40
+GRID = 2**40  # the scale of the ruler for a table
 _IMPOSSIBLE = 2**62
 _UNCOMPILED_STEPS = 10**6  # Python takes these in the time that Numba needs to load
 _BATCH = 256  # blocks between two looks at the clock
-_MAX_EDGES = 2 * 10**6
 
 
 class LossTable:
     """`table[i, j]` is the rounded loss of a path to the cell. No path that rises all the way to
     the last cell has lost less when it passes there."""
 
-    def __init__(self, axis: Axis, tick: Callable[[], None]) -> None:
-        self.axis, self.tick, self.ruler = axis, tick, Ruler(axis, _GRID)
-        self.slack = axis.n  # rounding moves each agent's distance by less than a step
+    def __init__(self, ruler: Ruler, tick: Callable[[], None]) -> None:
+        self.axis = axis = ruler.axis
+        self.ruler, self.tick = ruler, tick
+        self.slack = axis.n  # rounding moves each agent's loss by less than a step
         self.table = axis.table(_IMPOSSIBLE, np.int64)
         blocks = self._blocks()
         steps = ((blocks[:, 4] - blocks[:, 3] + 1) * (blocks[:, 6] - blocks[:, 5] + 1)).sum()
         extend = _extend if steps <= _UNCOMPILED_STEPS else _compiled_extend()
-        first, second = map(np.diff, self.ruler.sums)
+        first, second = ruler.marks
         for b in range(0, len(blocks), _BATCH):
             tick()
             extend(self.table, blocks[b : b + _BATCH], first, second, not axis.of_sizes)
 
     def _blocks(self) -> Ints:
-        """Rows of a block's needs, its position, and the range of each class that takes it."""
+        """Rows of a block's needs, its position, the range of each class that takes it, and its
+        row of marks."""
         axis = self.axis
         (p, q), (i_0, j_0), (i_1, j_1) = axis.need, axis.start, axis.end
-        rows = np.stack((p, q, self.ruler.positions(np.arange(len(p))), i_0, i_1, j_0, j_1), axis=1)
+        every = np.arange(len(p))
+        positions, marks = self.ruler.positions(every), self.ruler.rows(every)
+        rows = np.stack((p, q, positions, i_0, i_1, j_0, j_1, marks), axis=1)
         return np.ascontiguousarray(rows[(i_0 + p <= i_1) & (j_0 + q <= j_1)])
 
     @property
@@ -76,7 +80,7 @@ class LossTable:
             onward = self.ruler.losses(cell, blocks) + rest[cell]
             is_near = self.table[axis.before(cell, blocks)] + onward <= limit
             graph[cell] = blocks = blocks[is_near]
-            if (edges := edges + len(blocks)) > _MAX_EDGES:
+            if (edges := edges + len(blocks)) > self.ruler.most_edges:
                 return None
             i, j = sources = axis.before(cell, blocks)
             for index in (i * width + j)[highest[sources] < 0].tolist():
@@ -89,8 +93,8 @@ class LossTable:
 class BestPaths:
     """The paths of a graph that have the least exact `loss`."""
 
-    def __init__(self, axis: Axis, graph: Graph, tick: Callable[[], None]) -> None:
-        ruler = Ruler.exact(axis, np.concatenate(list(graph.values())))
+    def __init__(self, rounded: Ruler, graph: Graph, tick: Callable[[], None]) -> None:
+        axis, ruler = rounded.axis, rounded.exact(np.concatenate(list(graph.values())))
         least = axis.table((axis.n + 1) * ruler.scale, object)  # more than any path loses
         self.axis = axis
         self.graph: Graph = {}
@@ -109,15 +113,15 @@ class BestPaths:
 def _extend(table: Ints, blocks: Ints, first: Ints, second: Ints, of_shares: bool) -> None:
     """Let each block in turn, any number of times, extend the paths of the table."""
     for b in range(len(blocks)):
-        p, q, position, i_0, i_1, j_0, j_1 = blocks[b]
+        p, q, position, i_0, i_1, j_0, j_1, row = blocks[b]
         running_1, running_2 = np.zeros(i_1 - i_0 + 1, np.int64), np.zeros(j_1 - j_0 + 1, np.int64)
-        running_1[1:] = np.abs(first[i_0:i_1] - position).cumsum()
-        running_2[1:] = np.abs(second[j_0:j_1] - position).cumsum()
+        running_1[1:] = np.abs(first[row, i_0:i_1] - position).cumsum()
+        running_2[1:] = np.abs(second[row, j_0:j_1] - position).cumsum()
         loss_2 = running_2[q:] - running_2[: len(running_2) - q]
         for i in range(i_0, i_1 - p + 1):
             j = j_0
             if of_shares and p:  # the share is at most the block's before it, and at least after
-                j = max(j, i * q // p, len(second) - (len(first) - i) * q // p)
+                j = max(j, i * q // p, second.shape[1] - (first.shape[1] - i) * q // p)
             source, target, lost = table[i, j:], table[i + p, j + q : j_1 + 1], loss_2[j - j_0 :]
             loss_1 = running_1[i - i_0 + p] - running_1[i - i_0]
             for k in range(len(target)):
@@ -133,5 +137,5 @@ def _compiled_extend() -> Callable[[Ints, Ints, Ints, Ints, bool], None]:
 
 def compile_extension() -> None:
     """Compile it now, by extending with no blocks."""
-    row, rows = np.zeros(1, np.int64), np.zeros((0, 7), np.int64)
-    _compiled_extend()(rows, rows, row, row, True)
+    rows = np.zeros((0, 8), np.int64)
+    _compiled_extend()(rows, rows, rows, rows, True)
