@@ -325,9 +325,10 @@ class Game:
     def require_preferences(self) -> None:
         """Refuse a question that needs preferences, if there are none."""
         if self._lack:
+            mixing = ", or solve with --maximize balance" if len(self.classes) > 1 else ""
             raise InputError(
                 "this question needs preferences, and the roster gives none. Without them, ask "
-                "only for rules, such as --groups or --max-size, and perhaps --maximize balance. "
+                f"only for rules, such as --groups or --max-size{mixing}. "
                 f"Or supply them ({self._lack})"
             )
 

@@ -60,8 +60,7 @@ def quota_of(trait: str, counts: object) -> Quota:
             ends = [ends, ends]
         if not isinstance(ends, list | tuple) or len(ends) != 2 or list(ends) == [None, None]:
             raise InputError(
-                "give a number or both ends of a range, as in 2, 1..3, 1.. or ..3, "
-                f"not {quoted(counts)}"
+                f"give a number or a range, as in 2, 1..3, 1.. or ..3, not {quoted(counts)}"
             )
         least, most = (None if end is None else whole_option(end, "each end", 0) for end in ends)
     return Quota(trait, least or 0, most)
@@ -75,7 +74,9 @@ def joined(quotas: Iterable[Quota]) -> tuple[Quota, ...]:
         least = max(least, earlier.least)
         most = min((end for end in (most, earlier.most) if end is not None), default=None)
         if most is not None and least > most:
-            raise InputError(f"the quota for {quoted(trait)} starts at {least}, but ends at {most}")
+            raise InputError(
+                f"{quoted(trait)} cannot have at least {least} and at most {most} in a group"
+            )
         by_trait[trait] = Quota(trait, least, most)
     return tuple(by_trait[trait] for trait in sorted(by_trait))
 

@@ -111,6 +111,8 @@ def _unknown(game: Game, text: str) -> InputError:
     if ":" in text:
         return InputError(f"{error} (only a roster has columns)")
     for heading in game.columns:
+        if folded(heading) == folded(text):
+            return InputError(f"{quoted(text)} is a column; write {quoted(f'{heading}:VALUE')}")
         if spelt := _values(game, heading).get(folded(text)):
             return InputError(f"{quoted(text)} is no class; write {quoted(f'{heading}:{spelt}')}")
     return InputError(error)

@@ -10,7 +10,6 @@ from hdg_exact.games.faults import Labelled, faults
 from hdg_exact.games.fingerprints import fingerprint
 from hdg_exact.games.game import Game
 from hdg_exact.games.labels import called, numbers
-from hdg_exact.games.measures import count_wishes
 from hdg_exact.games.partitions import indexed
 from hdg_exact.games.question import OBJECTIVES, Question
 from hdg_exact.games.rules import Rules
@@ -24,7 +23,7 @@ def verdict(game: Game, groups: Labelled, rules: Rules, has_deviation: bool | No
         return "This partition breaks the rules."
     if misfits(groups.values(), rules):
         return "This partition breaks the size limits."
-    if not count_wishes(game):
+    if not text.claims_stability(game, rules):
         return "This partition breaks no rule."
     adjective = rules.notion.adjective
     if has_deviation is None:

@@ -268,9 +268,14 @@ def describe_change(change: Change) -> str:
     return f"{name} moves from {called(change.source)} to {target}."
 
 
+def claims_stability(game: Game, rules: Rules) -> bool:
+    """Not without wishes, nor where only the rules are asked for."""
+    return count_wishes(game) > 0 and not (rules.notion.name == "any" and rules.has_rule)
+
+
 def kind_of_partition(game: Game, rules: Rules) -> str:
-    """Such as "Nash-stable partition into 4 groups". Without wishes, stability is not claimed."""
-    adjective = f"{rules.notion.adjective} " if count_wishes(game) else ""
+    """Such as "Nash-stable partition into 4 groups"."""
+    adjective = f"{rules.notion.adjective} " if claims_stability(game, rules) else ""
     return f"{adjective}partition{in_groups(rules)}"
 
 

@@ -8,6 +8,7 @@ from hdg_exact.errors import InputError, SolverError, TooLargeError, quoted, war
 from hdg_exact.formats.files import PathLike, make_folder
 from hdg_exact.games.game import Game
 from hdg_exact.games.rules import Rules, Stability
+from hdg_exact.games.values import format_value
 from hdg_exact.processes.executor import Executor
 from hdg_exact.search.case import DomainName, domain_for
 from hdg_exact.search.checkpoint import Checkpoint
@@ -84,6 +85,8 @@ def complete(
         _require_fit(case, game)
     elif status == "none" and not run.states[case].refined:  # not even one guess was made
         _warn_of_misfits(case)
+    if status == "none":
+        _warn_of_foreign_values(case)
     return Completion(
         status=status,
         template=template,
@@ -125,4 +128,23 @@ def _warn_of_misfits(case: TemplateCase) -> None:
             warn(
                 f"agent {quoted(entry.name)}: no {case.domain.name} preference fits her, "
                 "so the template has no completion at all"
+            )
+
+
+def _warn_of_foreign_values(case: TemplateCase) -> None:
+    """With two levels or a symmetric peak, the place of a value that an agent never has bears on
+    those that she has. It adds nothing if she refuses the farthest of her own anyway."""
+    if not (case.domain.dichotomous or case.domain.symmetric):
+        return
+    for entry, bounds in case.entries:
+        if bounds is None or bounds.may_accept is None:
+            continue
+        values, foreign = case.values[entry.cls], case.foreign_values(entry.cls)
+        farthest = [value for value in values if value not in foreign][-1]
+        omitted = [value for value in values if value in foreign - bounds.may_accept]
+        if omitted and farthest in bounds.may_accept:
+            warn(
+                f'agent {quoted(entry.name)}: "may_accept" leaves out '
+                f"{format_value(omitted[0], case.model)}, which she can never have. That may rule "
+                f"out some {case.domain.name} preferences; add it to allow them"
             )

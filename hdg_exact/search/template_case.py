@@ -63,6 +63,10 @@ class TemplateCase(Case):
             self.model, outline.classes, agents, title=self._title(), description=source, warn=False
         )
 
+    def foreign_values(self, cls: int) -> set[Value]:
+        """Those that only a coalition without the class has."""
+        return self._possible_values(cls) - super()._possible_values(cls)
+
     def _possible_values(self, cls: int) -> set[Value]:
         return set(self.template._outline.scale(cls))
 

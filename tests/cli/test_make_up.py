@@ -92,6 +92,18 @@ def test_why_is_in_the_reply_only_when_asked_for():
     assert "why" not in replies(run(*words, "--json"))[0]
     done = run(*words, "--why", "Anna")
     assert done.exit_code == 2 and 'did you mean "Ana"' in done.stderr
+    done = run(*words, "--why", "Ana", "--why", "Bo")
+    assert done.exit_code == 2 and "--why takes one person" in done.stderr
+
+
+def test_a_partition_under_rules_is_not_called_unconstrained():
+    asked = "--stability", "any", *RULES
+    assert "unconstrained" not in run("solve", "class.csv", *asked, *QUICK).stdout
+    assert "breaks no rule" in run("check", "class.csv", "good.json", *asked).stdout
+
+
+def test_a_column_without_a_value_is_refused_with_its_spelling():
+    assert 'write "Gender:VALUE"' in run("solve", "class.csv", "--never-alone", "gender").stderr
 
 
 def test_a_column_that_a_rule_names_counts_as_read():

@@ -292,3 +292,16 @@ def test_a_template_and_a_game_are_not_taken_for_each_other(tmp_path):
     ]:
         reply = run(*words)
         assert reply.exit_code == 2 and message in reply.stderr
+
+
+def test_a_none_that_rests_on_a_value_that_she_never_has_comes_with_a_warning():
+    def answer(accepted):
+        free = FreeAgent("a", "b", count=3, may_accept=accepted)
+        template = Template("k-hdg", ["r", "b"], [free, Agent("z", "r", approves=["1/3", 1])])
+        return complete(template, domain="dichotomous").status
+
+    with pytest.warns(InputWarning, match="leaves out 0, which she can never have"):
+        assert answer(["1/2", "2/3", "3/4"]) == "none"
+    with warnings.catch_warnings(action="error"):
+        assert answer([0, "1/2", "2/3", "3/4"]) == "found"
+        assert answer([]) == "none"

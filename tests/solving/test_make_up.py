@@ -201,8 +201,8 @@ def test_avoid_equals_apart_for_each_pair(tmp_path):
     ("rules", "words"),
     [
         ({"quotas": {"sc": 1}}, '--quota: unknown class "sc"'),
-        ({"quotas": {"cs": (3, 1)}}, "starts at 3, but ends at 1"),
-        ({"quotas": {"cs": range(1, 3)}}, "both ends of a range"),
+        ({"quotas": {"cs": (3, 1)}}, "at least 3 and at most 1"),
+        ({"quotas": {"cs": range(1, 3)}}, "a number or a range"),
         ({"quotas": {"cs": (-1, 2)}}, "whole number from 0"),
         ({"quotas": {"cs": "1-3"}}, "as in 2, 1..3"),
         ({"quotas": ["cs"]}, "a range for each class"),

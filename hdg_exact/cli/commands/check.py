@@ -43,7 +43,13 @@ from hdg_exact.reports.why import describe_why, person_named, why
     "--as-saved", is_flag=True, help="Take the rules and --share-of that PARTITION records."
 )
 @click.option("--all", "every", is_flag=True, help="List every deviation, not each agent's best.")
-@click.option("--why", "why_name", metavar="NAME", help="Say why this person is in no other group.")
+@click.option(
+    "--why",
+    "why_names",
+    multiple=True,
+    metavar="NAME",
+    help="Say why this person is in no other group.",
+)
 @click.option("--pareto", is_flag=True, help="Also test Pareto optimality, which takes a search.")
 @options.seconds("--time-limit", "For the search that tests Pareto optimality.")
 @options.solver_threads
@@ -57,7 +63,7 @@ def command(
     keep: str | None,
     as_saved: bool,
     every: bool,
-    why_name: str | None,
+    why_names: tuple[str, ...],
     pareto: bool,
     time_limit: float | None,
     threads: int | None,
@@ -76,6 +82,8 @@ def command(
       hdg-exact check class.csv groups.csv --min-size 3 --max-size 5
       hdg-exact check class.csv groups.csv --as-saved --why Ana
     """
+    if len(why_names) > 1:
+        raise click.UsageError("--why takes one person. The page from report answers it for all.")
     file = group_tables.open_groups(partition_path)
     saved = require_question(file, asked) if as_saved else file.question()
     if as_saved and saved:
@@ -91,7 +99,7 @@ def command(
         game.require_preferences()
     groups = file.groups(game)
     with place("--why"):
-        person = None if why_name is None else person_named(game, why_name)
+        person = person_named(game, why_names[0]) if why_names else None
     is_search = game.has_preferences and (pareto or rules.notion.pareto)
     if threads and not is_search:
         raise click.UsageError("Only Pareto optimality takes a search, so leave out --threads.")
