@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from hdg_exact import convergence, load, load_partition, solve
+from hdg_exact import Agent, Game, convergence, load, load_partition, solve
 from hdg_exact.algorithms import is_single_peaked
 from hdg_exact.solving.plan import BACKENDS
 
@@ -69,3 +69,17 @@ def test_games_that_are_called_single_peaked_are():
     games = [load(path) for path in GAMES if "rooms" not in path.stem]
     games = [game for game in games if "single-peaked" in game.description]
     assert len(games) >= 4 and all(map(is_single_peaked, games))
+
+
+def test_a_loner_makes_the_three_class_game_one_of_four_classes():
+    game = load(FOLDER / "three-classes-11.json")
+    loner = Agent("loner", "yellow", ranking=[1])
+    larger = Game("k-hdg", [*game.classes, "yellow"], [*game.agents, loner])
+    assert solve(larger, "individual").status == "none"
+
+
+def test_the_manual_prints_the_three_class_game():
+    page = (FOLDER.parent / "docs" / "bounds.md").read_text(encoding="utf-8")
+    for agent in json.loads((FOLDER / "three-classes-11.json").read_text())["agents"]:
+        row = f"| {agent.get('count', 1)} {agent['class']} | {', '.join(agent['ranking'])} |"
+        assert row in page
