@@ -165,9 +165,9 @@ def _may_be_enough_to_obey(question: Question) -> bool:
 
 def _wants_cpsat_first(question: Question) -> bool:
     """Near earlier groups it has few shapes to try, while the tree would try them all. And where
-    only swaps count, the tree has nothing to prune by."""
+    only swaps count, the tree has nothing to prune by; without an objective, PySAT is quicker."""
     notion = question.rules.notion
-    if notion.swaps and not (notion.moves or notion.blocking):
+    if question.objective and notion.swaps and not (notion.moves or notion.blocking):
         return True
     if question.earlier:
         return question.game.n > _SEATED_QUICKLY
