@@ -114,7 +114,7 @@ def assert_truthful(result, options):
 
 @pytest.mark.parametrize("name", BACKENDS)
 def test_small_games_get_the_exact_optimum_unless_the_solver_uses_floats(name):
-    for seed in range(48 if name == "auto" else 20):
+    for seed in range(48 if name == "auto" else 24):
         game = awkward(seed)
         options = asked(seed, game)
         result = solve(game, backend=name, threads=1 + seed // 4 % 2, **options)

@@ -74,7 +74,7 @@ def test_the_tree_agrees_with_brute_force(goal, options_of):
 def test_scores_that_are_made_from_shares_are_compared_exactly_in_few_bits(model):
     """Their denominators then fit only one share at a time, as in a large game."""
     tree = BranchAndBound(parameters={"profit_bits": 14})
-    for seed in range(30):
+    for seed in range(60):
         game = random_game(seed, most=8, least=6, model=model)
         peaks = {
             name: Fraction(random.Random(f"{seed}{name}").randint(0, 4), 4) for name in game.names
