@@ -48,9 +48,9 @@ def large_types(casts: Sequence[str], totals: range, domain: str) -> Iterator[Tr
             yield {"types": types, "domain": domain}
 
 
-def whole_classes(model: str, classes: int, first: int, domain: str) -> Iterator[Trial]:
+def whole_classes(model: str, classes: int, domain: str) -> Iterator[Trial]:
     """Every game with these class sizes, for individual stability with Pareto optimality."""
-    for n in range(first, 13):
+    for n in range(2, 13):
         for sizes in combinations_with_replacement(range(n, 0, -1), classes):
             if sum(sizes) == n:
                 yield {"model": model, "sizes": sizes, "domain": domain}
@@ -81,7 +81,7 @@ def four_classes() -> list[Iterator[Trial]]:
 def pareto() -> list[Iterator[Trial]]:
     models = ("hdg", 2), ("anonymous", 1), ("k-hdg", 3)
     domains = "single-peaked", "strict-single-peaked", "peak"
-    return [whole_classes(model, k, 2, domain) for model, k in models for domain in domains]
+    return [whole_classes(model, k, domain) for model, k in models for domain in domains]
 
 
 QUESTIONS: dict[str, Callable[[], list[Iterator[Trial]]]] = {

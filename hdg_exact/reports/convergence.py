@@ -7,7 +7,7 @@ from hdg_exact.algorithms.convergence import Convergence
 from hdg_exact.games.partitions import NamedPartition
 from hdg_exact.games.rules import NOTIONS
 from hdg_exact.games.stability import Deviation
-from hdg_exact.reports.text import describe_deviation, listing, plural
+from hdg_exact.reports.text import describe_deviation, listing, plural, with_article
 
 _AGENTS_A_LINE = 20  # of a larger game, the words show only the first and the last partition
 
@@ -24,7 +24,7 @@ class Witness(NamedTuple):
 def verdicts(answer: Convergence) -> list[str]:
     """One sentence for each property."""
     adjective = NOTIONS[answer.stability].adjective
-    stable = f"{'an' if adjective[0] in 'aeiou' else 'a'} {adjective} partition"
+    stable = with_article(f"{adjective} partition")
     every, some = ("this start",) * 2 if answer.start else ("every partition", "some partitions")
     possible = {
         True: f"From {every}, the dynamics can reach {stable}.",

@@ -83,9 +83,9 @@ def complete(
     if example:
         game = confirmed(*example)
         _require_fit(case, game)
-    elif status == "none" and not run.states[case].refined:  # not even one guess was made
-        _warn_of_misfits(case)
-    if status == "none":
+    elif status == "none":
+        if not run.states[case].refined:  # not even one guess was made
+            _warn_of_misfits(case)
         _warn_of_foreign_values(case)
     return Completion(
         status=status,
