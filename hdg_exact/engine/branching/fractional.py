@@ -1,5 +1,12 @@
 """Branch on a shape or block that the bound's mean solution uses only in part."""
 
+from hdg_exact.engine.branching.pseudo_costs import (
+    RULED_OUT,
+    TAKEN,
+    PseudoCosts,
+    expected_fall,
+    family_subject,
+)
 from hdg_exact.engine.model.table import Table
 from hdg_exact.engine.support.compiling import inner, kernel
 from hdg_exact.engine.support.parameters import Parameters
@@ -20,7 +27,12 @@ _NOISE = 0.001  # of a copy: a usage just above a whole number counts as that nu
 
 @kernel
 def branch_on_fraction(
-    table: Table, node: Node, usage: Floats, parameters: Parameters, is_diving: bool
+    table: Table,
+    node: Node,
+    usage: Floats,
+    costs: PseudoCosts,
+    parameters: Parameters,
+    is_diving: bool,
 ) -> None:
     """Split on the candidate or entry with the highest score, if any is left."""
     best = -1.0
@@ -34,36 +46,55 @@ def branch_on_fraction(
                 used += usage[e]
             used = max(0.0, min(used, node.copies[slot]) - _NOISE)
             if is_decided(node, slot):
-                copies, weight = int(used) + 1, 1.0
+                subject, copies, weight = only_block(node, slot, 0), int(used) + 1, 1.0
             else:
-                copies, weight = 1, parameters.family_weight
-            score = _score(parameters, used, size * weight, is_diving)
+                subject, copies, weight = family_subject(table, size), 1, parameters.family_weight
+            score = _score(costs, parameters, subject, used, size * weight, is_diving)
             if score > best:
                 best = score
-                start_branching(node, False)
-                add_branch(node, Branch(COPIES, slot, copies, NONE))
+                _split(node, Branch(COPIES, slot, copies, NONE), subject, used)
         for cls in range(node.classes):
             if only_block(node, slot, cls) != NONE:
                 continue
             for e in entries(node, slot, cls):
-                if node.entry[e] == DROPPED:
+                block, used = node.entry[e], max(0.0, usage[e] - _NOISE)
+                if block == DROPPED:
                     continue
                 # A block decides a size, and a count that stands for all classes.
-                agents = (size + node.classes * table.count[node.entry[e]]) / 2
-                score = _score(parameters, max(0.0, usage[e] - _NOISE), agents, is_diving)
+                agents = (size + node.classes * table.count[block]) / 2
+                score = _score(costs, parameters, block, used, agents, is_diving)
                 if score > best:
                     best = score
-                    start_branching(node, False)
-                    add_branch(node, Branch(ENTRY, slot, e, NONE))
+                    _split(node, Branch(ENTRY, slot, e, NONE), block, used)
 
 
 @inner
-def _score(parameters: Parameters, usage: float, agents: float, is_diving: bool) -> float:
-    """A branch should lower the bound on both sides, so it is best on half a copy of a coalition
-    that decides many agents. A dive instead takes what is nearly sure."""
+def _split(node: Node, branch: Branch, subject: int, usage: float) -> None:
+    start_branching(node, False)
+    add_branch(node, branch)
+    node.split_subject, node.is_split_taken = subject, False
+    node.split_usage, node.bound_at_split = usage % 1, node.own_bound
+
+
+@inner
+def _score(
+    costs: PseudoCosts,
+    parameters: Parameters,
+    subject: int,
+    usage: float,
+    agents: float,
+    is_diving: bool,
+) -> float:
+    """A branch should lower the bound on both sides, so it scores the product of the falls to
+    expect. Until some are seen, more agents promise more. A dive takes what is nearly sure."""
+    if usage == 0:
+        return 0.0
     fraction, whole = usage % 1, parameters.whole_weight
     if is_diving:
         sureness = fraction if fraction < 1 - whole else whole
         return float(sureness * agents**parameters.diving_exponent)
     least = whole * min(usage, 1)
-    return float((fraction + least) * (1 - fraction + least) * agents**parameters.size_exponent)
+    guess = (agents / parameters.usual_size) ** parameters.size_exponent
+    if_ruled_out = (fraction + least) * expected_fall(costs, subject, RULED_OUT, guess)
+    if_taken = (1 - fraction + least) * expected_fall(costs, subject, TAKEN, guess)
+    return float(if_ruled_out * if_taken)

@@ -5,21 +5,25 @@ who would sit there, and likewise those from it on. So the candidates must make 
 agents to all who are left, within a corridor. The two classes are called red and blue here.
 """
 
+import numpy as np
+
 from hdg_exact.engine.model.table import Table, chunks, reaching
 from hdg_exact.engine.propagation.seats import Seats, seat_groups, slot_of
-from hdg_exact.engine.support.bitsets import (
-    between,
-    bitsets,
-    clear,
-    contains,
-    insert,
-    shifted,
-    words_up_to,
-)
+from hdg_exact.engine.support.bitsets import words_up_to
 from hdg_exact.engine.support.compiling import inlined, inner, kernel
+from hdg_exact.engine.support.grids import Box, grid_for, has_pair, keep_only, moved_into, row_of
 from hdg_exact.engine.support.monitor import REFUTED
-from hdg_exact.engine.support.records import IntRows, Ints, Record, ints
-from hdg_exact.engine.support.simd import LANES, popcount
+from hdg_exact.engine.support.records import IntRows, Ints, Record, Weights, ints
+from hdg_exact.engine.support.simd import (
+    LANES,
+    common_bits,
+    has_bits,
+    load,
+    popcount,
+    store,
+    with_bits,
+    without_bits,
+)
 from hdg_exact.engine.tree.node import NONE, Node, is_chosen, only_block
 
 _RED, _BLUE = 0, 1
@@ -35,16 +39,16 @@ class Axis(Record):
     most_from: IntRows  # ...from it on
     willing: Ints  # the set of those who would sit in a slot passed so far
 
-    # By number of reds, a set of numbers of blues
-    reached: IntRows  # which the candidates so far can seat
-    finishing: IntRows  # from which the later candidates can seat the rest
+    # Sets of pairs (reds, blues); see `grids.py`
+    reached: Weights  # which the candidates so far can seat
+    finishing: Weights  # from which the later candidates can seat the rest
 
     # The trail: each change to `reached`, so that the pass backwards can undo it
     changes: int
     change_place: Ints
-    change_reds: Ints
-    change_word: Ints
-    change_bits: Ints
+    change_row: Ints
+    change_column: Ints
+    change_bits: Weights  # the lanes that were added from there
 
 
 def axis_for(table: Table) -> Axis:
@@ -58,12 +62,12 @@ def axis_for(table: Table) -> Axis:
         most_up_to=ints(2, slots),
         most_from=ints(2, slots),
         willing=ints(words_up_to(n)),
-        reached=bitsets(reds + 1, blues),
-        finishing=bitsets(reds + 1, blues),
+        reached=grid_for(reds, blues),
+        finishing=grid_for(reds, blues),
         change_place=ints(changes),
-        change_reds=ints(changes),
-        change_word=ints(changes),
-        change_bits=ints(changes),
+        change_row=ints(changes),
+        change_column=ints(changes),
+        change_bits=np.empty((changes, LANES), np.int32),
     )
 
 
@@ -139,13 +143,26 @@ def _shape(table: Table, node: Node, slot: int) -> tuple[int, int]:
     return table.count[only_block(node, slot, _RED)], table.count[only_block(node, slot, _BLUE)]
 
 
+@inlined
+def _starts(seats: Seats, axis: Axis, place: int, red: int, blue: int) -> Box:
+    """The counts from which a step at this place stays in the corridor."""
+    return Box(
+        seats.unseated[_RED] - axis.most_from[_RED, place],
+        axis.most_up_to[_RED, place] - red,
+        seats.unseated[_BLUE] - axis.most_from[_BLUE, place],
+        axis.most_up_to[_BLUE, place] - blue,
+    )
+
+
+@inlined
+def _is_empty(box: Box) -> bool:
+    return box.most_reds < box.fewest_reds or box.most_blues < box.fewest_blues
+
+
 @inner
 def _pass_forwards(table: Table, node: Node, seats: Seats, axis: Axis) -> bool:
     """Whether some path seats everyone."""
-    all_reds, all_blues = seats.unseated[_RED], seats.unseated[_BLUE]
-    for reds in range(all_reds + 1):
-        clear(axis.reached, reds, words_up_to(all_blues))
-    insert(axis.reached, 0, 0)
+    keep_only(axis.reached, 0, 0)
     axis.changes = 0
     for place in range(node.slots):
         slot = axis.slot[place]
@@ -154,49 +171,53 @@ def _pass_forwards(table: Table, node: Node, seats: Seats, axis: Axis) -> bool:
             for _ in range(node.copies[slot]):
                 if not _step_forwards(seats, axis, place, red, blue):
                     break
-    return contains(axis.reached, all_reds, all_blues)
+    return has_pair(axis.reached, seats.unseated[_RED], seats.unseated[_BLUE])
 
 
 @inlined
 def _step_forwards(seats: Seats, axis: Axis, place: int, red: int, blue: int) -> bool:
     """Add one copy of a shape to every path that stays in the corridor. Whether any end is new."""
-    reached, words, before = axis.reached, words_up_to(seats.unseated[_BLUE]), axis.changes
-    fewest_reds = seats.unseated[_RED] - axis.most_from[_RED, place] + red
-    fewest_blues = seats.unseated[_BLUE] - axis.most_from[_BLUE, place] + blue
-    most_blues = axis.most_up_to[_BLUE, place]
-    for reds in range(axis.most_up_to[_RED, place], fewest_reds - 1, -1):
-        for word in range(most_blues // LANES, fewest_blues // LANES - 1, -1):
-            new = shifted(reached, reds - red, word, blue, words) & ~reached[reds, word]
-            new &= between(word, fewest_blues, most_blues)
-            if new:
-                reached[reds, word] |= new
-                axis.change_place[axis.changes], axis.change_reds[axis.changes] = place, reds
-                axis.change_word[axis.changes], axis.change_bits[axis.changes] = word, new
+    starts, reached, before = _starts(seats, axis, place, red, blue), axis.reached, axis.changes
+    if _is_empty(starts):
+        return False
+    ends = Box(
+        starts.fewest_reds + red,
+        starts.most_reds + red,
+        starts.fewest_blues + blue,
+        starts.most_blues + blue,
+    )
+    last = ends.most_reds - (ends.most_reds - ends.fewest_reds) % LANES
+    # Backwards, so that no path gets two copies.
+    for row in range(row_of(ends.most_blues), row_of(ends.fewest_blues) - 1, -1):
+        for at in range(last, ends.fewest_reds - 1, -LANES):
+            known = load(reached, row, at)
+            new = without_bits(moved_into(reached, ends, red, blue, row, at), known)
+            if has_bits(new):
+                store(reached, row, at, with_bits(known, new))
+                axis.change_place[axis.changes] = place
+                axis.change_row[axis.changes], axis.change_column[axis.changes] = row, at
+                store(axis.change_bits, axis.changes, 0, new)
                 axis.changes += 1
     return axis.changes > before
 
 
 @inner
 def _pass_backwards(table: Table, node: Node, seats: Seats, axis: Axis) -> int:
-    all_reds, all_blues, dropped = seats.unseated[_RED], seats.unseated[_BLUE], 0
-    for reds in range(all_reds + 1):
-        clear(axis.finishing, reds, words_up_to(all_blues))
-    insert(axis.finishing, all_reds, all_blues)
+    keep_only(axis.finishing, seats.unseated[_RED], seats.unseated[_BLUE])
+    dropped = 0
     for place in range(node.slots - 1, -1, -1):
         _undo(axis, place)
         slot = axis.slot[place]
         if is_chosen(node, slot):
             continue
         (red, blue), copies = _shape(table, node, slot), node.copies[slot]
-        while copies and not _step_backwards(
-            seats, axis, place, copies * red, copies * blue, False
-        ):
+        while copies and not _is_on_a_path(seats, axis, place, copies * red, copies * blue):
             copies -= 1
         node.copies[slot] = copies
         if copies == 0:
             dropped += 1
         for _ in range(copies):
-            if not _step_backwards(seats, axis, place, red, blue, True):
+            if not _step_backwards(seats, axis, place, red, blue):
                 break
     return dropped
 
@@ -205,27 +226,34 @@ def _pass_backwards(table: Table, node: Node, seats: Seats, axis: Axis) -> int:
 def _undo(axis: Axis, place: int) -> None:
     while axis.changes and axis.change_place[axis.changes - 1] == place:
         axis.changes -= 1
-        reds, word = axis.change_reds[axis.changes], axis.change_word[axis.changes]
-        axis.reached[reds, word] ^= axis.change_bits[axis.changes]
+        row, at = axis.change_row[axis.changes], axis.change_column[axis.changes]
+        added = load(axis.change_bits, axis.changes, 0)
+        store(axis.reached, row, at, without_bits(load(axis.reached, row, at), added))
 
 
-@inner
-def _step_backwards(
-    seats: Seats, axis: Axis, place: int, red: int, blue: int, is_kept: bool
-) -> bool:
-    """Find the counts that can finish after a step at this place. If they are kept, say whether any
-    is new. Otherwise say whether the earlier places reach any."""
-    finishing, words, new = axis.finishing, words_up_to(seats.unseated[_BLUE]), 0
-    fewest_reds = seats.unseated[_RED] - axis.most_from[_RED, place]
-    fewest_blues = seats.unseated[_BLUE] - axis.most_from[_BLUE, place]
-    most_blues = axis.most_up_to[_BLUE, place] - blue
-    for reds in range(fewest_reds, axis.most_up_to[_RED, place] - red + 1):
-        for word in range(fewest_blues // LANES, most_blues // LANES + 1):
-            found = shifted(finishing, reds + red, word, -blue, words)
-            found &= between(word, fewest_blues, most_blues)
-            if is_kept:
-                new |= found & ~finishing[reds, word]
-                finishing[reds, word] |= found
-            elif found & axis.reached[reds, word]:
+@inlined
+def _is_on_a_path(seats: Seats, axis: Axis, place: int, red: int, blue: int) -> bool:
+    """Whether this step leads from what the earlier places reach to what the later ones finish."""
+    starts = _starts(seats, axis, place, red, blue)
+    if _is_empty(starts):
+        return False
+    for row in range(row_of(starts.fewest_blues), row_of(starts.most_blues) + 1):
+        for at in range(starts.fewest_reds, starts.most_reds + 1, LANES):
+            able = moved_into(axis.finishing, starts, -red, -blue, row, at)
+            if has_bits(common_bits(able, load(axis.reached, row, at))):
                 return True
-    return new != 0
+    return False
+
+
+@inlined
+def _step_backwards(seats: Seats, axis: Axis, place: int, red: int, blue: int) -> bool:
+    """Add the counts that can finish after a step at this place. Whether any is new."""
+    starts, finishing, is_new = _starts(seats, axis, place, red, blue), axis.finishing, False
+    for row in range(row_of(starts.fewest_blues), row_of(starts.most_blues) + 1):
+        for at in range(starts.fewest_reds, starts.most_reds + 1, LANES):
+            known = load(finishing, row, at)
+            new = without_bits(moved_into(finishing, starts, -red, -blue, row, at), known)
+            if has_bits(new):
+                store(finishing, row, at, with_bits(known, new))
+                is_new = True
+    return is_new

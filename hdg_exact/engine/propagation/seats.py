@@ -163,7 +163,7 @@ def _raise_floors(table: Table, node: Node, seats: Seats, cls: int) -> None:
     for at in chunks(table, cls):
         store(seats.floor, cls, at, load(table.floor, cls, at))
         store(seats.second_floor, cls, at, load(table.floor, cls, at))
-    if table.is_core:
+    if len(node.least_rank):
         for a in range(table.class_size[cls]):
             least = max(table.floor[cls, a], node.least_rank[table.first_agent[cls] + a])
             seats.floor[cls, a] = seats.second_floor[cls, a] = least

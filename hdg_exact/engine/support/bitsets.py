@@ -31,11 +31,6 @@ def remove(sets: IntRows, row: int, number: int) -> None:
 
 
 @inlined
-def contains(sets: IntRows, row: int, number: int) -> bool:
-    return bool(sets[row, number // LANES] >> number % LANES & 1)
-
-
-@inlined
 def shifted(sets: IntRows, row: int, word: int, by: int, words: int) -> int:
     """This word of the set that results from adding a number, perhaps negative, to every member."""
     start = word * LANES - by
@@ -43,10 +38,3 @@ def shifted(sets: IntRows, row: int, word: int, by: int, words: int) -> int:
     low = sets[row, source] if 0 <= source < words else 0
     high = sets[row, source + 1] if -1 <= source < words - 1 else 0
     return int((low >> offset | high << (LANES - offset)) & ALL)
-
-
-@inlined
-def between(word: int, low: int, high: int) -> int:
-    """This word of the set of all numbers from low to high. The two must overlap."""
-    start = word * LANES
-    return int(ALL << max(0, low - start) & ALL >> max(0, start + LANES - 1 - high))

@@ -26,6 +26,7 @@ class Technique(IntEnum):
         auto()
     )  # drop the copies that leave too many or too few agents for the other groups
     AXIS = auto()  # drop the copies that cannot add up in the order of their shares
+    SWEEP = auto()  # drop neighbours on that axis by the floors that any of them would set
     BLOCKING_FLOORS = auto()  # in the cores, raise the floors of all who would complete a blocker
 
     # The bound, in `encodings/lagrangian.md`.
@@ -56,6 +57,7 @@ class Technique(IntEnum):
     COUNT_BRANCHING = auto()  # decide how many of a class a chosen coalition has, if that is less
     RATINGS = auto()  # weigh Hall sets by how much their blocks have lately ruled out
     FRACTIONAL_BRANCHING = auto()  # on a shape that the bound uses in part
+    PSEUDO_COSTS = auto()  # prefer the shapes whose branches have lowered the bound most
     CONSENT_BRANCHING = auto()  # at a leaf, on whether a coalition admits those who would join
     BLOCKING_BRANCHING = auto()  # at a leaf, on whether an agent gets enough to refuse a blocker
     EARLY_STABILITY_BRANCHING = auto()  # do those two before the leaf, from a forecast seating
@@ -100,6 +102,14 @@ class Parameters(Record):
     axis_agents: int = 250  # the most for the rule of the axis, unless it is all that prunes
     axis_peaked: float = 0.5  # it pays only if this part of them have one peak
 
+    # The sweep
+    first_runs: int = 8  # into which it cuts the axis; each later sweep of a node has twice as many
+    most_runs: int = 128
+    shortest_run: int = 8  # candidates, on average
+    least_swept: int = 8  # agents: a newcomer moves the share of a smaller coalition too far
+    sweep_patience: float = 2  # it waits until the node's children have cost so many times as much
+    sweep_again: float = 0.7  # while it leaves less than this part of the candidates
+
     # Branching on Hall sets
     hall_sets: int = 3  # tried in each class; more find no lighter branching
     candidate_weight: int = 1000  # of an entry that adds a coalition
@@ -111,7 +121,8 @@ class Parameters(Record):
     # Branching on the bound's mean solution
     family_weight: float = 0.3  # taking a size alone decides less than taking a shape
     whole_weight: float = 0.01  # of a slot that is used a whole number of times
-    size_exponent: float = 3  # how much larger coalitions are preferred
+    usual_size: float = 8  # of a coalition that is guessed to have the mean pseudo-cost
+    size_exponent: float = 1  # how that guess grows with the size
     diving_exponent: float = 0.3  # how much a dive prefers large coalitions
     forecast_usage: float = 0.3  # the copies from which a block seats agents in the forecast
     tempting_usage: float = 0.1  # and from which it may tempt them

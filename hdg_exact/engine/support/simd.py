@@ -147,6 +147,40 @@ def minimum(_: Any, builder: Any, a: Any, b: Any) -> Any:
     return builder.select(builder.icmp_signed("<", a, b), a, b)
 
 
+@_to_lanes
+def common_bits(_: Any, builder: Any, a: Any, b: Any) -> Any:
+    return builder.and_(a, _spread(builder, b, a))
+
+
+@_to_lanes
+def with_bits(_: Any, builder: Any, a: Any, b: Any) -> Any:
+    return builder.or_(a, _spread(builder, b, a))
+
+
+@_to_lanes
+def without_bits(_: Any, builder: Any, a: Any, b: Any) -> Any:
+    return builder.and_(a, builder.not_(_spread(builder, b, a)))
+
+
+@_operation(3, lambda lanes: lanes)
+def bits_from(_: Any, builder: Any, high: Any, low: Any, offset: Any) -> Any:
+    """In each lane, the word that begins at this bit of the low one and goes on in the high one."""
+    function = cgutils.get_or_insert_function(
+        builder.module,
+        ir.FunctionType(low.type, [low.type] * 3),
+        f"llvm.fshr.v{LANES}i{low.type.element.width}",
+    )
+    return builder.call(function, [high, low, _spread(builder, offset, low)])
+
+
+@_to_number
+def has_bits(_: Any, builder: Any, lanes: Any) -> Any:
+    """Whether any lane is not 0."""
+    return builder.zext(
+        builder.icmp_signed("!=", _reduce(builder, "or", lanes), ir.IntType(64)(0)), ir.IntType(64)
+    )
+
+
 @_to_number
 def highest_lane(_: Any, builder: Any, lanes: Any) -> Any:
     return _reduce(builder, "smax", lanes)

@@ -117,6 +117,8 @@ def _split_slot(node: Node, branch: Branch, child: Node) -> bool:
 
     if entry != NONE:
         child.taken_block, child.parent_entries = node.entry[entry], entry_count(node)
+    child.split_subject, child.is_split_taken = node.split_subject, True
+    child.split_usage, child.bound_at_split = node.split_usage, node.bound_at_split
     return True
 
 
@@ -145,6 +147,15 @@ def exclude_branch(node: Node) -> None:
         set_consent(node, subject, newcomer, REFUSES)
     elif kind == FLOOR:
         node.highest_rank[subject] = number - 1
+
+
+@inner
+def drop_void_branches(node: Node) -> None:
+    """Forget the branches on slots that have no copy left. None may be on a floor."""
+    listed, node.branches = node.branches, 0
+    for index in range(listed):
+        if node.copies[branch_of(node, index).subject] > 0:
+            add_branch(node, branch_of(node, index))
 
 
 @kernel

@@ -29,8 +29,8 @@ class Node(Packed):
     start: Ints  # by slot and class, where its entries begin; read it through `entries`
     entry: Ints  # each entry's block
     consents: Ints  # by slot and class; read it through `consent`
-    least_rank: Ints  # by agent, in the cores; otherwise empty
-    highest_rank: Ints  # the same
+    least_rank: Ints  # by agent, in the cores and in a sweep's trial; otherwise empty
+    highest_rank: Ints  # as long, but only the cores read it
     is_merged: bool  # whether a shape in lowest terms stands for its multiples
 
     branches: int  # how many are left to take
@@ -44,6 +44,15 @@ class Node(Packed):
     own_bound: int  # that of these multipliers
     step_size: int  # with which the last descent ended
     descents: int  # since the node last changed by a branch
+
+    # The last branch on a fraction, until its pseudo-cost is learnt
+    split_subject: int  # or `NONE`
+    is_split_taken: bool  # whether this is the child
+    split_usage: float  # the fraction
+    bound_at_split: int
+
+    spent: int  # the effort of evaluating it, and its descendants that are done
+    sweeps: int  # how many it has had
 
     is_fresh: bool  # whether Python made it, and no rule has seen it yet
     taken_block: int  # the block by which the node was made, until it is rated
@@ -233,7 +242,8 @@ def empty_child(node: Node, memory: Ints, extra: int) -> Node:
         child.highest_rank[agent] = node.highest_rank[agent]
     child.is_merged, child.is_dive = node.is_merged, node.is_dive
     child.bound, child.own_bound, child.step_size = node.bound, node.own_bound, node.step_size
-    child.branches = child.descents = 0
+    child.branches = child.descents = child.spent = child.sweeps = 0
+    child.split_subject = NONE
     child.is_open, child.is_fresh, child.taken_block = True, False, NONE
     return child
 

@@ -1,7 +1,8 @@
 """The depth-first walk of one thread, which returns to Python only with news.
 
-At each turn it does one of three things with the node on top of the stack: it drops the node if
-nothing is left of it, or takes its next branch, or else evaluates it, which lists new branches.
+At each turn it does one thing with the node on top of the stack: it drops the node if nothing is
+left of it, or takes its next branch, or else evaluates it, which lists new branches. A node whose
+branches turn out costly is now and then swept instead.
 """
 
 from enum import IntEnum, auto
@@ -12,16 +13,32 @@ from hdg_exact.engine.branching.consent import branch_on_move
 from hdg_exact.engine.branching.forecast import make_forecast
 from hdg_exact.engine.branching.fractional import branch_on_fraction
 from hdg_exact.engine.branching.hall import Choice, branch_on_hall_set, rate
+from hdg_exact.engine.branching.pseudo_costs import learn
 from hdg_exact.engine.branching.temptation import branch_on_temptation
 from hdg_exact.engine.classes.filtering import branch_on_look, filter_profiles
 from hdg_exact.engine.propagation.propagate import propagate
+from hdg_exact.engine.propagation.sweep import can_sweep, drop_by_sweep, next_runs
 from hdg_exact.engine.relaxation.descent import Progress, descend
 from hdg_exact.engine.support.compiling import inlined, inner, kernel
 from hdg_exact.engine.support.monitor import REFUTED, count, report
 from hdg_exact.engine.support.parameters import Technique, uses
 from hdg_exact.engine.tree.assignment import best_seating
-from hdg_exact.engine.tree.branches import close, start_branching, take_branch, take_choice
-from hdg_exact.engine.tree.node import Node, entry_count, is_chosen, is_decided, length, node_at
+from hdg_exact.engine.tree.branches import (
+    close,
+    drop_void_branches,
+    start_branching,
+    take_branch,
+    take_choice,
+)
+from hdg_exact.engine.tree.node import (
+    NONE,
+    Node,
+    entry_count,
+    is_chosen,
+    is_decided,
+    length,
+    node_at,
+)
 from hdg_exact.engine.tree.pair_seating import seat_pairs
 from hdg_exact.engine.tree.workspace import Mode, Stack, Workspace
 
@@ -42,12 +59,14 @@ def advance(work: Workspace) -> Stop:
         at = stack.start[stack.depth - 1]
         node = node_at(stack.memory[at:])
         if node.bound < work.target or not (node.branches or node.is_open):
-            stack.depth -= 1
+            _pop(stack, node)
             continue
         if at > stack.last_start or stack.depth == len(stack.start):
             return Stop.STACK_FULL
         work.effort -= _cost(node)
-        if node.branches:
+        if node.branches and _is_due_to_sweep(work, node):
+            _sweep(work, node)
+        elif node.branches:
             if take_branch(node, stack.memory[_place_child(stack, node) :]):
                 stack.depth += 1
             if node.is_dive:
@@ -71,12 +90,41 @@ def _place_child(stack: Stack, node: Node) -> int:
     return int(stack.start[stack.depth])
 
 
+@inlined
+def _pop(stack: Stack, node: Node) -> None:
+    stack.depth -= 1
+    if stack.depth > 0:
+        node_at(stack.memory[stack.start[stack.depth - 1] :]).spent += node.spent
+
+
+@inner
+def _is_due_to_sweep(work: Workspace, node: Node) -> bool:
+    """A sweep costs about one evaluation for each run. By waiting, an easy node never pays that."""
+    parameters = work.monitor.parameters
+    if work.mode != Mode.HALL_SETS or not can_sweep(work.table, parameters):
+        return False
+    runs = next_runs(node, parameters)
+    return runs > 0 and node.spent >= parameters.sweep_patience * runs * _cost(node)
+
+
+@inner
+def _sweep(work: Workspace, node: Node) -> None:
+    memory = work.stack.memory[_place_child(work.stack, node) :]
+    dropped = drop_by_sweep(work.table, node, work.propagation, work.sweep, memory)
+    work.effort -= work.sweep.trials * _cost(node)
+    if dropped == REFUTED:
+        close(node)
+    drop_void_branches(node)
+    report(work.monitor, Technique.SWEEP, dropped)
+
+
 @inner
 def _evaluate(work: Workspace, node: Node) -> bool:
     """Close the node, or list its branches, or leave it open to be evaluated again. True if it is a
     leaf that is wanted."""
     table, seats, monitor = work.table, work.seats, work.monitor
     monitor.nodes += 1
+    node.spent += _cost(node)
     close(node)
     choice = Choice.IMPOSSIBLE
     if propagate(table, node, seats, work.propagation, monitor):
@@ -144,6 +192,9 @@ def bound_and_branch(work: Workspace, node: Node) -> None:
     )
     node.descents += 1
     work.effort -= work.descent.steps * _cost(node)
+    if progress != Progress.UNFINISHED and uses(work.monitor.parameters, Technique.PSEUDO_COSTS):
+        count(work.monitor, Technique.PSEUDO_COSTS, node.split_subject != NONE)
+        learn(node, work.pseudo_costs, node.own_bound if progress == Progress.STALLED else target)
     if progress == Progress.BELOW_TARGET:
         node.bound = min(node.bound, work.target - 1)
         return
@@ -188,7 +239,7 @@ def _branch_on_bound(work: Workspace, node: Node) -> None:
         report(work.monitor, Technique.EARLY_STABILITY_BRANCHING, node.branches)
     if node.branches == 0:
         is_diving = work.mode == Mode.DIVE
-        branch_on_fraction(table, node, descent.usage, parameters, is_diving)
+        branch_on_fraction(table, node, descent.usage, work.pseudo_costs, parameters, is_diving)
         report(work.monitor, Technique.FRACTIONAL_BRANCHING, node.branches)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from hdg_exact.engine.branching.forecast import Forecast, forecast_for
 from hdg_exact.engine.branching.hall import Hall, hall_for
+from hdg_exact.engine.branching.pseudo_costs import PseudoCosts, pseudo_costs_for
 from hdg_exact.engine.classes.filtering import Filter, filter_for
 from hdg_exact.engine.classes.profiles import ClassProfiles, no_profiles
 from hdg_exact.engine.model.profits import Profits
@@ -13,6 +14,7 @@ from hdg_exact.engine.model.table import Table
 from hdg_exact.engine.model.tabulation import Tabulation
 from hdg_exact.engine.propagation.propagate import Propagation, propagation_for
 from hdg_exact.engine.propagation.seats import Seats, seats_for
+from hdg_exact.engine.propagation.sweep import Sweep, sweep_for
 from hdg_exact.engine.relaxation.descent import Descent, descent_for
 from hdg_exact.engine.support.monitor import Monitor, monitor_for
 from hdg_exact.engine.support.records import Ints, Record, ints
@@ -40,7 +42,7 @@ class Stack(Record):
     depth: int
     start: Ints  # by depth: where the node is in the memory
     memory: Ints
-    last_start: int  # from here on there is room for just a node and its child
+    last_start: int  # from here on there is room for just a node and two more
 
 
 class Workspace(Record):
@@ -56,6 +58,7 @@ class Workspace(Record):
     # Each of these is true of the last node on which its step ran.
     seats: Seats
     propagation: Propagation
+    sweep: Sweep
     hall: Hall
     descent: Descent
     filter: Filter
@@ -63,6 +66,7 @@ class Workspace(Record):
     assignment: Assignment
     pair_seating: PairSeating
 
+    pseudo_costs: PseudoCosts
     monitor: Monitor
 
 
@@ -74,18 +78,20 @@ def workspace_for(
     k, n, blocks = table.classes, table.agents, len(table.count)
     largest_node = words_for(k, n, blocks + 2 * n, blocks + 2 * n * (n + k))
     last_start = _STACK_WORDS + 2 * largest_node
-    memory = np.empty(last_start + 2 * largest_node, np.int64)
+    memory = np.empty(last_start + 3 * largest_node, np.int64)
     return Workspace(
         table=table,
         profits=profits,
         stack=Stack(start=ints(_DEEPEST), memory=memory, last_start=last_start),
         seats=seats_for(table),
         propagation=propagation_for(table),
+        sweep=sweep_for(table, tabulation.parameters),
         hall=hall_for(table, peer.hall if peer else None),
         descent=descent_for(tabulation),
         filter=filter_for(table, profiles or no_profiles()),
         forecast=forecast_for(table),
         assignment=assignment_for(table),
         pair_seating=pair_seating_for(table, profits, tabulation.parameters),
+        pseudo_costs=peer.pseudo_costs if peer else pseudo_costs_for(table),
         monitor=monitor_for(tabulation.parameters),
     )
