@@ -55,7 +55,9 @@ _FOR_TECHNIQUES = (
 _LARGE = (
     ("2-hdg", "nash", 220, 5),
     ("5-hdg", "nash", 80, 5),
+    ("round-peaks", "nash", 260, 5),
     ("2-hdg", "individual-welfare", 150, 5),
+    ("upsp", "individual-welfare", 160, 5),
     ("3-hdg", "individual-welfare", 90, 5),
     ("round-peaks", "individual-welfare", 120, 3),
     ("2-hdg", "groups-3-to-5", 298, 5),

@@ -17,7 +17,7 @@ from tests.engine.large_games import (
     with_a_planted_answer,
     with_an_annealed_answer,
 )
-from tests.engine.test_techniques import LEXIMIN_QUESTION, RULED, starting_score
+from tests.engine.test_techniques import LEXIMIN_QUESTION, RULED, SWEPT_QUESTION, starting_score
 from tests.oracle import random_game
 
 SHORT = {"part_effort": 50_000, "diving_effort": 50_000, "neighbourhood_failures": 2}
@@ -26,6 +26,7 @@ SHORT = {"part_effort": 50_000, "diving_effort": 50_000, "neighbourhood_failures
 def questions():
     yield from RULED
     yield LEXIMIN_QUESTION
+    yield SWEPT_QUESTION
     yield from (with_an_annealed_answer(seed)[0] for seed in range(6))
     yield from (case[0] for case in map(with_a_known_answer, range(40)) if case)
     for stability in ("nash", "core", "strict-core"):

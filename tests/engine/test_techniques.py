@@ -29,9 +29,11 @@ RULED = [
     replace(keeping(Question.of(SEMINAR, **RULES), EARLIER), most_moved=3),
 ]
 LEXIMIN_QUESTION = Question.of(generate("upsp", [15, 15], seed=0), "individual", "leximin")
+SWEPT_QUESTION = Question.of(generate("symsp", [40, 40], seed=0))
 QUESTIONS = [
     *RULED,
     Question.of(generate("symsp", [20, 20], seed=0)),
+    SWEPT_QUESTION,
     Question.of(generate("impartial", [12] * 3, seed=0)),
     Question.of(generate("impartial", [12, 12], seed=0), "strict-core"),
     Question.of(generate("upsp", [20, 20], seed=0), "core"),
