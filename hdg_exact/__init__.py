@@ -45,10 +45,11 @@ from hdg_exact.formats.loading import (
     save_groups,
 )
 from hdg_exact.games.agents import Agent
-from hdg_exact.games.dominance import DominatingPartition
+from hdg_exact.games.constraints.keeping import Change
+from hdg_exact.games.deviations.dominance import DominatingPartition
+from hdg_exact.games.deviations.stability import BlockingCoalition, Deviation, Swap
 from hdg_exact.games.game import Game
-from hdg_exact.games.keeping import Change
-from hdg_exact.games.measures import (
+from hdg_exact.games.objectives.measures import (
     agent_utilities,
     average_balance,
     average_diversity,
@@ -58,7 +59,6 @@ from hdg_exact.games.measures import (
 )
 from hdg_exact.games.result import Result
 from hdg_exact.games.shrinking import shrink
-from hdg_exact.games.stability import BlockingCoalition, Deviation, Swap
 from hdg_exact.reports.notebook import game_table as _game_table
 from hdg_exact.reports.notebook import result_table as _result_table
 from hdg_exact.reports.saving import save_convergence, save_partition_report, save_report, save_wall

@@ -12,7 +12,7 @@ from click.testing import CliRunner
 import hdg_exact as hdg
 from hdg_exact.cli.main import cli
 from hdg_exact.formats.exact_json import format_json
-from hdg_exact.games.numerals import in_brief, in_full
+from hdg_exact.games.wording.numerals import in_brief, in_full
 
 UTILITIES = [1 - Fraction(1, 10**190 + k) for k in range(30)]
 WELFARE = sum(UTILITIES) / 30

@@ -13,13 +13,13 @@ from hdg_exact.algorithms.outcome import require_game
 from hdg_exact.algorithms.states import DeviationGraph, State, after_move
 from hdg_exact.clock import deadline_after, now
 from hdg_exact.errors import SolverError, TooLargeError, place, require_known
+from hdg_exact.games.deviations.stability import Deviation, holds, is_welcome
 from hdg_exact.games.game import Game
 from hdg_exact.games.labels import Groups
 from hdg_exact.games.partitions import NamedPartition, Partition, named
-from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.rules import Rules, require_expressed
-from hdg_exact.games.stability import Deviation, holds, is_welcome
 from hdg_exact.games.values import whole_option
+from hdg_exact.games.wording.reprs import short_repr
 
 Start = Literal["singletons", "grand", "any"]
 STARTS: tuple[Start, ...] = get_args(Start)

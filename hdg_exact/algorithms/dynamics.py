@@ -13,13 +13,13 @@ from hdg_exact.algorithms.scores import Scores
 from hdg_exact.algorithms.walk import Group, Walk
 from hdg_exact.clock import deadline_after, is_late, now
 from hdg_exact.errors import InputError, place, quoted, require_known
+from hdg_exact.games.deviations.stability import Deviation
 from hdg_exact.games.game import Game
 from hdg_exact.games.partitions import Coalition, NamedPartition, Partition, indexed, named
-from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.result import Result
 from hdg_exact.games.rules import Rules, Stability
-from hdg_exact.games.stability import Deviation
 from hdg_exact.games.values import whole_option
+from hdg_exact.games.wording.reprs import short_repr
 
 METHOD = "better-response dynamics"
 Start = Literal["random", "singletons", "grand"]

@@ -111,7 +111,7 @@ def _ranks(game: Game, kind: AgentType, own: Numbers, others: Numbers) -> Ranks:
         size = np.maximum(own + others, 1)
         fits = peak.denominator * game.n**3 < 2**63
         own, size = (array.astype(np.int64 if fits else object) for array in (own, size))
-        # As in `scores.py`: scaling by n² and rounding down keeps the order and the ties.
+        # Scaling by n² and rounding down keeps the order and the ties.
         distance = abs(own * peak.denominator - size * peak.numerator) * game.n**2 // size
         return np.unique(-distance, return_inverse=True)[1].reshape(own.shape).astype(np.int32)
     ranks = np.full(own.shape, utility.default_rank, dtype=np.int32)

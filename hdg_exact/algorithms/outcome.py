@@ -3,7 +3,7 @@
 from hdg_exact.clock import now
 from hdg_exact.errors import InputError, SolverError, quoted
 from hdg_exact.games.game import Game
-from hdg_exact.games.measures import mean_utility
+from hdg_exact.games.objectives.measures import mean_utility
 from hdg_exact.games.partitions import Partition, named
 from hdg_exact.games.question import Question, as_game
 from hdg_exact.games.result import Result

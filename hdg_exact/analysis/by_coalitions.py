@@ -13,13 +13,13 @@ from typing import NamedTuple
 
 from hdg_exact.analysis.canonical_forms import CanonicalForm, Members, fill, leaves, next_coalitions
 from hdg_exact.encodings.ladder import Subtype
-from hdg_exact.games.clashes import is_impossible
+from hdg_exact.games.constraints.clashes import is_impossible
+from hdg_exact.games.deviations.stability import is_released, is_welcome
+from hdg_exact.games.deviations.swaps import Position, swaps
 from hdg_exact.games.game import Game
 from hdg_exact.games.question import Question
 from hdg_exact.games.rules import Notion
 from hdg_exact.games.shapes import Supply
-from hdg_exact.games.stability import is_released, is_welcome
-from hdg_exact.games.swaps import Position, swaps
 from hdg_exact.games.utility import PeakUtility
 from hdg_exact.games.values import Shape, with_member
 

@@ -5,16 +5,10 @@ from collections.abc import Iterable
 from hdg_exact.analysis.asked import as_asked
 from hdg_exact.analysis.pareto import dominating_partition
 from hdg_exact.formats.earlier import Avoid
-from hdg_exact.games.dominance import DominatingPartition
-from hdg_exact.games.game import Game
-from hdg_exact.games.labels import Groups
-from hdg_exact.games.make_up import Quotas
-from hdg_exact.games.measures import utilities
-from hdg_exact.games.pairs import PairList
-from hdg_exact.games.partitions import indexed
-from hdg_exact.games.result import Result
-from hdg_exact.games.rules import Rules, Stability
-from hdg_exact.games.stability import (
+from hdg_exact.games.constraints.make_up import Quotas
+from hdg_exact.games.constraints.pairs import PairList
+from hdg_exact.games.deviations.dominance import DominatingPartition
+from hdg_exact.games.deviations.stability import (
     BlockingCoalition,
     Deviation,
     Swap,
@@ -23,7 +17,13 @@ from hdg_exact.games.stability import (
     moves,
     require_obedience,
 )
-from hdg_exact.games.swaps import Position
+from hdg_exact.games.deviations.swaps import Position
+from hdg_exact.games.game import Game
+from hdg_exact.games.labels import Groups
+from hdg_exact.games.objectives.measures import utilities
+from hdg_exact.games.partitions import indexed
+from hdg_exact.games.result import Result
+from hdg_exact.games.rules import Rules, Stability
 
 AnyDeviation = Deviation | Swap | BlockingCoalition | DominatingPartition
 

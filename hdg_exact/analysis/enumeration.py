@@ -14,13 +14,13 @@ from hdg_exact.clock import OutOfTime, deadline_after, now, require_time
 from hdg_exact.encodings.ladder import subtypes
 from hdg_exact.errors import SolverError, TooLargeError
 from hdg_exact.formats.earlier import Avoid, Keep, avoiding, keeping
+from hdg_exact.games.constraints.make_up import Quotas
+from hdg_exact.games.constraints.pairs import PairList
 from hdg_exact.games.game import Game
-from hdg_exact.games.make_up import Quotas
-from hdg_exact.games.pairs import PairList
 from hdg_exact.games.partitions import NamedPartition, named
 from hdg_exact.games.question import Question
-from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.rules import Stability
+from hdg_exact.games.wording.reprs import short_repr
 from hdg_exact.methods.base import Settings
 from hdg_exact.solving.front import Front
 

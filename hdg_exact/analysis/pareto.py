@@ -6,17 +6,17 @@ from dataclasses import dataclass
 from hdg_exact.analysis.asked import as_asked
 from hdg_exact.clock import OutOfTime, now
 from hdg_exact.formats.earlier import Avoid
-from hdg_exact.games.dominance import DominatingPartition
+from hdg_exact.games.constraints.make_up import Quotas
+from hdg_exact.games.constraints.pairs import PairList
+from hdg_exact.games.deviations.dominance import DominatingPartition
+from hdg_exact.games.deviations.stability import require_obedience
 from hdg_exact.games.game import Game
 from hdg_exact.games.labels import Groups
-from hdg_exact.games.make_up import Quotas
-from hdg_exact.games.measures import utilities
-from hdg_exact.games.pairs import PairList
+from hdg_exact.games.objectives.measures import utilities
 from hdg_exact.games.partitions import NamedPartition, Partition, named
-from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.result import Result
 from hdg_exact.games.rules import Rules
-from hdg_exact.games.stability import require_obedience
+from hdg_exact.games.wording.reprs import short_repr
 from hdg_exact.methods.base import Settings
 from hdg_exact.solving.front import Front, UndecidedError
 

@@ -7,12 +7,12 @@ from typing import Any
 
 from hdg_exact.clock import deadline_after, seconds_left
 from hdg_exact.formats.earlier import Avoid, avoiding
+from hdg_exact.games.constraints.make_up import Quotas
+from hdg_exact.games.constraints.pairs import PairList
 from hdg_exact.games.game import Game
-from hdg_exact.games.make_up import Quotas
-from hdg_exact.games.pairs import PairList
-from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.result import Result
 from hdg_exact.games.rules import Rules, Stability
+from hdg_exact.games.wording.reprs import short_repr
 from hdg_exact.solving.solve import solve
 
 

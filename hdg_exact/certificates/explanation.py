@@ -10,8 +10,8 @@ from hdg_exact.certificates.follow_up import follow_up, question_of
 from hdg_exact.clock import OutOfTime, deadline_after
 from hdg_exact.errors import InputError, TooLargeError, printable
 from hdg_exact.games.question import Question
-from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.result import Result
+from hdg_exact.games.wording.reprs import short_repr
 from hdg_exact.limits import EXTRA_SECONDS
 from hdg_exact.reports.preference_text import wanted
 from hdg_exact.reports.text import in_groups, listing

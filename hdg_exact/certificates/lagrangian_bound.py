@@ -10,7 +10,7 @@ from fractions import Fraction
 from itertools import product
 from math import floor, lcm, prod
 
-from hdg_exact.games.measures import shape_diversity
+from hdg_exact.games.objectives.measures import shape_diversity
 from hdg_exact.games.question import DIVERSITY, EGALITARIAN, Question
 from hdg_exact.games.values import Shape
 from hdg_exact.limits import MAX_LAGRANGIAN_SEATS

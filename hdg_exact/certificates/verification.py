@@ -29,7 +29,7 @@ from hdg_exact.certificates.verdict import Verdict, accepted
 from hdg_exact.clock import OutOfTime, deadline_after
 from hdg_exact.errors import InputError, TooLargeError
 from hdg_exact.formats.files import PathLike
-from hdg_exact.games import stability as checker
+from hdg_exact.games.deviations import stability as checker
 from hdg_exact.games.game import Game
 from hdg_exact.games.partitions import indexed
 from hdg_exact.games.question import DEVIATORS, DIVERSITY, Question, as_game

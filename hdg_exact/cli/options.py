@@ -10,8 +10,8 @@ import click
 from hdg_exact.cli.topics import Command
 from hdg_exact.encodings.catalogue import ENCODINGS
 from hdg_exact.errors import InputError, quoted
-from hdg_exact.games.make_up import joined, quota_of, traits_of
-from hdg_exact.games.pairs import pairs_of
+from hdg_exact.games.constraints.make_up import joined, quota_of, traits_of
+from hdg_exact.games.constraints.pairs import pairs_of
 from hdg_exact.games.question import MAXIMIZE, MINIMIZE
 from hdg_exact.games.rules import NOTIONS, Notion
 from hdg_exact.games.values import MODELS

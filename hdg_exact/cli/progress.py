@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from hdg_exact.clock import now
-from hdg_exact.games.numerals import six_digits
+from hdg_exact.games.wording.numerals import six_digits
 from hdg_exact.solving.solve import Progress
 
 _QUIET_SECONDS, _REFRESH_SECONDS = 1.0, 0.1

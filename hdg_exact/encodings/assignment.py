@@ -15,10 +15,10 @@ from hdg_exact.encodings.objectives import set_objective
 from hdg_exact.encodings.rules import few_moved, obey_rules, seats_among, stayers
 from hdg_exact.encodings.seating import Encoded, Place
 from hdg_exact.encodings.swaps import no_pair_swaps
-from hdg_exact.games.make_up import MakeUp
+from hdg_exact.games.constraints.make_up import MakeUp
+from hdg_exact.games.constraints.splitting import seen_class, unsplit
 from hdg_exact.games.question import Question
 from hdg_exact.games.rules import Notion
-from hdg_exact.games.splitting import seen_class, unsplit
 from hdg_exact.games.utility import PeakUtility, Utility
 from hdg_exact.games.values import Value
 

@@ -15,9 +15,9 @@ from hdg_exact.encodings.ladder import Subtype, subtypes
 from hdg_exact.encodings.layout import Domain, Domains, most_copies, willing
 from hdg_exact.encodings.model import ZERO, Model, Term, Values, ones
 from hdg_exact.encodings.objectives import exact_scale
+from hdg_exact.games.constraints.splitting import Split
 from hdg_exact.games.game import Game
 from hdg_exact.games.question import Question
-from hdg_exact.games.splitting import Split
 from hdg_exact.games.values import Shape
 
 Limits = Mapping[Hashable, int]  # the most of each choice; one that is not listed is left out

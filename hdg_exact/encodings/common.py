@@ -6,7 +6,7 @@ from functools import cache
 from hdg_exact.encodings.ladder import Ladders, Subtype
 from hdg_exact.encodings.layout import block_counts
 from hdg_exact.encodings.model import TRUE, ZERO, Model, ones
-from hdg_exact.games.blocking import choose
+from hdg_exact.games.deviations.blocking import choose
 from hdg_exact.games.question import Question
 from hdg_exact.games.rules import Notion
 from hdg_exact.games.shapes import Supply

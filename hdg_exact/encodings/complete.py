@@ -8,9 +8,9 @@ from hdg_exact.encodings.layout import lay_out
 from hdg_exact.encodings.rules import Coalitions
 from hdg_exact.encodings.seating import Encoded
 from hdg_exact.encodings.shapes import ShapesEncoding
+from hdg_exact.games.constraints.splitting import seen_class, seen_shape
 from hdg_exact.games.question import Question
 from hdg_exact.games.rules import MAKE_UP
-from hdg_exact.games.splitting import seen_class, seen_shape
 from hdg_exact.games.values import Shape, Value
 
 # The rules and notions that the encodings know. `ModelSolver` adds what only `solve` can ask.

@@ -9,10 +9,10 @@ from math import gcd, lcm
 from hdg_exact.encodings.ladder import Ladder, Ladders, Subtype
 from hdg_exact.encodings.model import TRUE, Model, Term, ones
 from hdg_exact.errors import TooLargeError
+from hdg_exact.games.constraints.splitting import unsplit
 from hdg_exact.games.game import Game
 from hdg_exact.games.preferences import Peak
 from hdg_exact.games.question import DIVERSITY, EGALITARIAN, LEXIMIN, Question, unexpressed
-from hdg_exact.games.splitting import unsplit
 
 # Maps a bound on the model's objective to a bound on `Question.score`.
 Score = Callable[[int], Fraction]

@@ -11,8 +11,8 @@ from hdg_exact.encodings.layout import sums_of
 from hdg_exact.encodings.model import Model, Values
 from hdg_exact.encodings.objectives import Score
 from hdg_exact.errors import SolverError
+from hdg_exact.games.constraints.pairs import Pairs
 from hdg_exact.games.game import Game
-from hdg_exact.games.pairs import Pairs
 from hdg_exact.games.question import Question
 from hdg_exact.games.values import Shape, with_member
 

@@ -16,10 +16,10 @@ from hdg_exact.encodings.objectives import set_objective
 from hdg_exact.encodings.rules import few_moved, obey_rules, seats_among, stayers
 from hdg_exact.encodings.seating import Encoded, Place
 from hdg_exact.encodings.swaps import Seats, no_pair_swaps, no_positions_swap
+from hdg_exact.games.constraints.splitting import seen_shape
+from hdg_exact.games.deviations.swaps import Position
 from hdg_exact.games.question import Question
 from hdg_exact.games.rules import Notion
-from hdg_exact.games.splitting import seen_shape
-from hdg_exact.games.swaps import Position
 from hdg_exact.games.values import Shape, Value, with_member
 
 _TERMS_PER_SEAT = 8

@@ -9,8 +9,8 @@ from hdg_exact.encodings.common import Exemptions
 from hdg_exact.encodings.ladder import Subtype
 from hdg_exact.encodings.model import ZERO, Model, ones, require_size
 from hdg_exact.encodings.rules import Coalitions, seats_among
+from hdg_exact.games.deviations.swaps import Position, agrees
 from hdg_exact.games.question import Question
-from hdg_exact.games.swaps import Position, agrees
 from hdg_exact.games.values import Value
 
 _Slot = TypeVar("_Slot", bound=Coalitions)

@@ -17,12 +17,12 @@ from hdg_exact.experiments.rows import GAVE_UP, Row
 from hdg_exact.experiments.sizes import format_sizes
 from hdg_exact.experiments.sweep import HEURISTICS, WORST, is_exact, split_method
 from hdg_exact.games.game import Game
-from hdg_exact.games.measures import mean_diversity, mean_size, mean_utility
+from hdg_exact.games.objectives.measures import mean_diversity, mean_size, mean_utility
+from hdg_exact.games.objectives.scores import function_scores
 from hdg_exact.games.partitions import NamedPartition, indexed
 from hdg_exact.games.question import MAXIMIZE
 from hdg_exact.games.result import Result
 from hdg_exact.games.rules import Rules
-from hdg_exact.games.scores import function_scores
 from hdg_exact.generators.draws import draw
 from hdg_exact.generators.families import FAMILIES
 from hdg_exact.methods.compiler import compile_engine

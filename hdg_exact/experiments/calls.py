@@ -9,12 +9,12 @@ from hdg_exact.errors import InputError, SolverError, place, quoted
 from hdg_exact.experiments.functions import Function, offering
 from hdg_exact.experiments.sizes import format_sizes
 from hdg_exact.experiments.sweep import Setting
+from hdg_exact.games.deviations.stability import require_obedience
 from hdg_exact.games.game import Game
+from hdg_exact.games.objectives.scores import ScoreFunction
 from hdg_exact.games.partitions import NamedPartition, indexed, is_list, named
 from hdg_exact.games.result import Result
 from hdg_exact.games.rules import Rules
-from hdg_exact.games.scores import ScoreFunction
-from hdg_exact.games.stability import require_obedience
 from hdg_exact.own_code import defined_at, described
 from hdg_exact.reports.text import describe_deviation
 

@@ -16,7 +16,7 @@ from hdg_exact.experiments.rows import Key, Row
 from hdg_exact.experiments.summary import Estimate, format_summary, summarise
 from hdg_exact.experiments.sweep import Sweep, heuristics, setting_of
 from hdg_exact.formats.files import PathLike, write_text
-from hdg_exact.games.reprs import short_repr
+from hdg_exact.games.wording.reprs import short_repr
 from hdg_exact.generators.families import FAMILIES
 from hdg_exact.methods.compiler import compile_before_timing
 from hdg_exact.processes.executor import Executor, either_count

@@ -11,9 +11,9 @@ from hdg_exact.errors import InputError, place, quoted, require_known, unknown
 from hdg_exact.experiments.functions import Function, Names, Own, require_signature
 from hdg_exact.experiments.sizes import Sizes, format_sizes, parse_sizes
 from hdg_exact.games.question import ABOUT_CLASSES, MAXIMIZE, objective_of
-from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.rules import NOTIONS, Notion, Rules, Stability
 from hdg_exact.games.values import MODELS, ModelName, plain
+from hdg_exact.games.wording.reprs import short_repr
 from hdg_exact.generators.choices import checked_model
 from hdg_exact.generators.families import FAMILIES, SINGLE_PEAKED, Family, checked_family
 

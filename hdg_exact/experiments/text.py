@@ -16,7 +16,7 @@ from hdg_exact.experiments.sweep import (
     setting_of,
     why_skipped,
 )
-from hdg_exact.games.display import aligned
+from hdg_exact.games.wording.display import aligned
 from hdg_exact.generators.families import LABELS
 
 _COLUMNS = {

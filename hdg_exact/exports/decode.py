@@ -15,7 +15,7 @@ from hdg_exact.formats.exact_json import parse_json, require_format
 from hdg_exact.formats.files import PathLike, read_text
 from hdg_exact.formats.saved_question import SavedQuestion
 from hdg_exact.games.game import Game
-from hdg_exact.games.measures import mean_utility
+from hdg_exact.games.objectives.measures import mean_utility
 from hdg_exact.games.partitions import Partition, is_partition, named
 from hdg_exact.games.question import MAXIMIZE, MINIMIZE, OBJECTIVES, Question, as_game
 from hdg_exact.games.result import Result

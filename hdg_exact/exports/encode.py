@@ -13,9 +13,9 @@ from hdg_exact.exports.decode import blamed_on_solution, checked, undecided
 from hdg_exact.exports.facts import Facts
 from hdg_exact.exports.libraries.base import Library, NoValues
 from hdg_exact.formats.earlier import Avoid, avoiding
+from hdg_exact.games.constraints.make_up import Quotas
+from hdg_exact.games.constraints.pairs import PairList
 from hdg_exact.games.game import Game
-from hdg_exact.games.make_up import Quotas
-from hdg_exact.games.pairs import PairList
 from hdg_exact.games.question import Question
 from hdg_exact.games.result import Result
 from hdg_exact.games.rules import Stability, require_expressed

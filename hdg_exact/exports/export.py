@@ -20,13 +20,13 @@ from hdg_exact.encodings.seating import Encoded
 from hdg_exact.errors import InputError, require_known, warn
 from hdg_exact.formats.earlier import Avoid, avoiding
 from hdg_exact.formats.files import PathLike, file_errors, write_text
+from hdg_exact.games.constraints.make_up import Quotas
+from hdg_exact.games.constraints.pairs import PairList
+from hdg_exact.games.constraints.splitting import seen_shape
 from hdg_exact.games.game import Game
-from hdg_exact.games.make_up import Quotas
-from hdg_exact.games.numerals import in_full
-from hdg_exact.games.pairs import PairList
 from hdg_exact.games.question import DEVIATORS, DIVERSITY, EGALITARIAN, Maximize, Minimize, Question
 from hdg_exact.games.rules import Stability, require_expressed
-from hdg_exact.games.splitting import seen_shape
+from hdg_exact.games.wording.numerals import in_full
 
 Format = Literal["dimacs", "wcnf", "lp", "mps"]
 FORMATS: tuple[Format, ...] = get_args(Format)

@@ -12,7 +12,7 @@ from hdg_exact.formats.tables.cells import Cell, folded, keyword, tidy
 from hdg_exact.formats.tables.columns import Column
 from hdg_exact.formats.tables.delimited import FORMULA, format_delimited
 from hdg_exact.formats.tables.headings import Records
-from hdg_exact.games.faults import warn_of_faults
+from hdg_exact.games.constraints.faults import warn_of_faults
 from hdg_exact.games.game import Game
 from hdg_exact.games.labels import Groups, checked
 from hdg_exact.games.partitions import labelled

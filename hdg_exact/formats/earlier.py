@@ -11,10 +11,10 @@ from hdg_exact.errors import InputError, place, quoted, warn
 from hdg_exact.formats.files import PathLike
 from hdg_exact.formats.groups.reading import present
 from hdg_exact.formats.loading import load_groups
+from hdg_exact.games.constraints.keeping import Change, Earlier
+from hdg_exact.games.constraints.pairs import Pair, PairList, pairs_of
 from hdg_exact.games.game import Game
-from hdg_exact.games.keeping import Change, Earlier
 from hdg_exact.games.labels import Groups, labels_of
-from hdg_exact.games.pairs import Pair, PairList, pairs_of
 from hdg_exact.games.partitions import indexed, is_list
 from hdg_exact.games.question import Question, as_game
 from hdg_exact.games.result import Result

@@ -8,7 +8,7 @@ from fractions import Fraction
 from itertools import accumulate
 
 from hdg_exact.errors import InputError, quoted
-from hdg_exact.games.numerals import in_full
+from hdg_exact.games.wording.numerals import in_full
 from hdg_exact.limits import MAX_DIGITS, MAX_NESTING
 
 _NOT_STRUCTURE = bytes(set(range(128)) - set(b'[]{}"'))

@@ -7,7 +7,6 @@ from fractions import Fraction
 
 from hdg_exact.errors import printable, quoted, warn
 from hdg_exact.games.agents import Entry
-from hdg_exact.games.display import meaning, rising
 from hdg_exact.games.game import Game
 from hdg_exact.games.labels import Groups
 from hdg_exact.games.partitions import labelled
@@ -15,6 +14,7 @@ from hdg_exact.games.preferences import Approval, Peak, Ranking
 from hdg_exact.games.question import as_game
 from hdg_exact.games.result import Result, game_and_groups
 from hdg_exact.games.values import Value, position
+from hdg_exact.games.wording.display import meaning, rising
 
 _ESCAPES = {
     **{char: f"\\{char}" for char in "#$%&_{}"},

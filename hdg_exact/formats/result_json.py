@@ -7,12 +7,12 @@ from hdg_exact.errors import InputError, place, quoted
 from hdg_exact.formats.exact_json import parse_json, require_format
 from hdg_exact.formats.rosters.reading import notes_of
 from hdg_exact.formats.saved_question import SavedQuestion, share_of
+from hdg_exact.games.constraints.keeping import Change, names_moved
 from hdg_exact.games.fingerprints import proven_optimum
-from hdg_exact.games.keeping import Change, names_moved
 from hdg_exact.games.labels import checked, numbers
-from hdg_exact.games.numerals import in_full
 from hdg_exact.games.result import Result
 from hdg_exact.games.rules import RULE_KEYS
+from hdg_exact.games.wording.numerals import in_full
 
 FORMAT = "hdg-result/1"
 _FIELDS = (

@@ -10,10 +10,10 @@ from hdg_exact.errors import InputError, place, quoted, unknown
 from hdg_exact.formats.exact_json import parse_json, require_format
 from hdg_exact.formats.rosters.reading import Roster
 from hdg_exact.formats.tables.cells import keyword, tidy
+from hdg_exact.games.constraints.pairs import Pair
 from hdg_exact.games.fingerprints import proven_optimum
 from hdg_exact.games.game import Game
 from hdg_exact.games.names import person_finder
-from hdg_exact.games.pairs import Pair
 from hdg_exact.games.question import ABOUT_CLASSES, FUNCTION, OBJECTIVES
 from hdg_exact.games.result import Result
 from hdg_exact.games.rules import MAKE_UP, RULE_KEYS, Rules

@@ -7,11 +7,11 @@ from typing import Any
 from hdg_exact.errors import InputError, place, quoted, unknown
 from hdg_exact.games.lists import ValueList, ValueReader
 from hdg_exact.games.preferences import KINDS, Peak, Preference
-from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.values import (
     ModelName,
     parse_whole,
 )
+from hdg_exact.games.wording.reprs import short_repr
 from hdg_exact.limits import MAX_AGENTS
 
 AGENT_KEYS = ("name", "class", "count", *KINDS)

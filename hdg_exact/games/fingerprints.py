@@ -5,13 +5,13 @@ import marshal
 from fractions import Fraction
 from typing import Any
 
+from hdg_exact.games.constraints.traits import holders
 from hdg_exact.games.lists import ValueList
 from hdg_exact.games.partitions import Partition, indexed
 from hdg_exact.games.preferences import Preference
 from hdg_exact.games.question import FUNCTION, OBJECTIVES, Question
 from hdg_exact.games.result import Result, rules_of
 from hdg_exact.games.rules import MAKE_UP
-from hdg_exact.games.traits import holders
 
 _BY_VALUE = 2  # later versions of marshal write equal objects differently if they are shared
 

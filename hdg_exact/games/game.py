@@ -18,9 +18,7 @@ from hdg_exact.errors import (
     require_known,
     unknown,
 )
-from hdg_exact.games import display
 from hdg_exact.games.agents import Agent, Entry, EntryReader
-from hdg_exact.games.near_misses import Warner
 from hdg_exact.games.preferences import Approval, Preference
 from hdg_exact.games.scale import Scale
 from hdg_exact.games.utility import Utility
@@ -34,6 +32,8 @@ from hdg_exact.games.values import (
     position,
     with_member,
 )
+from hdg_exact.games.wording import display
+from hdg_exact.games.wording.near_misses import Warner
 from hdg_exact.limits import MAX_CLASSES, MAX_TUPLE_CLASSES
 
 Seen = Fraction | int | tuple[int, ...]  # a value as users get it

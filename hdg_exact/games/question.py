@@ -7,16 +7,17 @@ from functools import cached_property
 from typing import Literal
 
 from hdg_exact.errors import InputError, require_known
-from hdg_exact.games import measures, stability
+from hdg_exact.games.constraints.keeping import Earlier
+from hdg_exact.games.constraints.make_up import MakeUp, Quotas
+from hdg_exact.games.constraints.pairs import PairList
+from hdg_exact.games.constraints.splitting import sees_blocks, split_like, unsplit
+from hdg_exact.games.deviations import stability
 from hdg_exact.games.game import Game
-from hdg_exact.games.keeping import Earlier
-from hdg_exact.games.leximin import Leximin
-from hdg_exact.games.make_up import MakeUp, Quotas
-from hdg_exact.games.pairs import PairList
+from hdg_exact.games.objectives import measures
+from hdg_exact.games.objectives.leximin import Leximin
+from hdg_exact.games.objectives.scores import ScoreFunction, balance_scores, function_scores
 from hdg_exact.games.partitions import Partition, is_partition
 from hdg_exact.games.rules import Extensions, Rules
-from hdg_exact.games.scores import ScoreFunction, balance_scores, function_scores
-from hdg_exact.games.splitting import sees_blocks, split_like, unsplit
 
 
 @dataclass(frozen=True)

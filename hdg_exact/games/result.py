@@ -6,14 +6,14 @@ from fractions import Fraction
 from typing import Any, ClassVar, Literal
 
 from hdg_exact.errors import InputError
-from hdg_exact.games.clashes import CLASH
+from hdg_exact.games.constraints.clashes import CLASH
+from hdg_exact.games.constraints.keeping import Change, names_moved
+from hdg_exact.games.constraints.pairs import Pair
 from hdg_exact.games.game import Game
-from hdg_exact.games.keeping import Change, names_moved
 from hdg_exact.games.labels import Groups, numbers
-from hdg_exact.games.pairs import Pair
 from hdg_exact.games.partitions import NamedPartition
-from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.rules import RULE_KEYS, Rules
+from hdg_exact.games.wording.reprs import short_repr
 
 Status = Literal["found", "optimal", "none", "unknown"]
 

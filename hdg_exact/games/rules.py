@@ -6,9 +6,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 from hdg_exact.errors import InputError, quoted, unknown
-from hdg_exact.games.dominance import Challengers
-from hdg_exact.games.game import Game
-from hdg_exact.games.make_up import (
+from hdg_exact.games.constraints.make_up import (
     MakeUp,
     Quota,
     Quotas,
@@ -17,8 +15,10 @@ from hdg_exact.games.make_up import (
     spelt_traits,
     traits_of,
 )
-from hdg_exact.games.pairs import Pair, PairList, Pairs, pairs_of, spelt_as_in
-from hdg_exact.games.traits import doubt_trait
+from hdg_exact.games.constraints.pairs import Pair, PairList, Pairs, pairs_of, spelt_as_in
+from hdg_exact.games.constraints.traits import doubt_trait
+from hdg_exact.games.deviations.dominance import Challengers
+from hdg_exact.games.game import Game
 from hdg_exact.games.values import whole_option
 
 # What a question has beyond a basic notion and objective within size limits: a key for each such

@@ -7,8 +7,8 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import compress, count
 
+from hdg_exact.games.constraints.splitting import Split, sees_blocks
 from hdg_exact.games.game import AgentType, Game
-from hdg_exact.games.splitting import Split, sees_blocks
 from hdg_exact.games.utility import PeakUtility
 from hdg_exact.games.values import Shape, Value, lowest_terms, position
 

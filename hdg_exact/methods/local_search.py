@@ -4,10 +4,10 @@ from random import Random
 
 from hdg_exact.clock import now, seconds_left
 from hdg_exact.errors import TooLargeError
-from hdg_exact.games.clashes import filled, obeying_partition
+from hdg_exact.games.constraints.clashes import filled, obeying_partition
+from hdg_exact.games.deviations.stability import moves, obeys
 from hdg_exact.games.partitions import Partition
 from hdg_exact.games.question import Question
-from hdg_exact.games.stability import moves, obeys
 from hdg_exact.methods.base import Settings
 
 _STEPS_PER_AGENT, _SHARE_OF_TIME, _MAX_SECONDS = 5, 0.05, 5.0

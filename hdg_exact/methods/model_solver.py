@@ -15,10 +15,10 @@ from hdg_exact.encodings.layout import Domains
 from hdg_exact.encodings.model import Values
 from hdg_exact.encodings.seating import Encoded
 from hdg_exact.errors import SolverError, TooLargeError
+from hdg_exact.games.deviations.stability import moves
 from hdg_exact.games.partitions import Partition
 from hdg_exact.games.question import FURTHER_OBJECTIVES, LEXIMIN, Question
 from hdg_exact.games.rules import CHALLENGED
-from hdg_exact.games.stability import moves
 from hdg_exact.games.values import Shape
 from hdg_exact.methods.base import Context, Cost, Method
 

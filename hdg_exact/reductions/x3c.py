@@ -10,8 +10,8 @@ from decimal import Decimal
 from hdg_exact import errors
 from hdg_exact.clock import OutOfTime, deadline_after, is_late
 from hdg_exact.errors import InputError, place, quoted
-from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.values import plain
+from hdg_exact.games.wording.reprs import short_repr
 
 Element = int | str
 Triple = tuple[Element, ...]

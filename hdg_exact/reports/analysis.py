@@ -6,7 +6,7 @@ from hdg_exact.analysis import Pareto, Prices
 from hdg_exact.analysis.prices import is_known
 from hdg_exact.games.game import Game
 from hdg_exact.games.result import Result
-from hdg_exact.games.tolerance import rounded_up
+from hdg_exact.games.wording.tolerance import rounded_up
 from hdg_exact.reports.text import describe_groups, headline, listing, number
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sized
 
 from hdg_exact.games.game import Game
-from hdg_exact.games.measures import count_wishes
+from hdg_exact.games.objectives.measures import count_wishes
 from hdg_exact.games.question import EGALITARIAN
 from hdg_exact.games.result import Result, is_clash, rules_of
 from hdg_exact.games.rules import Rules

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from hdg_exact.errors import printable
-from hdg_exact.games.faults import Labelled, faults
+from hdg_exact.games.constraints.faults import Labelled, faults
 from hdg_exact.games.game import Game
 from hdg_exact.games.rules import Rules
 

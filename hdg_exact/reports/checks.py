@@ -6,14 +6,14 @@ from hdg_exact.analysis.checking import AnyDeviation
 from hdg_exact.analysis.pareto import pareto_under
 from hdg_exact.errors import InputError, printable
 from hdg_exact.formats.saved_question import SavedQuestion
-from hdg_exact.games.faults import Labelled, faults
+from hdg_exact.games.constraints.faults import Labelled, faults
+from hdg_exact.games.deviations.stability import broken_rules, misfits
 from hdg_exact.games.fingerprints import fingerprint
 from hdg_exact.games.game import Game
 from hdg_exact.games.labels import called, numbers
 from hdg_exact.games.partitions import indexed
 from hdg_exact.games.question import OBJECTIVES, Question
 from hdg_exact.games.rules import Rules
-from hdg_exact.games.stability import broken_rules, misfits
 from hdg_exact.reports import plain_words, text
 
 

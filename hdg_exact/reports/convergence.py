@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from hdg_exact.algorithms.convergence import Convergence
+from hdg_exact.games.deviations.stability import Deviation
 from hdg_exact.games.partitions import NamedPartition
 from hdg_exact.games.rules import NOTIONS
-from hdg_exact.games.stability import Deviation
 from hdg_exact.reports.text import describe_deviation, listing, plural, with_article
 
 _AGENTS_A_LINE = 20  # of a larger game, the words show only the first and the last partition

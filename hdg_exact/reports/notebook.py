@@ -5,9 +5,9 @@ from html import escape
 from itertools import islice
 
 from hdg_exact.errors import printable
-from hdg_exact.games import display
 from hdg_exact.games.game import Game
 from hdg_exact.games.result import Result
+from hdg_exact.games.wording import display
 from hdg_exact.reports import text
 from hdg_exact.reports.overview import remarks_of
 from hdg_exact.reports.palette import mark_of

@@ -8,16 +8,16 @@ from hdg_exact.analysis.pareto import dominating_partition
 from hdg_exact.errors import printable
 from hdg_exact.formats.rosters.reading import notes_of
 from hdg_exact.formats.saved_question import SavedQuestion
-from hdg_exact.games.faults import BROKEN, faults
+from hdg_exact.games.constraints.faults import BROKEN, faults
+from hdg_exact.games.constraints.keeping import Change, names_moved
+from hdg_exact.games.deviations.stability import Move, blocking_coalitions, moves
+from hdg_exact.games.deviations.swaps import Position
 from hdg_exact.games.game import Game
-from hdg_exact.games.keeping import Change, names_moved
 from hdg_exact.games.labels import Groups, called
-from hdg_exact.games.measures import count_wishes, is_wish
+from hdg_exact.games.objectives.measures import count_wishes, is_wish
 from hdg_exact.games.partitions import Partition, indexed, labelled
 from hdg_exact.games.result import Result, rules_of
 from hdg_exact.games.rules import Rules
-from hdg_exact.games.stability import Move, blocking_coalitions, moves
-from hdg_exact.games.swaps import Position
 from hdg_exact.games.values import Shape, with_member
 from hdg_exact.reports import plain_words, preference_text, text
 from hdg_exact.reports.caveats import caveats, caveats_of_result

@@ -5,7 +5,7 @@ from importlib.resources import files
 import jinja2
 
 from hdg_exact.formats.tables.cells import unaccented
-from hdg_exact.games.faults import BROKEN
+from hdg_exact.games.constraints.faults import BROKEN
 from hdg_exact.reports.overview import Overview
 from hdg_exact.reports.palette import mark_of
 from hdg_exact.version import __version__

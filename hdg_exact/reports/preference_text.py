@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from hdg_exact.errors import printable
-from hdg_exact.games.display import rising
 from hdg_exact.games.game import Game
 from hdg_exact.games.preferences import Approval, Peak, Ranking
 from hdg_exact.games.values import Shape, Value, format_value, position
+from hdg_exact.games.wording.display import rising
 
 _MOST_VALUES = 6
 

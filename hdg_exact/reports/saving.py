@@ -9,11 +9,11 @@ from hdg_exact.formats.files import PathLike, check_output, suffix_of, write_byt
 from hdg_exact.formats.latex import to_latex, warn_of_letters
 from hdg_exact.formats.loading import GroupsFile
 from hdg_exact.formats.saved_question import SavedQuestion
-from hdg_exact.games.faults import warn_of_faults
+from hdg_exact.games.constraints.faults import warn_of_faults
+from hdg_exact.games.constraints.make_up import Quotas
+from hdg_exact.games.constraints.pairs import PairList
 from hdg_exact.games.game import Game
 from hdg_exact.games.labels import Groups
-from hdg_exact.games.make_up import Quotas
-from hdg_exact.games.pairs import PairList
 from hdg_exact.games.partitions import labelled
 from hdg_exact.games.result import Result
 from hdg_exact.games.rules import Rules, Stability

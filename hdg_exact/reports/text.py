@@ -5,12 +5,13 @@ from fractions import Fraction
 
 from hdg_exact.analysis.checking import AnyDeviation
 from hdg_exact.errors import printable
-from hdg_exact.games.dominance import DominatingPartition
+from hdg_exact.games.constraints.keeping import Change, names_moved
+from hdg_exact.games.deviations.dominance import DominatingPartition
+from hdg_exact.games.deviations.stability import BlockingCoalition, Swap
+from hdg_exact.games.deviations.swaps import Position
 from hdg_exact.games.game import EVERYONE, Game
-from hdg_exact.games.keeping import Change, names_moved
 from hdg_exact.games.labels import Groups, called, numbers
-from hdg_exact.games.measures import count_wishes, welfare
-from hdg_exact.games.numerals import is_long, six_digits
+from hdg_exact.games.objectives.measures import count_wishes, welfare
 from hdg_exact.games.question import (
     ABOUT_CLASSES,
     ABOUT_WELFARE,
@@ -24,10 +25,9 @@ from hdg_exact.games.question import (
 )
 from hdg_exact.games.result import Result, rules_of
 from hdg_exact.games.rules import Rules
-from hdg_exact.games.stability import BlockingCoalition, Swap
-from hdg_exact.games.swaps import Position
-from hdg_exact.games.tolerance import rounded_up
 from hdg_exact.games.values import Shape, format_value, with_member
+from hdg_exact.games.wording.numerals import is_long, six_digits
+from hdg_exact.games.wording.tolerance import rounded_up
 from hdg_exact.reports import plain_words
 from hdg_exact.reports.preference_text import ordinal_reason
 

@@ -6,12 +6,12 @@ from itertools import groupby
 from hdg_exact.analysis.asked import as_asked
 from hdg_exact.errors import InputError, printable, quoted, unknown
 from hdg_exact.formats.earlier import Avoid
+from hdg_exact.games.constraints.make_up import Quotas
+from hdg_exact.games.constraints.pairs import PairList
+from hdg_exact.games.deviations.obstacles import Finding, Kind, Obstacles
 from hdg_exact.games.game import Game
 from hdg_exact.games.labels import Groups, called, labels_of
-from hdg_exact.games.make_up import Quotas
 from hdg_exact.games.names import person_finder
-from hdg_exact.games.obstacles import Finding, Kind, Obstacles
-from hdg_exact.games.pairs import PairList
 from hdg_exact.games.partitions import Partition, indexed
 from hdg_exact.games.result import Result
 from hdg_exact.games.rules import Rules, Stability

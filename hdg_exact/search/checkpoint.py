@@ -11,7 +11,7 @@ from hdg_exact.errors import InputError, SolverError, place, quoted
 from hdg_exact.formats.exact_json import parse_json, require_format
 from hdg_exact.formats.files import PathLike, read_text, write_text
 from hdg_exact.formats.locks import locked
-from hdg_exact.games.stability import fits
+from hdg_exact.games.deviations.stability import fits
 from hdg_exact.search.attempt import Cube, Refinement
 from hdg_exact.search.case import Case, Profile
 from hdg_exact.search.patterns import has_patterns, pattern_of

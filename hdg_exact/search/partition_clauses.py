@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 from itertools import permutations
 
+from hdg_exact.games.deviations.swaps import Position
 from hdg_exact.games.rules import Notion
-from hdg_exact.games.swaps import Position
 from hdg_exact.games.values import Shape, with_member
 from hdg_exact.search.case import Groups
 from hdg_exact.search.formula import FALSE, TRUE

@@ -5,7 +5,7 @@ from typing import Literal
 
 from hdg_exact.algorithms.convergence import Start
 from hdg_exact.games.game import Game
-from hdg_exact.games.reprs import short_repr
+from hdg_exact.games.wording.reprs import short_repr
 from hdg_exact.search.game_class import GameClass
 from hdg_exact.search.template import Template
 

@@ -16,10 +16,10 @@ from hdg_exact.formats.game_json import TEMPLATE_FAMILY, format_document, keywor
 from hdg_exact.games.agents import AGENT_KEYS, Agent, Entry, as_written
 from hdg_exact.games.game import Game
 from hdg_exact.games.lists import ValueReader
-from hdg_exact.games.near_misses import Warner
 from hdg_exact.games.preferences import KINDS, Approval, as_list
-from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.values import ModelName, Value, format_value, whole_option
+from hdg_exact.games.wording.near_misses import Warner
+from hdg_exact.games.wording.reprs import short_repr
 
 _FREE_KEYS = ("prefers", "may_accept")
 

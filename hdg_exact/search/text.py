@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from hdg_exact.errors import printable
 from hdg_exact.games.agents import Entry
-from hdg_exact.games.display import preference_in_words
 from hdg_exact.games.game import Game
 from hdg_exact.games.preferences import Ranking
 from hdg_exact.games.rules import Rules
 from hdg_exact.games.values import format_value
+from hdg_exact.games.wording.display import preference_in_words
 from hdg_exact.reports.text import in_groups, plural, with_article
 from hdg_exact.search.case import FROM, dynamics_in_words, fate_in_words
 from hdg_exact.search.result import CaseResult, Completion, SearchResult

@@ -11,9 +11,9 @@ from hdg_exact.encodings.ladder import subtypes
 from hdg_exact.encodings.model import require_size
 from hdg_exact.errors import SolverError, TooLargeError
 from hdg_exact.games.agents import Entry
-from hdg_exact.games.dominance import Challengers, Payoffs, dominates
+from hdg_exact.games.deviations.dominance import Challengers, Payoffs, dominates
 from hdg_exact.games.game import Game, with_entries
-from hdg_exact.games.measures import utilities
+from hdg_exact.games.objectives.measures import utilities
 from hdg_exact.games.partitions import Partition
 from hdg_exact.games.preferences import Utilities
 from hdg_exact.games.question import WELFARE, Question

@@ -7,12 +7,12 @@ from functools import cached_property
 from typing import NamedTuple, TypeGuard
 
 from hdg_exact.errors import SolverError, TooLargeError, warn
-from hdg_exact.games.measures import extreme_utility
+from hdg_exact.games.deviations.stability import deviators, obeys
+from hdg_exact.games.objectives.measures import extreme_utility
+from hdg_exact.games.objectives.vetoes import Moderated
 from hdg_exact.games.partitions import Partition, is_partition
 from hdg_exact.games.question import ABOUT_CLASSES, EGALITARIAN, LEXIMIN, Question, unexpressed
 from hdg_exact.games.result import Status
-from hdg_exact.games.stability import deviators, obeys
-from hdg_exact.games.vetoes import Moderated
 from hdg_exact.methods.compiler import COMPILING
 
 _FALSE_NONE = "it said that no stable partition exists, but one does"

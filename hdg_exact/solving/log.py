@@ -8,7 +8,7 @@ from typing import Any
 
 from hdg_exact.clock import now
 from hdg_exact.errors import printable
-from hdg_exact.games.numerals import six_digits
+from hdg_exact.games.wording.numerals import six_digits
 
 _QUIETEST = 5.0  # seconds between lines, while nothing else happens
 _BUSIEST = 0.5  # seconds between lines about the bound alone

@@ -11,7 +11,7 @@ from hdg_exact.encodings.compact import has_large_counts
 from hdg_exact.encodings.layout import shape_count, willing
 from hdg_exact.engine.classes.scope import suits_class_profiles
 from hdg_exact.errors import unknown
-from hdg_exact.games.measures import count_wishes
+from hdg_exact.games.objectives.measures import count_wishes
 from hdg_exact.games.question import Question
 from hdg_exact.games.rules import require_expressed
 from hdg_exact.games.utility import TableUtility

@@ -12,18 +12,18 @@ from hdg_exact.clock import OutOfTime, now
 from hdg_exact.encodings.catalogue import Encoding
 from hdg_exact.errors import SolverError, TooLargeError
 from hdg_exact.formats.earlier import Avoid, Keep, avoiding, keeping
-from hdg_exact.games import stability as checker
-from hdg_exact.games.clashes import describe_clash, may_clash, obeying_partition
+from hdg_exact.games.constraints.clashes import describe_clash, may_clash, obeying_partition
+from hdg_exact.games.constraints.make_up import Quotas
+from hdg_exact.games.constraints.pairs import PairList
+from hdg_exact.games.deviations import stability as checker
 from hdg_exact.games.game import Game, indifferent
-from hdg_exact.games.make_up import Quotas
-from hdg_exact.games.measures import mean_utility
-from hdg_exact.games.pairs import PairList
+from hdg_exact.games.objectives.measures import mean_utility
 from hdg_exact.games.partitions import Partition, named
 from hdg_exact.games.question import DEVIATORS, FUNCTION, LEXIMIN, Maximize, Minimize, Question
-from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.result import Result
 from hdg_exact.games.rules import NOTIONS, Rules, Stability
-from hdg_exact.games.tolerance import rounded_up
+from hdg_exact.games.wording.reprs import short_repr
+from hdg_exact.games.wording.tolerance import rounded_up
 from hdg_exact.methods.base import Settings
 from hdg_exact.methods.local_search import few_deviators
 from hdg_exact.solving.front import Front

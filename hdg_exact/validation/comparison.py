@@ -8,14 +8,14 @@ from typing import Any
 
 from hdg_exact.clock import now
 from hdg_exact.errors import InputError, TooLargeError
+from hdg_exact.games.deviations.stability import deviators, holds, obeys
 from hdg_exact.games.game import Game
-from hdg_exact.games.measures import mean_utility
-from hdg_exact.games.numerals import in_brief
+from hdg_exact.games.objectives.measures import mean_utility
 from hdg_exact.games.partitions import indexed
 from hdg_exact.games.question import DEVIATORS, Question
-from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.result import Result
-from hdg_exact.games.stability import deviators, holds, obeys
+from hdg_exact.games.wording.numerals import in_brief
+from hdg_exact.games.wording.reprs import short_repr
 from hdg_exact.own_code import described
 from hdg_exact.validation.compared_methods import INDEPENDENT, METHODS, Method, shares_pruning
 

@@ -13,10 +13,10 @@ from hdg_exact.formats.game_json import format_game
 from hdg_exact.formats.result_json import to_reply
 from hdg_exact.games.game import Game
 from hdg_exact.games.question import Maximize, Minimize, Question
-from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.rules import Notion, Rules, Stability
 from hdg_exact.games.shrinking import descend
 from hdg_exact.games.values import plain
+from hdg_exact.games.wording.reprs import short_repr
 from hdg_exact.validation.compared_methods import INDEPENDENT, METHODS, Method
 from hdg_exact.validation.comparison import Comparison, compare
 from hdg_exact.validation.evidence import save_files

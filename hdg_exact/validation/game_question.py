@@ -8,6 +8,7 @@ from typing import Any
 
 from hdg_exact.analysis.checking import deviations
 from hdg_exact.errors import InputError, place, printable, require_known
+from hdg_exact.games.deviations.stability import deviators, require_obedience
 from hdg_exact.games.game import Game
 from hdg_exact.games.partitions import NamedPartition
 from hdg_exact.games.question import (
@@ -21,7 +22,6 @@ from hdg_exact.games.question import (
 )
 from hdg_exact.games.result import Result, rules_of
 from hdg_exact.games.rules import Notion, Rules
-from hdg_exact.games.stability import deviators, require_obedience
 from hdg_exact.games.values import parse_threshold
 from hdg_exact.reductions.instance_files import shown
 from hdg_exact.reductions.members import THRESHOLDS

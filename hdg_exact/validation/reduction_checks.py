@@ -10,8 +10,8 @@ from hdg_exact.clock import OutOfTime, deadline_after, now
 from hdg_exact.errors import InputError, require_known
 from hdg_exact.formats.files import PathLike
 from hdg_exact.formats.game_json import format_game
-from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.shrinking import descend
+from hdg_exact.games.wording.reprs import short_repr
 from hdg_exact.methods.base import Settings
 from hdg_exact.reductions import REDUCTIONS, X3C, AnyReduction, exact_cover, find_reduction
 from hdg_exact.reductions.calling import are_equal, blaming, lent

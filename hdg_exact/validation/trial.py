@@ -10,9 +10,9 @@ from hdg_exact.clock import now
 from hdg_exact.errors import SolverError, TooLargeError, place
 from hdg_exact.games.game import Game
 from hdg_exact.games.partitions import NamedPartition, indexed, named
-from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.result import Result
 from hdg_exact.games.values import plain
+from hdg_exact.games.wording.reprs import short_repr
 from hdg_exact.own_code import described
 from hdg_exact.reductions import X3C, AnyReduction, reduce
 from hdg_exact.reductions.calling import lent

@@ -185,6 +185,7 @@ def reach() -> Iterator[Series]:
         ("strict-core", (100, 200)),
     ):
         yield auto("2-hdg", task, sizes, 5)
+    yield auto("round-peaks", "nash", (400,), 5)
     for task in ("nash", "individual-welfare"):
         yield from (auto(f"{k}-hdg", task, (60, 90, 120), 5) for k in (3, 5))
     yield auto("3-unequal", "balance-4-to-6", (240,), 5)
@@ -201,10 +202,10 @@ def threads() -> Iterator[Series]:
         ("impartial", "nash", 270),
         ("upsp", "individual-welfare", 200),
         ("5-hdg", "nash", 90),
-        ("5-hdg", "individual-welfare", 100),
+        ("5-hdg", "individual-welfare", 90),
     ):
         for method in (ONE_THREAD, "auto") * 3:  # in turns, since a machine's pace drifts
-            yield Series("threads", method, family, task, (agents,), 4, 40)
+            yield Series("threads", method, family, task, (agents,), 3, 30)
 
 
 def rules() -> Iterator[Series]:

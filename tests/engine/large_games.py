@@ -9,8 +9,8 @@ from hdg_exact.algorithms.dynamics import repaired
 from hdg_exact.engine.heuristics.annealing import annealed
 from hdg_exact.engine.support.parameters import Parameters
 from hdg_exact.engine.tree.problem import Problem
+from hdg_exact.games.deviations.stability import deviators
 from hdg_exact.games.question import Question
-from hdg_exact.games.stability import deviators
 from hdg_exact.generators import generate
 from hdg_exact.methods.base import Settings
 from hdg_exact.methods.local_search import starting_partition

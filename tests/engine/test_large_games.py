@@ -17,9 +17,9 @@ from hdg_exact.engine.support.simd import LANES
 from hdg_exact.engine.tree.debugging import _Watch, cut_off_by
 from hdg_exact.engine.tree.node import DROPPED, entry_count
 from hdg_exact.engine.tree.workspace import Mode
+from hdg_exact.games.deviations.stability import deviators
 from hdg_exact.games.partitions import indexed
 from hdg_exact.games.question import Question
-from hdg_exact.games.stability import deviators
 from hdg_exact.methods.branch_and_bound import BranchAndBound
 from hdg_exact.methods.model_solver import ModelSolver
 from tests.agreement import solve_by

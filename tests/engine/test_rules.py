@@ -13,8 +13,8 @@ from hdg_exact.engine.support.parameters import Technique, switches
 from hdg_exact.engine.tree.debugging import cut_off_by
 from hdg_exact.engine.tree.problem import Problem
 from hdg_exact.engine.tree.workspace import Mode
+from hdg_exact.games.deviations.stability import deviators, obeys
 from hdg_exact.games.question import Question
-from hdg_exact.games.stability import deviators, obeys
 from hdg_exact.generators import generate
 from hdg_exact.methods.annealing import Annealing
 from hdg_exact.methods.base import Settings

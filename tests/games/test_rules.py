@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 import hdg_exact as hdg
-from hdg_exact.games.clashes import describe_clash, obeying_partition
+from hdg_exact.games.constraints.clashes import describe_clash, obeying_partition
 from hdg_exact.games.partitions import named
 from hdg_exact.games.rules import Notion, Rules
 from tests.oracle import Oracle, all_partitions, random_game, random_limits, random_rules
@@ -64,7 +64,7 @@ def test_a_clash_is_named_with_only_the_rules_that_it_needs(rules, clash, goal):
 
 @pytest.mark.parametrize("goal", [{}, {"minimize": "deviators"}])
 def test_a_clash_that_the_quick_search_misses_is_still_called_one(goal, monkeypatch):
-    monkeypatch.setattr("hdg_exact.games.clashes._STEPS", -2)
+    monkeypatch.setattr("hdg_exact.games.constraints.clashes._STEPS", -2)
     triangle = [("Ben", "Cy"), ("Cy", "Di"), ("Ben", "Di")]
     result = hdg.solve(CLASS, groups=2, apart=triangle, **goal)
     assert result.status == "none" and result.message.startswith("the rules clash: Ben must be")

@@ -8,8 +8,8 @@ from itertools import combinations, product
 import pytest
 
 from hdg_exact import Agent, Game, InputError, save_partition_report, save_wall, why
-from hdg_exact.games.measures import is_wish
-from hdg_exact.games.obstacles import Kind, Obstacles
+from hdg_exact.games.deviations.obstacles import Kind, Obstacles
+from hdg_exact.games.objectives.measures import is_wish
 from hdg_exact.games.rules import Rules
 from hdg_exact.reports.why import Reasons
 from tests.oracle import DIRECT, SUMS, Oracle, random_game, random_make_up, random_rules

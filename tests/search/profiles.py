@@ -5,8 +5,8 @@ from fractions import Fraction
 from functools import cache
 from itertools import pairwise, product
 
+from hdg_exact.games.deviations.stability import fits
 from hdg_exact.games.rules import Rules
-from hdg_exact.games.stability import fits
 from hdg_exact.games.values import MODELS
 from hdg_exact.search.case import DOMAINS, Case
 from tests.graph import FullGraph, frozen

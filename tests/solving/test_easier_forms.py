@@ -8,8 +8,8 @@ from unittest.mock import patch
 import pytest
 
 from hdg_exact import Agent, Game, solve
+from hdg_exact.games.deviations.stability import holds
 from hdg_exact.games.question import Question
-from hdg_exact.games.stability import holds
 from hdg_exact.methods.base import Context, Settings
 from hdg_exact.methods.dynamics import Dynamics
 from hdg_exact.methods.without_objective import WithoutObjective

@@ -13,9 +13,9 @@ from hdg_exact.backends.interface import FLOATING_POINT
 from hdg_exact.engine.tree.problem import Problem
 from hdg_exact.formats.game_json import from_document, to_document
 from hdg_exact.formats.result_json import to_reply
+from hdg_exact.games.objectives.vetoes import Moderated
 from hdg_exact.games.question import Question
-from hdg_exact.games.tolerance import rounded_up
-from hdg_exact.games.vetoes import Moderated
+from hdg_exact.games.wording.tolerance import rounded_up
 from hdg_exact.methods.branch_and_bound import BranchAndBound
 from hdg_exact.methods.brute_force import partitions
 from hdg_exact.methods.model_solver import ModelSolver

@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 import hdg_exact as hdg
-from hdg_exact.games.keeping import Earlier
+from hdg_exact.games.constraints.keeping import Earlier
 from hdg_exact.methods.brute_force import BruteForce
 from hdg_exact.reports.text import headline
 from hdg_exact.solving.plan import Plan

@@ -8,8 +8,8 @@ import pytest
 import hdg_exact as hdg
 from hdg_exact import Agent, Game, InputError, solve
 from hdg_exact.clock import now
-from hdg_exact.games.arithmetic import unmet_quota
-from hdg_exact.games.clashes import obeying_partition
+from hdg_exact.games.constraints.arithmetic import unmet_quota
+from hdg_exact.games.constraints.clashes import obeying_partition
 from hdg_exact.games.rules import RULE_KEYS, Rules
 from hdg_exact.methods.annealing import Annealing
 from hdg_exact.methods.branch_and_bound import BranchAndBound

@@ -11,7 +11,7 @@ import pytest
 
 import hdg_exact as hdg
 from hdg_exact import Agent, Game, InputError, solve
-from hdg_exact.games.leximin import Leximin
+from hdg_exact.games.objectives.leximin import Leximin
 from hdg_exact.generators import generate
 from hdg_exact.methods.branch_and_bound import BranchAndBound
 from hdg_exact.methods.by_blocks import ByBlocks

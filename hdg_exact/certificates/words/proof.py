@@ -19,9 +19,9 @@ from hdg_exact.formats.files import PathLike, check_output, suffix_of, write_tex
 from hdg_exact.formats.latex import warn_of_letters
 from hdg_exact.games.game import Game
 from hdg_exact.games.question import Question
-from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.result import Result
 from hdg_exact.games.rules import Rules
+from hdg_exact.games.wording.reprs import short_repr
 from hdg_exact.limits import EXTRA_SECONDS, READABLE_CASES
 from hdg_exact.reports.markup import LATEX, PLAIN
 

@@ -22,11 +22,11 @@ from hdg_exact.clock import deadline_after, seconds_left
 from hdg_exact.errors import place
 from hdg_exact.formats.earlier import group_changes
 from hdg_exact.formats.result_json import changes_reply
-from hdg_exact.games.dominance import DominatingPartition
-from hdg_exact.games.measures import welfare
+from hdg_exact.games.deviations.dominance import DominatingPartition
+from hdg_exact.games.deviations.stability import broken_rules, misfits
+from hdg_exact.games.objectives.measures import welfare
 from hdg_exact.games.partitions import indexed
 from hdg_exact.games.rules import Rules
-from hdg_exact.games.stability import broken_rules, misfits
 from hdg_exact.reports.analysis import describe_pareto
 from hdg_exact.reports.caveats import caveats
 from hdg_exact.reports.checks import describe_check, describe_saved, still_holds

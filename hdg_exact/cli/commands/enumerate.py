@@ -11,15 +11,15 @@ from hdg_exact.cli.output import ANSWERED, STOPPED, for_each_file, reply
 from hdg_exact.cli.reading import Reader, reads_games
 from hdg_exact.errors import place
 from hdg_exact.formats.earlier import group_changes
-from hdg_exact.games.clashes import describe_clash, is_impossible
+from hdg_exact.games.constraints.clashes import describe_clash, is_impossible
+from hdg_exact.games.constraints.keeping import names_moved
 from hdg_exact.games.game import Game
-from hdg_exact.games.keeping import names_moved
 from hdg_exact.games.labels import Groups
-from hdg_exact.games.measures import welfare
-from hdg_exact.games.numerals import in_brief, is_long
+from hdg_exact.games.objectives.measures import welfare
 from hdg_exact.games.rules import RULE_KEYS, Rules
+from hdg_exact.games.wording.numerals import in_brief, is_long
 from hdg_exact.reports.caveats import caveats
-from hdg_exact.reports.text import listing, number
+from hdg_exact.reports.text import claims_stability, listing, number
 
 
 @options.command("enumerate", short_help="List or count the stable partitions.")
@@ -56,14 +56,16 @@ def command(
         raise click.UsageError("--limit shortens a list; to stop --count early, give --time-limit")
 
     def conclude(path: str, game: Game, rules: Rules, count: int, complete: bool) -> int:
-        noun = f"{rules.notion.adjective} partition" if game.has_preferences else "partition"
+        applied = rules.among(game)
+        noun = "partition"
+        if claims_stability(game, applied):
+            noun = f"{rules.notion.adjective} partition"
         start = "Finished: the game has" if complete else "Not finished: the game has at least"
         fields = {"game": path, "count": count, "complete": complete}
         nearest = " with the fewest people moved" if keep and count else ""
         text = f"{start} {in_brief(count)} {noun}{'' if count == 1 else 's'}{nearest}."
         if is_long(count):
             text += " --json gives every digit."
-        applied = rules.among(game)
         if not count and is_impossible(game, applied):
             fields["message"] = describe_clash(game, applied)
             text += f"\nNote: {fields['message']}"

@@ -15,11 +15,11 @@ from hdg_exact.errors import printable
 from hdg_exact.formats.earlier import group_changes
 from hdg_exact.formats.files import check_output, suffix_of
 from hdg_exact.formats.result_json import changes_reply, to_reply
-from hdg_exact.games.faults import warning_once
-from hdg_exact.games.measures import welfare
+from hdg_exact.games.constraints.faults import warning_once
+from hdg_exact.games.deviations.stability import broken_rules, misfits, obeys
+from hdg_exact.games.objectives.measures import welfare
 from hdg_exact.games.partitions import indexed
 from hdg_exact.games.rules import RULE_KEYS, Rules
-from hdg_exact.games.stability import broken_rules, misfits, obeys
 from hdg_exact.reports.caveats import caveats, caveats_of_result
 from hdg_exact.reports.checks import as_read, verdict
 from hdg_exact.reports.saving import REPORT_SUFFIXES, save_partition_report, save_report

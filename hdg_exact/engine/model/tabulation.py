@@ -14,10 +14,10 @@ from hdg_exact.engine.support.parameters import Parameters, Technique, uses
 from hdg_exact.engine.support.records import IntRows, Ints, Ranks, ints
 from hdg_exact.engine.support.simd import LANES
 from hdg_exact.errors import TooLargeError
+from hdg_exact.games.constraints.splitting import seen_class, seen_shape, sees_blocks
 from hdg_exact.games.game import Game
 from hdg_exact.games.preferences import Peak
 from hdg_exact.games.question import LOW_WELFARE, Question
-from hdg_exact.games.splitting import seen_class, seen_shape, sees_blocks
 from hdg_exact.games.values import Shape
 
 MAX_AGENTS = 5_000

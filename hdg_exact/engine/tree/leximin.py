@@ -7,7 +7,7 @@ from hdg_exact.engine.model.leximin import Case, LeximinScaling
 from hdg_exact.engine.support.monitor import count
 from hdg_exact.engine.support.parameters import Technique
 from hdg_exact.engine.tree.search import Search
-from hdg_exact.games.measures import utilities
+from hdg_exact.games.objectives.measures import utilities
 
 
 def search_leximin(search: Search) -> bool:

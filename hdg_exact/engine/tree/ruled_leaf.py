@@ -5,7 +5,7 @@ import numpy as np
 from hdg_exact.encodings.layout import Domain, Domains
 from hdg_exact.encodings.seating import deal
 from hdg_exact.engine.tree.walker import Walker
-from hdg_exact.games.keeping import best_matching
+from hdg_exact.games.constraints.keeping import best_matching
 from hdg_exact.games.question import Question
 from hdg_exact.games.values import Shape
 

@@ -12,8 +12,8 @@ from hdg_exact.formats.rosters.people import People, names_nobody, words_of
 from hdg_exact.formats.tables.cells import keyword, tidy
 from hdg_exact.formats.tables.columns import Column
 from hdg_exact.formats.tables.headings import Records
+from hdg_exact.games.constraints.pairs import Pair, pairs_of
 from hdg_exact.games.game import Game
-from hdg_exact.games.pairs import Pair, pairs_of
 
 HEADINGS = {"apart": "apart from", "together": "together with"}
 

@@ -16,10 +16,10 @@ from hdg_exact.formats.tables.cells import keyword, tidy
 from hdg_exact.formats.tables.headings import Records
 from hdg_exact.formats.tables.summary import counted, summarise
 from hdg_exact.games.agents import Entry
+from hdg_exact.games.constraints.make_up import traits_of
+from hdg_exact.games.constraints.traits import column_of
 from hdg_exact.games.game import Game
-from hdg_exact.games.make_up import traits_of
 from hdg_exact.games.preferences import KINDS
-from hdg_exact.games.traits import column_of
 from hdg_exact.games.values import value_of_share
 
 

@@ -6,7 +6,7 @@ from functools import cache
 from math import floor
 
 from hdg_exact.games.game import Game
-from hdg_exact.games.measures import extreme_utility
+from hdg_exact.games.objectives.measures import extreme_utility
 from hdg_exact.games.utility import PeakUtility, Utility
 
 

@@ -9,16 +9,16 @@ from itertools import chain, product
 from typing import TypeVar
 
 from hdg_exact.errors import InputError, printable
-from hdg_exact.games.blocking import blocking_coalitions as blocking_coalitions
+from hdg_exact.games.deviations.blocking import blocking_coalitions as blocking_coalitions
+from hdg_exact.games.deviations.swaps import Move as Move
+from hdg_exact.games.deviations.swaps import swaps
 from hdg_exact.games.game import Game
 from hdg_exact.games.labels import Groups, called, labels_of, numbers
 from hdg_exact.games.partitions import Coalition, Partition, indexed
-from hdg_exact.games.reprs import short_repr
 from hdg_exact.games.rules import Notion, Rules
-from hdg_exact.games.swaps import Move as Move
-from hdg_exact.games.swaps import swaps
 from hdg_exact.games.utility import PeakUtility, Utility
 from hdg_exact.games.values import Shape, Value, position, with_member
+from hdg_exact.games.wording.reprs import short_repr
 
 _Group = TypeVar("_Group", bound=Sized)
 

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from hdg_exact.errors import InputError, place, printable, quoted
+from hdg_exact.games.constraints.splitting import Split, unsplit
+from hdg_exact.games.constraints.traits import holders, spelt_trait
 from hdg_exact.games.game import Game
-from hdg_exact.games.splitting import Split, unsplit
-from hdg_exact.games.traits import holders, spelt_trait
 from hdg_exact.games.values import Shape, plain, whole_option, with_member
 
 # As a user gives them: a number, the least and the most, or text such as "1..3".

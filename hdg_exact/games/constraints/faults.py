@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from hdg_exact.errors import InputWarning, warn
+from hdg_exact.games.deviations.stability import broken_rules, misfits
 from hdg_exact.games.game import Game
 from hdg_exact.games.labels import called
 from hdg_exact.games.partitions import indexed
 from hdg_exact.games.rules import Rules
-from hdg_exact.games.stability import broken_rules, misfits
 
 Labelled = Mapping[str, Sequence[str]]
 

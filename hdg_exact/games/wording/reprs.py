@@ -5,7 +5,7 @@ from dataclasses import fields, is_dataclass
 from fractions import Fraction
 from typing import Any
 
-from hdg_exact.games.numerals import is_long, six_digits
+from hdg_exact.games.wording.numerals import is_long, six_digits
 
 _ROOM = 70  # characters for each field, give or take a last item
 

@@ -6,9 +6,9 @@ from fractions import Fraction
 from operator import add, le
 from typing import TypeVar
 
+from hdg_exact.games.constraints.pairs import Pairs
 from hdg_exact.games.game import Game
-from hdg_exact.games.measures import utilities
-from hdg_exact.games.pairs import Pairs
+from hdg_exact.games.objectives.measures import utilities
 from hdg_exact.games.partitions import Partition
 from hdg_exact.games.rules import Rules
 from hdg_exact.games.shapes import Supply

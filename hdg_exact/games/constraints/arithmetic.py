@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from hdg_exact.errors import printable
+from hdg_exact.games.constraints.splitting import unsplit
+from hdg_exact.games.constraints.traits import holders
 from hdg_exact.games.game import Game
 from hdg_exact.games.rules import Rules
-from hdg_exact.games.splitting import unsplit
-from hdg_exact.games.traits import holders
 
 
 class _Share(NamedTuple):

@@ -12,7 +12,7 @@ from itertools import chain, pairwise
 from typing import NamedTuple
 
 from hdg_exact.games.game import AgentType, Game, with_entries
-from hdg_exact.games.measures import extreme_utility
+from hdg_exact.games.objectives.measures import extreme_utility
 from hdg_exact.games.preferences import Peak, Preference, Utilities
 from hdg_exact.games.question import FUNCTION, LEXIMIN, Question
 from hdg_exact.games.utility import TableUtility, common_step

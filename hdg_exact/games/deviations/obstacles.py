@@ -5,12 +5,12 @@ from enum import Enum, auto
 from functools import cache
 from typing import NamedTuple
 
+from hdg_exact.games.constraints.make_up import Quota
+from hdg_exact.games.deviations.swaps import Position, agrees
 from hdg_exact.games.game import Game
-from hdg_exact.games.make_up import Quota
-from hdg_exact.games.measures import is_wish
+from hdg_exact.games.objectives.measures import is_wish
 from hdg_exact.games.partitions import Partition
 from hdg_exact.games.rules import Rules
-from hdg_exact.games.swaps import Position, agrees
 from hdg_exact.games.values import Shape, with_member
 
 

@@ -7,7 +7,7 @@ from operator import ge
 
 from hdg_exact.games.game import Game
 from hdg_exact.games.partitions import NamedPartition, Partition
-from hdg_exact.games.reprs import short_repr
+from hdg_exact.games.wording.reprs import short_repr
 
 # The utilities of each set of peers in turn, rising within a set.
 Payoffs = tuple[Fraction, ...]

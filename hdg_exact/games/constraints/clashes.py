@@ -9,10 +9,10 @@ from math import comb
 
 from hdg_exact.clock import OutOfTime, now, require_time, seconds_left
 from hdg_exact.errors import TooLargeError, printable
-from hdg_exact.games.arithmetic import unmet_quota
+from hdg_exact.games.constraints.arithmetic import unmet_quota
+from hdg_exact.games.constraints.pairs import Pairs
+from hdg_exact.games.constraints.repairing import repaired_partition
 from hdg_exact.games.game import Game
-from hdg_exact.games.pairs import Pairs
-from hdg_exact.games.repairing import repaired_partition
 from hdg_exact.games.rules import Rules
 
 CLASH = "the rules clash"

@@ -7,7 +7,7 @@ from math import exp
 from random import Random
 
 from hdg_exact.clock import is_late
-from hdg_exact.games.arithmetic import group_counts
+from hdg_exact.games.constraints.arithmetic import group_counts
 from hdg_exact.games.game import Game
 from hdg_exact.games.rules import Rules
 from hdg_exact.games.values import Shape

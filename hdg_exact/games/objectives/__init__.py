@@ -1,0 +1,1 @@
+"""What a partition is worth, in exact numbers."""

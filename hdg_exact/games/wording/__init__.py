@@ -1,0 +1,1 @@
+"""Games and numbers as text, for messages and a `repr`."""
