@@ -17,6 +17,7 @@ from tests.engine.large_games import (
     with_a_planted_answer,
     with_an_annealed_answer,
 )
+from tests.engine.test_sweep import FORCED
 from tests.engine.test_techniques import LEXIMIN_QUESTION, RULED, SWEPT_QUESTION, starting_score
 from tests.oracle import random_game
 
@@ -58,6 +59,9 @@ def main():
     for question in questions():
         if (method := BranchAndBound(600_000, parameters=SHORT)).takes(question):
             method.run(question, Context(Settings(is_verbose=True), tell, starting_score(question)))
+    for sizes in ([1, 64], [31, 33], [32, 32], [65, 2]):
+        swept = BranchAndBound(100_000, parameters=FORCED)
+        swept.run(Question.of(generate("symsp", sizes, seed=0)), Context(Settings(), tell))
     assert ran == {t.name.lower() for t in Technique}, {t.name.lower() for t in Technique} - ran
 
     # The check itself must be able to fail.

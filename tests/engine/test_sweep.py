@@ -55,7 +55,8 @@ def test_it_keeps_the_best_partition_under_any_rules_and_with_deviators(dropped)
         for seed in range(160):
             game = random_game(seed, least=5, most=7, model="hdg")
             rules = [{}, random_rules(seed, game), random_make_up(seed, game)][seed % 3]
-            yield game, {"stability": "nash", **GOALS[seed % 4], **rules}
+            goal = [*GOALS, {"maximize": "egalitarian"}][seed % 5]
+            yield game, {"stability": ("nash", "nash+exchange")[seed % 7 == 0], **goal, **rules}
 
     assert agreeing(cases()) > 120
     assert dropped() >= 20

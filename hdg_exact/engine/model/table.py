@@ -43,6 +43,7 @@ class Table(Record):
 
     has_axis: bool
     axis_position: Ints  # by family: its place in the order of shares
+    has_sweep: bool  # it needs the axis, and coalitions that anyone may join
 
 
 @inlined

@@ -122,6 +122,7 @@ class Tabulation:
         floor[rivals == IN_TEAM] = 0
         is_unnamed = (rivals == 0).reshape(self.k, -1, LANES)
         axis_position = self._axis(value, rank)
+        is_worth_sweeping = rules.notion.includes_nash and uses(self.parameters, Technique.SWEEP)
         return Table(
             classes=self.k,
             agents=self.question.game.n,
@@ -143,6 +144,7 @@ class Tabulation:
             least_gain=1 if rules.notion.blocking == "all gain" else 0,
             has_axis=len(axis_position) > 0,
             axis_position=axis_position,
+            has_sweep=len(axis_position) > 0 and is_worth_sweeping,
         )
 
     def _rivals(self) -> IntRows:

@@ -2,7 +2,7 @@
 
 If a coalition forms, every agent is in it or could join it. So it *assures* her of the lower of
 those two values, and a run of the least that any of its shapes does. A *trial* propagates a copy of
-the node with those floors. A shape of the run that is then gone is in no stable completion.
+the node with those floors. No stable completion adds a shape of the run that is then gone.
 """
 
 from typing import Any
@@ -14,7 +14,7 @@ from hdg_exact.engine.propagation.propagate import Propagation, propagate
 from hdg_exact.engine.propagation.seats import Seats, seats_for
 from hdg_exact.engine.support.compiling import inlined, inner, kernel
 from hdg_exact.engine.support.monitor import REFUTED, Monitor, monitor_for
-from hdg_exact.engine.support.parameters import Parameters, Technique, uses
+from hdg_exact.engine.support.parameters import Parameters
 from hdg_exact.engine.support.records import Ints, Ranks, Record, ints
 from hdg_exact.engine.support.simd import at_least, load, minimum, select, store
 from hdg_exact.engine.tree.node import (
@@ -53,13 +53,6 @@ def sweep_for(table: Table, parameters: Parameters) -> Sweep:
 
 
 @inlined
-def can_sweep(table: Table, parameters: Parameters) -> bool:
-    """Only where anyone may join a coalition does it assure her of anything."""
-    is_open = not (table.needs_consent or table.is_core)
-    return table.has_axis and is_open and uses(parameters, Technique.SWEEP)
-
-
-@inlined
 def next_runs(node: Node, parameters: Parameters) -> int:
     """How many the node's next sweep has, or 0 if it is to have no more."""
     runs = parameters.first_runs << node.sweeps
@@ -77,7 +70,7 @@ def drop_by_sweep(
     runs, before = next_runs(node, parameters), np.inf
     node.sweeps, sweep.trials = node.sweeps + 1, 0
     while propagate(table, swept, sweep.seats, propagation, sweep.monitor):
-        if swept.candidates >= parameters.sweep_again * before:
+        if swept.candidates >= min(1.0, parameters.sweep_again) * before:
             return _drop_missing(node, swept, sweep)
         before = swept.candidates
         _try_runs(table, swept, propagation, sweep, runs, memory[swept.fixed_words :])

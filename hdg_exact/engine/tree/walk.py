@@ -17,7 +17,7 @@ from hdg_exact.engine.branching.pseudo_costs import learn
 from hdg_exact.engine.branching.temptation import branch_on_temptation
 from hdg_exact.engine.classes.filtering import branch_on_look, filter_profiles
 from hdg_exact.engine.propagation.propagate import propagate
-from hdg_exact.engine.propagation.sweep import can_sweep, drop_by_sweep, next_runs
+from hdg_exact.engine.propagation.sweep import drop_by_sweep, next_runs
 from hdg_exact.engine.relaxation.descent import Progress, descend
 from hdg_exact.engine.support.compiling import inlined, inner, kernel
 from hdg_exact.engine.support.monitor import REFUTED, count, report
@@ -101,7 +101,7 @@ def _pop(stack: Stack, node: Node) -> None:
 def _is_due_to_sweep(work: Workspace, node: Node) -> bool:
     """A sweep costs about one evaluation for each run. By waiting, an easy node never pays that."""
     parameters = work.monitor.parameters
-    if work.mode != Mode.HALL_SETS or not can_sweep(work.table, parameters):
+    if work.mode != Mode.HALL_SETS or not work.table.has_sweep:
         return False
     runs = next_runs(node, parameters)
     return runs > 0 and node.spent >= parameters.sweep_patience * runs * _cost(node)
