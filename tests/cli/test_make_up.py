@@ -100,8 +100,7 @@ def test_a_partition_under_rules_is_not_called_unconstrained():
     asked = "--stability", "any", *RULES
     assert "unconstrained" not in run("solve", "class.csv", *asked, *QUICK).stdout
     assert "breaks no rule" in run("check", "class.csv", "good.json", *asked).stdout
-    listed = run("enumerate", "class.csv", *asked, "--limit", "1").stdout
-    assert "the game has at least 1 partition." in listed
+    assert "the game has 3 partitions." in run("enumerate", "class.csv", *asked).stdout
 
 
 def test_a_column_without_a_value_is_refused_with_its_spelling():

@@ -18,6 +18,10 @@ from tests.agreement import random_options
 from tests.oracle import random_game
 
 
+# Random size limits leave many listed values out of reach.
+pytestmark = pytest.mark.filterwarnings("ignore:no group of")
+
+
 def renamed(game, rng):
     names = rng.sample(range(1000), len(game.entries))
     entries = [replace(e, name=f"é {n}") for e, n in zip(game.entries, names, strict=True)]
