@@ -17,7 +17,6 @@ from hdg_exact.solving.plan import BACKENDS
 from tests.agreement import random_options
 from tests.oracle import random_game
 
-
 # Random size limits leave many listed values out of reach.
 pytestmark = pytest.mark.filterwarnings("ignore:no group of")
 
