@@ -86,7 +86,7 @@ def _score(
     is_diving: bool,
 ) -> float:
     """A branch should lower the bound on both sides, so it scores the product of the falls to
-    expect. Until some are seen, more agents promise more. A dive takes what is nearly sure."""
+    expect. A dive instead takes what is nearly sure."""
     if usage == 0:
         return 0.0
     fraction, whole = usage % 1, parameters.whole_weight
@@ -94,7 +94,6 @@ def _score(
         sureness = fraction if fraction < 1 - whole else whole
         return float(sureness * agents**parameters.diving_exponent)
     least = whole * min(usage, 1)
-    guess = (agents / parameters.usual_size) ** parameters.size_exponent
-    if_ruled_out = (fraction + least) * expected_fall(costs, subject, RULED_OUT, guess)
-    if_taken = (1 - fraction + least) * expected_fall(costs, subject, TAKEN, guess)
-    return float(if_ruled_out * if_taken)
+    if_ruled_out = expected_fall(costs, parameters, subject, RULED_OUT, agents)
+    if_taken = expected_fall(costs, parameters, subject, TAKEN, agents)
+    return float((fraction + least) * if_ruled_out * (1 - fraction + least) * if_taken)

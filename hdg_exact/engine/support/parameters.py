@@ -122,7 +122,7 @@ class Parameters(Record):
     family_weight: float = 0.3  # taking a size alone decides less than taking a shape
     whole_weight: float = 0.01  # of a slot that is used a whole number of times
     usual_size: float = 8  # of a coalition that is guessed to have the mean pseudo-cost
-    size_exponent: float = 1  # how that guess grows with the size
+    size_exponent: float = 1.5  # how that guess grows with the size
     diving_exponent: float = 0.3  # how much a dive prefers large coalitions
     forecast_usage: float = 0.3  # the copies from which a block seats agents in the forecast
     tempting_usage: float = 0.1  # and from which it may tempt them

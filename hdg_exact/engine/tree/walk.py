@@ -13,7 +13,7 @@ from hdg_exact.engine.branching.consent import branch_on_move
 from hdg_exact.engine.branching.forecast import make_forecast
 from hdg_exact.engine.branching.fractional import branch_on_fraction
 from hdg_exact.engine.branching.hall import Choice, branch_on_hall_set, rate
-from hdg_exact.engine.branching.pseudo_costs import learn
+from hdg_exact.engine.branching.pseudo_costs import note_fall
 from hdg_exact.engine.branching.temptation import branch_on_temptation
 from hdg_exact.engine.classes.filtering import branch_on_look, filter_profiles
 from hdg_exact.engine.propagation.propagate import propagate
@@ -192,9 +192,8 @@ def bound_and_branch(work: Workspace, node: Node) -> None:
     )
     node.descents += 1
     work.effort -= work.descent.steps * _cost(node)
-    if progress != Progress.UNFINISHED and uses(work.monitor.parameters, Technique.PSEUDO_COSTS):
-        count(work.monitor, Technique.PSEUDO_COSTS, node.split_subject != NONE)
-        learn(node, work.pseudo_costs, node.own_bound if progress == Progress.STALLED else target)
+    if progress != Progress.UNFINISHED and node.split_subject != NONE:
+        _learn(work, node, node.own_bound if progress == Progress.STALLED else target, target)
     if progress == Progress.BELOW_TARGET:
         node.bound = min(node.bound, work.target - 1)
         return
@@ -204,6 +203,18 @@ def bound_and_branch(work: Workspace, node: Node) -> None:
         _branch_on_bound(work, node)
     if uses(work.monitor.parameters, Technique.KNAPSACK_DIVE):
         _dive(work, node)
+
+
+@inner
+def _learn(work: Workspace, node: Node, bound: int, target: int) -> None:
+    """Far from the target, a node is refuted only for want of any partition. That fall would
+    outweigh all others."""
+    parameters = work.monitor.parameters
+    is_near = node.bound_at_split - target <= parameters.widest_gap * work.profits.penalty
+    if is_near and uses(parameters, Technique.PSEUDO_COSTS):
+        count(work.monitor, Technique.PSEUDO_COSTS, 1)
+        note_fall(node, work.pseudo_costs, bound)
+    node.split_subject = NONE
 
 
 @inner
