@@ -1,12 +1,6 @@
 """Branch on a shape or block that the bound's mean solution uses only in part."""
 
-from hdg_exact.engine.branching.pseudo_costs import (
-    RULED_OUT,
-    TAKEN,
-    PseudoCosts,
-    expected_fall,
-    family_subject,
-)
+from hdg_exact.engine.branching.pseudo_costs import RULED_OUT, TAKEN, PseudoCosts, expected_fall
 from hdg_exact.engine.model.table import Table
 from hdg_exact.engine.support.compiling import inner, kernel
 from hdg_exact.engine.support.parameters import Parameters
@@ -46,13 +40,13 @@ def branch_on_fraction(
                 used += usage[e]
             used = max(0.0, min(used, node.copies[slot]) - _NOISE)
             if is_decided(node, slot):
-                subject, copies, weight = only_block(node, slot, 0), int(used) + 1, 1.0
+                shape, copies, weight = only_block(node, slot, 0), int(used) + 1, 1.0
             else:
-                subject, copies, weight = family_subject(table, size), 1, parameters.family_weight
-            score = _score(costs, parameters, subject, used, size * weight, is_diving)
+                shape, copies, weight = NONE, 1, parameters.family_weight
+            score = _score(costs, parameters, shape, used, size * weight, is_diving)
             if score > best:
                 best = score
-                _split(node, Branch(COPIES, slot, copies, NONE), subject, used)
+                _split(node, Branch(COPIES, slot, copies, NONE), shape, used)
         for cls in range(node.classes):
             if only_block(node, slot, cls) != NONE:
                 continue
@@ -62,17 +56,17 @@ def branch_on_fraction(
                     continue
                 # A block decides a size, and a count that stands for all classes.
                 agents = (size + node.classes * table.count[block]) / 2
-                score = _score(costs, parameters, block, used, agents, is_diving)
+                score = _score(costs, parameters, NONE, used, agents, is_diving)
                 if score > best:
                     best = score
-                    _split(node, Branch(ENTRY, slot, e, NONE), block, used)
+                    _split(node, Branch(ENTRY, slot, e, NONE), NONE, used)
 
 
 @inner
-def _split(node: Node, branch: Branch, subject: int, usage: float) -> None:
+def _split(node: Node, branch: Branch, shape: int, usage: float) -> None:
     start_branching(node, False)
     add_branch(node, branch)
-    node.split_subject, node.is_split_taken = subject, False
+    node.split_shape, node.is_split_taken = shape, False
     node.split_usage, node.bound_at_split = usage % 1, node.own_bound
 
 
@@ -80,7 +74,7 @@ def _split(node: Node, branch: Branch, subject: int, usage: float) -> None:
 def _score(
     costs: PseudoCosts,
     parameters: Parameters,
-    subject: int,
+    shape: int,
     usage: float,
     agents: float,
     is_diving: bool,
@@ -94,6 +88,6 @@ def _score(
         sureness = fraction if fraction < 1 - whole else whole
         return float(sureness * agents**parameters.diving_exponent)
     least = whole * min(usage, 1)
-    if_ruled_out = expected_fall(costs, parameters, subject, RULED_OUT, agents)
-    if_taken = expected_fall(costs, parameters, subject, TAKEN, agents)
+    if_ruled_out = expected_fall(costs, parameters, shape, RULED_OUT, agents)
+    if_taken = expected_fall(costs, parameters, shape, TAKEN, agents)
     return float((fraction + least) * if_ruled_out * (1 - fraction + least) * if_taken)

@@ -117,7 +117,7 @@ def _split_slot(node: Node, branch: Branch, child: Node) -> bool:
 
     if entry != NONE:
         child.taken_block, child.parent_entries = node.entry[entry], entry_count(node)
-    child.split_subject, child.is_split_taken = node.split_subject, True
+    child.split_shape, child.is_split_taken = node.split_shape, True
     child.split_usage, child.bound_at_split = node.split_usage, node.bound_at_split
     return True
 

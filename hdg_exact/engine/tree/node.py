@@ -46,7 +46,7 @@ class Node(Packed):
     descents: int  # since the node last changed by a branch
 
     # The last branch on a fraction, until its pseudo-cost is learnt
-    split_subject: int  # or `NONE`
+    split_shape: int  # its first block, or `NONE`
     is_split_taken: bool  # whether this is the child
     split_usage: float  # the fraction
     bound_at_split: int
@@ -243,7 +243,7 @@ def empty_child(node: Node, memory: Ints, extra: int) -> Node:
     child.is_merged, child.is_dive = node.is_merged, node.is_dive
     child.bound, child.own_bound, child.step_size = node.bound, node.own_bound, node.step_size
     child.branches = child.descents = child.spent = child.sweeps = 0
-    child.split_subject = NONE
+    child.split_shape = NONE
     child.is_open, child.is_fresh, child.taken_block = True, False, NONE
     return child
 

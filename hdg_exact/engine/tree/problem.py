@@ -129,7 +129,7 @@ class Problem:
         node.multiplier[:], node.highest_rank[:] = multipliers, _ANY_RANK
         node.bound, node.own_bound = bound, NO_BOUND
         node.is_open = node.is_fresh = True
-        node.is_merged, node.taken_block, node.split_subject = is_merged, NONE, NONE
+        node.is_merged, node.taken_block, node.split_shape = is_merged, NONE, NONE
         return words[: node.fixed_words]
 
 

@@ -192,7 +192,7 @@ def bound_and_branch(work: Workspace, node: Node) -> None:
     )
     node.descents += 1
     work.effort -= work.descent.steps * _cost(node)
-    if progress != Progress.UNFINISHED and node.split_subject != NONE:
+    if progress != Progress.UNFINISHED and node.split_shape != NONE:
         _learn(work, node, node.own_bound if progress == Progress.STALLED else target, target)
     if progress == Progress.BELOW_TARGET:
         node.bound = min(node.bound, work.target - 1)
@@ -214,7 +214,7 @@ def _learn(work: Workspace, node: Node, bound: int, target: int) -> None:
     if is_near and uses(parameters, Technique.PSEUDO_COSTS):
         count(work.monitor, Technique.PSEUDO_COSTS, 1)
         note_fall(node, work.pseudo_costs, bound)
-    node.split_subject = NONE
+    node.split_shape = NONE
 
 
 @inner
